@@ -1,0 +1,116 @@
+//! All that the rest of geobridge needs to know of a format, as data, so that none of it names one.
+
+use std::borrow::Cow;
+
+use encoding_rs::Encoding;
+
+use super::{Input, ReadError, ReadOptions, Reader};
+use crate::model::{Problems, Spelling};
+
+#[derive(Debug)]
+#[allow(clippy::struct_excessive_bools, reason = "a table of independent capabilities")]
+pub(crate) struct Conventions {
+    pub layout: Layout,
+    pub identifiers: Identifiers,
+    pub spelling: Spelling,
+    /// A feature has any number of geometries, each with a name. Otherwise it has one.
+    pub named_shapes: bool,
+    /// Keys have names, and may have several parts.
+    pub named_keys: bool,
+    /// A file can say that a feature is deleted.
+    pub deletions: bool,
+    /// A file can carry records that are only there to be referred to. Its writer gets point classes first.
+    pub auxiliary_records: bool,
+    /// A file holds one table.
+    pub single_table: bool,
+    /// Goes before an attribute's name to make its column's name.
+    pub column_prefix: &'static str,
+    /// Gives the same text for the spellings of a name that mean the same field.
+    pub canonical_name: fn(&str) -> Cow<'_, str>,
+    /// The attribute that dates a record's state. An older state does not replace a newer one.
+    pub verified_at: Option<&'static str>,
+    /// Attributes that identify a land object officially, whatever its key.
+    pub official_identifiers: &'static [&'static str],
+    /// The attribute that carries a key through a check-out, if identifiers do not survive one.
+    pub carried_key: Option<&'static str>,
+    /// The system of a file that states none, if its coordinates lie there.
+    pub assumed_srid: Option<i32>,
+    /// The system that the format prescribes for an export.
+    pub required_srid: Option<i32>,
+    pub settings: &'static [Setting],
+}
+
+impl Conventions {
+    /// The conventions of a format that has none of the special ones.
+    pub const PLAIN: Self = Self {
+        layout: Layout::Columns,
+        identifiers: Identifiers::PerClass,
+        spelling: Spelling::ISO,
+        named_shapes: false,
+        named_keys: false,
+        deletions: false,
+        auxiliary_records: false,
+        single_table: false,
+        column_prefix: "",
+        canonical_name: |name| Cow::Borrowed(name),
+        verified_at: None,
+        official_identifiers: &[],
+        carried_key: None,
+        assumed_srid: None,
+        required_srid: None,
+        settings: &[],
+    };
+}
+
+/// How a format's features fall into tables.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Layout {
+    TablePerClass,
+    TablePerKind,
+    /// The file has tables of its own. Its writer gets a class per table and an attribute per column,
+    /// under the database's names, and no keys or links.
+    Columns,
+}
+
+/// Where an identifier holds.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Identifiers {
+    /// In the sender's database, within a class. Several records with one are changes to one feature.
+    PerClass,
+    /// In one file or sheet, across classes. Several records with one are all kept.
+    PerFile,
+}
+
+/// A choice that the specification leaves open. The first value is the default.
+#[derive(Debug)]
+pub(crate) struct Setting {
+    pub name: &'static str,
+    pub values: &'static [&'static str],
+}
+
+/// The language whose letters tell one code page from another.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Language {
+    Czech,
+    Polish,
+    Russian,
+}
+
+type OpenReader = fn(&Input, &ReadOptions, &mut Problems) -> Result<Box<dyn Reader>, ReadError>;
+
+/// How a format is recognised, decoded and opened.
+#[derive(Debug)]
+pub(crate) struct Reading {
+    /// Whether a file that starts with this text is of the format. Beyond ASCII, the text may be misread.
+    pub recognises: fn(head: &str) -> bool,
+    /// Whether a file that ends with this text has its end mark, or looks whole if the format has none.
+    pub is_complete: fn(tail: &str) -> bool,
+    pub language: Language,
+    /// The specified code page, then the usual wrong ones.
+    pub encodings: &'static [&'static Encoding],
+    /// The encoding that a file with this start claims.
+    pub declared_encoding: fn(head: &str) -> Option<&'static Encoding>,
+    /// Whether this line is UTF-8 whatever the file's encoding is, and so says nothing about that.
+    pub is_utf8_line: fn(line: &[u8]) -> bool,
+    pub open: OpenReader,
+}

@@ -1,0 +1,1 @@
+//! From a delivered file to inputs of known format and encoding.

@@ -1,0 +1,62 @@
+//! Bounds on what one delivery may hold, well above real use.
+
+use serde::{Deserialize, Serialize};
+
+use crate::model::Problem;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Limits {
+    /// Bytes in a file.
+    pub file_size: u64,
+    /// Bytes in an archive's members together.
+    pub unpacked_size: u64,
+    /// How many times its own size an archive may unpack to, once past 64 MiB.
+    pub packing_ratio: u64,
+    /// Files in an archive.
+    pub members: usize,
+    /// Bytes in a line, or in one XML tag or text.
+    pub line_length: usize,
+    /// Depth of XML elements.
+    pub nesting: usize,
+    /// Vertices in a feature.
+    pub vertices: usize,
+    /// Attributes, links, labels and other entries in a feature, or in a header.
+    pub attributes: usize,
+    /// Bytes of text in a feature, or in a header.
+    pub feature_size: usize,
+    /// Tables that one delivery writes to.
+    pub tables: usize,
+    /// Columns in a table.
+    pub columns: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            file_size: 16 << 30,
+            unpacked_size: 16 << 30,
+            packing_ratio: 200,
+            members: 10_000,
+            line_length: 1 << 20,
+            nesting: 32,
+            vertices: 1_000_000,
+            attributes: 20_000,
+            feature_size: 16 << 20,
+            tables: 300,
+            columns: 1000,
+        }
+    }
+}
+
+impl Limits {
+    /// The error for passing the limit with this `name` and `value`; `what` says what did.
+    pub(crate) fn exceeded(name: &str, value: impl std::fmt::Display, what: &str) -> Problem {
+        Problem::error(
+            "limit-exceeded",
+            format!("{what} is past the limit {name} of {value}"),
+            format!("If the file is sound, raise it with --limit {name}=N, or under `limits` in the configuration."),
+        )
+    }
+}

@@ -1,0 +1,1 @@
+//! Where coordinate systems apply, and the usual slips that put coordinates elsewhere.

@@ -1,0 +1,1 @@
+//! Finds areas that cross or touch themselves.
