@@ -1,1 +1,0 @@
-//! Where coordinate systems apply, and the usual slips that put coordinates elsewhere.
