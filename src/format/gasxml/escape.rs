@@ -1,5 +1,10 @@
 //! Text to and from XML's references.
 
+use std::fmt::Write;
+
+use encoding_rs::WINDOWS_1250;
+
+use crate::format::output;
 use crate::model::Text;
 
 /// What is wrong with an `&`.
@@ -53,4 +58,35 @@ fn referenced(name: &str) -> Option<char> {
     };
     let number = code.strip_prefix(['x', 'X']).map_or_else(|| code.parse(), |hex| u32::from_str_radix(hex, 16));
     char::from_u32(number.ok()?).filter(|letter| *letter != '\0')
+}
+
+/// Appends an attribute's value, and returns false if it had a character that XML forbids. Such a one is
+/// spelt as its code, so that texts that differ still do.
+#[inline]
+pub(super) fn escape(out: &mut String, text: &str) -> bool {
+    if text.bytes().all(|byte| matches!(byte, b' '..=b'~') && !matches!(byte, b'&' | b'<' | b'>' | b'"')) {
+        out.push_str(text);
+        return true;
+    }
+    let all_fit = output::fits(text, WINDOWS_1250);
+    let mut is_whole = true;
+    for letter in text.chars() {
+        match letter {
+            '&' => out.push_str("&amp;"),
+            '<' => out.push_str("&lt;"),
+            '>' => out.push_str("&gt;"),
+            '"' => out.push_str("&quot;"),
+            '\0'..='\x08' | '\x0b' | '\x0c' | '\x0e'..='\x1f' | '\u{fffe}' | '\u{ffff}' => {
+                is_whole = false;
+                let _ = write!(out, "U+{:04X}", u32::from(letter));
+            }
+            _ if !letter.is_control() && (all_fit || output::fits(letter.encode_utf8(&mut [0; 4]), WINDOWS_1250)) => {
+                out.push(letter);
+            }
+            _ => {
+                let _ = write!(out, "&#{};", u32::from(letter));
+            }
+        }
+    }
+    is_whole
 }

@@ -2,6 +2,9 @@
 
 mod angle;
 mod annotation;
+mod curves;
+mod draw;
+mod emitter;
 mod escape;
 mod feature;
 mod geometry;
@@ -10,6 +13,7 @@ mod parser;
 mod reader;
 mod sector;
 mod tokens;
+mod writer;
 
 use super::{Conventions, Format, Identifiers, Language, Layout, Reading, Setting, Settings};
 use crate::model::Spelling;
@@ -47,7 +51,7 @@ pub(super) static FORMAT: Format = Format {
         is_utf8_line: |_| false,
         open: reader::open,
     }),
-    create: |_, _, _| Err(std::io::ErrorKind::Unsupported.into()),
+    create: writer::create,
 };
 
 /// Whether a setting of two values has the one that is not its default.

@@ -86,7 +86,9 @@ impl Outline {
         match token {
             Token::Open(Tag::F) => {
                 let class = self.class.get_or_insert_with(|| {
-                    parser.report(class_missing("the feature is in no <fc>"));
+                    if !was_lost {
+                        parser.report(class_missing("the feature is in no <fc>"));
+                    }
                     Text::default()
                 });
                 parser.tokens.depth = 3;
