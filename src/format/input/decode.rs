@@ -24,7 +24,7 @@ pub(crate) struct Decoded {
 impl Decoded {
     pub(super) fn new(input: Input) -> Self {
         let decoder = input.encoding().new_decoder_with_bom_removal();
-        let raw = vec![0; usize::try_from(input.size()).unwrap_or(PIECE).clamp(1, PIECE)];
+        let raw = vec![0; input.buffer_size(PIECE, 0)];
         Self { input, decoder, raw, offset: 0, ended: false, finished: false, fault: None }
     }
 
@@ -47,7 +47,10 @@ impl Decoded {
             if result != DecoderResult::InputEmpty {
                 self.fail(Problem::error(
                     "encoding-invalid",
-                    format!("these bytes are not {} text", self.input.encoding().name()),
+                    format!(
+                        "these bytes are not {} text: the file mixes encodings, or is damaged or cut short",
+                        self.input.encoding().name()
+                    ),
                     "Save the whole file in one encoding, or name it with --encoding.",
                 ));
             }

@@ -13,6 +13,7 @@ pub(crate) struct Lines {
     next: usize,
     number: u64,
     longest: usize,
+    clips: bool,
     exhausted: bool,
     fault: Option<ReadError>,
 }
@@ -27,18 +28,25 @@ impl Lines {
             next: 0,
             number: 0,
             longest,
+            clips: false,
             exhausted: false,
             fault: None,
         }
     }
 
+    /// Lets a longer line pass, in bounded memory. Only its first `longest` bytes are then its true text.
+    pub fn clipping(self) -> Self {
+        Self { clips: true, ..self }
+    }
+
     /// Moves to the next line, and returns false at the end.
     pub fn advance(&mut self) -> Result<bool, ReadError> {
+        let mut searched = 0;
         loop {
             let rest = &self.text.as_bytes()[self.next..];
-            let ending = memchr::memchr2(b'\n', b'\r', rest);
+            let ending = memchr::memchr2(b'\n', b'\r', &rest[searched..]).map(|offset| searched + offset);
             let length = ending.unwrap_or(rest.len());
-            if length > self.longest {
+            if length > self.longest && !self.clips {
                 return Err(Limits::exceeded("line_length", self.longest, "the line").at(self.number + 1).into());
             }
             // Three bytes tell the endings apart.
@@ -53,6 +61,11 @@ impl Lines {
                 let found = !rest.is_empty();
                 self.number += u64::from(found);
                 return Ok(found);
+            }
+            searched = length;
+            if length > self.longest && ending.is_none() {
+                self.text.truncate(self.text.ceil_char_boundary(self.next + self.longest));
+                searched = self.text.len() - self.next;
             }
             self.refill()?;
         }

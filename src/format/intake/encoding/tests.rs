@@ -1,0 +1,157 @@
+use encoding_rs::{IBM866, ISO_8859_2, KOI8_R, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252};
+
+use super::*;
+use crate::model::Severity;
+
+const fn reading(language: Language, encodings: &'static [&'static Encoding]) -> Reading {
+    Reading {
+        recognises: |_| true,
+        is_complete: |_| true,
+        language,
+        encodings,
+        declared_encoding: |head| encoding_by_name(head.strip_prefix("in ")?.lines().next()?),
+        is_utf8_line: |line| line.starts_with(b"twin "),
+        open: |_, _, _| Err(io::Error::from(io::ErrorKind::Unsupported).into()),
+    }
+}
+
+static WINDOWS_FIRST: [&Encoding; 2] = [WINDOWS_1250, ISO_8859_2];
+static ISO_FIRST: [&Encoding; 2] = [ISO_8859_2, WINDOWS_1250];
+static CYRILLIC: [&Encoding; 3] = [WINDOWS_1251, IBM866, KOI8_R];
+static POLISH: Reading = reading(Language::Polish, &WINDOWS_FIRST);
+static POLISH_ISO: Reading = reading(Language::Polish, &ISO_FIRST);
+static CZECH: Reading = reading(Language::Czech, &WINDOWS_FIRST);
+static RUSSIAN: Reading = reading(Language::Russian, &CYRILLIC);
+
+fn saved(text: &str, encoding: &'static Encoding) -> Vec<u8> {
+    if is_utf16(encoding) {
+        let unit = if encoding == UTF_16LE { u16::to_le_bytes } else { u16::to_be_bytes };
+        return text.encode_utf16().flat_map(unit).collect();
+    }
+    let (bytes, _, lossy) = encoding.encode(text);
+    assert!(!lossy, "{text} in {}", encoding.name());
+    bytes.into_owned()
+}
+
+/// The text as it is read, and the problems as `code@line`, with `!` before an error.
+fn read(bytes: &[u8], reading: &Reading, named: Option<&'static Encoding>) -> (String, String) {
+    let mut problems = Problems::default();
+    let input = detect(&Input::from_bytes(bytes, UTF_8), reading, named, &mut problems).unwrap();
+    let (mut decoded, mut text) = (input.decoded(), String::new());
+    while decoded.fill(&mut text).unwrap_or(false) {}
+    let show = |problem: &Problem| {
+        let mark = if problem.severity == Severity::Error { "!" } else { "" };
+        format!("{mark}{}@{}", problem.code, problem.line.unwrap_or(0))
+    };
+    (text, problems.listed().iter().map(show).collect())
+}
+
+#[test]
+fn one_word_reads_the_same_in_every_encoding() {
+    let polish = "Łąka Śrem Źródła PÓŁNOC ŚLĄSK Dąb wieś Górki są ŁÓDŹ Żółć Gąski Müller";
+    let czech = "Šumperk Kroměříž Žďár příkop šachta ÚŽICE TĚŠÍN síť Růžová";
+    let russian = "Горки Дубки Луга река озеро сад Ока Тверь МОСКВА шоссе Ёлкино грунт ручей Берн дом мост";
+    for (reading, words) in [(&POLISH, polish), (&POLISH_ISO, polish), (&CZECH, czech), (&RUSSIAN, russian)] {
+        for word in words.split(' ') {
+            for encoding in reading.encodings.iter().chain(&[UTF_8, UTF_16LE, UTF_16BE]) {
+                let text = format!("name={word}\n");
+                let (found, problems) = read(&saved(&text, encoding), reading, None);
+                assert_eq!(found, text, "{}", encoding.name());
+                assert!(["", "encoding-guessed@0"].contains(&problems.as_str()), "{word} {encoding:?} {problems}");
+            }
+        }
+    }
+}
+
+#[test]
+fn odd_but_sound_text_is_left_alone() {
+    for (reading, encoding, text) in [
+        (&POLISH, WINDOWS_1250, "5 ± 1"),
+        (&POLISH, WINDOWS_1250, "h±0.05"),
+        (&POLISH, WINDOWS_1250, "„Pod Lipą” – §5, 20°C"),
+        (&POLISH_ISO, ISO_8859_2, "Beneš"),
+        (&POLISH, UTF_8, "Горки 東京 Ω ⌀ 🌳 m² Françoise"),
+        (&CZECH, WINDOWS_1250, "Veľké Šariš"),
+        (&CZECH, WINDOWS_1250, "©2020"),
+        (&RUSSIAN, WINDOWS_1251, "БЕРН"),
+        (&RUSSIAN, WINDOWS_1251, "Б Е Р Н"),
+        (&RUSSIAN, WINDOWS_1251, "«Корпус В» №5, Её"),
+        (&RUSSIAN, WINDOWS_1251, "ЛЭП"),
+        (&RUSSIAN, UTF_8, "20°"),
+    ] {
+        let (found, problems) = read(&saved(text, encoding), reading, None);
+        assert_eq!(found, text);
+        assert!(["", "encoding-guessed@0"].contains(&problems.as_str()), "{text} {problems}");
+    }
+}
+
+#[test]
+fn doubts_and_damage_are_reported() {
+    let misread = |text, real, taken: &'static Encoding| saved(&taken.decode(&saved(text, real)).0, UTF_8);
+    let both = |first, second| [saved("a\r\nŁąka Śrem\r\r\n\r", first), saved("Gąski\n", second)].concat();
+    for (reading, bytes, named, expected) in [
+        (&POLISH, saved("Łąka", WINDOWS_1250), None, ""),
+        (&POLISH, saved("Łąka", UTF_8), None, ""),
+        (&POLISH, saved("Górki", ISO_8859_2), None, ""),
+        (&POLISH, saved("Łąka", ISO_8859_2), None, "encoding-guessed@0"),
+        (&RUSSIAN, saved("5а", WINDOWS_1251), None, "encoding-guessed@0"),
+        (&RUSSIAN, [saved("twin Луга\n", UTF_8), saved("Горки", WINDOWS_1251)].concat(), None, ""),
+        (&CZECH, saved("in latin2\nŠumperk", ISO_8859_2), None, ""),
+        (&CZECH, saved("in cp1250\nŠumperk", UTF_8), None, "encoding-misdeclared@0"),
+        (&CZECH, saved("in utf-8\nŠumperk", WINDOWS_1250), None, "encoding-misdeclared@0"),
+        (&POLISH, both(WINDOWS_1250, UTF_8), None, "!encoding-mixed@4"),
+        (&POLISH, both(WINDOWS_1250, ISO_8859_2), None, "encoding-garbled@4"),
+        (&POLISH, misread("a\nŁąka", UTF_8, WINDOWS_1250), None, "encoding-garbled@2"),
+        (&POLISH, misread("Wałbrzych", WINDOWS_1250, WINDOWS_1252), None, "encoding-garbled@1"),
+        (&RUSSIAN, misread("Горки", UTF_8, WINDOWS_1251), None, "encoding-garbled@1"),
+        (&POLISH, saved("a\nb\nG\u{fffd}rki", UTF_16LE), None, "encoding-garbled@3"),
+        (&POLISH, saved("Горки", WINDOWS_1251), None, "encoding-garbled@1"),
+        (&POLISH, b"a\n\x9d\xa5ka G\xa2rki".to_vec(), None, "!encoding-unsupported@2"),
+        (&POLISH, b"\x9c\x86ka Wie\x9e Ma\x92a".to_vec(), None, "!encoding-unsupported@1"),
+        (&POLISH, saved("Śrem", WINDOWS_1250), Some(ISO_8859_2), "encoding-garbled@1"),
+        (&POLISH, saved("Dąb", WINDOWS_1250), Some(ISO_8859_2), "encoding-doubtful@0"),
+        (&POLISH, saved("Łąka", UTF_8), Some(WINDOWS_1250), "encoding-mixed@1"),
+        (&POLISH, saved("\u{feff}Łąka", UTF_8), Some(WINDOWS_1250), "encoding-marked@0"),
+        (&POLISH, saved("\u{feff}Łąka", UTF_16BE), Some(UTF_16LE), ""),
+    ] {
+        let (text, problems) = read(&bytes, reading, named);
+        assert_eq!(problems, expected, "{text}");
+    }
+}
+
+#[test]
+fn marks_in_the_wrong_place_do_no_harm() {
+    let before_code_page = [UTF_8_MARK, &saved("Łąka", WINDOWS_1250)].concat();
+    let after_utf16 = [saved("\u{feff}Łąka", UTF_16LE), vec![DOS_END_OF_FILE]].concat();
+    for bytes in [before_code_page, after_utf16] {
+        assert_eq!(read(&bytes, &POLISH, None), ("Łąka".to_owned(), String::new()));
+    }
+}
+
+#[test]
+fn the_telling_letter_may_come_last() {
+    for separator in ["\n", " ", ""] {
+        let text = format!("{} Gąski", format!("Górki{separator}").repeat(50_000));
+        for encoding in [ISO_8859_2, UTF_8] {
+            assert!(read(&saved(&text, encoding), &POLISH, None).0 == text, "{separator:?} {encoding:?}");
+        }
+    }
+}
+
+#[test]
+fn encodings_go_by_many_names() {
+    for (name, encoding) in [
+        ("CP1250", Some(WINDOWS_1250)),
+        (" windows-1251", Some(WINDOWS_1251)),
+        ("iso8859_2", Some(ISO_8859_2)),
+        ("Latin-2", Some(ISO_8859_2)),
+        ("cp866", Some(IBM866)),
+        ("koi8_r", Some(KOI8_R)),
+        ("utf-16", Some(UTF_16LE)),
+        ("cp1252", Some(WINDOWS_1252)),
+        ("iso-2022-kr", None),
+        ("cp852", None),
+    ] {
+        assert_eq!(encoding_by_name(name), encoding, "{name}");
+    }
+}
