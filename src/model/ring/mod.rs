@@ -1,8 +1,14 @@
 //! Rings: closing them, their direction, and which lies in which.
 
+#[cfg(test)]
+mod tests;
+
 use std::borrow::Cow;
 
 use super::{Extent, Path, Position, arc};
+
+/// How many points of a ring may be tried, to find one that is not on another ring.
+const PROBES: usize = 64;
 
 /// What [`close`] had to do. A reader reports both.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -71,6 +77,8 @@ impl<'a> Outline<'a> {
     /// Whether the other ring lies in this one. They may touch.
     pub fn contains(&self, other: &Outline<'_>) -> bool {
         let covers = self.extent.zip(other.extent).is_some_and(|(own, other)| own.union(other) == own);
-        covers && other.points.iter().find_map(|point| encloses(&self.points, *point)).unwrap_or(self.area > other.area)
+        // Asking about every point would take quadratic time for rings that share their border.
+        let mut probes = other.points.iter().step_by(other.points.len() / PROBES + 1);
+        covers && probes.find_map(|point| encloses(&self.points, *point)).unwrap_or(self.area > other.area)
     }
 }

@@ -1,1 +1,0 @@
-//! Finds areas that cross or touch themselves.
