@@ -121,7 +121,7 @@ pub(super) fn by_markup(text: &str) -> Option<&'static Stranger> {
         "html" => &HTML,
         "kml" => &KML,
         "schema" => &XML,
-        _ if mentions(&["ewidencjaGruntow", "egb:", "EGB_"]) => &CADASTRAL,
+        _ if mentions(&["ewidencjaGruntow", ":egb", "<egb:", "EGB_"]) => &CADASTRAL,
         name if name == "featurecollection" || mentions(&["opengis.net/gml", "<gml:"]) => &GML,
         _ => &XML,
     })

@@ -172,8 +172,8 @@ fn unreadable(error: io::Error) -> ReadError {
 
 fn zip_fault(error: ZipError) -> ReadError {
     match error {
-        ZipError::Io(error) => unreadable(error),
-        ZipError::UnsupportedArchive(_) | ZipError::CompressionMethodNotSupported(_) => Problem::error(
+        ZipError::Io(error) if error.kind() != io::ErrorKind::Unsupported => unreadable(error),
+        ZipError::Io(_) | ZipError::UnsupportedArchive(_) | ZipError::CompressionMethodNotSupported(_) => Problem::error(
             "archive-unsupported",
             format!("the archive is packed in a way that geobridge does not unpack ({error})"),
             "Pack it as a single ZIP archive with the Deflate method, or send the files themselves.",

@@ -44,16 +44,11 @@ pub(super) fn by_start(head: &[u8]) -> Option<&'static Encoding> {
 
 /// Some of a file as text that is right as far as it is ASCII, without marks at its start or end.
 pub(super) fn rough_text(bytes: &[u8], encoding: Option<&'static Encoding>) -> String {
-    let bytes = &bytes[..bytes.len() - usize::from(encoding.is_some() && has_stray_end(bytes.len() as u64, bytes))];
+    let bytes = if encoding.is_some_and(is_utf16) { &bytes[..bytes.len() & !1] } else { bytes };
     let (text, _) = encoding.unwrap_or(UTF_8).decode_with_bom_removal(bytes);
     let end_mark = char::from(DOS_END_OF_FILE);
     let length = text.trim_end_matches(|letter: char| letter == end_mark || letter.is_ascii_whitespace()).len();
     text[..text[length..].find(end_mark).map_or(text.len(), |offset| length + offset)].to_owned()
-}
-
-/// Copying under DOS adds one byte, even to text of two-byte units.
-fn has_stray_end(size: u64, tail: &[u8]) -> bool {
-    size % 2 == 1 && tail.last() == Some(&DOS_END_OF_FILE)
 }
 
 /// The input in its encoding, or in the `named` one. All doubts go to `problems`.
@@ -89,7 +84,8 @@ pub(super) fn detect(
 fn text_of(input: &Input, head: &[u8], known: Option<&'static Encoding>) -> io::Result<Input> {
     let size = input.size();
     if let Some(encoding) = known.filter(|encoding| is_utf16(encoding)) {
-        let stray = has_stray_end(size, &input.bytes_at(size.saturating_sub(1), 1)?);
+        // Copying under DOS adds one byte, even to text of two-byte units.
+        let stray = size % 2 == 1 && input.bytes_at(size - 1, 1)? == [DOS_END_OF_FILE];
         return Ok(input.part(0..size - u64::from(stray)).with_encoding(encoding));
     }
     let mark = if head.starts_with(UTF_8_MARK) { UTF_8_MARK.len() } else { 0 };
