@@ -1,12 +1,45 @@
-//! SWDE.
+//! SWDE 2.00, the exchange format of the Polish cadastre.
 
-use super::{Conventions, Format};
+mod arc;
+mod catalogue;
+mod checksum;
+mod crs;
+mod declarations;
+mod kept;
+mod label;
+mod read;
+mod rings;
+mod syntax;
+
+use encoding_rs::{ISO_8859_2, WINDOWS_1250};
+
+use super::{Conventions, Format, Identifiers, Language, Layout, Reading};
+use crate::model::Spelling;
 
 pub(super) static FORMAT: Format = Format {
     name: "swde",
     title: "SWDE",
     extension: "swd",
-    conventions: Conventions::PLAIN,
-    reading: None,
+    conventions: Conventions {
+        layout: Layout::TablePerClass,
+        identifiers: Identifiers::PerClass,
+        spelling: Spelling { date: "YYYY.MM.DD", before_time: "-", no_and_yes: ["0", "1"] },
+        deletions: true,
+        auxiliary_records: true,
+        canonical_name: catalogue::canonical_name,
+        verified_at: Some("G5DTW"),
+        official_identifiers: &["G5IDD", "G5IDB", "G5IDL", "G5NRO", "G5IDJ", "G5IDT", "G5IDK"],
+        settings: &[arc::POSITIVE_RADIUS],
+        ..Conventions::PLAIN
+    },
+    reading: Some(Reading {
+        recognises: syntax::starts_file,
+        is_complete: syntax::ends_file,
+        language: Language::Polish,
+        encodings: &[ISO_8859_2, WINDOWS_1250],
+        declared_encoding: |_| None,
+        is_utf8_line: |_| false,
+        open: read::open,
+    }),
     create: |_, _, _| Err(std::io::ErrorKind::Unsupported.into()),
 };
