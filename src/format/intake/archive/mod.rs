@@ -162,24 +162,24 @@ fn within(mut fault: ReadError, member: &str) -> ReadError {
 }
 
 /// Tells the machine's failure to read from the archive's failure to make sense.
-fn unreadable(error: io::Error) -> ReadError {
-    if error.raw_os_error().is_some() || error.kind() == io::ErrorKind::ResourceBusy {
-        ReadError::Io(error)
-    } else {
-        damaged(error)
-    }
-}
-
-fn zip_fault(error: ZipError) -> ReadError {
-    match error {
-        ZipError::Io(error) if error.kind() != io::ErrorKind::Unsupported => unreadable(error),
-        ZipError::Io(_) | ZipError::UnsupportedArchive(_) | ZipError::CompressionMethodNotSupported(_) => Problem::error(
+fn unreadable(error: impl Into<io::Error>) -> ReadError {
+    let error = error.into();
+    match error.kind() {
+        kind if kind == io::ErrorKind::ResourceBusy || error.raw_os_error().is_some() => ReadError::Io(error),
+        io::ErrorKind::Unsupported => ReadError::from(Problem::error(
             "archive-unsupported",
             format!("the archive is packed in a way that geobridge does not unpack ({error})"),
             "Pack it as a single ZIP archive with the Deflate method, or send the files themselves.",
-        )
-        .into(),
-        other => damaged(other),
+        )),
+        _ => damaged(error),
+    }
+}
+
+/// The crate's own conversion would hide what the operating system said.
+fn zip_fault(error: ZipError) -> ReadError {
+    match error {
+        ZipError::Io(error) => unreadable(error),
+        other => unreadable(other),
     }
 }
 
