@@ -1,12 +1,50 @@
-//! text SXF.
+//! Text SXF, the Russian exchange format for topographic maps.
 
-use super::{Conventions, Format};
+mod crs;
+mod native;
+mod passport;
+mod read;
+mod rings;
+mod syntax;
+
+use encoding_rs::{IBM866, KOI8_R, WINDOWS_1251};
+
+use super::{Conventions, Format, Identifiers, Language, Layout, Reading, Setting};
+use crate::model::Spelling;
+use syntax::{Keyword, Line};
 
 pub(super) static FORMAT: Format = Format {
     name: "sxf",
     title: "text SXF",
     extension: "txf",
-    conventions: Conventions::PLAIN,
-    reading: None,
+    conventions: Conventions {
+        layout: Layout::TablePerKind,
+        identifiers: Identifiers::PerFile,
+        spelling: Spelling { date: "YYYYMMDD", before_time: " ", no_and_yes: ["0", "1"] },
+        column_prefix: "sem_",
+        settings: &[Setting { name: crs::ROTATIONS, values: &["auto", "position-vector", "coordinate-frame"] }],
+        ..Conventions::PLAIN
+    },
+    reading: Some(Reading {
+        recognises,
+        is_complete,
+        language: Language::Russian,
+        encodings: &[WINDOWS_1251, IBM866, KOI8_R],
+        declared_encoding: |_| None,
+        is_utf8_line: passport::is_utf8_line,
+        open: read::open,
+    }),
     create: |_, _, _| Err(std::io::ErrorKind::Unsupported.into()),
 };
+
+fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
+    text.trim_start_matches('\u{feff}').split(['\r', '\n', '\x1a']).filter_map(Line::of)
+}
+
+fn recognises(head: &str) -> bool {
+    matches!(lines(head).next(), Some(Line::Record(Keyword::Sxf | Keyword::Sit, _)))
+}
+
+fn is_complete(tail: &str) -> bool {
+    lines(tail).any(|line| matches!(line, Line::Record(Keyword::End, _)))
+}
