@@ -10,6 +10,9 @@ mod label;
 mod read;
 mod rings;
 mod syntax;
+#[cfg(test)]
+mod tests;
+mod write;
 
 use encoding_rs::{ISO_8859_2, WINDOWS_1250};
 
@@ -41,5 +44,5 @@ pub(super) static FORMAT: Format = Format {
         is_utf8_line: |_| false,
         open: read::open,
     }),
-    create: |_, _, _| Err(std::io::ErrorKind::Unsupported.into()),
+    create: write::create,
 };

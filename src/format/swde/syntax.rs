@@ -1,6 +1,7 @@
 //! Lines and their fields.
 
 use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use crate::model::{Change, Kind, Position, number};
 
@@ -283,6 +284,12 @@ impl<'a> Place<'a> {
             _ => Err(PlaceFault::Form),
         }
     }
+}
+
+/// Stands for a type and an ID where there are millions to remember.
+#[inline]
+pub(super) fn object_hash(class: &str, id: &str) -> u64 {
+    xxh3_64_with_seed(id.as_bytes(), xxh3_64(class.as_bytes()))
 }
 
 /// What a record's ST_OBJ asks for.

@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 
 use foldhash::HashMap;
 use indexmap::IndexSet;
-use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
+use xxhash_rust::xxh3::xxh3_64;
 
 use super::audit::Figures;
 use crate::format::input::Lines;
@@ -25,7 +25,7 @@ impl Hash for Key {
 
 impl Key {
     fn object(class: &str, id: &str) -> Self {
-        Self(xxh3_64_with_seed(id.as_bytes(), xxh3_64(class.as_bytes())).to_ne_bytes())
+        Self(syntax::object_hash(class, id).to_ne_bytes())
     }
 
     fn record(name: &str) -> Self {
