@@ -90,6 +90,7 @@ impl Settings {
     }
 
     fn connector(&self) -> Result<MakeRustlsConnect, ConnectError> {
+        #[allow(deprecated, reason = "ring lacks post-quantum key exchange, which PostgreSQL does not ask for")]
         let provider = Arc::new(ring::default_provider());
         let verifier = Verifier {
             authorities: self.authorities(&provider)?,
