@@ -1,6 +1,6 @@
 # shellcheck shell=bash
-# What the scripts share: installing what is missing, building, and a private PostgreSQL cluster.
-# Sourcing this file sets ROOT to the checkout.
+# What the scripts share: installing what is missing, building, the daemon and a private PostgreSQL cluster.
+# Sourcing this file sets ROOT to the checkout. Descriptor 9 is for a caller's lock; servers do not inherit it.
 
 ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
@@ -31,6 +31,15 @@ wait_until() {
         ((SECONDS < deadline)) || return 1
         sleep 0.2
     done
+}
+
+# free_port FIRST: the first TCP port from there on that nothing listens on.
+free_port() {
+    local port=$1
+    while grep -qs ":$(printf %04X "$port") 0*:0000 0A " /proc/net/tcp /proc/net/tcp6; do
+        ((port += 1))
+    done
+    echo "$port"
 }
 
 # Packages
@@ -127,9 +136,46 @@ need_geobridge() {
     export GEOBRIDGE_BINARY
 }
 
+# The daemon
+
+# daemon_start CONFIGURATION: runs the daemon in the background and sets DAEMON to its process.
+daemon_start() {
+    "$GEOBRIDGE_BINARY" run --config "$1" 9>&- &
+    DAEMON=$!
+}
+
+daemon_is_running() { [[ -n ${DAEMON:-} ]] && kill -0 "$DAEMON" 2>/dev/null; }
+
+# Returns the daemon's exit status.
+daemon_stop() {
+    daemon_is_running || return 0
+    kill "$DAEMON"
+    wait "$DAEMON"
+}
+
+# deliver FILE FOLDER: drops a file, waits for the daemon and prints the receipt. Fails if the file is refused.
+deliver() {
+    local name=${1##*/} before receipt
+    before=$(receipts "$2" "$name")
+    cp "$1" "$2/"
+    wait_until 120 has_new_receipt "$2" "$name" "$before" || die "the daemon has not taken $name"
+    receipt=$(receipts "$2" "$name" | grep -vxF "$before" | tail -n 1)
+    printf '\n%s\n\n' "$(<"$receipt")"
+    [[ $receipt == "$2"/processed/* ]]
+}
+
+# receipts FOLDER NAME: those of a file, which gets another name in there each time that it is sent again.
+receipts() { find "$1" -mindepth 2 -name "*${2%.*}*.receipt.txt" ! -name '.*' | sort; }
+
+has_new_receipt() {
+    daemon_is_running || die "the daemon has stopped"
+    [[ $(receipts "$1" "$2") != "$3" ]]
+}
+
 # A private cluster
 #
-# It lives in one folder, CLUSTER, that only its owner can enter, and listens on a socket there and nowhere else.
+# It lives in one folder, CLUSTER, that only its owner can enter, and asks for no password on the socket there. It
+# has no TCP port unless a caller sets listen_addresses, and there it always asks for one.
 
 # PostgreSQL refuses to run as root. The caller's PG* variables are meant for another server.
 as_cluster_owner() {
@@ -153,8 +199,8 @@ cluster_is_running() { as_cluster_owner pg_ctl status -D "$CLUSTER/data" &>/dev/
 # a caller appends &dbname=NAME. Every new database has PostGIS.
 cluster_start() {
     CLUSTER=$1
-    CLUSTER_URL="postgresql://postgres@/?host=$CLUSTER&port=5432&sslmode=disable"
-    local setting options="-k $CLUSTER -p 5432 -c listen_addresses="
+    CLUSTER_URL="postgresql://postgres@/?host=$CLUSTER&port=${CLUSTER_PORT:=5432}&sslmode=disable"
+    local setting options="-k $CLUSTER -p $CLUSTER_PORT -c listen_addresses="
     for setting in "${@:2}"; do
         options+=" -c $setting"
     done
@@ -163,10 +209,13 @@ cluster_start() {
     if [[ ! -d $CLUSTER/data ]]; then
         # Under another name until it is whole, in case of a Ctrl-C.
         as_cluster_owner rm -rf "$CLUSTER/new"
-        as_cluster_owner initdb -D "$CLUSTER/new" -U postgres -A trust -E UTF8 --locale C.UTF-8 --no-sync >/dev/null
+        as_cluster_owner initdb -D "$CLUSTER/new" -U postgres --auth-local trust --auth-host scram-sha-256 \
+            -E UTF8 --locale C.UTF-8 --no-sync >/dev/null
         as_cluster_owner mv "$CLUSTER/new" "$CLUSTER/data"
     fi
-    cluster_is_running || as_cluster_owner pg_ctl start -s -D "$CLUSTER/data" -l "$CLUSTER/log" -o "$options" 9>&- ||
+    # A run that was killed has left it running, perhaps on another port.
+    cluster_stop fast
+    as_cluster_owner pg_ctl start -s -D "$CLUSTER/data" -l "$CLUSTER/log" -o "$options" 9>&- ||
         die "PostgreSQL did not start: $(tail -n 5 "$CLUSTER/log")"
     cluster_sql template1 'set client_min_messages = warning; create extension if not exists postgis'
 }
@@ -179,12 +228,12 @@ cluster_start_throwaway() {
 }
 
 # cluster_sql DATABASE SQL
-cluster_sql() { as_cluster_owner psql -qAtX -v ON_ERROR_STOP=1 -d "$CLUSTER_URL&dbname=$1" -c "$2"; }
+cluster_sql() { as_cluster_owner psql -qAtX -v ON_ERROR_STOP=1 -d "$CLUSTER_URL&dbname=$1" <<<"$2"; }
 
-# cluster_stop [MODE]
+# cluster_stop MODE
 cluster_stop() {
     if [[ -n ${CLUSTER:-} ]] && cluster_is_running; then
-        as_cluster_owner pg_ctl stop -s -D "$CLUSTER/data" -m "${1:-fast}"
+        as_cluster_owner pg_ctl stop -s -D "$CLUSTER/data" -m "$1"
     fi
 }
 
