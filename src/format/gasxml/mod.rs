@@ -12,6 +12,8 @@ mod markup;
 mod parser;
 mod reader;
 mod sector;
+#[cfg(test)]
+mod tests;
 mod tokens;
 mod writer;
 

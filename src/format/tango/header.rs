@@ -54,6 +54,8 @@ pub(super) fn srid(text: &str) -> Option<i32> {
 pub(super) struct HeaderReader {
     pub header: Header,
     pub section: Section,
+    /// Whether the section of objects has begun, which shows that the header is whole.
+    pub is_whole: bool,
     limits: Limits,
     entries: usize,
     size: usize,
@@ -61,13 +63,14 @@ pub(super) struct HeaderReader {
 
 impl HeaderReader {
     pub fn new(limits: Limits) -> Self {
-        Self { header: Header::default(), section: Section::Start, limits, entries: 0, size: 0 }
+        Self { header: Header::default(), section: Section::Start, is_whole: false, limits, entries: 0, size: 0 }
     }
 
     /// Takes a trimmed line that is not blank and belongs to no object.
     pub fn read(&mut self, line: &str, number: u64, problems: &mut Problems) -> Result<(), ReadError> {
         let opened = Section::opened_by(line);
         self.section = opened.unwrap_or(self.section);
+        self.is_whole |= self.section == Section::Objects;
         let problem = match (self.section, opened) {
             (Section::Unknown, _) => {
                 self.keep(SECTIONS, line, number)?;

@@ -12,6 +12,8 @@ mod plan;
 mod reader;
 mod record;
 mod rings;
+#[cfg(test)]
+mod tests;
 mod vertex;
 mod warnings;
 mod writer;

@@ -3,9 +3,10 @@
 use super::fields::{is_unknown_record, split_record};
 use super::header::{HeaderReader, Section};
 use super::object::ObjectReader;
+use super::vertex::Vertex;
 use crate::format::input::Lines;
 use crate::format::{Input, ReadError, ReadOptions, Reader, Summary};
-use crate::model::{Feature, Header, Problem, Problems};
+use crate::model::{Crs, Feature, Header, Problem, Problems};
 
 struct TangoReader {
     lines: Lines,
@@ -29,12 +30,12 @@ pub(super) fn open(
         object: ObjectReader::new(options.limits),
         is_adrift: false,
     };
-    if !reader.find_object(problems)? && reader.header.section != Section::Objects {
+    if !reader.find_object(problems)? && !reader.header.is_whole {
         let remedy = "It was cut short, or the line [OBIEKTY] is mistyped. Send the whole file again.";
         let problem = Problem::error("truncated", "the file ends before its section [OBIEKTY]", remedy);
         return Err(problem.at(reader.lines.number()).into());
     }
-    if let crate::model::Crs::Epsg(srid) = reader.header.header.crs {
+    if let Crs::Epsg(srid) = reader.header.header.crs {
         reader.object.srid = Some(srid);
     }
     Ok(Box::new(reader))
@@ -79,7 +80,7 @@ impl TangoReader {
     /// Objects under a mistyped or misplaced heading must not pass as a dialect's settings.
     fn check_unknown_section(&mut self, problems: &mut Problems) {
         let is_point = split_record(self.lines.line().trim_ascii())
-            .is_some_and(|(letter, record)| letter == b'B' && super::vertex::Vertex::parse(record).is_ok());
+            .is_some_and(|(letter, record)| letter == b'B' && Vertex::parse(record).is_ok());
         if is_point && self.header.section == Section::Unknown && !std::mem::replace(&mut self.is_adrift, true) {
             let message = "there are objects in a section that is not [OBIEKTY]";
             let problem = Problem::error("record-misplaced", message, "Put the line [OBIEKTY] before them.");
