@@ -68,7 +68,7 @@ fn polish(before: char, own: char, after: char) -> Option<Cost> {
 
 fn czech(before: char, own: char, after: char) -> Option<Cost> {
     // The Slovak ľ of Windows-1250 is the ž of ISO 8859-2.
-    let is_slovak = own == 'ľ' && "eoá".contains(before) && !"eiíyěň".contains(after);
+    let is_slovak = own == 'ľ' && matches!((before, after), ('e', 'k') | ('á', 'o'));
     if is_slovak { Some(2) } else { CZECH.contains(own).then_some(0) }
 }
 
