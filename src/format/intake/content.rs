@@ -2,7 +2,7 @@
 
 use super::encoding;
 use super::stranger::{self, Stranger};
-use crate::format::{FORMATS, Format};
+use crate::format::{FORMATS, Format, ReadError};
 use crate::model::Problem;
 
 /// How many bytes are looked at. Long comments may come before a format's first keyword.
@@ -47,26 +47,25 @@ impl Content {
     }
 
     /// The format to read it in. A `named` one stands, unless the file is plainly something else.
-    pub fn format(self, named: Option<&'static Format>) -> Result<&'static Format, Problem> {
-        match (self, named) {
-            (Self::Data(found), Some(named)) if found.name != named.name => Err(Problem::error(
+    pub fn format(self, named: Option<&'static Format>) -> Result<&'static Format, ReadError> {
+        let refusal = match (self, named) {
+            (Self::Data(found), Some(named)) if found.name != named.name => Problem::error(
                 "format-mismatch",
                 format!("the file is {}, but {} is expected", found.title, named.title),
                 format!("Send {}, or load this file with --format {}.", named.title, found.name),
-            )),
-            (Self::Data(format), _) | (Self::Unknown, Some(format)) => Ok(format),
-            (Self::Empty, _) => Err(Problem::error(
-                "file-empty",
-                "the file is empty",
-                "The export or the copy failed. Export and send it again.",
-            )),
-            (Self::Stranger(stranger), _) => Err(stranger.refusal()),
-            (Self::Unknown | Self::Archive(_), _) => Err(Problem::error(
+            ),
+            (Self::Data(format), _) | (Self::Unknown, Some(format)) => return Ok(format),
+            (Self::Empty, _) => {
+                Problem::error("file-empty", "the file is empty", "The export or the copy failed. Send it again.")
+            }
+            (Self::Stranger(stranger), _) => stranger.refusal(),
+            (Self::Unknown | Self::Archive(_), _) => Problem::error(
                 "format-unknown",
                 "the file does not start like any format that geobridge reads",
                 format!("Ask the sender for {}. If it is one of these, name it with --format.", readable_formats()),
-            )),
-        }
+            ),
+        };
+        Err(refusal.into())
     }
 }
 

@@ -100,9 +100,9 @@ impl Unpacker<'_> {
         Ok(())
     }
 
-    fn check_room_for(&self, entries: u64) -> Result<(), Problem> {
+    fn check_room_for(&self, entries: u64) -> Result<(), ReadError> {
         if self.entries.saturating_add(entries) > self.limits.members as u64 {
-            return Err(Limits::exceeded("members", self.limits.members, "the number of files in the archive"));
+            return Err(Limits::exceeded("members", self.limits.members, "the number of files in the archive").into());
         }
         Ok(())
     }
@@ -116,7 +116,7 @@ impl Unpacker<'_> {
             && let Some(what) = harmless(content, name)
         {
             self.skip(name, what);
-            return Ok(self.spool.charge(head.len() as u64)?);
+            return self.spool.charge(head.len() as u64);
         }
         let mut whole = head.as_slice().chain(member);
         if let Content::Archive(packing) = content {

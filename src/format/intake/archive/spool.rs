@@ -9,7 +9,6 @@ use encoding_rs::UTF_8;
 
 use super::unreadable;
 use crate::format::{Input, Limits, ReadError};
-use crate::model::Problem;
 
 const PIECE: usize = 1 << 16;
 /// Small files can pack very well and do no harm.
@@ -47,17 +46,17 @@ impl<'a> Spool<'a> {
         }
     }
 
-    pub fn charge(&mut self, bytes: u64) -> Result<(), Problem> {
+    pub fn charge(&mut self, bytes: u64) -> Result<(), ReadError> {
         self.unpacked += bytes;
         self.check(self.unpacked)
     }
 
-    fn check(&self, unpacked: u64) -> Result<(), Problem> {
+    fn check(&self, unpacked: u64) -> Result<(), ReadError> {
         let Limits { unpacked_size, packing_ratio, .. } = *self.limits;
         if unpacked > unpacked_size {
-            Err(Limits::exceeded("unpacked_size", unpacked_size, "the archive's unpacked size"))
+            Err(Limits::exceeded("unpacked_size", unpacked_size, "the archive's unpacked size").into())
         } else if unpacked > self.packed.saturating_mul(packing_ratio).max(FREE_OF_RATIO) {
-            Err(Limits::exceeded("packing_ratio", packing_ratio, "the ratio of unpacked size to packed size"))
+            Err(Limits::exceeded("packing_ratio", packing_ratio, "the ratio of unpacked size to packed size").into())
         } else {
             Ok(())
         }

@@ -18,6 +18,9 @@ const SIGNS: &str = "°±§²³µ×÷·•‰€©®™№Øø½¼¾´";
 /// The first and last character are only the word's neighbours.
 pub(super) fn cost(word: &str, language: Language) -> Cost {
     let letters: Vec<char> = word.chars().collect();
+    if language == Language::Russian && russian::may_be_abbreviation(word) {
+        return russian::ABBREVIATION;
+    }
     let in_context = |window: &[char]| character_cost(window[0], window[1], window[2], language);
     letters.windows(3).map(in_context).sum()
 }

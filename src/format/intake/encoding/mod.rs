@@ -26,7 +26,7 @@ const DOS_END_OF_FILE: u8 = 0x1a;
 /// How much better than the expected code page another must read.
 const HEAD_START: Cost = 3;
 /// A lead below this is reported as a guess.
-const CLEAR_LEAD: Cost = 4;
+const CLEAR_LEAD: Cost = 8;
 /// Bytes are seldom valid UTF-8 by chance, so a code page must read this much better.
 const UTF_8_HEAD_START: Cost = 6;
 

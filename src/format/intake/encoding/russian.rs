@@ -1,5 +1,7 @@
 //! Which Russian letters follow which. Every code page for Russian has the same letters, in another order.
 
+use std::ops::RangeInclusive;
+
 use super::language::Cost;
 
 /// Stands for the start or end of a word, after the 32 letters.
@@ -45,13 +47,24 @@ const PAIRS: [&[u8; EDGE + 1]; EDGE + 1] = [
     b"554658855a465443435567767bccc698c", // edge
 ];
 
+/// Abbreviations, initials and house numbers can be almost any letters, so they all cost the same.
+pub(super) const ABBREVIATION: Cost = 2;
+
+/// Whether the word is up to three Russian letters of one case.
+pub(super) fn may_be_abbreviation(word: &str) -> bool {
+    let word = word.trim_matches(|neighbour: char| neighbour == ' ' || neighbour.is_ascii_digit());
+    let is_all = |letters: RangeInclusive<char>| word.chars().all(|letter| letters.contains(&letter));
+    word.chars().count() <= 3
+        && (is_all('а'..='я') || is_all('А'..='Я'))
+        && !word.starts_with(['ъ', 'ы', 'ь', 'Ъ', 'Ы', 'Ь'])
+}
+
 /// The cost of a lower-case letter between its neighbours, if it is Russian.
 pub(super) fn cost(before: char, own: char, after: char) -> Option<Cost> {
     let [before, letter, after] = [before, own, after].map(index);
     match (before, letter, after) {
         (_, EDGE, _) => None,
-        // Initials, house numbers and spaced-out titles can be almost any letter.
-        (EDGE, _, EDGE) => Some(if "ёйъыь".contains(own) { 8 } else { 2 }),
+        (EDGE, _, EDGE) => Some(if "ёъыь".contains(own) { 8 } else { ABBREVIATION }),
         (.., EDGE) => Some(surprise(before, letter) + surprise(letter, EDGE)),
         _ => Some(surprise(before, letter)),
     }

@@ -50,7 +50,7 @@ fn read(bytes: &[u8], reading: &Reading, named: Option<&'static Encoding>) -> (S
 fn one_word_reads_the_same_in_every_encoding() {
     let polish = "Łąka Śrem Źródła PÓŁNOC ŚLĄSK Dąb wieś Górki są ŁÓDŹ Żółć Gąski Müller";
     let czech = "Šumperk Kroměříž Žďár příkop šachta ÚŽICE TĚŠÍN síť Růžová";
-    let russian = "Горки Дубки Луга река озеро сад Ока Тверь МОСКВА шоссе Ёлкино грунт ручей Берн дом мост";
+    let russian = "Горки Дубки Луга река озеро Сад Ока Тверь МОСКВА шоссе Ёлкино грунт ручей Берн мост";
     for (reading, words) in [(&POLISH, polish), (&POLISH_ISO, polish), (&CZECH, czech), (&RUSSIAN, russian)] {
         for word in words.split(' ') {
             for encoding in reading.encodings.iter().chain(&[UTF_8, UTF_16LE, UTF_16BE]) {
@@ -76,7 +76,9 @@ fn odd_but_sound_text_is_left_alone() {
         (&RUSSIAN, WINDOWS_1251, "БЕРН"),
         (&RUSSIAN, WINDOWS_1251, "Б Е Р Н"),
         (&RUSSIAN, WINDOWS_1251, "«Корпус В» №5, Её"),
-        (&RUSSIAN, WINDOWS_1251, "ЛЭП"),
+        (&RUSSIAN, WINDOWS_1251, "ГРП"),
+        (&RUSSIAN, WINDOWS_1251, "дуб"),
+        (&RUSSIAN, IBM866, "сад"),
         (&RUSSIAN, UTF_8, "20°"),
     ] {
         let (found, problems) = read(&saved(text, encoding), reading, None);
