@@ -89,7 +89,8 @@ need_postgres() {
     version=$(postgres_version)
     if ! is_installed "postgresql-$version"; then
         # Left alone, the package would create a cluster that nobody asked for and start it at every boot.
-        echo 'create_main_cluster = false' | as_root install -D -m 644 /dev/stdin "$settings"
+        as_root mkdir -p "${settings%/*}"
+        echo 'create_main_cluster = false' | as_root tee "$settings" >/dev/null
         (need_packages "postgresql-$version") || status=$?
         as_root rm -f "$settings"
         ((status == 0)) || exit "$status"
@@ -115,8 +116,10 @@ need_rust() {
     have cc || need_packages gcc libc6-dev
     PATH=$PATH:${CARGO_HOME:-$HOME/.cargo}/bin
     rust_is_at_least "$version" && return
-    have rustup || ! apt-cache show rustup &>/dev/null || need_packages rustup
+    # Debian has packaged rustup since release 13.
+    have rustup || [[ $(apt-cache show rustup 2>/dev/null) != Package:* ]] || need_packages rustup
     have rustup || die "Rust $version or later is needed. Install it as this user, then try again:
+    sudo apt-get install curl ca-certificates
     curl --proto '=https' --tlsv1.2 -sSf https://sh.rustup.rs | sh -s -- -y"
     say "Installing Rust $version"
     rustup toolchain install --profile minimal --no-self-update "$version" >&2
