@@ -16,7 +16,7 @@ pub(super) fn shape(out: &mut Emitter<'_>, shape: &Shape, arcs: ArcRules) {
     let name = if shape.name.is_empty() { DEFAULT_SHAPE } else { &shape.name };
     out.with_heights = shape.native.contains_key(HEIGHTS);
     if !out.with_heights && shape.geometry.has_heights() {
-        out.count("heights-dropped", "The format specifies no heights, so they are left out.");
+        count_heights(out);
     }
     out.markup("<g").text("n", name);
     if shape.geometry.is_empty() {
@@ -37,6 +37,10 @@ pub(super) fn shape(out: &mut Emitter<'_>, shape: &Shape, arcs: ArcRules) {
         text(out, label, anchor.copied().unwrap_or(label.position));
     }
     out.markup("</g>");
+}
+
+fn count_heights(out: &mut Emitter<'_>) {
+    out.count("heights-dropped", "The format specifies no heights, so they are left out.");
 }
 
 /// Whether the geometry is just the anchors of the labels, one each.
@@ -113,7 +117,7 @@ fn kept<'a>(native: &'a Native, name: &str) -> Option<&'a str> {
 fn dimension(out: &mut Emitter<'_>, dimension: &Dimension, path: &Path) {
     let native = &dimension.native;
     if out.with_heights && path.points.iter().any(|point| point.z.is_some()) {
-        out.count("heights-dropped", "The format specifies no heights, so they are left out.");
+        count_heights(out);
     }
     out.markup("<d");
     if let Some(text) = kept(native, OWN_TEXT) {

@@ -36,13 +36,22 @@ impl<'a> Emitter<'a> {
         self.markup("\"")
     }
 
-    #[inline]
     pub fn text(&mut self, name: &'static str, text: &str) -> &mut Self {
-        self.attribute(name, |emitter| {
-            if !escape::escape(emitter.out, text) {
-                emitter.count("character-spelt", "A character that XML forbids is spelt as its code, such as U+0007.");
-            }
-        })
+        self.attribute(name, |emitter| emitter.escaped(text))
+    }
+
+    /// The rest of a `<k` or `<p` tag, in as few pieces as can be, since there are so many.
+    pub fn name_and_value(&mut self, name: &str, value: &str) {
+        self.markup(" n=\"").escaped(name);
+        self.markup("\" v=\"").escaped(value);
+        self.markup("\"/>");
+    }
+
+    #[inline]
+    fn escaped(&mut self, text: &str) {
+        if !escape::escape(self.out, text) {
+            self.count("character-spelt", "A character that XML forbids is spelt as its code, such as U+0007.");
+        }
     }
 
     pub fn number(&mut self, name: &'static str, number: Option<f64>) -> &mut Self {

@@ -6,7 +6,7 @@ use super::escape::{self, Flaw};
 use super::markup::Tag;
 use super::tokens::{Token, Tokens};
 use crate::format::{Limits, ReadError};
-use crate::model::{Feature, Position, Problem, Problems, Text, number};
+use crate::model::{Feature, Position, Problem, Problems, Severity, Text, number};
 
 /// Why an element was not read to its end.
 pub(super) enum Stop {
@@ -44,7 +44,7 @@ impl<'a> Parser<'a> {
     /// Reports a problem, at the current token unless it has a line.
     #[cold]
     pub fn report(&mut self, mut problem: Problem) {
-        self.errors += usize::from(problem.severity == crate::model::Severity::Error);
+        self.errors += usize::from(problem.severity == Severity::Error);
         problem.line = problem.line.or_else(|| Some(self.tokens.line()));
         self.problems.push(if self.feature.class.is_empty() { problem } else { problem.of(self.feature.name()) });
     }

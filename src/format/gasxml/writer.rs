@@ -87,16 +87,15 @@ fn named<'a>(out: &mut Emitter<'_>, name: &'a str) -> &'a str {
 fn write_key(out: &mut Emitter<'_>, feature: &Feature) -> bool {
     if feature.key.iter().all(|part| part.value.is_empty()) {
         let record = feature.record.as_ref().filter(|record| !record.is_empty());
-        return record.map(|record| out.markup("<k").text("n", DEFAULT_KEY).text("v", record).markup("/>")).is_some();
+        return record.map(|record| out.markup("<k").name_and_value(DEFAULT_KEY, record)).is_some();
     }
     for (index, part) in feature.key.iter().enumerate() {
         out.markup("<k");
         match (part.name.as_str(), index) {
-            ("", 0) => out.text("n", DEFAULT_KEY),
-            ("", _) => out.text("n", &format!("{DEFAULT_KEY}_{}", index + 1)),
-            (name, _) => out.text("n", name),
-        };
-        out.text("v", &part.value).markup("/>");
+            ("", 0) => out.name_and_value(DEFAULT_KEY, &part.value),
+            ("", _) => out.name_and_value(&format!("{DEFAULT_KEY}_{}", index + 1), &part.value),
+            (name, _) => out.name_and_value(name, &part.value),
+        }
     }
     true
 }
@@ -121,5 +120,5 @@ fn write_properties(out: &mut Emitter<'_>, feature: &Feature) {
 
 fn write_property(out: &mut Emitter<'_>, name: &str, value: &str) {
     let name = named(out, name);
-    out.markup("<p").text("n", name).text("v", value).markup("/>");
+    out.markup("<p").name_and_value(name, value);
 }
