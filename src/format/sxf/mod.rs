@@ -6,6 +6,9 @@ mod passport;
 mod read;
 mod rings;
 mod syntax;
+#[cfg(test)]
+mod tests;
+mod write;
 
 use encoding_rs::{IBM866, KOI8_R, WINDOWS_1251};
 
@@ -34,7 +37,7 @@ pub(super) static FORMAT: Format = Format {
         is_utf8_line: passport::is_utf8_line,
         open: read::open,
     }),
-    create: |_, _, _| Err(std::io::ErrorKind::Unsupported.into()),
+    create: write::create,
 };
 
 fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {

@@ -138,3 +138,14 @@ pub fn twin_text(decoded: &str, encoding: &'static Encoding) -> String {
     let (bytes, _, lossy) = if encoding.is_single_byte() { encoding } else { WINDOWS_1251 }.encode(decoded);
     std::str::from_utf8(&bytes).ok().filter(|_| !lossy).unwrap_or(decoded).to_owned()
 }
+
+/// Checks the fields that decide the coordinate system.
+pub fn is_readable(field: u16, value: &str) -> bool {
+    match field {
+        _ if value.is_empty() => true,
+        UNIT => matches!(value.parse(), Ok(-1..=2)),
+        2 | 4 | 116 | 118 | 119 | 708 => value.parse::<i32>().is_ok(),
+        620..=628 | 701..=707 | 710 | 711 => number::parse(value).is_some_and(|number| number.abs() < 1e12),
+        _ => true,
+    }
+}

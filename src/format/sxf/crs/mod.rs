@@ -3,6 +3,7 @@
 mod catalogue;
 mod datum;
 mod definition;
+mod describe;
 mod projected;
 
 use std::f64::consts::{FRAC_PI_2, TAU};
@@ -11,6 +12,7 @@ use super::passport::{ELLIPSOID, EPSG, MAP_TYPE, MERIDIAN, PROJECTION, Passport,
 use crate::format::Settings;
 use crate::model::{Crs, Position, Problem, number};
 use datum::Known;
+pub use describe::Target;
 
 pub const ROTATIONS: &str = "rotations";
 

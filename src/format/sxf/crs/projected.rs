@@ -90,7 +90,8 @@ fn fill_zone(
     values.insert(SCALE_FACTOR, if is_utm { UTM_SCALE } else { 1.0 });
     values.insert(FALSE_NORTHING, if south { SOUTH_NORTHING } else { 0.0 });
     values.insert(FALSE_EASTING, ZONE_EASTING + 1e6 * f64::from(prefix.unwrap_or(0)));
-    if prefix.is_none() && meridian.is_some_and(|meridian| !is_regular(meridian)) {
+    // Nothing contradicts a meridian of the sender's own, unless it is a UTM sheet with corners.
+    if prefix.is_none() && (corners.is_empty() || !is_utm) && meridian.is_some_and(|meridian| !is_regular(meridian)) {
         return Ok(None);
     }
     values.insert(MERIDIAN, zone_meridian(zone, is_utm));

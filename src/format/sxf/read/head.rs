@@ -34,9 +34,9 @@ impl Head {
             let (text, number) = (lines.line().trim_ascii(), lines.number());
             let Some(line) = Line::of(text) else { continue };
             size += text.len();
-            head.check_limits(size, limits).map_err(|problem| problem.at(number))?;
+            head.check_limits(size, number, limits)?;
             let problem = match line {
-                _ if head.passport.title.is_empty() => head.title(line).map_err(|problem| problem.at(number))?,
+                _ if head.passport.title.is_empty() => head.title(line, number)?,
                 Line::Record(keyword @ (Keyword::Dat | Keyword::Obj | Keyword::End), rest) => {
                     head.count(keyword, rest, number, problems);
                     return Ok(head);
@@ -54,19 +54,20 @@ impl Head {
         Err(truncated(lines.number()))
     }
 
-    fn check_limits(&self, size: usize, limits: &Limits) -> Result<(), Problem> {
+    fn check_limits(&self, size: usize, line: u64, limits: &Limits) -> Result<(), ReadError> {
         if size > limits.feature_size {
-            return Err(Limits::exceeded("feature_size", limits.feature_size, "the passport"));
+            return Err(Limits::exceeded("feature_size", limits.feature_size, "the passport").at(line).into());
         }
         if self.lines.len() + self.passport.others.len() > limits.attributes {
-            return Err(Limits::exceeded("attributes", limits.attributes, "the passport"));
+            return Err(Limits::exceeded("attributes", limits.attributes, "the passport").at(line).into());
         }
         Ok(())
     }
 
-    fn title(&mut self, line: Line<'_>) -> Result<Option<Problem>, Problem> {
+    fn title(&mut self, line: Line<'_>, at: u64) -> Result<Option<Problem>, ReadError> {
         let Line::Record(keyword @ (Keyword::Sxf | Keyword::Sit), edition) = line else {
-            return Err(syntax_error("the file does not start with .SXF or .SIT", "Export the map as text SXF."));
+            let error = syntax_error("the file does not start with .SXF or .SIT", "Export the map as text SXF.");
+            return Err(error.at(at).into());
         };
         let name = if keyword == Keyword::Sit { ".SIT" } else { ".SXF" };
         self.passport.title = format!("{name} {}", if edition.is_empty() { "4.0" } else { edition });
@@ -97,22 +98,11 @@ impl Head {
             Some(unknown_keyword(&format!("P{field:03}")))
         } else if earlier.is_some_and(|earlier| earlier != value) {
             Some(syntax_error(&format!("P{field:03} is given twice, with different values"), "Remove one of them."))
-        } else if is_readable(field, &value) {
+        } else if passport::is_readable(field, &value) {
             None
         } else {
             let message = format!("P{field:03} is not a number that the field can have");
             Some(Problem::error("number-invalid", message, "Correct it, or leave the field out.").with_value(value))
         }
-    }
-}
-
-/// Checks the fields that decide the coordinate system.
-fn is_readable(field: u16, value: &str) -> bool {
-    match field {
-        _ if value.is_empty() => true,
-        passport::UNIT => matches!(value.parse(), Ok(-1..=2)),
-        2 | 4 | 116 | 118 | 119 | 708 => value.parse::<i32>().is_ok(),
-        620..=628 | 701..=707 | 710 | 711 => number::parse(value).is_some_and(|number| number.abs() < 1e12),
-        _ => true,
     }
 }

@@ -4,10 +4,10 @@ use std::mem::take;
 
 use super::shape::{self, Metric};
 use super::{syntax_error, unknown_keyword};
-use crate::format::Limits;
 use crate::format::sxf::crs::Unit;
 use crate::format::sxf::native;
 use crate::format::sxf::syntax::{self, Keyword};
+use crate::format::{Limits, ReadError};
 use crate::model::{Alignment, Attribute, Feature, KeyPart, Kind, Position, Problem, Problems, Severity, Text, number};
 
 /// The most entries that room is made for before they have come.
@@ -90,7 +90,7 @@ impl Object {
         }
     }
 
-    pub fn check_limits(&mut self, bytes: usize, line: u64, limits: &Limits) -> Result<(), Problem> {
+    pub fn check_limits(&mut self, bytes: usize, line: u64, limits: &Limits) -> Result<(), ReadError> {
         // Coordinates have a limit of their own.
         if self.section != Section::Metric || self.count.is_none() {
             self.size += bytes;
@@ -104,7 +104,7 @@ impl Object {
         } else {
             return Ok(());
         };
-        Err(Limits::exceeded(name, limit, "the object").at(line).of(self.feature.name()))
+        Err(Limits::exceeded(name, limit, "the object").at(line).of(self.feature.name()).into())
     }
 
     /// Takes a line that starts with a keyword.
@@ -177,6 +177,7 @@ impl Object {
         match self.section {
             Section::Metric => self.metric_line(text, line),
             Section::Skipped => {}
+            Section::Unknown if text.starts_with('>') => self.label(text, line),
             _ if self.awaits_metric() && syntax::whole(text).is_some() => {
                 self.end_section();
                 self.metric_line(text, line);

@@ -1,0 +1,83 @@
+//! Numbers for the classes, keys and attribute names that are none.
+
+use std::collections::BTreeSet;
+use std::io;
+use std::ops::RangeInclusive;
+
+use foldhash::HashMap;
+
+use crate::format::sxf::syntax::{self, LARGEST_KEY};
+use crate::model::Text;
+
+fn exhausted(what: &str) -> io::Error {
+    io::Error::new(io::ErrorKind::InvalidData, format!("text SXF has no number left for another {what}"))
+}
+
+/// Gives each name a number that no other has. A name that is a number keeps it.
+pub struct Numbering {
+    pub what: &'static str,
+    free: RangeInclusive<u32>,
+    /// The numbers that names have by themselves.
+    own: BTreeSet<u32>,
+    given: BTreeSet<u32>,
+    names: HashMap<Text, u32>,
+}
+
+impl Numbering {
+    pub fn new<'a>(what: &'static str, free: RangeInclusive<u32>, declared: impl Iterator<Item = &'a Text>) -> Self {
+        let own = declared.filter_map(|name| syntax::plain_number(name)).collect();
+        Self { what, free, own, given: BTreeSet::new(), names: HashMap::default() }
+    }
+
+    /// The number to write in place of the name, if it needs one. `own` is the number that it spells.
+    pub fn substitute(&mut self, name: &str, own: Option<u32>) -> io::Result<Option<u32>> {
+        if let Some(own) = own.filter(|own| !self.given.contains(own)) {
+            if self.free.contains(&own) {
+                self.own.insert(own);
+            }
+            return Ok(None);
+        }
+        if let Some(number) = self.names.get(name) {
+            return Ok(Some(*number));
+        }
+        let number = self.free.find(|number| !self.own.contains(number)).ok_or_else(|| exhausted(self.what))?;
+        self.given.insert(number);
+        self.names.insert(name.into(), number);
+        Ok(Some(number))
+    }
+
+    /// The numbers given, in order, with their names.
+    pub fn legend(&self) -> Vec<(u32, &str)> {
+        let mut legend: Vec<_> = self.names.iter().map(|(name, number)| (*number, name.as_str())).collect();
+        legend.sort_unstable();
+        legend
+    }
+}
+
+/// Gives out keys from the largest downwards, where real ones are rare, so that few need remembering.
+#[derive(Default)]
+pub struct Keys {
+    /// How many of the largest keys are given or passed over.
+    spent: u32,
+    real: BTreeSet<u32>,
+}
+
+impl Keys {
+    const LOWEST: u32 = 2_000_000_000;
+
+    /// Whether a real key can stay as it is.
+    pub fn claim(&mut self, key: u32) -> bool {
+        let is_free = key <= LARGEST_KEY - self.spent || self.real.contains(&key);
+        if is_free && key >= Self::LOWEST {
+            self.real.insert(key);
+        }
+        is_free
+    }
+
+    pub fn make_up(&mut self) -> io::Result<u32> {
+        let key = (Self::LOWEST..=LARGEST_KEY - self.spent).rfind(|key| !self.real.contains(key));
+        let key = key.ok_or_else(|| exhausted("key"))?;
+        self.spent = LARGEST_KEY - key + 1;
+        Ok(key)
+    }
+}
