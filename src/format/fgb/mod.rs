@@ -1,4 +1,13 @@
-//! FlatGeobuf.
+//! FlatGeobuf, which is written only.
+//!
+//! The `flatgeobuf` crate gives the schema. Its writer is not used: it keeps every row's box in memory, runs the
+//! pieces of a curve together, and has no null geometry.
+
+mod buffer;
+mod geometry;
+#[cfg(test)]
+mod tests;
+mod writer;
 
 use super::{Conventions, Format};
 
@@ -6,7 +15,7 @@ pub(super) static FORMAT: Format = Format {
     name: "fgb",
     title: "FlatGeobuf",
     extension: "fgb",
-    conventions: Conventions::PLAIN,
+    conventions: Conventions { single_table: true, ..Conventions::PLAIN },
     reading: None,
-    create: |_, _, _| Err(std::io::ErrorKind::Unsupported.into()),
+    create: writer::create,
 };

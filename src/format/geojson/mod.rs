@@ -1,12 +1,19 @@
-//! GeoJSON.
+//! GeoJSON as RFC 7946 has it, which is written only.
+
+mod geometry;
+#[cfg(test)]
+mod tests;
+mod writer;
 
 use super::{Conventions, Format};
+
+const WGS_84: i32 = 4326;
 
 pub(super) static FORMAT: Format = Format {
     name: "geojson",
     title: "GeoJSON",
     extension: "geojson",
-    conventions: Conventions::PLAIN,
+    conventions: Conventions { single_table: true, required_srid: Some(WGS_84), ..Conventions::PLAIN },
     reading: None,
-    create: |_, _, _| Err(std::io::ErrorKind::Unsupported.into()),
+    create: writer::create,
 };

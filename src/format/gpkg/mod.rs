@@ -1,4 +1,11 @@
-//! GeoPackage.
+//! GeoPackage, which is written only.
+
+mod index;
+mod layer;
+pub(super) mod rows;
+#[cfg(test)]
+pub(super) mod tests;
+mod writer;
 
 use super::{Conventions, Format};
 
@@ -8,5 +15,10 @@ pub(super) static FORMAT: Format = Format {
     extension: "gpkg",
     conventions: Conventions::PLAIN,
     reading: None,
-    create: |_, _, _| Err(std::io::ErrorKind::Unsupported.into()),
+    create: writer::create,
 };
+
+/// A name as an SQL identifier.
+fn quoted(name: &str) -> String {
+    format!("\"{}\"", name.replace('"', "\"\""))
+}
