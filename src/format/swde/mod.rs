@@ -6,6 +6,7 @@ mod checksum;
 mod crs;
 mod declarations;
 mod kept;
+mod key;
 mod label;
 mod read;
 mod rings;

@@ -1,7 +1,6 @@
 //! Lines and their fields.
 
 use serde::{Deserialize, Serialize};
-use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use crate::model::{Change, Kind, Position, number};
 
@@ -115,6 +114,7 @@ pub(super) enum Tag {
 }
 
 impl Tag {
+    #[inline]
     fn exact(word: &[u8]) -> Self {
         match word {
             b"P" => Self::Position,
@@ -193,6 +193,15 @@ fn split_field(text: &str) -> (&str, &str) {
 impl<'a> Line<'a> {
     #[inline]
     pub fn parse(text: &'a str) -> Self {
+        // Most lines are these two.
+        match text.as_bytes() {
+            [b'P', b',', ..] => Self { tag: Tag::Position, rest: &text[1..] },
+            [b'D', b',', ..] => Self { tag: Tag::Value, rest: &text[1..] },
+            _ => Self::parse_any(text),
+        }
+    }
+
+    fn parse_any(text: &'a str) -> Self {
         let (word, rest) = split_field(text);
         let tag = match Tag::parse(word) {
             Tag::Unknown if word.trim_ascii().is_empty() && !rest.starts_with(',') => Tag::Comment,
@@ -284,12 +293,6 @@ impl<'a> Place<'a> {
             _ => Err(PlaceFault::Form),
         }
     }
-}
-
-/// Stands for a type and an ID where there are millions to remember.
-#[inline]
-pub(super) fn object_hash(class: &str, id: &str) -> u64 {
-    xxh3_64_with_seed(id.as_bytes(), xxh3_64(class.as_bytes()))
 }
 
 /// What a record's ST_OBJ asks for.

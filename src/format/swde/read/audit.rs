@@ -54,8 +54,12 @@ impl Figures {
             let figures = self.sections[section as usize].get_or_insert_default();
             figures.characters += characters(text);
             match line.tag {
-                Tag::Record(_) | Tag::Terrain | Tag::DefineType => figures.records += 1,
-                Tag::Context { .. } | Tag::DeclareAttribute | Tag::DeclareRelation => figures.records += 1,
+                Tag::Record(_)
+                | Tag::Terrain
+                | Tag::DefineType
+                | Tag::Context { .. }
+                | Tag::DeclareAttribute
+                | Tag::DeclareRelation => figures.records += 1,
                 Tag::End { scope: Scope::Section, .. } => (figures.checksum, self.open) = (stated_sum(line), None),
                 _ => {}
             }

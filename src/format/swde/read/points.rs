@@ -1,37 +1,16 @@
 //! Where a file's points are. References run forwards too, so a pass of its own finds them first.
 
 use std::collections::BTreeSet;
-use std::hash::{Hash, Hasher};
 
 use foldhash::HashMap;
 use indexmap::IndexSet;
-use xxhash_rust::xxh3::xxh3_64;
 
 use super::audit::Figures;
 use crate::format::input::Lines;
+use crate::format::swde::key::{Key, KeyMap};
 use crate::format::swde::syntax::{self, Base, Line, Place, Scope, Tag};
 use crate::format::{Input, Limits, ObjectId, ReadError};
 use crate::model::{Change, Position, Text};
-
-/// A name's hash. As bytes it needs no padding beside a slot number, which saves a quarter.
-#[derive(Clone, Copy, PartialEq, Eq)]
-struct Key([u8; 8]);
-
-impl Hash for Key {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        state.write_u64(u64::from_ne_bytes(self.0));
-    }
-}
-
-impl Key {
-    fn object(class: &str, id: &str) -> Self {
-        Self(syntax::object_hash(class, id).to_ne_bytes())
-    }
-
-    fn record(name: &str) -> Self {
-        Self(xxh3_64(name.as_bytes()).to_ne_bytes())
-    }
-}
 
 /// A point record's number in the file.
 type Slot = u32;
@@ -82,9 +61,9 @@ pub(super) struct Points {
     heights: Vec<f64>,
     states: Vec<(Version, Option<Unplaced>)>,
     aliases: HashMap<Slot, Alias>,
-    objects: HashMap<Key, Slot>,
+    objects: KeyMap<Slot>,
     /// These three are filled only for a file that has `P,K`: the class and the end of each slot's ID in `ids`.
-    records: HashMap<Key, Slot>,
+    records: KeyMap<Slot>,
     names: Vec<(u32, usize)>,
     ids: String,
     classes: IndexSet<Text>,
@@ -98,7 +77,7 @@ impl Points {
         let mut points = Self::default();
         points.find_positions(input.lines(limits.line_length), figures)?;
         if !points.by_object {
-            points.objects = HashMap::default();
+            points.objects = KeyMap::default();
         }
         if points.by_record || points.objects.values().any(|slot| *slot == ABSENT) {
             points.find_names(input.lines(limits.line_length))?;

@@ -1,6 +1,8 @@
-//! The problems that several parts of the reader report.
+//! The problems that the parts of the reader report.
 
+use super::points::Unplaced;
 use crate::format::Limits;
+use crate::format::swde::syntax::Place;
 use crate::model::Problem;
 
 pub(super) fn syntax(message: impl Into<String>) -> Problem {
@@ -49,5 +51,31 @@ impl Size {
             return Ok(());
         };
         Err(Box::new(Limits::exceeded(name, limit, what)))
+    }
+}
+
+#[cold]
+pub(super) fn unplaced(place: Place<'_>, fault: Unplaced) -> Problem {
+    let point = match place {
+        Place::Object { class, id } => format!("the point {class} {id}"),
+        Place::Record(name) => format!("the point record {name}"),
+        Place::At(_) => "the point".to_owned(),
+    };
+    match fault {
+        Unplaced::Missing | Unplaced::Broken => Problem::error(
+            "point-missing",
+            format!("{point} is missing, or has no position"),
+            "Include the point's record in the file; an auxiliary one, with status 21, will do.",
+        ),
+        Unplaced::Cyclic => Problem::error(
+            "point-cycle",
+            format!("{point} takes its position from points that refer to each other in a circle"),
+            "Give one of them its coordinates with P,G.",
+        ),
+        Unplaced::Ambiguous => Problem::error(
+            "point-ambiguous",
+            format!("{point} leads to several records with one record identifier, IDR"),
+            "Give each record an identifier of its own.",
+        ),
     }
 }

@@ -2,7 +2,7 @@
 
 use super::geometry::{ArcTo, Contour, ElementName, Sketch, Vertex};
 use super::points::{Points, Unplaced};
-use super::problems::{Size, malformed, not_a_number, syntax};
+use super::problems::{Size, malformed, not_a_number, syntax, unplaced};
 use crate::format::Limits;
 use crate::format::swde::arc::Bend;
 use crate::format::swde::kept::{self, KeptRecord};
@@ -34,10 +34,17 @@ pub(super) struct Record {
     expected_attributes: usize,
     warnings: Vec<Problem>,
     failed: bool,
+    geometry: Soundness,
+}
+
+#[derive(Default, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Soundness {
+    #[default]
+    Sound,
     /// A position is unknown, so there is no geometry to make.
-    unplaced: bool,
-    /// The geometry's lines were out of order, so no more is said of their order.
-    disordered: bool,
+    Unplaced,
+    /// The geometry's lines were out of order too.
+    Disordered,
 }
 
 impl Record {
@@ -49,7 +56,7 @@ impl Record {
         self.feature = Feature { line: number, kind: Some(base.kind()), ..Feature::new(base.tag()) };
         self.feature.attributes.reserve_exact(self.expected_attributes);
         (self.base, self.kept, self.contour, self.size) = (base, KeptRecord::default(), None, Size::default());
-        (self.failed, self.unplaced, self.disordered) = (false, false, false);
+        (self.failed, self.geometry) = (false, Soundness::Sound);
         self.labels.clear();
         self.warnings.clear();
         self.sketch.clear();
@@ -170,14 +177,16 @@ impl Record {
 
     /// One misplaced line puts the next ones out of place too, so only the first is reported.
     fn disorder(&mut self, message: &str) -> Outcome {
-        self.unplaced = true;
-        if std::mem::replace(&mut self.disordered, true) { Ok(()) } else { Err(syntax(message).into()) }
+        let before = std::mem::replace(&mut self.geometry, Soundness::Disordered);
+        if before == Soundness::Disordered { Ok(()) } else { Err(syntax(message).into()) }
     }
 
     fn position(&mut self, line: Line<'_>, number: u64, points: &Points) -> Outcome {
         self.size.vertices += 1;
         let located = self.locate(line, number, points);
-        self.unplaced |= !matches!(located, Ok(Some(_)));
+        if !matches!(located, Ok(Some(_))) {
+            self.geometry = self.geometry.max(Soundness::Unplaced);
+        }
         let in_place = match &self.contour {
             Some(contour) => !contour.closed,
             None => self.base == Base::Point && self.sketch.vertices.is_empty(),
@@ -239,11 +248,13 @@ impl Record {
             let message = "a line or ring has no points, and is left out";
             return Err(Problem::warning("geometry-empty", message, "Give it positions, or omit it.").into());
         }
-        if self.unplaced {
+        if self.geometry != Soundness::Sound {
             return Ok(());
         }
         let added = self.sketch.add(contour, self.base, &mut self.warnings);
-        self.unplaced = added.is_err();
+        if added.is_err() {
+            self.geometry = Soundness::Unplaced;
+        }
         // An earlier version's arcs need not fit where its points are now.
         if self.feature.change == Change::Replace { added } else { Ok(()) }
     }
@@ -309,7 +320,7 @@ impl Record {
             return None;
         }
         let mut shape = Shape { labels: std::mem::take(&mut self.labels), ..Shape::default() };
-        if !self.unplaced && !self.sketch.vertices.is_empty() {
+        if self.geometry == Soundness::Sound && !self.sketch.vertices.is_empty() {
             self.sketch.draw(self.base, &mut shape, &mut self.warnings);
         } else if self.feature.change == Change::Replace && !matches!(self.base, Base::Info | Base::Composite) {
             let message = "the record has no positions, and is stored without geometry";
@@ -324,31 +335,5 @@ impl Record {
         self.feature.native = kept::store(&self.kept);
         self.expected_attributes = self.feature.attributes.len();
         Some(std::mem::take(&mut self.feature))
-    }
-}
-
-#[cold]
-fn unplaced(place: Place<'_>, fault: Unplaced) -> Problem {
-    let point = match place {
-        Place::Object { class, id } => format!("the point {class} {id}"),
-        Place::Record(name) => format!("the point record {name}"),
-        Place::At(_) => "the point".to_owned(),
-    };
-    match fault {
-        Unplaced::Missing | Unplaced::Broken => Problem::error(
-            "point-missing",
-            format!("{point} is missing, or has no position"),
-            "Include the point's record in the file; an auxiliary one, with status 21, will do.",
-        ),
-        Unplaced::Cyclic => Problem::error(
-            "point-cycle",
-            format!("{point} takes its position from points that refer to each other in a circle"),
-            "Give one of them its coordinates with P,G.",
-        ),
-        Unplaced::Ambiguous => Problem::error(
-            "point-ambiguous",
-            format!("{point} leads to several records with one record identifier, IDR"),
-            "Give each record an identifier of its own.",
-        ),
     }
 }

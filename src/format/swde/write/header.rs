@@ -64,7 +64,7 @@ fn state_system(declarations: &mut Declarations, crs: &Crs) -> bool {
         _ => None,
     };
     declarations.context.retain(|line| line.user || !["UX", "OS"].contains(&line.name.as_str()));
-    for (name, value) in ["UX", "OS"].into_iter().zip(names.into_iter().flatten()) {
+    for (name, value) in ["UX", "OS"].into_iter().zip(names.iter().flatten()) {
         set(&mut declarations.context, name, value);
     }
     names.is_some() || matches!(crs, Crs::Unstated | Crs::Local)

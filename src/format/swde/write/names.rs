@@ -10,6 +10,7 @@ use xxhash_rust::xxh3::xxh3_64;
 use crate::format::Conversions;
 use crate::format::output::fits;
 use crate::format::swde::catalogue::canonical_name;
+use crate::format::swde::key::{Key, KeySet};
 use crate::model::{Feature, Text};
 
 /// Whether a reader gets this text back from a field.
@@ -125,16 +126,16 @@ impl Names {
 /// Record identifiers, which must be unique in a file although its rows came from several.
 #[derive(Default)]
 pub(super) struct RecordNames {
-    used: HashSet<u64>,
-    repeated: HashSet<u64>,
-    linked: HashSet<u64>,
+    used: KeySet,
+    repeated: KeySet,
+    linked: KeySet,
     renamed: u64,
 }
 
 impl RecordNames {
     /// The name, or another if a record has it already.
     pub fn claim<'a>(&mut self, name: Cow<'a, str>) -> Cow<'a, str> {
-        let hash = xxh3_64(name.as_bytes());
+        let hash = Key::record(&name);
         if self.used.insert(hash) {
             return name;
         }
@@ -142,7 +143,7 @@ impl RecordNames {
         loop {
             self.renamed += 1;
             let other = format!("{name}.{}", self.renamed);
-            let hash = xxh3_64(other.as_bytes());
+            let hash = Key::record(&other);
             if !self.linked.contains(&hash) && self.used.insert(hash) {
                 return Cow::Owned(other);
             }
@@ -150,7 +151,7 @@ impl RecordNames {
     }
 
     pub fn note_link(&mut self, name: &str) {
-        self.linked.insert(xxh3_64(name.as_bytes()));
+        self.linked.insert(Key::record(name));
     }
 
     /// A link to a name that several records had could lead to the wrong one.

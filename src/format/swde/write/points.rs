@@ -2,10 +2,10 @@
 
 use std::io;
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::format::swde::syntax::object_hash;
+use crate::format::swde::key::{Key, KeyMap, KeySet};
 use crate::model::{Change, Part, PointRef, Position, Shape};
 
 /// In place of a position's hash: the point is written as deleted, or without a position.
@@ -19,24 +19,24 @@ fn position_hash(position: Position) -> u64 {
     xxh3_64(numbers.map(f64::to_ne_bytes).as_flattened())
 }
 
-fn key(point: &PointRef) -> u64 {
-    object_hash(&point.class, &point.id)
+fn key(point: &PointRef) -> Key {
+    Key::object(&point.class, &point.id)
 }
 
 /// Hashes only: sixteen bytes a point.
 #[derive(Default)]
 pub(super) struct WrittenPoints {
-    places: HashMap<u64, u64>,
+    places: KeyMap<u64>,
     /// The point on which a point stands.
-    aliases: HashMap<u64, u64>,
-    stand_ins: HashSet<u64>,
+    aliases: KeyMap<Key>,
+    stand_ins: KeySet,
     /// The stand-ins that have yet to be written as auxiliary records.
     pub unwritten: Vec<(PointRef, Position)>,
 }
 
 impl WrittenPoints {
     pub fn add(&mut self, class: &str, id: &str, position: Option<Position>, change: Change) -> io::Result<()> {
-        let (key, place) = (object_hash(class, id), position.map_or(UNPLACED, position_hash));
+        let (key, place) = (Key::object(class, id), position.map_or(UNPLACED, position_hash));
         let known = self.places.entry(key).or_insert(DELETED);
         match change {
             Change::Delete | Change::Earlier => {}
@@ -56,7 +56,7 @@ impl WrittenPoints {
 
     /// Notes that a point stands on another, unless that would close a circle.
     pub fn add_alias(&mut self, class: &str, id: &str, target: &PointRef) -> bool {
-        let own = object_hash(class, id);
+        let own = Key::object(class, id);
         let chain = std::iter::successors(Some(key(target)), |point| self.aliases.get(point).copied());
         let circles = chain.enumerate().any(|(length, point)| point == own || length == LONGEST_CHAIN);
         if !circles {
@@ -78,7 +78,7 @@ impl WrittenPoints {
             let position = vertices.get(point.vertex).copied().flatten().filter(|_| resolved[point.vertex].is_none());
             match (self.places.get(&key(point)), position) {
                 (Some(place), Some(position)) if *place == position_hash(position) => {
-                    resolved[point.vertex] = Some(point)
+                    resolved[point.vertex] = Some(point);
                 }
                 (Some(place), _) => _ = displaced.insert(*place, point),
                 (None, Some(position)) => {
@@ -102,7 +102,7 @@ impl WrittenPoints {
 
 /// The shape's positions, with `None` for the middles of arcs and the closing points of rings.
 fn vertices(shape: &Shape) -> Vec<Option<Position>> {
-    let mut vertices = Vec::new();
+    let mut vertices = Vec::with_capacity(shape.point_refs.len() + 1);
     for part in &shape.geometry.parts {
         if let Part::Point(position) = part {
             vertices.push(Some(*position));
