@@ -104,7 +104,7 @@ fn measures(features: &[Feature]) -> [f64; 3] {
 }
 
 proptest! {
-    #![proptest_config(seeded(80))]
+    #![proptest_config(seeded(64))]
 
     #[test]
     fn an_export_reads_as_the_file_did(text in generated_file()) {
