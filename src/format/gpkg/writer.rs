@@ -70,12 +70,13 @@ fn unreserved(name: &str) -> String {
     if is_reserved || name.is_empty() { format!("table_{name}") } else { name.to_owned() }
 }
 
-/// GeoPackage has no timestamp without a zone.
+/// GeoPackage has no timestamp without milliseconds and a zone.
 fn zoned<'a>(mut cell: Cell<'a>, field: &Field) -> Cell<'a> {
     if let (Cell::Text(text), ValueType::Timestamp) = (&mut cell, rows::value_type(field))
         && text.split_once('T').is_some_and(|(_, time)| !time.contains(['Z', '+', '-']))
     {
-        text.to_mut().push('Z');
+        let decimals = text.split_once('.').map_or(0, |(_, fraction)| 1 + fraction.len());
+        text.to_mut().extend([".000".get(decimals..).unwrap_or_default(), "Z"]);
     }
     cell
 }
