@@ -1,0 +1,22 @@
+//! Conversion tables: features to rows and back.
+//!
+//! A [`Mapping`] is the YAML. Each of its table rules, bound to the table as it exists, is a `Route`.
+//! [`Importer`] sends features along the routes, and [`Exporter`] brings rows back.
+
+mod coordinates;
+mod detail;
+mod export;
+mod import;
+pub mod made_up;
+mod names;
+mod route;
+mod row;
+pub mod spec;
+mod value;
+
+pub use coordinates::Placement;
+pub use detail::{Detail, point_refs};
+pub use export::{Exporter, adopt_tables};
+pub use import::Importer;
+pub use row::{Cell, Column, Holds, Layout, PendingLink, Row, Table};
+pub use spec::Mapping;

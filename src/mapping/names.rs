@@ -1,0 +1,100 @@
+//! Names in files to names in the database, and composite keys to one text.
+
+use xxhash_rust::xxh3::xxh3_64_with_seed;
+
+use crate::model::Text;
+
+const LONGEST_COLUMN: usize = 63;
+/// Leaves room for the names of the table's views.
+const LONGEST_TABLE: usize = LONGEST_COLUMN - "_dimensions".len();
+
+/// The columns of every table that geobridge creates, and PostgreSQL's own.
+const RESERVED: [&str; 12] =
+    ["fid", "source", "source_id", "code", "geom", "detail", "tableoid", "xmin", "cmin", "xmax", "cmax", "ctid"];
+
+/// Lower-case ASCII, with one underscore for whatever else stands between letters.
+pub fn plain(name: &str) -> String {
+    let mut plain = String::new();
+    let mut gap = false;
+    for letter in deunicode::deunicode(name).chars().filter(|letter| *letter != '\'') {
+        if letter.is_ascii_alphanumeric() || letter == '_' {
+            if gap && !plain.is_empty() {
+                plain.push('_');
+            }
+            plain.push(letter.to_ascii_lowercase());
+        }
+        gap = !(letter.is_ascii_alphanumeric() || letter == '_');
+    }
+    if plain.is_empty() { "unnamed".to_owned() } else { plain }
+}
+
+/// The suffix comes from the original name, so it is the same in every database.
+fn unique(original: &str, longest: usize, taken: impl Fn(&str) -> bool) -> String {
+    let plain = plain(original);
+    let stem = &plain[..plain.len().min(longest - 7)];
+    let mut name = plain.clone();
+    let mut attempt = 0;
+    while name.len() > longest || taken(&name) {
+        name = format!("{stem}_{:06x}", xxh3_64_with_seed(original.as_bytes(), attempt) >> 40);
+        attempt += 1;
+    }
+    name
+}
+
+pub fn column(original: &str, taken: impl Fn(&str) -> bool) -> String {
+    unique(original, LONGEST_COLUMN, |name| RESERVED.contains(&name) || taken(name))
+}
+
+pub fn table(original: &str, taken: impl Fn(&str) -> bool) -> String {
+    unique(original, LONGEST_TABLE, |name| name.ends_with("_labels") || name.ends_with("_dimensions") || taken(name))
+}
+
+/// One part stands as it is. Several are joined by `|`, with `\` before a `|` or `\` of their own.
+pub fn join_key<'a>(mut parts: impl ExactSizeIterator<Item = &'a str>) -> Text {
+    if parts.len() == 1 {
+        return parts.next().unwrap_or_default().into();
+    }
+    parts.map(|part| part.replace('\\', "\\\\").replace('|', "\\|")).collect::<Vec<_>>().join("|").into()
+}
+
+/// The parts of a key that [`join_key`] made of several.
+pub fn split_key(key: &str) -> Vec<Text> {
+    let (mut parts, mut part) = (Vec::new(), Text::default());
+    let mut letters = key.chars();
+    while let Some(letter) = letters.next() {
+        match letter {
+            '|' => parts.push(std::mem::take(&mut part)),
+            '\\' => part.extend(letters.next()),
+            other => part.push(other),
+        }
+    }
+    parts.push(part);
+    parts
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_become_lower_case_ascii() {
+        let names = ["Úsek plynovodu", "NR_DZIAŁKI", "_s.Obręb.n", " DN (mm) ", "Площадь", "\"; --"];
+        assert_eq!(names.map(plain), ["usek_plynovodu", "nr_dzialki", "_s_obreb_n", "dn_mm", "ploshchad", "unnamed"]);
+    }
+
+    #[test]
+    fn a_name_that_cannot_stand_gets_a_suffix() {
+        for name in ["Geom", "xmin", "Typ", &"long".repeat(20)] {
+            let made = column(name, |name| name == "typ");
+            assert!(made != plain(name) && made.len() <= 63 && made.starts_with(&plain(name)[..3]), "{made}");
+        }
+        assert_ne!(column("Typ", |name| name == "typ"), column("TYP", |name| name == "typ"));
+    }
+
+    #[test]
+    fn composite_keys_stay_distinct() {
+        for parts in [["a|b", "c"], ["a", "b|c"], ["a\\", ""]] {
+            assert_eq!(split_key(&join_key(parts.into_iter())), parts);
+        }
+    }
+}

@@ -1,0 +1,266 @@
+//! The tables of a schema as they are, and the SQL that reads any of them alike.
+
+use super::Tx;
+use super::sql::{self, Ident, statement};
+use crate::failure::Result;
+use crate::mapping::{Column, Holds, Layout, Table};
+use crate::model::{Family, GeometryType, ValueType};
+
+const OWN_COLUMNS: [&str; 4] = ["fid", "source", "source_id", "detail"];
+pub(super) const SOURCE_AND_ID: [&str; 2] = ["source", "source_id"];
+
+/// A table, with all that it takes to write SQL for it.
+#[derive(Debug, Clone)]
+pub struct Relation {
+    pub table: Table,
+    /// Its number in `geobridge.managed_table`, once its changes are recorded.
+    pub id: Option<i32>,
+    pub(super) schema: String,
+    /// Every column, geobridge's own too.
+    pub(super) columns: Vec<SqlColumn>,
+    /// The columns that identify a feature in the history; until that starts, the primary key.
+    pub(super) key: Vec<String>,
+    pub(super) estimated_rows: f32,
+    oid: i64,
+    parents: Vec<i64>,
+    /// A foreign key refers to it.
+    pub is_parent: bool,
+}
+
+#[derive(Debug, Clone)]
+#[allow(clippy::struct_excessive_bools, reason = "independent facts from the catalogue")]
+pub(super) struct SqlColumn {
+    pub name: String,
+    pub holds: Holds,
+    /// What a value is cast to. It has no length, since a cast would cut a text that an insert refuses.
+    pub cast: String,
+    /// The type has no equality, or none that tells all values apart.
+    pub compare_as_text: bool,
+    /// The type may round what it is given.
+    pub rounds: bool,
+    pub has_measures: bool,
+    pub default_sql: Option<String>,
+    pub is_indexed: bool,
+    pub is_read_only: bool,
+    pub is_generated: bool,
+}
+
+/// The schema's tables, by name.
+pub fn relations(tx: &mut Tx<'_>, schema: &str) -> Result<Vec<Relation>> {
+    let rows = tx.query(statement!("catalog"), &[&schema])?;
+    let same_table = |one: &postgres::Row, other: &postgres::Row| one.get::<_, i64>("oid") == other.get::<_, i64>("oid");
+    Ok(rows.chunk_by(same_table).map(|rows| relation(schema, rows)).collect())
+}
+
+pub fn find<'a>(relations: &'a [Relation], name: &str) -> Option<&'a Relation> {
+    relations.iter().find(|relation| relation.table.name == name)
+}
+
+pub fn tables(relations: &[Relation]) -> Vec<Table> {
+    relations.iter().map(|relation| relation.table.clone()).collect()
+}
+
+/// How many foreign keys lie between a table and one that has none. Parents are written first.
+pub fn depth(relations: &[Relation], name: &str) -> usize {
+    let mut generation: Vec<&Relation> = find(relations, name).into_iter().collect();
+    let mut depth = 0;
+    while !generation.is_empty() && depth <= relations.len() {
+        let is_parent = |it: &&Relation| generation.iter().any(|child| child.oid != it.oid && child.parents.contains(&it.oid));
+        generation = relations.iter().filter(is_parent).collect();
+        depth += usize::from(!generation.is_empty());
+    }
+    depth
+}
+
+fn relation(schema: &str, rows: &[postgres::Row]) -> Relation {
+    let first = &rows[0];
+    let name_of = |row: &postgres::Row| row.get::<_, String>("attname");
+    let owned = OWN_COLUMNS.iter().zip(["int8", "text", "text", "jsonb"]).all(|(name, of)| {
+        rows.iter().any(|row| name_of(row) == *name && row.get::<_, &str>("type_name") == of)
+    });
+    let mut places: Vec<(i32, String)> =
+        rows.iter().filter_map(|row| Some((row.get::<_, Option<i32>>("key_place")?, name_of(row)))).collect();
+    places.sort();
+    let primary_key: Vec<String> = places.into_iter().map(|(_, name)| name).collect();
+    let columns: Vec<SqlColumn> = rows.iter().map(sql_column).collect();
+    let visible = rows.iter().zip(&columns).filter(|(_, column)| !(owned && OWN_COLUMNS.contains(&column.name.as_str())));
+    let visible = visible.map(|(row, column)| Column {
+        name: column.name.clone(),
+        holds: column.holds,
+        comment: row.get("column_comment"),
+        fixed: !owned || row.get("is_domain") || !is_own_type(column, row.get("sql_type")),
+        has_default: column.default_sql.is_some(),
+    });
+    let managed_key: Vec<String> = first.get("key_columns");
+    let key = if !managed_key.is_empty() {
+        managed_key
+    } else if owned {
+        SOURCE_AND_ID.map(str::to_owned).to_vec()
+    } else {
+        primary_key.clone()
+    };
+    let table = Table { name: first.get("relname"), comment: first.get("comment"), owned, columns: visible.collect(), primary_key };
+    Relation {
+        table,
+        id: first.get("table_id"),
+        schema: schema.to_owned(),
+        columns,
+        key,
+        estimated_rows: first.get("reltuples"),
+        oid: first.get("oid"),
+        parents: first.get("parents"),
+        is_parent: first.get("is_parent"),
+    }
+}
+
+fn sql_column(row: &postgres::Row) -> SqlColumn {
+    let type_name: &str = row.get("type_name");
+    let geometry_type: Option<&str> = row.get("geometry_type");
+    let of = match type_name {
+        "int2" | "int4" | "int8" => Some(ValueType::Integer),
+        "numeric" => Some(ValueType::Numeric),
+        "float4" | "float8" => Some(ValueType::Real),
+        "bool" => Some(ValueType::Boolean),
+        "date" => Some(ValueType::Date),
+        "time" => Some(ValueType::Time),
+        "timestamp" | "timestamptz" => Some(ValueType::Timestamp),
+        "text" | "varchar" | "bpchar" => Some(ValueType::Text),
+        _ => None,
+    };
+    let holds = match type_name {
+        "geometry" | "geography" => {
+            let srid = row.get::<_, Option<i32>>("srid").or((type_name == "geography").then_some(4326));
+            Holds::Geometry { of: geometry_type.map(parse_geometry_type), srid }
+        }
+        _ => Holds::Value { of: of.unwrap_or_default(), array: row.get("is_array") },
+    };
+    let cuts = matches!(type_name, "varchar" | "bpchar" | "bit" | "varbit");
+    SqlColumn {
+        name: row.get("attname"),
+        holds,
+        cast: row.get(if cuts || holds.is_geometry() { "unlimited_type" } else { "sql_type" }),
+        compare_as_text: of.is_none() && type_name != "geometry",
+        rounds: matches!(type_name, "numeric" | "time" | "timestamp" | "timestamptz") && row.get::<_, i32>("modifier") >= 0,
+        has_measures: geometry_type.is_some_and(|name| name.ends_with('M')),
+        default_sql: row.get("default_sql"),
+        is_indexed: row.get("is_indexed"),
+        is_read_only: row.get("is_read_only"),
+        is_generated: row.get("is_generated"),
+    }
+}
+
+fn parse_geometry_type(name: &str) -> GeometryType {
+    let plain = name.trim_end_matches(['Z', 'M']);
+    let family = match plain.trim_start_matches("Multi") {
+        "Point" => Family::Point,
+        "LineString" | "Curve" | "CompoundCurve" | "CircularString" => Family::Line,
+        "Polygon" | "Surface" | "CurvePolygon" => Family::Area,
+        _ => Family::Mixed,
+    };
+    GeometryType {
+        family,
+        multiple: plain.starts_with("Multi") || family == Family::Mixed,
+        curved: ["Curve", "Circular", "Surface"].iter().any(|word| plain.contains(word)) || family == Family::Mixed,
+        heights: name[plain.len()..].contains('Z'),
+    }
+}
+
+/// Whether geobridge could have chosen the column's type.
+fn is_own_type(column: &SqlColumn, sql_type: &str) -> bool {
+    match column.holds {
+        Holds::Geometry { of, .. } => of.is_some() && column.cast == "geometry" && !column.has_measures,
+        Holds::Value { .. } => type_sql(column.holds) == sql_type,
+    }
+}
+
+/// The type of a column that geobridge creates.
+pub(super) fn type_sql(holds: Holds) -> String {
+    match holds {
+        Holds::Value { of, array } => {
+            let name = match of {
+                ValueType::Integer => "bigint",
+                ValueType::Real => "double precision",
+                ValueType::Time => "time without time zone",
+                ValueType::Timestamp => "timestamp without time zone",
+                other => other.name(),
+            };
+            format!("{name}{}", if array { "[]" } else { "" })
+        }
+        Holds::Geometry { of, srid } => {
+            let of = of.unwrap_or(GeometryType::POINT);
+            format!("geometry({}{}, {})", of.name(), if of.heights { "Z" } else { "" }, srid.unwrap_or(0))
+        }
+    }
+}
+
+impl Relation {
+    pub(super) fn name(&self) -> String {
+        sql::qualified(&self.schema, &self.table.name)
+    }
+
+    pub(super) fn column(&self, name: &str) -> Option<&SqlColumn> {
+        self.columns.iter().find(|column| column.name == name)
+    }
+
+    /// The table's columns for those of a layout.
+    pub(super) fn columns_of(&self, layout: &Layout) -> Result<Vec<SqlColumn>> {
+        let gone = |name: &str| crate::failure::Failure::Fault(format!("column {name} of {} has just been dropped", self.name()));
+        layout.columns.iter().map(|column| self.column(&column.name).cloned().ok_or_else(|| gone(&column.name))).collect()
+    }
+
+    /// Whether `source` and `source_id` are columns of the table, and not of `geobridge.kept`.
+    pub(super) fn holds_identity(&self) -> bool {
+        self.table.owned || self.key == SOURCE_AND_ID
+    }
+
+    /// The columns that find a row fastest, and give exports their order.
+    pub(super) fn row_key(&self) -> Vec<String> {
+        if self.table.owned { vec!["fid".to_owned()] } else { self.key.clone() }
+    }
+
+    /// The history's key of the row `t`.
+    pub(super) fn key_sql(&self) -> String {
+        format!("(array[{}]::text[] collate \"C\")", sql::list(self.key.iter().map(|name| format!("t.{}::text", Ident(name)))))
+    }
+
+    /// Whether the row `t` has this key, in a form that can use an index.
+    pub(super) fn has_key(&self, key: &str) -> String {
+        let columns = self.key.iter().filter_map(|name| self.column(name));
+        sql::all((1..).zip(columns).map(|(n, column)| format!("t.{} = {key}[{n}]::{}", Ident(&column.name), column.cast)))
+    }
+
+    /// A subquery of the table's rows, with `$source`, `$id`, `$detail`, and `$known` for a row that came
+    /// from a file or has geobridge's columns. `condition` is the user's, on the table's own name.
+    pub(super) fn rows(&self, condition: Option<&str>) -> String {
+        let kept = match self.id {
+            Some(id) => format!("geobridge.kept as k on k.table_id = {id} and k.key = {}", self.key_sql()),
+            None => "geobridge.kept as k on false".to_owned(),
+        };
+        self.with_bookkeeping(&self.name(), &kept, condition)
+    }
+
+    /// Like [`Self::rows`], for the one row whose state is this JSON, or none if that is null.
+    pub(super) fn row_of_state(&self, state: &str, condition: Option<&str>) -> String {
+        let row = format!("(select * from jsonb_populate_record(null::{}, {state}) where {state} is not null)", self.name());
+        let kept = format!("jsonb_populate_record(null::geobridge.kept, nullif({state}->'$kept', 'null')) as k on true");
+        self.with_bookkeeping(&row, &kept, condition)
+    }
+
+    fn with_bookkeeping(&self, rows: &str, kept: &str, condition: Option<&str>) -> String {
+        let rows = match condition {
+            Some(condition) => format!("(select * from {rows} as {} where ({condition}\n))", Ident(&self.table.name)),
+            None => rows.to_owned(),
+        };
+        if self.table.owned {
+            return format!(
+                r#"(select t.*, t.source as "$source", t.source_id as "$id", t.detail as "$detail", true as "$known" from {rows} as t)"#
+            );
+        }
+        let local = if self.key.is_empty() { "''".to_owned() } else { format!("'local-' || array_to_string({}, '-')", self.key_sql()) };
+        let holder = if self.holds_identity() { "t" } else { "k" };
+        format!(
+            r#"(select t.*, coalesce({holder}.source::text, 'default') as "$source", coalesce({holder}.source_id::text, {local}) as "$id",
+                k.detail as "$detail", k.source is not null as "$known" from {rows} as t left join {kept})"#
+        )
+    }
+}

@@ -1,0 +1,37 @@
+//! Advisory locks, by which jobs and daemons take turns.
+
+use super::{Session, Tx};
+use crate::failure::Result;
+
+/// How long a job waits for a row or table that somebody else holds, before it gives up for now.
+const PATIENCE: &str = "set local lock_timeout = '15s'";
+
+/// Waits until no other job writes to the schema, and keeps it so until the transaction ends.
+pub fn write_to_schema(tx: &mut Tx<'_>, schema: &str) -> Result<()> {
+    tx.execute("select pg_advisory_xact_lock(hashtextextended($1, 0))", &[&schema_lock(schema)])?;
+    limit_waiting(tx)
+}
+
+pub fn limit_waiting(tx: &mut Tx<'_>) -> Result<()> {
+    Ok(tx.batch_execute(PATIENCE)?)
+}
+
+pub fn schema_lock(schema: &str) -> String {
+    format!("geobridge schema {schema}")
+}
+
+impl Session {
+    /// Runs `job` while holding the named lock, which spans its transactions.
+    pub fn holding<T>(&mut self, lock: &str, job: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.client().execute("select pg_advisory_lock(hashtextextended($1, 0))", &[&lock])?;
+        let outcome = job(self);
+        // If this fails the connection is gone, and the lock with it.
+        let _ = self.unlock(lock);
+        outcome
+    }
+
+    pub fn unlock(&mut self, lock: &str) -> Result<()> {
+        self.client().execute("select pg_advisory_unlock(hashtextextended($1, 0))", &[&lock])?;
+        Ok(())
+    }
+}

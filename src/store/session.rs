@@ -1,0 +1,43 @@
+//! A connection that is ready for work.
+
+use postgres::{Client, IsolationLevel};
+
+use super::connect::Database;
+use super::sql::statement;
+use super::{Tx, migrate};
+use crate::failure::Result;
+
+pub struct Session {
+    client: Client,
+}
+
+impl Session {
+    /// Connects to a server that can write, and sets up schema `geobridge` on first use.
+    pub fn open(database: &Database) -> Result<Self> {
+        Self::prepare(database.connect_writable()?)
+    }
+
+    /// Like [`Self::open`], but a standby will do.
+    pub fn open_for_reading(database: &Database) -> Result<Self> {
+        Self::prepare(database.connect()?)
+    }
+
+    fn prepare(mut client: Client) -> Result<Self> {
+        client.batch_execute(statement!("open_session"))?;
+        migrate::bring_up_to_date(&mut client)?;
+        Ok(Self { client })
+    }
+
+    pub fn begin(&mut self) -> Result<Tx<'_>> {
+        Ok(self.client.transaction()?)
+    }
+
+    /// A transaction that sees one snapshot, taken at its first query.
+    pub fn begin_snapshot(&mut self, read_only: bool) -> Result<Tx<'_>> {
+        Ok(self.client.build_transaction().isolation_level(IsolationLevel::RepeatableRead).read_only(read_only).start()?)
+    }
+
+    pub(super) fn client(&mut self) -> &mut Client {
+        &mut self.client
+    }
+}

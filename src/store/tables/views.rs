@@ -1,0 +1,148 @@
+//! The views that draw a table's labels and dimensions, and those that a conversion table asks for.
+
+use crate::failure::{Failure, Result};
+use crate::mapping::{Holds, Layout, Mapping};
+use crate::model::Problem;
+use crate::store::Tx;
+use crate::store::catalog::Relation;
+use crate::store::sql::{self, Ident, Literal, statement};
+
+/// Marks the views that geobridge may replace. A list of the columns that they draw follows it.
+const MARK: &str = "Made by geobridge from";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Drawn {
+    Labels,
+    Dimensions,
+}
+
+impl Drawn {
+    fn view(self, relation: &Relation) -> String {
+        let suffix = if self == Self::Labels { "labels" } else { "dimensions" };
+        sql::qualified(&relation.schema, &format!("{}_{suffix}", relation.table.name))
+    }
+}
+
+/// The grants and the comment of a view, if it exists.
+fn inspect(tx: &mut Tx<'_>, view: &str) -> Result<Option<(String, String)>> {
+    let row = tx.query_opt(statement!("view_grants"), &[&view])?;
+    Ok(row.map(|row| (row.get(0), row.get::<_, Option<String>>(1).unwrap_or_default())))
+}
+
+/// Creates the views that the layout's rows need, or extends them to new geometry columns.
+pub fn create_views(tx: &mut Tx<'_>, relation: &Relation, layout: &Layout) -> Result<()> {
+    for (_, drawn) in [(layout.has_labels, Drawn::Labels), (layout.has_dimensions, Drawn::Dimensions)].into_iter().filter(|it| it.0) {
+        let is_due = |(_, old): (String, String)| old.starts_with(MARK) && old != comment(relation);
+        if inspect(tx, &drawn.view(relation))?.is_none_or(is_due) {
+            create_view(tx, relation, &label_texts(layout), drawn)?;
+        }
+    }
+    Ok(())
+}
+
+fn geometries(relation: &Relation) -> impl Iterator<Item = (&str, i32)> {
+    relation.table.columns.iter().filter_map(|column| match column.holds {
+        Holds::Geometry { srid, .. } => Some((column.name.as_str(), srid.unwrap_or(0))),
+        Holds::Value { .. } => None,
+    })
+}
+
+fn comment(relation: &Relation) -> String {
+    format!("{MARK} {}", sql::list(geometries(relation).map(|(name, _)| name)))
+}
+
+fn label_texts(layout: &Layout) -> Vec<(String, String)> {
+    let name = |column: &usize| layout.columns[*column].name.clone();
+    layout.label_texts.iter().map(|(geometry, text)| (name(geometry), name(text))).collect()
+}
+
+fn create_view(tx: &mut Tx<'_>, relation: &Relation, label_texts: &[(String, String)], drawn: Drawn) -> Result<()> {
+    let Some((_, srid)) = geometries(relation).next() else { return Ok(()) };
+    let key = relation.row_key();
+    let fid = if let [only] = key.as_slice() { format!("t.{}", Ident(only)) } else { format!("{}::text", relation.key_sql()) };
+    let of_column = |(column, column_srid): (&str, i32)| {
+        let text = label_texts.iter().find(|(geometry, _)| geometry == column).map(|(_, text)| Ident(text));
+        // The view names only the columns that it draws, so that it stands in the way of no change to others.
+        let rows = if relation.table.owned {
+            let columns = sql::list(std::iter::once(Ident(column)).chain(text));
+            format!(r#"(select fid, {columns}, detail as "$detail" from {})"#, relation.name())
+        } else {
+            let columns = sql::list(key.iter().map(|name| Ident(name)).chain([Ident(column)]).chain(text).map(|name| format!("t.{name}")));
+            let kept = format!("geobridge.kept as k on k.table_id = {} and k.key = {}", relation.id.unwrap_or(0), relation.key_sql());
+            format!(r#"(select {columns}, k.detail as "$detail" from {} as t left join {kept})"#, relation.name())
+        };
+        let first_text = text.map_or_else(|| "label->>'text'".to_owned(), |text| format!("t.{text}::text"));
+        let unkept = if text.is_some() { r#"'[{"part": 0, "angle": 0}]'"# } else { "null" };
+        let template = if drawn == Drawn::Labels { statement!("labels_of_column") } else { statement!("dimensions_of_column") };
+        let (name, column) = (Literal(column), Ident(column));
+        sql::fill(template, &[
+            ("fid", &fid),
+            ("name", &name),
+            ("column", &column),
+            ("rows", &rows),
+            ("srid", &srid),
+            ("column_srid", &column_srid),
+            ("first_text", &first_text),
+            ("unkept", &unkept),
+        ])
+    };
+    let drawings = sql::joined(geometries(relation).map(of_column), " union all ");
+    let view = drawn.view(relation);
+    Ok(tx.batch_execute(&format!(
+        "create or replace view {view} as select row_number() over () as id, * from ({drawings}) as drawn
+        where text is not null and geom is not null; comment on view {view} is {}",
+        Literal(&comment(relation))
+    ))?)
+}
+
+/// geobridge's views of a table, dropped so that its columns can change, with their grants.
+pub(super) struct DroppedViews {
+    views: Vec<(Drawn, String)>,
+    label_texts: Vec<(String, String)>,
+}
+
+impl DroppedViews {
+    /// `refusal` explains that other views depend on them.
+    pub fn drop(
+        tx: &mut Tx<'_>,
+        relation: &Relation,
+        layout: &Layout,
+        refusal: impl Fn(&[postgres::Row]) -> Problem,
+    ) -> Result<Self> {
+        let mut views = Vec::new();
+        for drawn in [Drawn::Labels, Drawn::Dimensions] {
+            let view = drawn.view(relation);
+            let Some((grants, _)) = inspect(tx, &view)?.filter(|(_, comment)| comment.starts_with(MARK)) else { continue };
+            let dependents = tx.query(statement!("dependent_views"), &[&view, &None::<Vec<&str>>])?;
+            if !dependents.is_empty() {
+                return Err(refusal(&dependents).into());
+            }
+            tx.batch_execute(&format!("drop view {view}"))?;
+            views.push((drawn, grants));
+        }
+        Ok(Self { views, label_texts: label_texts(layout) })
+    }
+
+    pub fn restore(self, tx: &mut Tx<'_>, relation: &Relation) -> Result<()> {
+        for (drawn, grants) in self.views {
+            create_view(tx, relation, &self.label_texts, drawn)?;
+            tx.batch_execute(&grants)?;
+        }
+        Ok(())
+    }
+}
+
+/// Creates the mapping's views that are missing. `{schema}` in one stands for the schema.
+pub fn create_mapping_views(tx: &mut Tx<'_>, schema: &str, mapping: &Mapping) -> Result<()> {
+    for (name, query) in &mapping.views {
+        let view = sql::qualified(schema, name);
+        if inspect(tx, &view)?.is_none() {
+            let query = sql::fill(query, &[("schema", &Ident(schema))]);
+            tx.execute(&format!("create view {view} as {query}"), &[]).map_err(|error| match Failure::from(error) {
+                Failure::Usage(why) => Failure::Usage(format!("view {name} of the conversion table: {why}")),
+                other => other,
+            })?;
+        }
+    }
+    Ok(())
+}
