@@ -4,4 +4,14 @@
 
 pub mod format;
 pub mod model;
+
+mod cli;
+mod daemon;
+mod failure;
+mod job;
+mod mapping;
 mod store;
+
+/// The whole program, for the binary alone.
+#[doc(hidden)]
+pub use cli::main as run_program;

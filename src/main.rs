@@ -1,1 +1,9 @@
-fn main() {}
+//! The `geobridge` command.
+
+/// Features are made on one thread and freed on another, which the system's allocator does slowly.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+fn main() -> std::process::ExitCode {
+    geobridge::run_program()
+}

@@ -10,9 +10,11 @@ with tables as materialized (
     where nspname = $1 and relkind in ('r', 'p') and not relispartition
         and not exists (select from pg_depend where classid = 'pg_class'::regclass and objid = pg_class.oid and deptype = 'e')
 ), keyed as materialized (
-    select tables.*, coalesce(geobridge.key_columns(table_id), '{}') as key_columns from tables
+    select tables.*, coalesce(geobridge.key_columns(table_id), '{}') as key_columns,
+        (select created_by from geobridge.managed_table where id = table_id) as created_by
+    from tables
 )
-select keyed.oid::bigint, relname, reltuples, comment, table_id, key_columns, parents, is_parent,
+select keyed.oid::bigint, relname, reltuples::bigint, created_by, comment, table_id, key_columns, parents, is_parent,
     attname::text, col_description(keyed.oid, attnum) as column_comment,
     array_position(primary_key, attnum) as key_place, attnum = any (indexed) as is_indexed,
     coalesce(element.typname, base.typname)::text as type_name, element.oid is not null as is_array,

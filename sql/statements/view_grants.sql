@@ -1,4 +1,4 @@
--- Statements that give the view $1 its present grants again. No row if there is no such view of geobridge's.
+-- Statements that give the view $1 its present grants again, and its comment. No row if it does not exist.
 select coalesce((
     select string_agg(format('grant %s on %s to %s;', privilege_type, $1::text,
         case grantee when 0 then 'public' else grantee::regrole::text end), ' ')

@@ -21,6 +21,8 @@ pub(crate) struct Conventions {
     pub deletions: bool,
     /// A file can carry records that are only there to be referred to. Its writer gets point classes first.
     pub auxiliary_records: bool,
+    /// A file says whether it is the writable part of a check-out.
+    pub marks_checkouts: bool,
     /// A file holds one table.
     pub single_table: bool,
     /// Goes before an attribute's name to make its column's name.
@@ -50,6 +52,7 @@ impl Conventions {
         named_keys: false,
         deletions: false,
         auxiliary_records: false,
+        marks_checkouts: false,
         single_table: false,
         column_prefix: "",
         canonical_name: |name| Cow::Borrowed(name),

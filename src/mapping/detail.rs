@@ -10,6 +10,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
+use super::{Cell, Layout, Row};
 use crate::model::{Alignment, Dimension, Geometry, Kind, Label, Native, PointRef, Position, Shape, Text};
 
 pub const FEATURE: &str = "$";
@@ -182,7 +183,9 @@ impl ShapeSlot {
         let count = shape.point_refs.len();
         for point in shape.point_refs.drain(..) {
             match points.last_mut() {
-                Some((class, first, ids)) if *class == point.class && *first + ids.len() == point.vertex => ids.push(point.id),
+                Some((class, first, ids)) if *class == point.class && *first + ids.len() == point.vertex => {
+                    ids.push(point.id);
+                }
                 _ => {
                     let mut ids = Vec::with_capacity(count.min(16));
                     ids.push(point.id);
@@ -274,11 +277,19 @@ pub fn point_refs(detail: &Detail<'_>, column: &str) -> Vec<PointRef> {
     detail.get::<ShapeSlot>(column).map(|slot| slot.point_refs()).unwrap_or_default()
 }
 
+/// Takes a stored row's geometry, without the heights that it was never given.
+pub fn stored_geometry(row: &mut Row, layout: &Layout, column: usize) -> Geometry {
+    let Cell::Geometry(geometry) = std::mem::take(row.cell_mut(column)) else { return Geometry::default() };
+    let slot: ShapeSlot = Detail::parse(row.detail.as_deref()).get(&layout.columns[column].name).unwrap_or_default();
+    slot.restore(geometry, "", &mut false).geometry
+}
+
 fn vertices_without_height(geometry: &Geometry) -> Option<Vec<usize>> {
     if !geometry.has_heights() {
         return None;
     }
-    let missing: Vec<usize> = geometry.positions().enumerate().filter(|(_, at)| at.z.is_none()).map(|(n, _)| n).collect();
+    let missing: Vec<usize> =
+        geometry.positions().enumerate().filter(|(_, at)| at.z.is_none()).map(|(n, _)| n).collect();
     (!missing.is_empty() || geometry.positions().all(|at| at.z == Some(0.0))).then_some(missing)
 }
 

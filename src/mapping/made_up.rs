@@ -36,6 +36,7 @@ pub fn id(key: &str, content_hash: u64, twin: u64) -> Text {
 
 /// The key that the file gave, which is empty if it gave none.
 pub fn original(id: &str) -> &str {
-    let is_hash = |text: &str| text.len() == DIGITS && text.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'));
+    let is_hash =
+        |text: &str| text.len() == DIGITS && text.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'));
     id.rsplit_once('~').filter(|(_, suffix)| is_hash(suffix)).map_or(id, |(key, _)| key)
 }

@@ -223,7 +223,9 @@ impl Route {
     /// Makes the column an array if it may be one, and tells whether it is.
     pub fn make_array(&mut self, column: usize) -> bool {
         let may = !self.layout.key.contains(&column);
-        let Column { holds: Holds::Value { array, .. }, fixed, .. } = &mut self.layout.columns[column] else { return false };
+        let Column { holds: Holds::Value { array, .. }, fixed, .. } = &mut self.layout.columns[column] else {
+            return false;
+        };
         *array |= may && !*fixed;
         *array
     }

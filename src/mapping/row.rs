@@ -85,7 +85,11 @@ impl Cell {
     /// Replaces the value at this place of the list.
     pub fn set(&mut self, place: usize, value: Option<Text>) {
         match self {
-            Self::Many(values) => values.iter_mut().skip(place).take(1).for_each(|slot| slot.clone_from(&value)),
+            Self::Many(values) => {
+                if let Some(slot) = values.get_mut(place) {
+                    *slot = value;
+                }
+            }
             _ => *self = value.map_or(Self::Null, Self::One),
         }
     }
@@ -139,10 +143,16 @@ pub struct Column {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Holds {
-    Value { of: ValueType, array: bool },
+    Value {
+        of: ValueType,
+        array: bool,
+    },
     /// An existing column without a type takes anything. In a layout, a column that is not fixed has the
     /// type that this file needs, and none while it has brought no geometry.
-    Geometry { of: Option<GeometryType>, srid: Option<i32> },
+    Geometry {
+        of: Option<GeometryType>,
+        srid: Option<i32>,
+    },
 }
 
 impl Holds {
@@ -163,6 +173,8 @@ pub struct Layout {
     pub key: Vec<usize>,
     /// Columns with the value that all rows of this rule have.
     pub constants: Vec<(usize, Text)>,
+    /// Constants of other rules for this table, whose rows are theirs to export.
+    pub unless: Vec<Vec<(String, String)>>,
     /// The column that tells classes apart, if several with identifiers of their own share the table.
     pub class: Option<usize>,
     /// The column that dates a row's state.
@@ -178,6 +190,21 @@ pub struct Layout {
 impl Layout {
     pub fn geometry_columns(&self) -> impl Iterator<Item = usize> {
         self.columns.iter().enumerate().filter(|(_, column)| column.holds.is_geometry()).map(|(index, _)| index)
+    }
+
+    /// The key and the geometries alone, as far as the table has them: all that it takes to move a row.
+    pub fn reduced_to_geometry(&self, table: &Table) -> Self {
+        let is_kept = |n: &usize| self.key.contains(n) || self.columns[*n].holds.is_geometry();
+        let kept: Vec<usize> = (0..self.columns.len())
+            .filter(is_kept)
+            .filter(|n| table.column(&self.columns[*n].name).is_some())
+            .collect();
+        Self {
+            table: self.table.clone(),
+            columns: kept.iter().filter_map(|n| table.column(&self.columns[*n].name)).cloned().collect(),
+            key: self.key.iter().filter_map(|key| kept.iter().position(|n| n == key)).collect(),
+            ..Self::default()
+        }
     }
 
     /// The text that is equal for two rows of a file exactly if they are one feature.

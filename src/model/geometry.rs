@@ -250,6 +250,16 @@ impl Extent {
         }
     }
 
+    /// The box with this margin all round.
+    pub fn grown(self, margin: f64) -> Self {
+        Self {
+            west: self.west - margin,
+            south: self.south - margin,
+            east: self.east + margin,
+            north: self.north + margin,
+        }
+    }
+
     pub fn contains(self, position: Position) -> bool {
         (self.west..=self.east).contains(&position.x) && (self.south..=self.north).contains(&position.y)
     }

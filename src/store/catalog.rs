@@ -15,12 +15,14 @@ pub struct Relation {
     pub table: Table,
     /// Its number in `geobridge.managed_table`, once its changes are recorded.
     pub id: Option<i32>,
+    /// The delivery that created it.
+    pub created_by: Option<i64>,
     pub(super) schema: String,
     /// Every column, geobridge's own too.
     pub(super) columns: Vec<SqlColumn>,
     /// The columns that identify a feature in the history; until that starts, the primary key.
     pub(super) key: Vec<String>,
-    pub(super) estimated_rows: f32,
+    estimated_rows: i64,
     oid: i64,
     parents: Vec<i64>,
     /// A foreign key refers to it.
@@ -48,7 +50,8 @@ pub(super) struct SqlColumn {
 /// The schema's tables, by name.
 pub fn relations(tx: &mut Tx<'_>, schema: &str) -> Result<Vec<Relation>> {
     let rows = tx.query(statement!("catalog"), &[&schema])?;
-    let same_table = |one: &postgres::Row, other: &postgres::Row| one.get::<_, i64>("oid") == other.get::<_, i64>("oid");
+    let same_table =
+        |one: &postgres::Row, other: &postgres::Row| one.get::<_, i64>("oid") == other.get::<_, i64>("oid");
     Ok(rows.chunk_by(same_table).map(|rows| relation(schema, rows)).collect())
 }
 
@@ -65,7 +68,8 @@ pub fn depth(relations: &[Relation], name: &str) -> usize {
     let mut generation: Vec<&Relation> = find(relations, name).into_iter().collect();
     let mut depth = 0;
     while !generation.is_empty() && depth <= relations.len() {
-        let is_parent = |it: &&Relation| generation.iter().any(|child| child.oid != it.oid && child.parents.contains(&it.oid));
+        let is_parent =
+            |it: &&Relation| generation.iter().any(|child| child.oid != it.oid && child.parents.contains(&it.oid));
         generation = relations.iter().filter(is_parent).collect();
         depth += usize::from(!generation.is_empty());
     }
@@ -75,15 +79,17 @@ pub fn depth(relations: &[Relation], name: &str) -> usize {
 fn relation(schema: &str, rows: &[postgres::Row]) -> Relation {
     let first = &rows[0];
     let name_of = |row: &postgres::Row| row.get::<_, String>("attname");
-    let owned = OWN_COLUMNS.iter().zip(["int8", "text", "text", "jsonb"]).all(|(name, of)| {
-        rows.iter().any(|row| name_of(row) == *name && row.get::<_, &str>("type_name") == of)
-    });
+    let owned = OWN_COLUMNS
+        .iter()
+        .zip(["int8", "text", "text", "jsonb"])
+        .all(|(name, of)| rows.iter().any(|row| name_of(row) == *name && row.get::<_, &str>("type_name") == of));
     let mut places: Vec<(i32, String)> =
         rows.iter().filter_map(|row| Some((row.get::<_, Option<i32>>("key_place")?, name_of(row)))).collect();
     places.sort();
     let primary_key: Vec<String> = places.into_iter().map(|(_, name)| name).collect();
     let columns: Vec<SqlColumn> = rows.iter().map(sql_column).collect();
-    let visible = rows.iter().zip(&columns).filter(|(_, column)| !(owned && OWN_COLUMNS.contains(&column.name.as_str())));
+    let visible =
+        rows.iter().zip(&columns).filter(|(_, column)| !(owned && OWN_COLUMNS.contains(&column.name.as_str())));
     let visible = visible.map(|(row, column)| Column {
         name: column.name.clone(),
         holds: column.holds,
@@ -99,10 +105,17 @@ fn relation(schema: &str, rows: &[postgres::Row]) -> Relation {
     } else {
         primary_key.clone()
     };
-    let table = Table { name: first.get("relname"), comment: first.get("comment"), owned, columns: visible.collect(), primary_key };
+    let table = Table {
+        name: first.get("relname"),
+        comment: first.get("comment"),
+        owned,
+        columns: visible.collect(),
+        primary_key,
+    };
     Relation {
         table,
         id: first.get("table_id"),
+        created_by: first.get("created_by"),
         schema: schema.to_owned(),
         columns,
         key,
@@ -140,7 +153,8 @@ fn sql_column(row: &postgres::Row) -> SqlColumn {
         holds,
         cast: row.get(if cuts || holds.is_geometry() { "unlimited_type" } else { "sql_type" }),
         compare_as_text: of.is_none() && type_name != "geometry",
-        rounds: matches!(type_name, "numeric" | "time" | "timestamp" | "timestamptz") && row.get::<_, i32>("modifier") >= 0,
+        rounds: matches!(type_name, "numeric" | "time" | "timestamp" | "timestamptz")
+            && row.get::<_, i32>("modifier") >= 0,
         has_measures: geometry_type.is_some_and(|name| name.ends_with('M')),
         default_sql: row.get("default_sql"),
         is_indexed: row.get("is_indexed"),
@@ -194,6 +208,15 @@ pub(super) fn type_sql(holds: Holds) -> String {
 }
 
 impl Relation {
+    pub fn schema(&self) -> &str {
+        &self.schema
+    }
+
+    /// 0 until the table has been analysed.
+    pub fn estimated_rows(&self) -> u64 {
+        self.estimated_rows.try_into().unwrap_or(0)
+    }
+
     pub(super) fn name(&self) -> String {
         sql::qualified(&self.schema, &self.table.name)
     }
@@ -204,8 +227,14 @@ impl Relation {
 
     /// The table's columns for those of a layout.
     pub(super) fn columns_of(&self, layout: &Layout) -> Result<Vec<SqlColumn>> {
-        let gone = |name: &str| crate::failure::Failure::Fault(format!("column {name} of {} has just been dropped", self.name()));
-        layout.columns.iter().map(|column| self.column(&column.name).cloned().ok_or_else(|| gone(&column.name))).collect()
+        let gone = |name: &str| {
+            crate::failure::Failure::Fault(format!("column {name} of {} has just been dropped", self.name()))
+        };
+        layout
+            .columns
+            .iter()
+            .map(|column| self.column(&column.name).cloned().ok_or_else(|| gone(&column.name)))
+            .collect()
     }
 
     /// Whether `source` and `source_id` are columns of the table, and not of `geobridge.kept`.
@@ -220,13 +249,18 @@ impl Relation {
 
     /// The history's key of the row `t`.
     pub(super) fn key_sql(&self) -> String {
-        format!("(array[{}]::text[] collate \"C\")", sql::list(self.key.iter().map(|name| format!("t.{}::text", Ident(name)))))
+        format!(
+            "(array[{}]::text[] collate \"C\")",
+            sql::list(self.key.iter().map(|name| format!("t.{}::text", Ident(name))))
+        )
     }
 
     /// Whether the row `t` has this key, in a form that can use an index.
     pub(super) fn has_key(&self, key: &str) -> String {
         let columns = self.key.iter().filter_map(|name| self.column(name));
-        sql::all((1..).zip(columns).map(|(n, column)| format!("t.{} = {key}[{n}]::{}", Ident(&column.name), column.cast)))
+        sql::all(
+            (1..).zip(columns).map(|(n, column)| format!("t.{} = {key}[{n}]::{}", Ident(&column.name), column.cast)),
+        )
     }
 
     /// A subquery of the table's rows, with `$source`, `$id`, `$detail`, and `$known` for a row that came
@@ -241,8 +275,10 @@ impl Relation {
 
     /// Like [`Self::rows`], for the one row whose state is this JSON, or none if that is null.
     pub(super) fn row_of_state(&self, state: &str, condition: Option<&str>) -> String {
-        let row = format!("(select * from jsonb_populate_record(null::{}, {state}) where {state} is not null)", self.name());
-        let kept = format!("jsonb_populate_record(null::geobridge.kept, nullif({state}->'$kept', 'null')) as k on true");
+        let row =
+            format!("(select * from jsonb_populate_record(null::{}, {state}) where {state} is not null)", self.name());
+        let kept =
+            format!("jsonb_populate_record(null::geobridge.kept, nullif({state}->'$kept', 'null')) as k on true");
         self.with_bookkeeping(&row, &kept, condition)
     }
 
@@ -256,7 +292,11 @@ impl Relation {
                 r#"(select t.*, t.source as "$source", t.source_id as "$id", t.detail as "$detail", true as "$known" from {rows} as t)"#
             );
         }
-        let local = if self.key.is_empty() { "''".to_owned() } else { format!("'local-' || array_to_string({}, '-')", self.key_sql()) };
+        let local = if self.key.is_empty() {
+            "''".to_owned()
+        } else {
+            format!("'local-' || array_to_string({}, '-')", self.key_sql())
+        };
         let holder = if self.holds_identity() { "t" } else { "k" };
         format!(
             r#"(select t.*, coalesce({holder}.source::text, 'default') as "$source", coalesce({holder}.source_id::text, {local}) as "$id",

@@ -89,14 +89,31 @@ pub fn release_expired(tx: &mut Tx<'_>) -> Result<()> {
     Ok(tx.batch_execute(unlock)?)
 }
 
-pub fn open(tx: &mut Tx<'_>, name: &str, holder: Option<&str>, lasts: Option<Duration>, schema: &str, mapping: &Mapping) -> Result<i32> {
-    tx.execute("update geobridge.checkout set state = 'released' where name = $1 and state = 'open' and expires_at <= now()", &[&name])?;
+pub fn open(
+    tx: &mut Tx<'_>,
+    name: &str,
+    holder: Option<&str>,
+    lasts: Option<Duration>,
+    schema: &str,
+    mapping: &Mapping,
+) -> Result<i32> {
+    tx.execute(
+        "update geobridge.checkout set state = 'released' where name = $1 and state = 'open' and expires_at <= now()",
+        &[&name],
+    )?;
     let insert = "insert into geobridge.checkout (name, holder, schema_name, format, source, mapping, expires_at)
         values ($1, coalesce($2, session_user::text), $3, $4, 'default', $5::text::json, clock_timestamp() + make_interval(secs => $6))
         on conflict (name) where state = 'open' do nothing returning id";
     let seconds = lasts.map(|duration| duration.as_secs_f64());
-    let row = tx.query_opt(insert, &[&name, &holder, &schema, &mapping.format, &mappings::to_json(mapping)?, &seconds])?;
-    let taken = || Problem::error("checkout-exists", format!("check-out {name} is still open"), "Choose another name, or release it.");
+    let row =
+        tx.query_opt(insert, &[&name, &holder, &schema, &mapping.format, &mappings::to_json(mapping)?, &seconds])?;
+    let taken = || {
+        Problem::error(
+            "checkout-exists",
+            format!("check-out {name} is still open"),
+            "Choose another name, or release it.",
+        )
+    };
     Ok(row.ok_or_else(taken)?.get(0))
 }
 
@@ -112,12 +129,20 @@ pub fn add(tx: &mut Tx<'_>, checkout: i32, scan: &Scan<'_>, writable: bool) -> R
         );
         if let Some(row) = tx.query_opt(&other, &[])? {
             let [feature, name, holder] = [0, 1, 2].map(|n| row.get::<_, &str>(n));
-            let message = format!("feature {feature} of table {} is locked by check-out {name}, held by {holder}", relation.table.name);
-            return Err(Problem::error("locked", message, "Choose another area, or wait until that one is returned.").into());
+            let message = format!(
+                "feature {feature} of table {} is locked by check-out {name}, held by {holder}",
+                relation.table.name
+            );
+            return Err(
+                Problem::error("locked", message, "Choose another area, or wait until that one is returned.").into()
+            );
         }
         // An edit that is under way ends first, and one that starts now waits, and then meets the lock.
         let row_key = sql::list(relation.row_key().iter().map(|name| format!("t.{}", Ident(name))));
-        let rows = format!("select from {} as t where ({row_key}) in (select {row_key} from {selected} as t) for no key update", relation.name());
+        let rows = format!(
+            "select from {} as t where ({row_key}) in (select {row_key} from {selected} as t) for no key update",
+            relation.name()
+        );
         tx.batch_execute(&format!("select count(*) from ({rows}) as locked"))?;
     }
     let insert = format!(
@@ -179,7 +204,8 @@ pub fn are_taken(tx: &mut Tx<'_>, relation: &Relation, layout: &Layout, keys: &[
         let column = relation.column(&layout.columns[*column].name)?;
         Some(format!("t.{} = (key->>{})::{}", Ident(&column.name), n - 1, column.cast))
     });
-    let same = if layout.key.is_empty() { r#"t."$source" = key->>0 and t."$id" = key->>1"#.to_owned() } else { sql::all(own) };
+    let same =
+        if layout.key.is_empty() { r#"t."$source" = key->>0 and t."$id" = key->>1"#.to_owned() } else { sql::all(own) };
     let query = format!(
         "select exists (select from {} as t where {same}) from jsonb_array_elements($1) with ordinality as keys (key, n) order by n",
         relation.rows(None)
@@ -220,13 +246,20 @@ pub fn carry_on(tx: &mut Tx<'_>, checkout: i32, relation: &Relation, lock: bool)
 
 /// The history's keys of the features with these `source_id`s.
 pub fn keys_of(tx: &mut Tx<'_>, relation: &Relation, source: &str, ids: &[&str]) -> Result<Vec<(Text, Vec<String>)>> {
-    let query = format!(r#"select t."$id", {} from {} as t where t."$source" = $1 and t."$id" = any ($2)"#, relation.key_sql(), relation.rows(None));
+    let query = format!(
+        r#"select t."$id", {} from {} as t where t."$source" = $1 and t."$id" = any ($2)"#,
+        relation.key_sql(),
+        relation.rows(None)
+    );
     Ok(tx.query(&query, &[&source, &ids])?.iter().map(|row| (row.get::<_, &str>(0).into(), row.get(1))).collect())
 }
 
 /// Ends the locks for good, as `released` or `returned`.
 pub fn close(tx: &mut Tx<'_>, checkout: i32, state: &str) -> Result<()> {
     unlock(tx, checkout)?;
-    tx.execute("update geobridge.checkout set state = $2, closed_at = clock_timestamp() where id = $1", &[&checkout, &state])?;
+    tx.execute(
+        "update geobridge.checkout set state = $2, closed_at = clock_timestamp() where id = $1",
+        &[&checkout, &state],
+    )?;
     Ok(())
 }

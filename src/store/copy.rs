@@ -30,7 +30,11 @@ impl<'a> CopyIn<'a> {
     }
 
     /// Adds the row whose fields `write` gives, unless that fails.
-    pub fn row<E>(&mut self, fields: usize, write: impl FnOnce(&mut Fields<'_>) -> Result<(), E>) -> Result<Result<(), E>> {
+    pub fn row<E>(
+        &mut self,
+        fields: usize,
+        write: impl FnOnce(&mut Fields<'_>) -> Result<(), E>,
+    ) -> Result<Result<(), E>> {
         if self.buffer.len() >= PIECE {
             self.writer.write_all(&self.buffer)?;
             self.buffer.clear();
@@ -107,7 +111,13 @@ impl Fields<'_> {
     }
 
     fn geometry(&mut self, geometry: &Geometry, of: Option<GeometryType>, srid: i32) -> Result<(), Unfit> {
-        let own = || geometry.column_type().map(|own| GeometryType { multiple: geometry.parts.len() > 1, curved: own.curved, ..own });
+        let own = || {
+            geometry.column_type().map(|own| GeometryType {
+                multiple: geometry.parts.len() > 1,
+                curved: own.curved,
+                ..own
+            })
+        };
         let holds = of.or_else(own).ok_or(Unfit)?;
         self.sized(|out| Typed { geometry, holds }.write_ewkb(srid, out.0)).map_err(|_| Unfit)
     }
@@ -133,7 +143,8 @@ impl Fields<'_> {
     }
 
     fn value(&mut self, text: Option<&Text>, of: ValueType) -> Result<(), Unfit> {
-        let microseconds = |span: jiff::SignedDuration| i64::try_from(span.as_micros()).map(i64::to_be_bytes).map_err(|_| Unfit);
+        let microseconds =
+            |span: jiff::SignedDuration| i64::try_from(span.as_micros()).map(i64::to_be_bytes).map_err(|_| Unfit);
         let days = |date: Date| i32::try_from(date.duration_since(EPOCH.date()).as_hours() / 24).map_err(|_| Unfit);
         match text {
             None => self.null(),
@@ -163,7 +174,8 @@ impl Fields<'_> {
         }
         let number = |digits: &[u8]| digits.iter().fold(0_u16, |sum, digit| sum * 10 + u16::from(digit - b'0'));
         let whole = whole.as_bytes().rchunks(4).rev().map(number);
-        let fraction = fraction.as_bytes().chunks(4).map(|digits| (digits.len()..4).fold(number(digits), |sum, _| sum * 10));
+        let fraction =
+            fraction.as_bytes().chunks(4).map(|digits| (digits.len()..4).fold(number(digits), |sum, _| sum * 10));
         self.0.extend(whole.chain(fraction).flat_map(u16::to_be_bytes));
         Ok(())
     }

@@ -19,6 +19,7 @@ pub struct Arrival<'a> {
 
 #[derive(Debug, Clone, Serialize)]
 pub struct Entry {
+    #[serde(skip)]
     pub delivery: i64,
     pub kind: String,
     pub sender: String,
@@ -37,12 +38,12 @@ pub fn begin(tx: &mut Tx<'_>, arrival: Arrival<'_>) -> Result<i64> {
 }
 
 /// Completes the entry from its receipt.
-pub fn finish(tx: &mut Tx<'_>, delivery: i64, kind: &str, receipt: &Json) -> Result<()> {
+pub fn finish(tx: &mut Tx<'_>, delivery: i64, receipt: &Json) -> Result<()> {
     let field = |name: &str| receipt.get(name).and_then(Json::as_str);
-    let update = "update geobridge.delivery set kind = $2, status = $3, schema_name = $4, source = $5, format = $6, sha256 = $7,
-        receipt = $8, finished_at = clock_timestamp(), snapshot = pg_current_snapshot() where id = $1";
+    let update = "update geobridge.delivery set status = $2, schema_name = $3, source = $4, format = $5, sha256 = $6,
+        receipt = $7, finished_at = clock_timestamp(), snapshot = pg_current_snapshot() where id = $1";
     let [status, schema, source, format, sha256] = ["status", "schema", "source", "format", "sha256"].map(field);
-    tx.execute(update, &[&delivery, &kind, &status, &schema, &source, &format, &sha256, receipt])?;
+    tx.execute(update, &[&delivery, &status, &schema, &source, &format, &sha256, receipt])?;
     Ok(())
 }
 
@@ -65,7 +66,12 @@ pub fn source_ending_in(tx: &mut Tx<'_>, schema: &str, ending: &str) -> Result<O
     Ok(tx.query_one(query, &[&schema, &ending])?.get(0))
 }
 
-pub fn keep_header(tx: &mut Tx<'_>, delivery: i64, (schema, format, source): (&str, &str, &str), header: &Header) -> Result<()> {
+pub fn keep_header(
+    tx: &mut Tx<'_>,
+    delivery: i64,
+    (schema, format, source): (&str, &str, &str),
+    header: &Header,
+) -> Result<()> {
     let insert = "insert into geobridge.header values ($1, $2, $3, $4, $5, $6)
         on conflict (schema_name, format, source, delivery) do update set fields = excluded.fields, native = excluded.native";
     let (fields, native) = (serde_json::json!(header.fields), Json::Object(header.native.clone()));
@@ -112,7 +118,9 @@ pub fn latest(tx: &mut Tx<'_>, schema: Option<&str>, limit: Option<i64>) -> Resu
 
 pub fn get(tx: &mut Tx<'_>, delivery: i64) -> Result<Entry> {
     let row = tx.query_opt(&format!("{ENTRIES} where id = $1"), &[&delivery])?;
-    row.as_ref().map(entry).ok_or_else(|| Failure::Usage(format!("there is no delivery {delivery}; `geobridge log` lists them")))
+    row.as_ref()
+        .map(entry)
+        .ok_or_else(|| Failure::Usage(format!("there is no delivery {delivery}; `geobridge log` lists them")))
 }
 
 /// Notes that `undo` reverted a delivery. If that was an undo itself, its own target counts again.
@@ -120,7 +128,9 @@ pub fn mark_undone(tx: &mut Tx<'_>, delivery: &Entry, undo: i64) -> Result<()> {
     tx.execute("update geobridge.delivery set undoes = $1 where id = $2", &[&delivery.delivery, &undo])?;
     let (mut target, mut by) = (Some(delivery.delivery), Some(undo));
     while let Some(id) = target {
-        target = tx.query_one("update geobridge.delivery set undone_by = $2 where id = $1 returning undoes", &[&id, &by])?.get(0);
+        target = tx
+            .query_one("update geobridge.delivery set undone_by = $2 where id = $1 returning undoes", &[&id, &by])?
+            .get(0);
         by = if by.is_some() { None } else { Some(id) };
     }
     Ok(())

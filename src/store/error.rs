@@ -43,11 +43,19 @@ fn rejected(server: &DbError) -> Problem {
     let constraint = server.constraint().unwrap_or_default();
     let table = server.table().or(server.datatype()).unwrap_or_default();
     let message = match *server.code() {
-        SqlState::NOT_NULL_VIOLATION => format!("column {} of {table} needs a value", server.column().unwrap_or_default()),
+        SqlState::NOT_NULL_VIOLATION => {
+            format!("column {} of {table} needs a value", server.column().unwrap_or_default())
+        }
         SqlState::CHECK_VIOLATION => format!("a value breaks the rule {constraint} of {table}"),
-        SqlState::UNIQUE_VIOLATION => format!("another row has the same value, against the rule {constraint} of {table}"),
-        SqlState::FOREIGN_KEY_VIOLATION => format!("a reference would lead nowhere, against the rule {constraint} of {table}"),
-        SqlState::EXCLUSION_VIOLATION => format!("it conflicts with another row, against the rule {constraint} of {table}"),
+        SqlState::UNIQUE_VIOLATION => {
+            format!("another row has the same value, against the rule {constraint} of {table}")
+        }
+        SqlState::FOREIGN_KEY_VIOLATION => {
+            format!("a reference would lead nowhere, against the rule {constraint} of {table}")
+        }
+        SqlState::EXCLUSION_VIOLATION => {
+            format!("it conflicts with another row, against the rule {constraint} of {table}")
+        }
         SqlState::STRING_DATA_RIGHT_TRUNCATION => "a text is too long for its column".to_owned(),
         SqlState::NUMERIC_VALUE_OUT_OF_RANGE => "a number is too large for its column".to_owned(),
         SqlState::RAISE_EXCEPTION => "a trigger of the table rejects it".to_owned(),

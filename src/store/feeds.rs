@@ -44,9 +44,11 @@ pub fn register(tx: &mut Tx<'_>, name: &str, subject: &str) -> Result<()> {
 
 /// What a feed has not sent. A snapshot tells by transaction, so one that commits late is not missed.
 pub fn unsent(tx: &mut Tx<'_>, name: &str) -> Result<Window> {
-    let row = tx.query_one("select snapshot::text, table_ids, in_doubt from geobridge.feed where name = $1", &[&name])?;
+    let row =
+        tx.query_one("select snapshot::text, table_ids, in_doubt from geobridge.feed where name = $1", &[&name])?;
     let snapshot = format!("{}::pg_snapshot", Literal(row.get(0)));
-    let holds_entry = format!("h.xid >= pg_snapshot_xmin({snapshot}) and not pg_visible_in_snapshot(h.xid, {snapshot})");
+    let holds_entry =
+        format!("h.xid >= pg_snapshot_xmin({snapshot}) and not pg_visible_in_snapshot(h.xid, {snapshot})");
     Ok(Window { holds_entry, known_tables: row.get(1), in_doubt: row.get(2), also: Vec::new() })
 }
 
@@ -54,9 +56,14 @@ pub fn unsent(tx: &mut Tx<'_>, name: &str) -> Result<Window> {
 pub fn since(tx: &mut Tx<'_>, when: &str, relations: &[&Relation]) -> Result<Window> {
     let (time, holds_entry) = if let Ok(delivery) = when.parse::<i64>() {
         super::deliveries::get(tx, delivery)?;
-        let row = tx.query_one("select finished_at::text, snapshot::text from geobridge.delivery where id = $1", &[&delivery])?;
+        let row = tx.query_one(
+            "select finished_at::text, snapshot::text from geobridge.delivery where id = $1",
+            &[&delivery],
+        )?;
         let time: String = row.get(0);
-        let late = row.get::<_, Option<&str>>(1).map(|snapshot| format!("not pg_visible_in_snapshot(h.xid, {})", Literal(snapshot)));
+        let late = row
+            .get::<_, Option<&str>>(1)
+            .map(|snapshot| format!("not pg_visible_in_snapshot(h.xid, {})", Literal(snapshot)));
         let later = sql::any(late.into_iter().chain([format!("h.changed_at > {}", Literal(&time))]));
         (time, format!("{later} and h.delivery is distinct from {delivery}"))
     } else {
@@ -71,7 +78,12 @@ pub fn since(tx: &mut Tx<'_>, when: &str, relations: &[&Relation]) -> Result<Win
         match tx.query_opt(query, &[&relation.id, &time])?.map(|row| (row.get(0), row.get(1))) {
             Some((true, _)) => known_tables.extend(relation.id),
             Some((false, true)) => {}
-            _ => return Err(Failure::Usage(format!("the history of {} does not reach back to {time}", relation.name()))),
+            _ => {
+                return Err(Failure::Usage(format!(
+                    "the history of {} does not reach back to {time}",
+                    relation.name()
+                )));
+            }
         }
     }
     Ok(Window { holds_entry, known_tables, in_doubt: false, also: Vec::new() })
@@ -97,7 +109,10 @@ pub fn advance(tx: &mut Tx<'_>, name: &str, position: &str, tables: &[i32]) -> R
 
 pub fn list(tx: &mut Tx<'_>) -> Result<Vec<Feed>> {
     let rows = tx.query("select name, subject, advanced_at from geobridge.feed order by name", &[])?;
-    Ok(rows.iter().map(|row| Feed { name: row.get(0), subject: row.get(1), advanced_at: timestamp(row.get(2)) }).collect())
+    Ok(rows
+        .iter()
+        .map(|row| Feed { name: row.get(0), subject: row.get(1), advanced_at: timestamp(row.get(2)) })
+        .collect())
 }
 
 pub fn drop(tx: &mut Tx<'_>, name: &str) -> Result<()> {
@@ -126,8 +141,15 @@ impl Window {
 
     /// Sends again the rows of `dependent` that touch where a point of `points` was before it moved.
     /// A reader would move them along with the point, but an edit in SQL has not.
-    pub fn resend_rows_at_moved_points(&mut self, tx: &mut Tx<'_>, points: &Scan<'_>, dependents: &[Scan<'_>]) -> Result<()> {
-        let (Some(id), Some(column)) = (points.relation.id, points.layout.geometry_columns().next()) else { return Ok(()) };
+    pub fn resend_rows_at_moved_points(
+        &mut self,
+        tx: &mut Tx<'_>,
+        points: &Scan<'_>,
+        dependents: &[Scan<'_>],
+    ) -> Result<()> {
+        let (Some(id), Some(column)) = (points.relation.id, points.layout.geometry_columns().next()) else {
+            return Ok(());
+        };
         let (name, table) = (&points.layout.columns[column].name, points.relation.name());
         let query = format!(
             "select array_agg(c.old->>$1) from {} as c join {table} as t on {} where t.{}::text <> c.old->>$1",
@@ -138,9 +160,13 @@ impl Window {
         let Some(places) = tx.query_one(&query, &[name])?.get::<_, Option<Vec<String>>>(0) else { return Ok(()) };
         let places = sql::text_array(places);
         for dependent in dependents {
-            let at = |geometry: &str, srid: &str| format!("{geometry} && any (array(select st_transform(unnest({places})::geometry, {srid})))");
+            let at = |geometry: &str, srid: &str| {
+                format!("{geometry} && any (array(select st_transform(unnest({places})::geometry, {srid})))")
+            };
             let stands_on_points = r#"t."$detail" @? '$.*.points'"#;
-            self.also.extend(dependent.relation.id.map(|id| (id, format!("{stands_on_points} and {}", dependent.any_geometry(at)))));
+            self.also.extend(
+                dependent.relation.id.map(|id| (id, format!("{stands_on_points} and {}", dependent.any_geometry(at)))),
+            );
         }
         Ok(())
     }
@@ -167,13 +193,22 @@ impl Window {
             sources.push((flag('d'), format!("{changes} as c cross join lateral {before} as t where {is_gone}")));
         }
         if !is_known {
-            let change = if self.in_doubt { '?' } else if self.is_first() { 'r' } else { 'i' };
+            let change = if self.in_doubt {
+                '?'
+            } else if self.is_first() {
+                'r'
+            } else {
+                'i'
+            };
             sources.push((flag(change), format!("{present} as t")));
             return Ok(sources);
         }
         let changed = format!("{changes} as c join {present} as t on {has_key}");
         let also = sql::any(self.also.iter().filter(|(table, _)| *table == id).map(|(_, condition)| condition));
-        let differs = format!("jsonb_strip_nulls(c.old - 'fid') is distinct from jsonb_strip_nulls({} - 'fid')", history::state_sql(tx, id)?);
+        let differs = format!(
+            "jsonb_strip_nulls(c.old - 'fid') is distinct from jsonb_strip_nulls({} - 'fid')",
+            history::state_sql(tx, id)?
+        );
         sources.push(if self.in_doubt {
             (flag('?'), changed)
         } else {
@@ -181,7 +216,10 @@ impl Window {
             (change, format!("{changed} where {differs} or not exists {before} or {also}"))
         });
         if also != "false" {
-            sources.push((flag('u'), format!("{present} as t where {also} and not exists (select from {changes} as c where {has_key})")));
+            sources.push((
+                flag('u'),
+                format!("{present} as t where {also} and not exists (select from {changes} as c where {has_key})"),
+            ));
         }
         Ok(sources)
     }

@@ -9,6 +9,12 @@ use super::sql::{self, Ident, Literal, statement};
 use crate::failure::{Failure, Result};
 use crate::model::Problems;
 
+/// The tables that delivery `$1` changed, and whether it created them.
+const TOUCHED: &str =
+    "select id, coalesce(created_by = $1, false), relation from geobridge.managed_table where created_by = $1
+    or id in (select table_id from geobridge.history where delivery = $1)
+    or id in (select table_id from geobridge.earlier_version where delivery = $1) order by id";
+
 /// A column's value before and after, as text.
 #[derive(Debug, serde::Serialize, serde::Deserialize)]
 pub struct ChangedValue {
@@ -33,7 +39,9 @@ pub(super) fn state_sql(tx: &mut Tx<'_>, table_id: i32) -> Result<String> {
 /// A time in any form that PostgreSQL reads, in the form that it writes.
 pub fn parse_time(tx: &mut Tx<'_>, text: &str) -> Result<String> {
     match tx.query_one("select $1::text::timestamptz::text", &[&text]).map_err(Failure::from) {
-        Err(Failure::Refused(_)) => Err(Failure::Usage(format!("{text:?} is no time; write it like 2026-03-01T12:00:00+01:00"))),
+        Err(Failure::Refused(_)) => {
+            Err(Failure::Usage(format!("{text:?} is no time; write it like 2026-03-01T12:00:00+01:00")))
+        }
         other => Ok(other?.get(0)),
     }
 }
@@ -50,6 +58,15 @@ pub(super) fn require_whole_since(tx: &mut Tx<'_>, time: &str) -> Result<()> {
 pub fn is_whole_for(tx: &mut Tx<'_>, delivery: i64) -> Result<bool> {
     let query = "select pruned_until < started_at from geobridge.installation, geobridge.delivery where id = $1";
     Ok(tx.query_one(query, &[&delivery])?.get(0))
+}
+
+/// The schemas of the tables that a delivery changed, in order.
+pub fn schemas_of(tx: &mut Tx<'_>, delivery: i64) -> Result<Vec<String>> {
+    let query = format!(
+        "select distinct nspname::text from ({TOUCHED}) as touched
+        join pg_class on pg_class.oid = relation join pg_namespace on pg_namespace.oid = relnamespace order by 1"
+    );
+    Ok(tx.query(&query, &[&delivery])?.iter().map(|row| row.get(0)).collect())
 }
 
 /// Returns how many entries went, and how many from before that time a feed or check-out still needs.
@@ -69,11 +86,8 @@ pub struct TableChanges<'a> {
 impl<'a> TableChanges<'a> {
     /// For each of the tables that the delivery changed.
     pub fn of(tx: &mut Tx<'_>, delivery: i64, relations: &'a [Relation]) -> Result<Vec<Self>> {
-        let touched = "select id, coalesce(created_by = $1, false) from geobridge.managed_table where created_by = $1
-            or id in (select table_id from geobridge.history where delivery = $1)
-            or id in (select table_id from geobridge.earlier_version where delivery = $1) order by id";
         let mut tables = Vec::new();
-        for row in tx.query(touched, &[&delivery])? {
+        for row in tx.query(TOUCHED, &[&delivery])? {
             let (id, created): (i32, bool) = (row.get(0), row.get(1));
             let Some(relation) = relations.iter().find(|relation| relation.id == Some(id)) else { continue };
             let query = statement!(
@@ -93,7 +107,8 @@ impl<'a> TableChanges<'a> {
 
     /// Gives each changed feature to `take`, value by value.
     pub fn each(&self, tx: &mut Tx<'_>, mut take: impl FnMut(ChangedFeature) -> Result<()>) -> Result<()> {
-        let geometries = self.relation.columns.iter().filter(|column| column.holds.is_geometry()).map(|column| &column.name);
+        let geometries =
+            self.relation.columns.iter().filter(|column| column.holds.is_geometry()).map(|column| &column.name);
         let query = statement!(
             "changed_values",
             changes = self.query,
@@ -104,7 +119,10 @@ impl<'a> TableChanges<'a> {
             columns = sql::text_array(self.relation.columns.iter().map(|column| &column.name)),
         );
         copy_out(tx, &query, |mut fields| {
-            take(serde_json::from_str(fields.text()?.unwrap_or_default()).map_err(|error| Failure::Fault(error.to_string()))?)
+            take(
+                serde_json::from_str(fields.text()?.unwrap_or_default())
+                    .map_err(|error| Failure::Fault(error.to_string()))?,
+            )
         })
     }
 
@@ -143,7 +161,10 @@ impl Reversal<'_> {
     /// Deletes what the delivery inserted.
     pub fn delete(&self, tx: &mut Tx<'_>) -> Result<u64> {
         let (table, has_key) = (self.relation.name(), self.relation.has_key("c.key"));
-        Ok(tx.execute(&format!("delete from {table} as t using {} as c where c.before is null and {has_key}", self.name), &[])?)
+        Ok(tx.execute(
+            &format!("delete from {table} as t using {} as c where c.before is null and {has_key}", self.name),
+            &[],
+        )?)
     }
 
     /// Restores what the delivery deleted and updated, and counts both.

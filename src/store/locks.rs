@@ -6,9 +6,12 @@ use crate::failure::Result;
 /// How long a job waits for a row or table that somebody else holds, before it gives up for now.
 const PATIENCE: &str = "set local lock_timeout = '15s'";
 
-/// Waits until no other job writes to the schema, and keeps it so until the transaction ends.
-pub fn write_to_schema(tx: &mut Tx<'_>, schema: &str) -> Result<()> {
-    tx.execute("select pg_advisory_xact_lock(hashtextextended($1, 0))", &[&schema_lock(schema)])?;
+/// Waits until no other job writes to the schemas, and keeps it so until the transaction ends.
+/// They come sorted, so that two jobs cannot deadlock.
+pub fn write_to_schemas(tx: &mut Tx<'_>, schemas: &[String]) -> Result<()> {
+    for schema in schemas {
+        tx.execute("select pg_advisory_xact_lock(hashtextextended($1, 0))", &[&schema_lock(schema)])?;
+    }
     limit_waiting(tx)
 }
 

@@ -6,12 +6,16 @@ use crate::mapping::Mapping;
 
 /// The schema's tables, one per format, the latest first.
 pub fn stored(tx: &mut Tx<'_>, schema: &str) -> Result<Vec<Mapping>> {
-    let rows = tx.query("select body::text from geobridge.mapping where schema_name = $1 order by changed_at desc", &[&schema])?;
+    let rows = tx.query(
+        "select body::text from geobridge.mapping where schema_name = $1 order by changed_at desc",
+        &[&schema],
+    )?;
     rows.iter().map(|row| parse(row.get(0))).collect()
 }
 
 pub(super) fn parse(json: &str) -> Result<Mapping> {
-    serde_json::from_str(json).map_err(|error| Failure::Usage(format!("a stored conversion table cannot be read: {error}")))
+    serde_json::from_str(json)
+        .map_err(|error| Failure::Usage(format!("a stored conversion table cannot be read: {error}")))
 }
 
 /// As text, because the order of a table's keys is the order of its columns.

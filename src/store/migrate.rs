@@ -32,7 +32,9 @@ pub fn bring_up_to_date(client: &mut Client) -> Result<()> {
         if tx.query_one("select to_regnamespace('geobridge') is null", &[])?.get(0) {
             tx.batch_execute("create schema geobridge")?;
         }
-        tx.batch_execute("create table geobridge.migration (number integer primary key, applied_at timestamptz default now())")?;
+        tx.batch_execute(
+            "create table geobridge.migration (number integer primary key, applied_at timestamptz default now())",
+        )?;
     }
     for (number, migration) in (1_i32..).zip(MIGRATIONS).skip(applied) {
         tx.batch_execute(migration)?;
@@ -55,7 +57,9 @@ fn version(client: &mut impl GenericClient) -> Result<usize> {
     }
     let version = client.query("select from geobridge.migration", &[])?.len();
     if version > MIGRATIONS.len() {
-        return Err(Failure::Usage("a later release of geobridge has upgraded this database; upgrade this one too".to_owned()));
+        return Err(Failure::Usage(
+            "a later release of geobridge has upgraded this database; upgrade this one too".to_owned(),
+        ));
     }
     Ok(version)
 }

@@ -36,7 +36,10 @@ pub enum Rows<'a> {
     Present,
     /// The net changes: first the features that have gone, then the new and changed ones.
     Changed(&'a Window),
-    CheckedOut { checkout: i32, writable: bool },
+    CheckedOut {
+        checkout: i32,
+        writable: bool,
+    },
 }
 
 pub struct Scan<'a> {
@@ -76,7 +79,10 @@ impl Scan<'_> {
                 let feature = format!("c.checkout = {checkout} and c.table_id = {id} and c.writable = {writable}");
                 let rows = self.relation.rows(None);
                 let of_rule = sql::all(self.constants());
-                let from = format!("geobridge.checkout_feature as c join {rows} as t on {} where {feature} and {of_rule}", self.relation.has_key("c.key"));
+                let from = format!(
+                    "geobridge.checkout_feature as c join {rows} as t on {} where {feature} and {of_rule}",
+                    self.relation.has_key("c.key")
+                );
                 vec![("'r'::\"char\"".to_owned(), from)]
             }
         })
@@ -84,7 +90,17 @@ impl Scan<'_> {
 
     fn constants(&self) -> impl Iterator<Item = String> {
         let name = |column: &usize| Ident(&self.layout.columns[*column].name);
-        self.layout.constants.iter().map(move |(column, value)| format!("t.{} = {}", name(column), Literal(value)))
+        let equals = |(column, value): &(String, String)| format!("t.{} = {}", Ident(column), Literal(value));
+        let others = self
+            .layout
+            .unless
+            .iter()
+            .map(move |constants| format!("({}) is not true", sql::all(constants.iter().map(equals))));
+        self.layout
+            .constants
+            .iter()
+            .map(move |(column, value)| format!("t.{} = {}", name(column), Literal(value)))
+            .chain(others)
     }
 
     /// A subquery of the selected rows: the table's, or else the one with this state.
@@ -99,17 +115,28 @@ impl Scan<'_> {
         conditions.extend(ids.iter().map(|ids| format!(r#"t."$id" = any ({})"#, sql::text_array(ids))));
         if let Some(Extent { west, south, east, north }) = bbox {
             let area = format!("st_makeenvelope({west}, {south}, {east}, {north})");
-            conditions.push(self.any_geometry(|column, srid| format!("st_intersects({column}, st_setsrid({area}, {srid}))")));
+            conditions
+                .push(self.any_geometry(|column, srid| format!("st_intersects({column}, st_setsrid({area}, {srid}))")));
         }
         if let Some(wkt) = within {
             let area = format!("{}::geometry", Literal(wkt));
-            let placed = |srid: &str| format!("case st_srid({area}) when 0 then st_setsrid({area}, {srid}) else st_transform({area}, {srid}) end");
+            let placed = |srid: &str| {
+                format!(
+                    "case st_srid({area}) when 0 then st_setsrid({area}, {srid}) else st_transform({area}, {srid}) end"
+                )
+            };
             conditions.push(self.any_geometry(|column, srid| format!("st_intersects({column}, {})", placed(srid))));
         }
         if let Some((positions, distance)) = near {
             let points = sql::list(positions.iter().map(|at| format!("({} {})", at.x, at.y)));
-            let boxes = |srid: &str| format!("st_transform(st_expand(geom, {distance}), {srid}) from st_dump('SRID={};MULTIPOINT({points})'::geometry)", self.srid);
-            conditions.push(self.any_geometry(|column, srid| format!("{column} && any (array(select {}))", boxes(srid))));
+            let boxes = |srid: &str| {
+                format!(
+                    "st_transform(st_expand(geom, {distance}), {srid}) from st_dump('SRID={};MULTIPOINT({points})'::geometry)",
+                    self.srid
+                )
+            };
+            conditions
+                .push(self.any_geometry(|column, srid| format!("{column} && any (array(select {}))", boxes(srid))));
         }
         format!("(select * from {rows} as t where {})", sql::all(conditions))
     }
@@ -149,14 +176,21 @@ impl Scan<'_> {
         let project = |from: &str| format!(r#"geobridge.project_detail(t."$detail", {from}, {srid})"#);
         let detail = match table_srid {
             Some(from) => project(&from),
-            None => format!(r#"case when t."$detail" @? '$.*.srid' then {} else t."$detail" end"#, project(&srid.to_string())),
+            None => format!(
+                r#"case when t."$detail" @? '$.*.srid' then {} else t."$detail" end"#,
+                project(&srid.to_string())
+            ),
         };
         format!(r#"{}, t."$source", t."$id", ({detail})::text{values}"#, sql::any(arcs))
     }
 
     /// The distinct values of a column, or of `$source`, among the selected rows.
     pub fn distinct(&self, tx: &mut Tx<'_>, column: &str) -> Result<Vec<Text>> {
-        let query = format!(r#"select distinct t.{}::text collate "C" from {} as t order by 1"#, Ident(column), self.selected(None));
+        let query = format!(
+            r#"select distinct t.{}::text collate "C" from {} as t order by 1"#,
+            Ident(column),
+            self.selected(None)
+        );
         Ok(tx.query(&query, &[])?.iter().filter_map(|row| row.get::<_, Option<&str>>(0).map(Text::from)).collect())
     }
 
@@ -174,20 +208,41 @@ impl Scan<'_> {
 
     /// The system of the first geometry column; for one without a type, that of its first geometry.
     pub fn table_srid(&self, tx: &mut Tx<'_>) -> Result<Option<i32>> {
-        let Some(column) = self.layout.geometry_columns().next().map(|n| &self.layout.columns[n]) else { return Ok(None) };
+        let Some(column) = self.layout.geometry_columns().next().map(|n| &self.layout.columns[n]) else {
+            return Ok(None);
+        };
         if let Holds::Geometry { srid: Some(srid), .. } = column.holds {
             return Ok(Some(srid));
         }
-        let query = format!("select st_srid({0}) from {1} where {0} is not null limit 1", Ident(&column.name), self.relation.name());
+        let query = format!(
+            "select st_srid({0}) from {1} where {0} is not null limit 1",
+            Ident(&column.name),
+            self.relation.name()
+        );
         Ok(tx.query_opt(&query, &[])?.map(|row| row.get(0)))
     }
 }
 
-/// An identifier that selected rows of two scopes have, if there is one. Each scan comes with the number of
-/// the group of tables within which identifiers must differ, and with that of its scope within a source.
-pub fn shared_identifier(tx: &mut Tx<'_>, scans: &[(Scan<'_>, usize, usize)]) -> Result<Option<String>> {
-    let rows = scans.iter().map(|(scan, group, scope)| {
-        format!(r#"select {group} as space, "$id" as id, "$source" || ' {scope}' as scope from {} as t"#, scan.selected(None))
+/// Among which rows identifiers must differ.
+#[derive(Debug, Clone, Copy)]
+pub enum Namespace<'a> {
+    Named(&'a str),
+    /// Those that have the same value in this column.
+    ByColumn(&'a str),
+}
+
+/// An identifier that rows of one namespace have from two scopes, if there is one. A scope is a source,
+/// and the number that comes with a scan.
+pub fn shared_identifier(tx: &mut Tx<'_>, scans: &[(Scan<'_>, Namespace<'_>, usize)]) -> Result<Option<String>> {
+    let rows = scans.iter().map(|(scan, namespace, scope)| {
+        let space = match namespace {
+            Namespace::Named(name) => Literal(name).to_string(),
+            Namespace::ByColumn(column) => format!("{}::text", Ident(column)),
+        };
+        format!(
+            r#"select {space} as space, "$id" as id, "$source" || ' {scope}' as scope from {} as t"#,
+            scan.selected(None)
+        )
     });
     let query = format!(
         "select key from (select space, regexp_replace(id, {}, '') as key, scope from ({}) as rows) as keys
@@ -202,7 +257,10 @@ pub fn shared_identifier(tx: &mut Tx<'_>, scans: &[(Scan<'_>, usize, usize)]) ->
 /// It takes no snapshot itself.
 pub fn hold_still(tx: &mut Tx<'_>, relations: &[&Relation]) -> Result<()> {
     if !relations.is_empty() {
-        tx.batch_execute(&format!("lock table {} in access share mode", sql::list(relations.iter().map(|it| it.name()))))?;
+        tx.batch_execute(&format!(
+            "lock table {} in access share mode",
+            sql::list(relations.iter().map(|it| it.name()))
+        ))?;
     }
     Ok(())
 }
@@ -235,7 +293,12 @@ fn read_row(mut fields: ReadFields<'_>, columns: &[SqlColumn]) -> Result<(Row, b
         let cell = match column.holds {
             Holds::Value { array: false, .. } => fields.text()?.map(|text| Cell::One(text.into())),
             Holds::Value { array: true, .. } => fields.texts()?.map(Cell::Many),
-            Holds::Geometry { .. } => fields.bytes()?.map(wkb::read_ewkb).transpose().map_err(|_| unreadable(&row, column))?.map(Cell::Geometry),
+            Holds::Geometry { .. } => fields
+                .bytes()?
+                .map(wkb::read_ewkb)
+                .transpose()
+                .map_err(|_| unreadable(&row, column))?
+                .map(Cell::Geometry),
         };
         row.cells.push(cell.unwrap_or(Cell::Null));
     }

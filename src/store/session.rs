@@ -32,9 +32,22 @@ impl Session {
         Ok(self.client.transaction()?)
     }
 
+    /// Runs `work` in a transaction of its own.
+    pub fn commit<T>(&mut self, work: impl FnOnce(&mut Tx<'_>) -> Result<T>) -> Result<T> {
+        let mut tx = self.begin()?;
+        let done = work(&mut tx)?;
+        tx.commit()?;
+        Ok(done)
+    }
+
     /// A transaction that sees one snapshot, taken at its first query.
     pub fn begin_snapshot(&mut self, read_only: bool) -> Result<Tx<'_>> {
-        Ok(self.client.build_transaction().isolation_level(IsolationLevel::RepeatableRead).read_only(read_only).start()?)
+        Ok(self
+            .client
+            .build_transaction()
+            .isolation_level(IsolationLevel::RepeatableRead)
+            .read_only(read_only)
+            .start()?)
     }
 
     pub(super) fn client(&mut self) -> &mut Client {

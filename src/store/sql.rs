@@ -54,7 +54,8 @@ pub fn fill(template: &str, parts: &[(&str, &dyn Display)]) -> String {
     let mut pieces = template.split('{');
     let mut sql = pieces.next().unwrap_or_default().to_owned();
     for piece in pieces {
-        let known = piece.split_once('}').and_then(|(name, rest)| Some((parts.iter().find(|part| part.0 == name)?.1, rest)));
+        let known =
+            piece.split_once('}').and_then(|(name, rest)| Some((parts.iter().find(|part| part.0 == name)?.1, rest)));
         match known {
             Some((part, rest)) => sql.extend([part.to_string().as_str(), rest]),
             None => sql.extend(["{", piece]),

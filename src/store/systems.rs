@@ -34,7 +34,9 @@ pub fn describe(tx: &mut Tx<'_>, srid: i32) -> Result<System> {
         return Ok(System { crs: Crs::Local, ..System::default() });
     }
     let query = "select upper(auth_name) = 'EPSG', auth_srid, srtext::text, proj4text::text from spatial_ref_sys where srid = $1";
-    let row = tx.query_opt(query, &[&srid])?.ok_or_else(|| Failure::Usage(format!("SRID {srid} is not in spatial_ref_sys")))?;
+    let row = tx
+        .query_opt(query, &[&srid])?
+        .ok_or_else(|| Failure::Usage(format!("SRID {srid} is not in spatial_ref_sys")))?;
     let (wkt, proj4): (Option<String>, Option<String>) = (row.get(2), row.get(3));
     let crs = if let (Some(true), Some(code)) = (row.get(0), row.get(1)) {
         Crs::Epsg(code)

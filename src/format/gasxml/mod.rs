@@ -40,6 +40,7 @@ pub(super) static FORMAT: Format = Format {
         named_shapes: true,
         named_keys: true,
         deletions: true,
+        marks_checkouts: true,
         assumed_srid: Some(5514),
         settings: &[ARCS, ARC_POINT],
         ..Conventions::PLAIN

@@ -37,7 +37,8 @@ impl Exporter {
             feature.attributes.extend(values.map(|value| Attribute { name: column.name.as_str().into(), value }));
         }
         for route in &self.route.shapes {
-            let geometry = if let Cell::Geometry(it) = row.cell(route.column) { it.clone() } else { Default::default() };
+            let geometry =
+                if let Cell::Geometry(it) = row.cell(route.column) { it.clone() } else { Default::default() };
             let Shape { labels, dimensions, .. } = self.shape(route, &mut row, detail, &mut false);
             let name = self.route.layout.columns[route.column].name.as_str().into();
             feature.shapes.push(Shape { name, labels, dimensions, ..Shape::new(geometry) });

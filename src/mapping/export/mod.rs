@@ -14,7 +14,7 @@ use super::route::{Route, ValueRoute};
 use super::spec::{self, TableRule};
 use super::{Cell, Holds, Layout, Mapping, Row, Table, made_up, names};
 use crate::failure::Result;
-use crate::format::{self, Conversions, Format};
+use crate::format::{self, Conversions, Format, Identifiers};
 use crate::model::{Attribute, Class, Feature, Field, FieldType, KeyPart, Link, ShapeField, Target, Text, ValueType};
 
 /// Turns the rows of one table rule into features for one format.
@@ -28,6 +28,10 @@ pub struct Exporter {
     target: &'static Format,
     /// For links: the class that each table stands for.
     classes: HashMap<Text, Text>,
+    /// The reader must be able to name every feature again, so made-up identifiers go out as they are.
+    pub made_up_ids_stand: bool,
+    /// Another rule has the same table and constants, so only their classes tell their rows apart.
+    pub shares_rows: bool,
 }
 
 impl Exporter {
@@ -41,14 +45,31 @@ impl Exporter {
         for column in route.layout.columns.iter_mut().filter(|column| column.holds.is_geometry()) {
             column.holds = table.column(&column.name).map_or(column.holds, |existing| existing.holds);
         }
-        let class_of = |rule: &TableRule| Text::from(rule.codes.literals().next().unwrap_or_else(|| rule.table.clone()));
+        let class_of =
+            |rule: &TableRule| Text::from(rule.codes.literals().next().unwrap_or_else(|| rule.table.clone()));
         let classes = mapping.tables.iter().rev().map(|rule| (Text::new(&rule.table), class_of(rule))).collect();
+        route.layout.unless = rival_constants(mapping, rule);
         let rule = mapping.tables[rule].clone();
-        Ok(Self { route, usual_class: class_of(&rule), rule, origin, target, classes })
+        let shares_rows =
+            mapping.tables.iter().filter(|other| other.table == rule.table && other.set == rule.set).count() > 1;
+        Ok(Self {
+            shares_rows,
+            route,
+            usual_class: class_of(&rule),
+            rule,
+            origin,
+            target,
+            classes,
+            made_up_ids_stand: false,
+        })
     }
 
     pub fn layout(&self) -> &Layout {
         &self.route.layout
+    }
+
+    pub fn has_constants_of(&self, other: &Self) -> bool {
+        self.rule.set == other.rule.set
     }
 
     /// Whether rows of this rule can be of the class.
@@ -56,7 +77,7 @@ impl Exporter {
         self.rule.codes.matches(class)
     }
 
-    /// Whether `source_id` is what identifies a row in a file.
+    /// Whether columns of the rule, and not `source_id`, identify a row.
     pub fn is_keyed(&self) -> bool {
         !self.route.layout.key.is_empty()
     }
@@ -82,13 +103,16 @@ impl Exporter {
         let attributes = self.route.values.iter().filter(|value| !self.is_key_part(value) && value.from != spec::CODE);
         let attributes = attributes.map(|value| {
             let of = if value.converter.rule.values.is_empty() { value.converter.holds } else { ValueType::Text };
-            let of = if of == ValueType::Integer && value.converter.rule.factor.is_some() { ValueType::Numeric } else { of };
+            let of =
+                if of == ValueType::Integer && value.converter.rule.factor.is_some() { ValueType::Numeric } else { of };
             Field { name: attribute_name(value), holds: FieldType::Value(of), repeats: repeats(value.column) }
         });
         let links = self.route.links.iter();
-        let links = links.map(|link| Field { name: link.from.clone(), holds: FieldType::Link, repeats: repeats(link.column) });
+        let links =
+            links.map(|link| Field { name: link.from.clone(), holds: FieldType::Link, repeats: repeats(link.column) });
         let fields: Vec<Field> = attributes.chain(links).collect();
-        let shapes: Vec<ShapeField> = self.route.shapes.iter().map(|shape| self.shape_field(shape.column, self.shape_name(shape))).collect();
+        let shapes: Vec<ShapeField> =
+            self.route.shapes.iter().map(|shape| self.shape_field(shape.column, self.shape_name(shape))).collect();
         let mut names: Vec<Text> = self.rule.codes.literals().map(Text::from).collect();
         names.extend(codes.into_iter().filter(|code| self.takes(code)));
         if names.is_empty() {
@@ -121,7 +145,9 @@ impl Exporter {
                 });
             } else if self.route.attributes.values().len() == self.route.values.len() || self.is_first_of_name(value) {
                 let name = attribute_name(value);
-                self.spell(value, cell, &detail, |value| feature.attributes.push(Attribute { name: name.clone(), value }));
+                self.spell(value, cell, &detail, |value| {
+                    feature.attributes.push(Attribute { name: name.clone(), value });
+                });
             }
         }
         for (name, values) in detail.marked::<Vec<Option<Text>>>(detail::ATTRIBUTE) {
@@ -136,7 +162,11 @@ impl Exporter {
         feature.kind = Some(self.rule.kind.or(slot.kind).filter(|kind| is_drawn_as(*kind)).unwrap_or(implied));
         feature.native = slot.native.take(self.target.name, &mut foreign);
         if foreign {
-            conversions.count("native-detail-left-out", "Flags and styles that only the original format has were left out.", &feature);
+            conversions.count(
+                "native-detail-left-out",
+                "Flags and styles that only the original format has were left out.",
+                &feature,
+            );
         }
         feature
     }
@@ -181,8 +211,36 @@ impl Exporter {
         }
     }
 
+    /// The key that a `source_id` is written as. Features that share one stay apart where it would merge them.
+    fn key_of<'a>(&self, id: &'a str) -> &'a str {
+        let original = made_up::original(id);
+        let would_merge = self.target.conventions.identifiers == Identifiers::PerClass;
+        if would_merge && (self.made_up_ids_stand || !original.is_empty()) { id } else { original }
+    }
+
+    /// The class that a row says it has.
+    pub fn stated_class(&self, row: &Row) -> Option<Text> {
+        let kept = || Detail::parse(row.detail.as_deref()).get::<FeatureSlot>(detail::FEATURE)?.class;
+        kept().or_else(|| row.cell(self.route.code_column?).first().cloned())
+    }
+
+    /// Replaces the identifiers of the row and of its links' targets. `rename` gets a table and an identifier.
+    pub fn rename(&self, row: &mut Row, rename: impl Fn(&str, &str) -> Option<Text>) {
+        if let Some(id) = rename(&self.route.layout.table, &row.id) {
+            row.id = id;
+        }
+        for link in &self.route.links {
+            let Some(tables) = link.type_column.map(|column| row.cell(column)) else { continue };
+            let targets = tables.values().zip(row.cell(link.column).values());
+            let renamed: Vec<_> = targets.map(|(table, id)| rename(table?, id?)).collect();
+            for (place, id) in renamed.into_iter().enumerate().filter(|(_, id)| id.is_some()) {
+                row.cell_mut(link.column).set(place, id);
+            }
+        }
+    }
+
     fn identify(&self, feature: &mut Feature, row: &Row, detail: &Detail<'_>) {
-        let id = made_up::original(&row.id);
+        let id = self.key_of(&row.id);
         feature.record = if id.is_empty() && !self.target.conventions.named_keys {
             Some(row.id.clone()).filter(|id| !id.is_empty())
         } else {
@@ -195,7 +253,7 @@ impl Exporter {
         let parts = if names.len() > 1 { names::split_key(id) } else { Vec::new() };
         if names.len() > 1 && parts.len() == names.len() {
             let mut sorted = names.clone();
-            sorted.sort_by_key(|name| name.to_lowercase());
+            sorted.sort_by_key(compact_str::CompactString::to_lowercase);
             feature.key = sorted.into_iter().zip(parts).map(|(name, value)| KeyPart { name, value }).collect();
             feature.key.sort_by_key(|part| names.iter().position(|name| *name == part.name));
         } else {
@@ -217,9 +275,12 @@ impl Exporter {
 
     fn add_links(&self, feature: &mut Feature, row: &Row, detail: &Detail<'_>) {
         for (name, table, id) in self.links(row) {
-            let target = match made_up::original(id) {
+            let target = match self.key_of(id) {
                 "" => Target::Record(id.clone()),
-                id => Target::Object { class: table.map(|table| self.classes.get(table).unwrap_or(table).clone()), id: id.into() },
+                id => Target::Object {
+                    class: table.map(|table| self.classes.get(table).unwrap_or(table).clone()),
+                    id: id.into(),
+                },
             };
             feature.links.push(Link::new(name.clone(), target));
         }
@@ -227,6 +288,17 @@ impl Exporter {
             feature.links.extend(targets.into_iter().map(|target| Link::new(name, target)));
         }
     }
+}
+
+/// The constants of the table's other rules that come before this one's: narrower ones, and earlier ones.
+fn rival_constants(mapping: &Mapping, own: usize) -> Vec<Vec<(String, String)>> {
+    let covers =
+        |one: &TableRule, other: &TableRule| other.set.iter().all(|(column, value)| one.set.get(column) == Some(value));
+    let rule = &mapping.tables[own];
+    let rivals = mapping.tables.iter().enumerate();
+    let rivals = rivals
+        .filter(|(n, other)| other.table == rule.table && !covers(rule, other) && (*n < own || covers(other, rule)));
+    rivals.map(|(_, other)| other.set.clone().into_iter().collect()).collect()
 }
 
 fn attribute_name(value: &ValueRoute) -> Text {

@@ -10,7 +10,8 @@ use crate::model::{Field, FieldType, Kind, Text};
 impl Importer {
     /// The first rule that takes the class, or a new one if unmapped codes are kept.
     pub(super) fn rule_for(&mut self, class: &str, kind: Option<Kind>) -> Option<usize> {
-        let takes = |rule: &TableRule| rule.kind.zip(kind).is_none_or(|(own, sent)| own == sent) && rule.codes.matches(class);
+        let takes =
+            |rule: &TableRule| rule.kind.zip(kind).is_none_or(|(own, sent)| own == sent) && rule.codes.matches(class);
         if let Some(rule) = self.mapping.tables.iter().position(takes) {
             return Some(rule);
         }
@@ -86,7 +87,13 @@ impl Importer {
             return Err(Limits::exceeded("columns", self.limits.columns, &what).into());
         }
         let existing = |name: &str| route.table.as_ref().and_then(|table| table.column(name));
-        let taken = |name: &str| route.has_column(name) || existing(name).is_some_and(|column| !suits(column));
+        // A comment that gives the column's name is another attribute's, which collides with this one.
+        let is_anothers = |column: &Column| {
+            column.comment.as_ref().is_some_and(|it| it != original && names::plain(it) == column.name)
+        };
+        let taken = |name: &str| {
+            route.has_column(name) || existing(name).is_some_and(|column| !suits(column) || is_anothers(column))
+        };
         let name = names::column(original, taken);
         Ok((route.can_grow() || existing(&name).is_some()).then_some(name))
     }
@@ -120,13 +127,15 @@ impl Importer {
     pub(super) fn infer_shape(&mut self, route: usize, name: &str) -> Result<()> {
         let own = &self.routes[route];
         let usual = (name.is_empty() || name == "geom") && !own.has_column("geom") && own.can_grow();
-        let named = if usual { Some("geom".to_owned()) } else { self.column_name(route, name, |it| it.holds.is_geometry())? };
+        let named =
+            if usual { Some("geom".to_owned()) } else { self.column_name(route, name, |it| it.holds.is_geometry())? };
         // The user's table has one place for a geometry, whatever it is called.
         let mut columns = own.table.iter().flat_map(|table| &table.columns).filter(|column| column.holds.is_geometry());
         let only = columns.next().filter(|_| columns.next().is_none() && own.shapes.is_empty());
         let only = only.filter(|_| name.is_empty() || !own.can_grow()).map(|column| column.name.clone());
         let Some(column) = only.or(named) else { return Ok(()) };
-        let mut rule = if self.format.conventions.named_shapes { GeometryRule::named(name) } else { GeometryRule::default() };
+        let mut rule =
+            if self.format.conventions.named_shapes { GeometryRule::named(name) } else { GeometryRule::default() };
         let table_rule = &self.mapping.tables[own.rule];
         if table_rule.inferred && table_rule.kind == Some(Kind::Text) {
             rule.label = self.column_name(route, "text", holds_values)?;

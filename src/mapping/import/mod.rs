@@ -215,11 +215,14 @@ impl Importer {
         rule.map(|rule| self.route_for_rule(rule, None)).transpose()
     }
 
-    /// The columns of a route that hold the record's own identifier, or a part of it.
+    /// The first code that a route's rule spells out.
+    pub fn class_of(&self, route: usize) -> Text {
+        self.mapping.tables[self.routes[route].rule].codes.literals().next().unwrap_or_default().into()
+    }
+
+    /// The columns of a route that hold the record's own identifier.
     pub fn identifier_columns(&self, route: usize) -> impl Iterator<Item = usize> {
-        let named_keys = self.format.conventions.named_keys;
-        let holds_it = move |value: &&super::route::ValueRoute| value.from == spec::ID || (value.is_key && named_keys);
-        self.routes[route].values.iter().filter(holds_it).map(|value| value.column)
+        self.routes[route].values.iter().filter(|value| value.from == spec::ID).map(|value| value.column)
     }
 }
 

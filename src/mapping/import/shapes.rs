@@ -66,13 +66,15 @@ impl Importer {
         let mut slot = ShapeSlot::take_from(&mut shape, self.format.name);
         let target = &mut route.layout.columns[column];
         slot.sent = fit(&mut shape.geometry, target, draft);
-        if slot.has_positions() && matches!(target.holds, Holds::Geometry { srid: Some(srid), .. } if srid != self.srid) {
+        if slot.has_positions() && matches!(target.holds, Holds::Geometry { srid: Some(srid), .. } if srid != self.srid)
+        {
             slot.srid = Some(self.srid);
         }
         if slot != ShapeSlot::default() {
             draft.detail.put(&target.name, &slot);
         }
-        *draft.row.cell_mut(column) = if shape.geometry.is_empty() { Cell::Null } else { Cell::Geometry(shape.geometry) };
+        *draft.row.cell_mut(column) =
+            if shape.geometry.is_empty() { Cell::Null } else { Cell::Geometry(shape.geometry) };
         Ok(())
     }
 }
@@ -95,7 +97,9 @@ fn fit(geometry: &mut Geometry, column: &mut Column, draft: &mut Draft<'_>) -> O
         return None;
     }
     let lost = Lost::of(geometry, holds);
-    for (_, what) in [(lost.arcs, "arcs, so they became straight segments"), (lost.heights, "heights")].iter().filter(|it| it.0) {
+    for (_, what) in
+        [(lost.arcs, "arcs, so they became straight segments"), (lost.heights, "heights")].iter().filter(|it| it.0)
+    {
         let message = format!("column {} holds no {what}; the original is kept for export only", column.name);
         draft.report(Problem::warning("column-too-narrow", message, "Widen the column's type if that matters."));
     }

@@ -63,7 +63,9 @@ impl Importer {
                     draft.row.cell_mut(route.values[*last].column).push(value);
                 }
                 None if !whole => {}
-                None if matches!(policy, Unmapped::Keep | Unmapped::Add) => unmapped.entry(name).or_default().push(value),
+                None if matches!(policy, Unmapped::Keep | Unmapped::Add) => {
+                    unmapped.entry(name).or_default().push(value);
+                }
                 None => self.leave_out(policy, "attribute", &name, feature.line, draft.problems),
             }
         }
@@ -125,12 +127,14 @@ fn read(route: &mut Route, index: usize, text: &Text, draft: &mut Draft<'_>) -> 
     if *widens && (read.is_err() || has_leading_zero(converter, text)) {
         let declared = converter.holds;
         let is_decimal = declared == ValueType::Integer && read.is_err() && ValueType::Numeric.parse(text).is_some();
-        converter.holds = if is_decimal && !has_leading_zero(converter, text) { ValueType::Numeric } else { ValueType::Text };
+        converter.holds =
+            if is_decimal && !has_leading_zero(converter, text) { ValueType::Numeric } else { ValueType::Text };
         if let Holds::Value { of, .. } = &mut column.holds {
             *of = converter.holds;
         }
         let (declared, now) = (declared.name(), converter.holds.name());
-        let message = format!("{from} is declared {declared}, which would lose this value; column {} is {now}", column.name);
+        let message =
+            format!("{from} is declared {declared}, which would lose this value; column {} is {now}", column.name);
         draft.report(Problem::warning("type-widened", message, "Check the value.").with_value(text.as_str()));
         read = converter.read(text);
     }
@@ -174,7 +178,8 @@ fn fill_in(value: &ValueRoute, draft: &mut Draft<'_>) {
         return;
     }
     if let Some(default) = &rule.default {
-        *cell = if cell.is_mentioned() || value.is_key { Cell::One(default.into()) } else { Cell::Default(default.into()) };
+        *cell =
+            if cell.is_mentioned() || value.is_key { Cell::One(default.into()) } else { Cell::Default(default.into()) };
     } else if value.is_key || cell.is_mentioned() || !matches!(change, Change::Update | Change::Earlier) {
         let message = format!("{} is required, but has no value", value.from);
         draft.report(Problem::error("value-missing", message, "Fill it in and send the file again."));

@@ -30,7 +30,10 @@ impl Stage {
                     ranges.extend([(middle + 1, last), (first, middle)]);
                 }
                 Err(Failure::Refused(found)) => {
-                    let row = tx.query_one(&format!("select line, class, source_id from {} where seq = {first}", self.name), &[])?;
+                    let row = tx.query_one(
+                        &format!("select line, class, source_id from {} where seq = {first}", self.name),
+                        &[],
+                    )?;
                     found.listed().iter().for_each(|problem| problems.push(locate(problem.clone(), &row)));
                 }
                 Err(other) => return Err(other),

@@ -20,7 +20,8 @@ impl Stage {
     /// Merges the rows, field by field, with what happened to them since they were checked out.
     pub fn merge_with_checkout(&self, tx: &mut Tx<'_>, checkout: i32, problems: &mut Problems) -> Result<()> {
         let judged = temporary("judged");
-        let fields: Vec<Field> = (0..self.columns.len()).map(|n| self.column_field(n)).chain([self.detail_field()]).collect();
+        let fields: Vec<Field> =
+            (0..self.columns.len()).map(|n| self.column_field(n)).chain([self.detail_field()]).collect();
         let list = |part: fn(&Field) -> &String| sql::list(fields.iter().map(part));
         let statement = statement!(
             "judge_checkin",
@@ -43,11 +44,19 @@ impl Stage {
             discard = Op::Discard,
         );
         tx.batch_execute(&statement)?;
-        let touched = format!("select line, class, source_id, * from {judged} where deletes or true = any (theirs_changed) order by seq");
+        let touched = format!(
+            "select line, class, source_id, * from {judged} where deletes or true = any (theirs_changed) order by seq"
+        );
         for row in tx.query(&touched, &[])? {
             self.objections(&row).into_iter().for_each(|problem| problems.push(locate(problem, &row)));
         }
-        let merge = statement!("merge_checkin", stage = self.name, judged = judged, names = self.column_names(), mention = Op::Mention);
+        let merge = statement!(
+            "merge_checkin",
+            stage = self.name,
+            judged = judged,
+            names = self.column_names(),
+            mention = Op::Mention
+        );
         Ok(tx.batch_execute(&merge)?)
     }
 
@@ -67,7 +76,11 @@ impl Stage {
         if column.holds.is_geometry() {
             // A label that moved is a change, though the geometry is not.
             let slot = |detail: &str| format!("{detail}->{}", sql::Literal(&column.name));
-            theirs_changed = format!("({theirs_changed} or c.writable and {} is distinct from {})", slot("s.detail"), slot(r#"b."$detail""#));
+            theirs_changed = format!(
+                "({theirs_changed} or c.writable and {} is distinct from {})",
+                slot("s.detail"),
+                slot(r#"b."$detail""#)
+            );
             show = |value| format!("left(st_astext({value}::geometry), 150)");
         }
         Field {
@@ -93,22 +106,34 @@ impl Stage {
 
     fn objections(&self, row: &postgres::Row) -> Vec<Problem> {
         let flag = |name: &str| row.get::<_, bool>(name);
-        let flags = |name: &str| row.get::<_, Vec<Option<bool>>>(name).into_iter().map(|flag| flag == Some(true)).collect::<Vec<_>>();
-        let conflict = |message: String| Problem::error("conflict", message, "Agree on one value, and send the file again with it.");
+        let flags = |name: &str| {
+            row.get::<_, Vec<Option<bool>>>(name).into_iter().map(|flag| flag == Some(true)).collect::<Vec<_>>()
+        };
+        let conflict = |message: String| {
+            Problem::error("conflict", message, "Agree on one value, and send the file again with it.")
+        };
         match (flag("checked_out"), flag("writable"), flag("present"), flag("deletes")) {
             (false, _, false, _) | (true, true, false, true) => return Vec::new(),
-            (true, true, false, false) => return vec![conflict("the file changes a feature that has been deleted since".to_owned())],
+            (true, true, false, false) => {
+                return vec![conflict("the file changes a feature that has been deleted since".to_owned())];
+            }
             (true, true, true, _) => {}
             _ => return vec![crate::store::checkouts::outside_checkout()],
         }
         let (theirs_changed, ours_changed, unlike) = (flags("theirs_changed"), flags("ours_changed"), flags("unlike"));
         let values = ["base", "ours", "theirs"].map(|name| row.get::<_, Vec<Option<String>>>(name));
         let names = self.columns.iter().map(|column| column.name.as_str()).chain(["detail"]);
-        let clashes = |(n, _): &(usize, &str)| ours_changed[*n] && (flag("deletes") || theirs_changed[*n] && unlike[*n]);
+        let clashes =
+            |(n, _): &(usize, &str)| ours_changed[*n] && (flag("deletes") || theirs_changed[*n] && unlike[*n]);
         let describe = |(n, name): (usize, &str)| {
             let [base, ours, theirs] = [0, 1, 2].map(|side| values[side][n].as_deref().unwrap_or("null"));
-            let (what, theirs) = if flag("deletes") { ("the file deletes the feature", "deleted") } else { ("the file changes it too", theirs) };
-            conflict(format!("{name} has changed since the check-out, and {what}")).with_value(format!("base: {base}; ours: {ours}; theirs: {theirs}"))
+            let (what, theirs) = if flag("deletes") {
+                ("the file deletes the feature", "deleted")
+            } else {
+                ("the file changes it too", theirs)
+            };
+            conflict(format!("{name} has changed since the check-out, and {what}"))
+                .with_value(format!("base: {base}; ours: {ours}; theirs: {theirs}"))
         };
         names.enumerate().filter(clashes).map(describe).collect()
     }

@@ -6,7 +6,7 @@ use crate::failure::{Failure, Result};
 use crate::mapping::made_up;
 use crate::model::{Position, Problem, Problems, Text};
 use crate::store::Tx;
-use crate::store::catalog::SOURCE_AND_ID;
+use crate::store::catalog::{Relation, SOURCE_AND_ID};
 use crate::store::sql::{self, Ident, statement};
 
 /// Which of the staged rows to apply. A row that others refer to is deleted after they have changed.
@@ -73,7 +73,8 @@ impl Stage {
         self.run_joining(tx, &self.plan_statement(&plan, filter, wishes))?;
         let mut outcome = Outcome::default();
         let mut claimed = 0;
-        let verdicts = format!("select verdict, count(*), count(*) filter (where renamed) from {plan} group by 1 order by 1");
+        let verdicts =
+            format!("select verdict, count(*), count(*) filter (where renamed) from {plan} group by 1 order by 1");
         for row in tx.query(&verdicts, &[])? {
             let (verdict, count): (&str, u64) = (row.get(0), sql::count(&row, 1)?);
             match verdict {
@@ -94,7 +95,11 @@ impl Stage {
         if outcome.updated > 0 && self.watched_point(wishes).is_some() {
             outcome.moved_points = self.moved_points(tx, &plan, wishes)?;
         }
-        let changes = [(outcome.deleted, self.delete(&plan)), (outcome.updated, self.update(&plan)), (outcome.inserted, self.insert(&plan))];
+        let changes = [
+            (outcome.deleted, self.delete(&plan)),
+            (outcome.updated, self.update(&plan)),
+            (outcome.inserted, self.insert(&plan)),
+        ];
         for (planned, statement) in changes.into_iter().filter(|(planned, _)| *planned > 0) {
             if tx.execute(&statement, &[])? != planned {
                 return Err(self.miscount());
@@ -112,7 +117,9 @@ impl Stage {
         if self.relation.table.owned {
             return Failure::Fault(format!("somebody deleted a row of {table} while the file was being applied"));
         }
-        let message = format!("table {table} did not take the change once: a trigger or policy skipped it, or the key is not unique");
+        let message = format!(
+            "table {table} did not take the change once: a trigger or policy skipped it, or the key is not unique"
+        );
         Problem::error("database-rejects", message, "Have the administrator look at the table.").into()
     }
 
@@ -128,12 +135,17 @@ impl Stage {
         let detail_differs = format!(
             r#"(t."$detail" is distinct from {merged} and geobridge.essence(t."$detail") is distinct from geobridge.essence({merged}))"#
         );
-        let columns_differ = (0..self.columns.len()).map(|n| format!("({} and {})", Self::mentions(n), self.differs(n, "t")));
+        let columns_differ =
+            (0..self.columns.len()).map(|n| format!("({} and {})", Self::mentions(n), self.differs(n, "t")));
         let compare = |column: Option<usize>, operator: &str| {
             column.map_or_else(|| "false".to_owned(), |n| format!("s.v{n} {operator} {}", stored(n)))
         };
-        let renamed = self.layout.official_identifier.map(|n| format!("nullif(s.v{n}::text, '') <> nullif({}::text, '')", stored(n)));
-        let targets = self.relation.row_key().into_iter().enumerate().map(|(n, name)| format!("t.{} as k{n}", Ident(&name)));
+        let renamed = self
+            .layout
+            .official_identifier
+            .map(|n| format!("nullif(s.v{n}::text, '') <> nullif({}::text, '')", stored(n)));
+        let targets =
+            self.relation.row_key().into_iter().enumerate().map(|(n, name)| format!("t.{} as k{n}", Ident(&name)));
         let statement = statement!(
             "plan",
             plan = plan,
@@ -158,15 +170,20 @@ impl Stage {
         );
         // New rows of a user's table get their generated key here, so that their bookkeeping can have it too.
         let generated = self.generated_keys().map(|(n, _, default)| format!("k{n} = {default}")).collect::<Vec<_>>();
-        if generated.is_empty() { statement } else { format!("{statement}; update {plan} set {} where verdict = 'insert'", sql::list(generated)) }
+        if generated.is_empty() {
+            statement
+        } else {
+            format!("{statement}; update {plan} set {} where verdict = 'insert'", sql::list(generated))
+        }
     }
 
     /// The key columns that no file fills: their place in the key, their name and their default.
     fn generated_keys(&self) -> impl Iterator<Item = (usize, &str, &str)> {
         let key = if self.relation.holds_identity() { &[][..] } else { &self.relation.key };
-        key.iter().enumerate().filter(|(_, name)| self.place_of(name).is_none()).filter_map(|(n, name)| {
-            Some((n, name.as_str(), self.relation.column(name)?.default_sql.as_deref()?))
-        })
+        key.iter()
+            .enumerate()
+            .filter(|(_, name)| self.place_of(name).is_none())
+            .filter_map(|(n, name)| Some((n, name.as_str(), self.relation.column(name)?.default_sql.as_deref()?)))
     }
 
     fn place_of(&self, name: &str) -> Option<usize> {
@@ -174,7 +191,8 @@ impl Stage {
     }
 
     fn is_target(&self, verdict: &str) -> String {
-        let key = self.relation.row_key().into_iter().enumerate().map(|(n, name)| format!("t.{} = s.k{n}", Ident(&name)));
+        let key =
+            self.relation.row_key().into_iter().enumerate().map(|(n, name)| format!("t.{} = s.k{n}", Ident(&name)));
         format!("s.verdict = '{verdict}' and {}", sql::all(key))
     }
 
@@ -183,7 +201,8 @@ impl Stage {
     }
 
     fn update(&self, plan: &str) -> String {
-        let changing = self.columns.iter().enumerate().filter(|(n, column)| !self.layout.key.contains(n) && !column.is_read_only);
+        let changing =
+            self.columns.iter().enumerate().filter(|(n, column)| !self.layout.key.contains(n) && !column.is_read_only);
         let mut sets: Vec<String> = changing
             .map(|(n, column)| {
                 let (name, mentions) = (Ident(&column.name), Self::mentions(n));
@@ -191,20 +210,30 @@ impl Stage {
             })
             .collect();
         if self.relation.table.owned {
-            sets.push(format!("source = s.source, source_id = s.source_id, detail = {}", self.merged_detail("t.detail")));
+            sets.push(format!(
+                "source = s.source, source_id = s.source_id, detail = {}",
+                self.merged_detail("t.detail")
+            ));
         } else if sets.is_empty() {
             // Only the bookkeeping changes, and the triggers must still hear of it.
             let unchanged = self.relation.columns.iter().find(|column| !column.is_read_only);
             sets.extend(unchanged.map(|column| format!("{0} = t.{0}", Ident(&column.name))));
         }
-        format!("update {} as t set {} from {plan} as s where {}", self.relation.name(), sql::list(sets), self.is_target("update"))
+        format!(
+            "update {} as t set {} from {plan} as s where {}",
+            self.relation.name(),
+            sql::list(sets),
+            self.is_target("update")
+        )
     }
 
     fn insert(&self, plan: &str) -> String {
         let mut pairs: Vec<(&str, String)> = Vec::new();
         for (n, column) in self.columns.iter().enumerate().filter(|(_, column)| !column.is_generated) {
             let value = match &column.default_sql {
-                Some(default) => format!("case when {} then s.v{n} else coalesce(s.v{n}, {default}) end", Self::mentions(n)),
+                Some(default) => {
+                    format!("case when {} then s.v{n} else coalesce(s.v{n}, {default}) end", Self::mentions(n))
+                }
                 None => format!("s.v{n}"),
             };
             pairs.push((&column.name, value));
@@ -277,6 +306,47 @@ impl Stage {
         Ok(sql::count(&tx.query_one(&query, &[])?, 0)?.saturating_sub(inserted))
     }
 
+    /// Warns of the features that this delivery inserted while an older one with their key is in another table.
+    pub fn report_namesakes(
+        &self,
+        tx: &mut Tx<'_>,
+        tables: &[&Relation],
+        delivery: i64,
+        problems: &mut Problems,
+    ) -> Result<()> {
+        let is_older = |other: &&&Relation| {
+            other.table.owned && other.id != self.relation.id && other.created_by != Some(delivery)
+        };
+        let inserted_in = |table: &Relation| {
+            let entries = format!(
+                "geobridge.history as h where h.delivery = {delivery} and h.table_id = {}",
+                table.id.unwrap_or(0)
+            );
+            format!("array[s.source, s.source_id] in (select h.key from {entries} and h.old is null)")
+        };
+        for other in tables.iter().filter(is_older) {
+            let namesakes = format!(
+                "{} as s where {} and not {} and exists (select from {} as t where t.source = s.source and t.source_id = s.source_id offset 0)",
+                self.name,
+                inserted_in(&self.relation),
+                inserted_in(other),
+                other.name()
+            );
+            let count = sql::count(&tx.query_one(&format!("select count(*) from {namesakes}"), &[])?, 0)?;
+            let message = format!(
+                "the feature is new in table {}, and table {} has one with its key",
+                self.layout.table, other.table.name
+            );
+            let problem = Problem::warning(
+                "key-in-other-table",
+                message,
+                "If it has changed its kind or code, --mode sync removes the old one.",
+            );
+            report(tx, &namesakes, count, &problem, problems)?;
+        }
+        Ok(())
+    }
+
     /// Keeps the earlier versions among the rows.
     pub fn archive(&self, tx: &mut Tx<'_>, delivery: i64) -> Result<()> {
         if self.has_archive {
@@ -296,6 +366,11 @@ impl Stage {
     }
 }
 
+pub fn already_absent() -> Problem {
+    let remedy = "Nothing, if it was deleted before. Otherwise check the key and --source.";
+    Problem::warning("already-absent", "the file deletes a feature that does not exist", remedy)
+}
+
 fn problem_of(verdict: &str) -> Option<Problem> {
     Some(match verdict {
         "unknown" => Problem::error(
@@ -313,11 +388,7 @@ fn problem_of(verdict: &str) -> Option<Problem> {
             "a feature of another code has this key in the same table",
             "Make `$code` a part of the table's `key`, or give each code its own table.",
         ),
-        "absent" => Problem::warning(
-            "already-absent",
-            "the file deletes a feature that does not exist",
-            "Nothing, if it was deleted before. Otherwise check the key and --source.",
-        ),
+        "absent" => already_absent(),
         "stale" => Problem::warning(
             "older-than-stored",
             "the record was verified earlier than the stored one, and did not replace it",
@@ -335,6 +406,9 @@ pub(super) fn locate(problem: Problem, row: &postgres::Row) -> Problem {
 
 /// Reports a problem of each of the `count` rows that `from` selects.
 fn report(tx: &mut Tx<'_>, from: &str, count: u64, problem: &Problem, problems: &mut Problems) -> Result<()> {
+    if count == 0 {
+        return Ok(());
+    }
     let first = format!("select line, class, source_id from {from} order by line limit {}", Problems::LISTED_PER_CODE);
     for row in tx.query(&first, &[])? {
         problems.push(locate(problem.clone(), &row));

@@ -29,7 +29,10 @@ pub fn first_load(
             out.bytes(source.as_bytes());
             out.bytes(row.id.as_bytes());
             out.jsonb(row.detail.as_deref());
-            columns.iter().enumerate().try_for_each(|(n, column)| out.cell(row.cell(n), column.holds, srid).map_err(|_| column))
+            columns
+                .iter()
+                .enumerate()
+                .try_for_each(|(n, column)| out.cell(row.cell(n), column.holds, srid).map_err(|_| column))
         })?;
         Ok(written.err().map(|column| unfit(row, &column.name)))
     })?;

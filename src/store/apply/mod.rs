@@ -7,7 +7,7 @@ mod first_load;
 mod stage;
 mod sync;
 
-pub use execute::{Deletes, MovedPoint, Outcome, Wishes};
+pub use execute::{Deletes, MovedPoint, Outcome, Wishes, already_absent};
 pub use first_load::first_load;
 pub use stage::Stage;
 pub use sync::Leftovers;
@@ -50,5 +50,7 @@ pub type RowSink<'a> = dyn FnMut(Op, &Row) -> Result<Option<Problem>> + 'a;
 
 fn unfit(row: &Row, column: &str) -> Problem {
     let message = format!("column {column} cannot hold this value");
-    Problem::error("value-type", message, "Correct the value, or have the column's type changed.").at(row.line).of(row.name())
+    Problem::error("value-type", message, "Correct the value, or have the column's type changed.")
+        .at(row.line)
+        .of(row.name())
 }

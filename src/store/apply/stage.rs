@@ -59,7 +59,10 @@ impl Stage {
         };
         stage.prepare_reprojection(tx)?;
         let definition = |(n, column): (usize, &SqlColumn)| {
-            format!(", c{n} {}", if column.holds.is_geometry() { "geometry".to_owned() } else { type_sql(column.holds) })
+            format!(
+                ", c{n} {}",
+                if column.holds.is_geometry() { "geometry".to_owned() } else { type_sql(column.holds) }
+            )
         };
         tx.batch_execute(&format!(
             r#"create temp table {} (seq bigint, line bigint, op smallint, mask varbit, class text,
@@ -75,18 +78,37 @@ impl Stage {
     }
 
     fn prepare_reprojection(&mut self, tx: &mut Tx<'_>) -> Result<()> {
-        let brings_geometry = |n: &usize| self.layout.columns[*n].fixed || matches!(self.layout.columns[*n].holds, Holds::Geometry { of: Some(_), .. });
-        let Some(other) = (0..self.columns.len()).filter(brings_geometry).find_map(|n| self.other_srid(n)) else { return Ok(()) };
+        let brings_geometry = |n: &usize| {
+            self.layout.columns[*n].fixed
+                || matches!(self.layout.columns[*n].holds, Holds::Geometry { of: Some(_), .. })
+        };
+        let Some(other) = (0..self.columns.len()).filter(brings_geometry).find_map(|n| self.other_srid(n)) else {
+            return Ok(());
+        };
         if other == 0 || self.srid == 0 {
             let (table, own) = (&self.layout.table, self.srid);
-            let message = format!("table {table} has SRID {other} and the file SRID {own}, and a local system cannot be reprojected");
-            return Err(Problem::error("crs-mismatch", message, "Give the file's system with --srid, or use another --schema.").into());
+            let message = format!(
+                "table {table} has SRID {other} and the file SRID {own}, and a local system cannot be reprojected"
+            );
+            return Err(Problem::error(
+                "crs-mismatch",
+                message,
+                "Give the file's system with --srid, or use another --schema.",
+            )
+            .into());
         }
         self.tolerance = systems::describe(tx, self.srid)?.precision() * 0.75;
         Ok(())
     }
 
-    fn write(&mut self, copy: &mut CopyIn<'_>, op: Op, row: &Row, source: &str, mask: &mut Vec<bool>) -> Result<Option<Problem>> {
+    fn write(
+        &mut self,
+        copy: &mut CopyIn<'_>,
+        op: Op,
+        row: &Row,
+        source: &str,
+        mask: &mut Vec<bool>,
+    ) -> Result<Option<Problem>> {
         self.rows += 1;
         self.records += u64::from(matches!(op, Op::Put | Op::Insert | Op::Update | Op::Delete | Op::Discard));
         self.has_archive |= op == Op::Archive;
@@ -105,7 +127,11 @@ impl Stage {
             out.bytes(&self.rows.to_be_bytes());
             out.bytes(&row.line.to_be_bytes());
             out.bytes(&(op as i16).to_be_bytes());
-            if mask.contains(&false) { out.bits(mask) } else { out.null() }
+            if mask.contains(&false) {
+                out.bits(mask);
+            } else {
+                out.null();
+            }
             out.bytes(row.class.as_bytes());
             out.bytes(row.source.as_deref().unwrap_or(source).as_bytes());
             out.bytes(row.id.as_bytes());
@@ -137,7 +163,10 @@ impl Stage {
             format!("{original}, {value}::{} as v{n}", column.cast)
         };
         let values = sql::joined(self.columns.iter().enumerate().map(value), "");
-        format!("(select seq, line, op, mask, class, source, source_id, detail{values} from {} where {filter} offset 0)", self.name)
+        format!(
+            "(select seq, line, op, mask, class, source, source_id, detail{values} from {} where {filter} offset 0)",
+            self.name
+        )
     }
 
     /// Whether `s` and `t` are one feature.
@@ -155,7 +184,7 @@ impl Stage {
             [] => self.relation.table.owned,
             key => key.iter().any(|column| self.columns[*column].is_indexed),
         };
-        indexed && (self.rows < 5000 || (self.rows as f32) < self.relation.estimated_rows / 4.0)
+        indexed && (self.rows < 5000 || self.rows < self.relation.estimated_rows() / 4)
     }
 
     /// What follows `left join` to bring in `t`.
@@ -193,7 +222,9 @@ impl Stage {
         }
         // An export went through the reprojection the other way, and must count as the same when it returns.
         let (srid, tolerance) = (self.srid, self.tolerance);
-        format!("({distinct} and geobridge.same_place(st_transform({stored}::geometry, {srid}), s.c{column}, {tolerance}) is not true)")
+        format!(
+            "({distinct} and geobridge.same_place(st_transform({stored}::geometry, {srid}), s.c{column}, {tolerance}) is not true)"
+        )
     }
 
     pub(super) fn column_names(&self) -> String {
@@ -203,7 +234,9 @@ impl Stage {
     /// The detail that `s` makes of a stored one.
     pub(super) fn merged_detail(&self, stored: &str) -> String {
         let merged = format!("geobridge.merge_detail({stored}, s.detail, {}, s.mask)", self.column_names());
-        format!("(case when s.mask is null then s.detail when {stored} is not null or s.detail is not null then {merged} end)")
+        format!(
+            "(case when s.mask is null then s.detail when {stored} is not null or s.detail is not null then {merged} end)"
+        )
     }
 
     /// Gives changed objects that share a key the identifiers of the stored ones that they replace.
@@ -225,7 +258,8 @@ impl Stage {
             suffix = Literal(made_up::SUFFIX_PATTERN),
             order = sql::list(self.relation.row_key().iter().map(|name| Ident(name))),
             sent_place = geometry.map_or_else(|| "''".to_owned(), |n| place(format!("v{n}"))),
-            stored_place = geometry.map_or_else(|| "''".to_owned(), |n| place(Ident(&self.columns[n].name).to_string())),
+            stored_place =
+                geometry.map_or_else(|| "''".to_owned(), |n| place(Ident(&self.columns[n].name).to_string())),
             whole = whole,
         );
         run_by_hashing(tx, &statement)

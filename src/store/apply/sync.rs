@@ -25,9 +25,17 @@ impl<'a> Leftovers<'a> {
                 and not exists (select from geobridge.local_row as l where l.table_id = {id} and l.source_id = t."$id")"#,
             Literal(source)
         );
-        let lacking = stages.iter().map(|stage| format!("not exists (select from {} as s where {})", stage.sent("true"), stage.same_feature()));
+        let lacking = stages.iter().map(|stage| {
+            format!("not exists (select from {} as s where {})", stage.sent("true"), stage.same_feature())
+        });
         let key = sql::list(relation.row_key().iter().map(|name| format!("t.{}", Ident(name))));
-        run_by_hashing(tx, &format!("create temp table {name} on commit drop as select {key} from {of_source} and {}", sql::all(lacking)))?;
+        run_by_hashing(
+            tx,
+            &format!(
+                "create temp table {name} on commit drop as select {key} from {of_source} and {}",
+                sql::all(lacking)
+            ),
+        )?;
         let count = sql::count(&tx.query_one(&format!("select count(*) from {name}"), &[])?, 0)?;
         let of_source = sql::count(&tx.query_one(&format!("select count(*) from {of_source}"), &[])?, 0)?;
         Ok(Self { relation, of_source, count, name })
@@ -35,6 +43,9 @@ impl<'a> Leftovers<'a> {
 
     pub fn delete(&self, tx: &mut Tx<'_>) -> Result<u64> {
         let same = sql::all(self.relation.row_key().iter().map(|name| format!("t.{0} = gone.{0}", Ident(name))));
-        Ok(tx.execute(&format!("delete from {} as t using {} as gone where {same}", self.relation.name(), self.name), &[])?)
+        Ok(tx.execute(
+            &format!("delete from {} as t using {} as gone where {same}", self.relation.name(), self.name),
+            &[],
+        )?)
     }
 }

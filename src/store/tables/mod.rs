@@ -28,7 +28,10 @@ fn definition(column: &Column, srid: i32) -> String {
 
 fn comments<'a>(table: &str, columns: impl IntoIterator<Item = &'a Column>) -> String {
     let commented = columns.into_iter().filter_map(|column| Some((&column.name, column.comment.as_ref()?)));
-    sql::joined(commented.map(|(name, text)| format!("comment on column {table}.{} is {};", Ident(name), Literal(text))), "")
+    sql::joined(
+        commented.map(|(name, text)| format!("comment on column {table}.{} is {};", Ident(name), Literal(text))),
+        "",
+    )
 }
 
 fn spatial_indexes<'a>(table: &str, columns: impl IntoIterator<Item = &'a Column>) -> String {
@@ -38,7 +41,9 @@ fn spatial_indexes<'a>(table: &str, columns: impl IntoIterator<Item = &'a Column
 
 pub fn reload(tx: &mut Tx<'_>, schema: &str, table: &str) -> Result<Relation> {
     let relations = catalog::relations(tx, schema)?;
-    catalog::find(&relations, table).cloned().ok_or_else(|| Failure::Fault(format!("table {table} has just been dropped")))
+    catalog::find(&relations, table)
+        .cloned()
+        .ok_or_else(|| Failure::Fault(format!("table {table} has just been dropped")))
 }
 
 /// Creates the bare table. [`complete`] follows, once its first rows are in.
@@ -92,14 +97,7 @@ pub fn fit(tx: &mut Tx<'_>, relation: &Relation, layout: &Layout, srid: i32, spe
         let (comments, indexes) = (comments(&table, new.iter().copied()), spatial_indexes(&table, new.iter().copied()));
         tx.batch_execute(&format!("alter table {table} {additions}; {comments} {indexes}"))?;
     }
-    if widened.is_none() && new.is_empty() {
-        return Ok(relation.clone());
-    }
-    let relation = reload(tx, &relation.schema, &layout.table)?;
-    if let Some(dropped) = widened {
-        dropped.restore(tx, &relation)?;
-    }
-    Ok(relation)
+    if widened || !new.is_empty() { reload(tx, &relation.schema, &layout.table) } else { Ok(relation.clone()) }
 }
 
 /// Starts to record the table's changes, unless that has begun. `created_by` is the delivery that made it.
@@ -107,7 +105,8 @@ pub fn manage(tx: &mut Tx<'_>, relation: &mut Relation, layout: &Layout, created
     if let Some(id) = relation.id {
         return Ok(id);
     }
-    let is_free = |name: &&str| relation.column(name).is_some() && layout.columns.iter().all(|column| column.name != *name);
+    let is_free =
+        |name: &&str| relation.column(name).is_some() && layout.columns.iter().all(|column| column.name != *name);
     if !layout.key.is_empty() {
         relation.key = layout.key.iter().map(|column| layout.columns[*column].name.clone()).collect();
     } else if SOURCE_AND_ID.iter().all(is_free) {
@@ -115,7 +114,9 @@ pub fn manage(tx: &mut Tx<'_>, relation: &mut Relation, layout: &Layout, created
     }
     if relation.key.is_empty() {
         let table = relation.name();
-        return Err(Failure::Usage(format!("{table} has no primary key; give it one, or name its `key` in the conversion table")));
+        return Err(Failure::Usage(format!(
+            "{table} has no primary key; give it one, or name its `key` in the conversion table"
+        )));
     }
     let manage = "select geobridge.manage($1::text::regclass, $2, $3, $4)";
     let id = tx.query_one(manage, &[&relation.name(), &relation.key, &relation.table.owned, &created_by])?.get(0);

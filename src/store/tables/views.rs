@@ -1,13 +1,14 @@
 //! The views that draw a table's labels and dimensions, and those that a conversion table asks for.
 
+use std::fmt::Write;
+
 use crate::failure::{Failure, Result};
 use crate::mapping::{Holds, Layout, Mapping};
-use crate::model::Problem;
 use crate::store::Tx;
 use crate::store::catalog::Relation;
 use crate::store::sql::{self, Ident, Literal, statement};
 
-/// Marks the views that geobridge may replace. A list of the columns that they draw follows it.
+/// Marks the views that geobridge may replace.
 const MARK: &str = "Made by geobridge from";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,7 +32,9 @@ fn inspect(tx: &mut Tx<'_>, view: &str) -> Result<Option<(String, String)>> {
 
 /// Creates the views that the layout's rows need, or extends them to new geometry columns.
 pub fn create_views(tx: &mut Tx<'_>, relation: &Relation, layout: &Layout) -> Result<()> {
-    for (_, drawn) in [(layout.has_labels, Drawn::Labels), (layout.has_dimensions, Drawn::Dimensions)].into_iter().filter(|it| it.0) {
+    for (_, drawn) in
+        [(layout.has_labels, Drawn::Labels), (layout.has_dimensions, Drawn::Dimensions)].into_iter().filter(|it| it.0)
+    {
         let is_due = |(_, old): (String, String)| old.starts_with(MARK) && old != comment(relation);
         if inspect(tx, &drawn.view(relation))?.is_none_or(is_due) {
             create_view(tx, relation, &label_texts(layout), drawn)?;
@@ -59,7 +62,11 @@ fn label_texts(layout: &Layout) -> Vec<(String, String)> {
 fn create_view(tx: &mut Tx<'_>, relation: &Relation, label_texts: &[(String, String)], drawn: Drawn) -> Result<()> {
     let Some((_, srid)) = geometries(relation).next() else { return Ok(()) };
     let key = relation.row_key();
-    let fid = if let [only] = key.as_slice() { format!("t.{}", Ident(only)) } else { format!("{}::text", relation.key_sql()) };
+    let fid = if let [only] = key.as_slice() {
+        format!("t.{}", Ident(only))
+    } else {
+        format!("{}::text", relation.key_sql())
+    };
     let of_column = |(column, column_srid): (&str, i32)| {
         let text = label_texts.iter().find(|(geometry, _)| geometry == column).map(|(_, text)| Ident(text));
         // The view names only the columns that it draws, so that it stands in the way of no change to others.
@@ -67,24 +74,34 @@ fn create_view(tx: &mut Tx<'_>, relation: &Relation, label_texts: &[(String, Str
             let columns = sql::list(std::iter::once(Ident(column)).chain(text));
             format!(r#"(select fid, {columns}, detail as "$detail" from {})"#, relation.name())
         } else {
-            let columns = sql::list(key.iter().map(|name| Ident(name)).chain([Ident(column)]).chain(text).map(|name| format!("t.{name}")));
-            let kept = format!("geobridge.kept as k on k.table_id = {} and k.key = {}", relation.id.unwrap_or(0), relation.key_sql());
+            let columns = sql::list(
+                key.iter().map(|name| Ident(name)).chain([Ident(column)]).chain(text).map(|name| format!("t.{name}")),
+            );
+            let kept = format!(
+                "geobridge.kept as k on k.table_id = {} and k.key = {}",
+                relation.id.unwrap_or(0),
+                relation.key_sql()
+            );
             format!(r#"(select {columns}, k.detail as "$detail" from {} as t left join {kept})"#, relation.name())
         };
         let first_text = text.map_or_else(|| "label->>'text'".to_owned(), |text| format!("t.{text}::text"));
         let unkept = if text.is_some() { r#"'[{"part": 0, "angle": 0}]'"# } else { "null" };
-        let template = if drawn == Drawn::Labels { statement!("labels_of_column") } else { statement!("dimensions_of_column") };
+        let template =
+            if drawn == Drawn::Labels { statement!("labels_of_column") } else { statement!("dimensions_of_column") };
         let (name, column) = (Literal(column), Ident(column));
-        sql::fill(template, &[
-            ("fid", &fid),
-            ("name", &name),
-            ("column", &column),
-            ("rows", &rows),
-            ("srid", &srid),
-            ("column_srid", &column_srid),
-            ("first_text", &first_text),
-            ("unkept", &unkept),
-        ])
+        sql::fill(
+            template,
+            &[
+                ("fid", &fid),
+                ("name", &name),
+                ("column", &column),
+                ("rows", &rows),
+                ("srid", &srid),
+                ("column_srid", &column_srid),
+                ("first_text", &first_text),
+                ("unkept", &unkept),
+            ],
+        )
     };
     let drawings = sql::joined(geometries(relation).map(of_column), " union all ");
     let view = drawn.view(relation);
@@ -95,41 +112,30 @@ fn create_view(tx: &mut Tx<'_>, relation: &Relation, label_texts: &[(String, Str
     ))?)
 }
 
-/// geobridge's views of a table, dropped so that its columns can change, with their grants.
-pub(super) struct DroppedViews {
-    views: Vec<(Drawn, String)>,
-    label_texts: Vec<(String, String)>,
+/// Drops geobridge's own among these views, and returns the statements that create them again.
+/// The others, and those that others depend on, stay.
+pub(super) fn drop_own(tx: &mut Tx<'_>, views: &[String]) -> Result<String> {
+    let mut restore = String::new();
+    for view in views {
+        let Some((grants, comment)) = inspect(tx, view)?.filter(|(_, comment)| comment.starts_with(MARK)) else {
+            continue;
+        };
+        if dependents(tx, view, None)?.is_empty() {
+            let query: String = tx.query_one("select pg_get_viewdef(to_regclass($1))", &[view])?.get(0);
+            tx.batch_execute(&format!("drop view {view}"))?;
+            let _ = write!(
+                restore,
+                "create view {view} as {query} comment on view {view} is {}; {grants}",
+                Literal(&comment)
+            );
+        }
+    }
+    Ok(restore)
 }
 
-impl DroppedViews {
-    /// `refusal` explains that other views depend on them.
-    pub fn drop(
-        tx: &mut Tx<'_>,
-        relation: &Relation,
-        layout: &Layout,
-        refusal: impl Fn(&[postgres::Row]) -> Problem,
-    ) -> Result<Self> {
-        let mut views = Vec::new();
-        for drawn in [Drawn::Labels, Drawn::Dimensions] {
-            let view = drawn.view(relation);
-            let Some((grants, _)) = inspect(tx, &view)?.filter(|(_, comment)| comment.starts_with(MARK)) else { continue };
-            let dependents = tx.query(statement!("dependent_views"), &[&view, &None::<Vec<&str>>])?;
-            if !dependents.is_empty() {
-                return Err(refusal(&dependents).into());
-            }
-            tx.batch_execute(&format!("drop view {view}"))?;
-            views.push((drawn, grants));
-        }
-        Ok(Self { views, label_texts: label_texts(layout) })
-    }
-
-    pub fn restore(self, tx: &mut Tx<'_>, relation: &Relation) -> Result<()> {
-        for (drawn, grants) in self.views {
-            create_view(tx, relation, &self.label_texts, drawn)?;
-            tx.batch_execute(&grants)?;
-        }
-        Ok(())
-    }
+/// The views that use these columns of a table or view, or any of its columns.
+pub(super) fn dependents(tx: &mut Tx<'_>, relation: &str, columns: Option<&[&str]>) -> Result<Vec<String>> {
+    Ok(tx.query(statement!("dependent_views"), &[&relation, &columns])?.iter().map(|row| row.get(0)).collect())
 }
 
 /// Creates the mapping's views that are missing. `{schema}` in one stands for the schema.
@@ -142,6 +148,7 @@ pub fn create_mapping_views(tx: &mut Tx<'_>, schema: &str, mapping: &Mapping) ->
                 Failure::Usage(why) => Failure::Usage(format!("view {name} of the conversion table: {why}")),
                 other => other,
             })?;
+            tx.batch_execute(&format!("comment on view {view} is '{MARK} the conversion table'"))?;
         }
     }
     Ok(())

@@ -1,12 +1,12 @@
 //! Widening a column for the first arc, height, repeated value or value of another type.
 
-use super::views::DroppedViews;
+use super::views;
 use crate::failure::Result;
 use crate::mapping::{Holds, Layout};
 use crate::model::{Family, GeometryType, Problem, Spelling, ValueType};
 use crate::store::Tx;
 use crate::store::catalog::{Relation, type_sql};
-use crate::store::sql::{self, Ident, Literal, statement};
+use crate::store::sql::{self, Ident, Literal};
 
 struct Widening<'a> {
     column: &'a str,
@@ -15,23 +15,30 @@ struct Widening<'a> {
     using: String,
 }
 
-/// Returns the views that it had to drop, if it widened anything.
+/// Tells whether it widened anything.
 pub(super) fn widen(
     tx: &mut Tx<'_>,
     relation: &Relation,
     layout: &Layout,
     srid: i32,
     spelling: &Spelling,
-) -> Result<Option<DroppedViews>> {
+) -> Result<bool> {
     let mut widenings = Vec::new();
     for needed in &layout.columns {
         let Some(existing) = relation.table.column(&needed.name).filter(|existing| !existing.fixed) else { continue };
         let widened = match (existing.holds, needed.holds) {
-            (Holds::Geometry { of: Some(old), srid: own }, Holds::Geometry { of: Some(new), .. }) if old.widened(new) != old => {
+            (Holds::Geometry { of: Some(old), srid: own }, Holds::Geometry { of: Some(new), .. })
+                if old.widened(new) != old || own == Some(0) && srid != 0 =>
+            {
                 // A column that has only ever been empty was given a type just to have one.
                 let is_placeholder = old == GeometryType::POINT && is_unused(tx, relation, &needed.name)?;
-                let (of, own) = if is_placeholder { (new, own.filter(|own| *own != 0).or(Some(srid))) } else { (old.widened(new), own) };
-                Some((Holds::Geometry { of: Some(of), srid: own }, geometry_as(&needed.name, old, of)))
+                let (of, own) = if is_placeholder {
+                    (new, own.filter(|own| *own != 0).or(Some(srid)))
+                } else {
+                    (old.widened(new), own)
+                };
+                let holds = Holds::Geometry { of: Some(of), srid: own };
+                (holds != existing.holds).then(|| (holds, geometry_as(&needed.name, old, of)))
             }
             (Holds::Value { of: old, array: was }, Holds::Value { of: new, array }) => {
                 let holds = Holds::Value { of: wider(old, new), array: was || array };
@@ -42,26 +49,31 @@ pub(super) fn widen(
         widenings.extend(widened.map(|(holds, using)| Widening { column: &needed.name, holds, using }));
     }
     if widenings.is_empty() {
-        return Ok(None);
+        return Ok(false);
     }
     let table = relation.name();
     tx.batch_execute(&format!("lock table {table}"))?;
-    let views = DroppedViews::drop(tx, relation, layout, |views| in_the_way(relation, &widenings, views))?;
     let names: Vec<&str> = widenings.iter().map(|widening| widening.column).collect();
-    let blocking = tx.query(statement!("dependent_views"), &[&table, &names])?;
+    let dependents = views::dependents(tx, &table, Some(&names))?;
+    let restore_views = views::drop_own(tx, &dependents)?;
+    let mut blocking = views::dependents(tx, &table, Some(&names))?;
+    for view in blocking.clone() {
+        blocking.extend(views::dependents(tx, &view, None)?);
+    }
     if !blocking.is_empty() {
         return Err(in_the_way(relation, &widenings, &blocking).into());
     }
     if let Some(id) = relation.id {
         rewrite_states(tx, &table, id, &widenings)?;
     }
-    let alter = |it: &Widening<'_>| format!("alter {} type {} using {}", Ident(it.column), type_sql(it.holds), it.using);
-    tx.batch_execute(&format!("alter table {table} {}", sql::list(widenings.iter().map(alter))))?;
-    Ok(Some(views))
+    let alter =
+        |it: &Widening<'_>| format!("alter {} type {} using {}", Ident(it.column), type_sql(it.holds), it.using);
+    tx.batch_execute(&format!("alter table {table} {}; {restore_views}", sql::list(widenings.iter().map(alter))))?;
+    Ok(true)
 }
 
-fn in_the_way(relation: &Relation, widenings: &[Widening<'_>], views: &[postgres::Row]) -> Problem {
-    let views = sql::list(views.iter().map(|view| view.get::<_, &str>(0)));
+fn in_the_way(relation: &Relation, widenings: &[Widening<'_>], views: &[String]) -> Problem {
+    let views = sql::list(views);
     let columns = sql::list(widenings.iter().map(|it| format!("{} to {}", it.column, type_sql(it.holds))));
     Problem::error(
         "view-in-the-way",
@@ -114,17 +126,25 @@ fn value_as(column: &str, (old, was_array): (ValueType, bool), holds: Holds, spe
     let date_and_time = format!("{}\"{}\"HH24:MI:SS", spelling.date, spelling.before_time);
     let spelt = match old {
         ValueType::Date => format!("to_char({name}, {})", Literal(spelling.date)),
-        ValueType::Timestamp => format!("to_char({name}, {}) || rtrim(rtrim(to_char({name}, '.US'), '0'), '.')", Literal(&date_and_time)),
+        ValueType::Timestamp => {
+            format!("to_char({name}, {}) || rtrim(rtrim(to_char({name}, '.US'), '0'), '.')", Literal(&date_and_time))
+        }
         ValueType::Boolean => format!("case when {name} then {yes} when not {name} then {no} end"),
         _ => format!("{name}::text"),
     };
-    let single = if new == ValueType::Text { spelt } else { format!("{name}::{}", type_sql(Holds::Value { of: new, array: false })) };
+    let single = if new == ValueType::Text {
+        spelt
+    } else {
+        format!("{name}::{}", type_sql(Holds::Value { of: new, array: false }))
+    };
     if array { format!("case when {name} is not null then array[{single}] end") } else { single }
 }
 
 /// Past states widen too, so that each can always be read back as a row of the table.
 fn rewrite_states(tx: &mut Tx<'_>, table: &str, id: i32, widenings: &[Widening<'_>]) -> Result<()> {
-    let field = |it: &Widening<'_>| format!("({}){} as {}", it.using, if it.holds.is_geometry() { "::text" } else { "" }, Ident(it.column));
+    let field = |it: &Widening<'_>| {
+        format!("({}){} as {}", it.using, if it.holds.is_geometry() { "::text" } else { "" }, Ident(it.column))
+    };
     let fields = sql::list(widenings.iter().map(field));
     for (holder, state) in [("history", "old"), ("checkout_feature", "base")] {
         let widened = format!("select {fields} from jsonb_populate_record(null::{table}, h.{state})");

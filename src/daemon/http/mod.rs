@@ -1,0 +1,1 @@
+//! `/healthz`, `/metrics` and the status page.

@@ -1,0 +1,3 @@
+//! Folders, schedules, HTTP and signals.
+
+mod http;

@@ -1,0 +1,62 @@
+//! Which keys a file holds, at eight bytes each.
+
+use foldhash::{HashMap, HashSet};
+use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
+
+use crate::mapping::{Layout, Row};
+use crate::model::{Change, Target};
+
+pub fn hash(table: &str, identity: &str) -> u64 {
+    xxh3_64_with_seed(identity.as_bytes(), xxh3_64(table.as_bytes()))
+}
+
+#[derive(Default)]
+pub struct Keys {
+    /// Of the records that change something; sorted once the file is read.
+    current: Vec<u64>,
+    /// Of whatever else a link may point at.
+    linkable: Vec<u64>,
+    repeats: HashMap<u64, u64>,
+    /// The link targets that only the whole file can place.
+    pub sought: HashSet<Target>,
+}
+
+impl Keys {
+    pub fn note(&mut self, layout: &Layout, row: &Row) {
+        let unplaced = |target: &&Target| !matches!(target, Target::Object { class: Some(_), .. });
+        self.sought.extend(row.pending_links.iter().map(|link| &link.target).filter(unplaced).cloned());
+        if row.id.is_empty() || row.change == Change::Earlier {
+            return;
+        }
+        if row.change == Change::Auxiliary || !layout.key.is_empty() {
+            self.linkable.push(hash(&layout.table, &row.id));
+        }
+        if row.change != Change::Auxiliary {
+            self.current.push(hash(&layout.table, &layout.identity(row)));
+        }
+    }
+
+    pub fn finish(&mut self) {
+        self.current.sort_unstable();
+        self.linkable.sort_unstable();
+        let repeated = self.current.chunk_by(|one, other| one == other).filter(|run| run.len() > 1);
+        self.repeats = repeated.map(|run| (run[0], run.len() as u64)).collect();
+    }
+
+    pub fn has_repeats(&self) -> bool {
+        !self.repeats.is_empty()
+    }
+
+    /// How many records have the row's key, if several do.
+    pub fn repeats(&self, layout: &Layout, row: &Row) -> Option<u64> {
+        self.has_repeats().then(|| self.repeats.get(&hash(&layout.table, &layout.identity(row))).copied()).flatten()
+    }
+
+    pub fn is_current(&self, key: u64) -> bool {
+        self.current.binary_search(&key).is_ok()
+    }
+
+    pub fn is_linkable(&self, key: u64) -> bool {
+        self.is_current(key) || self.linkable.binary_search(&key).is_ok()
+    }
+}

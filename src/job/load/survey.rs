@@ -1,0 +1,140 @@
+//! Looks at each feature's coordinates: where they lie, and whether its areas are valid.
+
+use foldhash::HashMap;
+
+use crate::format::{Conventions, Layout};
+use crate::job::receipt::Receipt;
+use crate::mapping::Placement;
+use crate::mapping::spec::FileRules;
+use crate::model::area::{self, Area, Fit};
+use crate::model::{Change, Crs, Extent, Feature, Header, Position, Problem, Problems, Text, validity};
+
+/// What is known of a file's coordinate system before its coordinates are read.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum System {
+    Stated(i32),
+    /// It holds if the coordinates lie there.
+    Assumed(i32),
+    /// The file defines one that has no SRID yet.
+    Unregistered,
+    Unknown,
+}
+
+impl System {
+    pub fn of(header: &Header, rules: &FileRules, conventions: &Conventions, problems: &mut Problems) -> Self {
+        match (rules.srid, &header.crs) {
+            (Some(given), Crs::Epsg(own)) if given != *own => {
+                let message = format!("the file says EPSG:{own}, and is read as SRID {given}, as was asked");
+                let problem = Problem::warning("crs-overridden", message, "Correct whichever of the two is wrong.");
+                problems.push(problem.at(header.crs_line.unwrap_or(0)));
+                Self::Stated(given)
+            }
+            (Some(srid), _) | (None, &Crs::Epsg(srid)) => Self::Stated(srid),
+            (None, Crs::Local) => Self::Stated(0),
+            (None, Crs::Defined { .. }) => Self::Unregistered,
+            (None, Crs::Unstated) => conventions.assumed_srid.map_or(Self::Unknown, Self::Assumed),
+        }
+    }
+
+    pub fn srid(self) -> Option<i32> {
+        match self {
+            Self::Stated(srid) | Self::Assumed(srid) => Some(srid),
+            Self::Unregistered | Self::Unknown => None,
+        }
+    }
+}
+
+pub struct Survey {
+    system: System,
+    area: Option<Area>,
+    placement: Option<Placement>,
+    extent: Option<Extent>,
+    /// The first position, with its line and feature.
+    first: Option<(Position, u64, String)>,
+    any_inside: bool,
+    strays: Problems,
+    kinds: HashMap<Text, u64>,
+}
+
+impl Survey {
+    pub fn new(system: System, rules: &FileRules) -> Self {
+        let (area, placement) = (system.srid().and_then(Area::of), Placement::of(rules));
+        Self {
+            system,
+            area,
+            placement,
+            extent: None,
+            first: None,
+            any_inside: false,
+            strays: Problems::default(),
+            kinds: HashMap::default(),
+        }
+    }
+
+    /// Also brings the coordinates to the system's own unit and axes.
+    pub fn look_at(&mut self, feature: &mut Feature, conventions: &Conventions, problems: &mut Problems) {
+        self.count(feature, conventions);
+        if let Some(placement) = self.placement {
+            placement.read(feature);
+        }
+        if feature.change == Change::Delete {
+            return;
+        }
+        let about = |problem: Problem| problem.at(feature.line).of(feature.name());
+        let mut stray = None;
+        for shape in &feature.shapes {
+            for position in shape.geometry.positions() {
+                self.extent =
+                    Some(self.extent.map_or(Extent::at(*position), |extent| extent.union(Extent::at(*position))));
+                self.first.get_or_insert_with(|| (*position, feature.line, feature.name()));
+                match self.area.as_ref().map_or(Fit::Inside, |area| area.fit(*position)) {
+                    Fit::Inside => self.any_inside = true,
+                    other => drop(stray.get_or_insert(other)),
+                }
+            }
+            if let Some(flaw) = validity::flaw(&shape.geometry) {
+                let message =
+                    format!("{} near {}, {}; the area is stored as sent", flaw.what, flaw.near.x, flaw.near.y);
+                problems.push(about(Problem::warning(
+                    "geometry-invalid",
+                    message,
+                    "Correct the outline and send the feature again.",
+                )));
+            }
+        }
+        match (stray, self.system.srid()) {
+            (Some(Fit::Slip(slip)), Some(srid)) => self.strays.push(about(slip.problem(srid))),
+            (Some(_), Some(srid)) => self.strays.push(about(area::outside(srid))),
+            _ => {}
+        }
+    }
+
+    fn count(&mut self, feature: &Feature, conventions: &Conventions) {
+        const MOST_KINDS: usize = 1000;
+        let by_kind = feature.kind.filter(|_| conventions.layout == Layout::TablePerKind);
+        let kind = by_kind.map_or(feature.class.as_str(), |kind| kind.plural());
+        if let Some(count) = self.kinds.get_mut(kind) {
+            *count += 1;
+        } else {
+            let kind =
+                if self.kinds.len() < MOST_KINDS { kind.chars().take(100).collect() } else { Text::new("others") };
+            *self.kinds.entry(kind).or_default() += 1;
+        }
+    }
+
+    pub fn report(&mut self, header: &Header, receipt: &mut Receipt, problems: &mut Problems) {
+        for (kind, count) in self.kinds.drain() {
+            receipt.features += count;
+            *receipt.kinds.entry(kind.into()).or_default() += count;
+        }
+        receipt.extent = receipt.extent.into_iter().chain(self.extent).reduce(Extent::union);
+        let is_wrong = self.system == System::Unknown || matches!(self.system, System::Assumed(_)) && !self.any_inside;
+        if let Some((position, line, feature)) = self.first.take().filter(|_| is_wrong) {
+            problems
+                .push(area::crs_missing(position, self.system.srid()).at(header.crs_line.unwrap_or(line)).of(feature));
+        } else {
+            receipt.srid = receipt.srid.or(self.system.srid());
+            problems.absorb(std::mem::take(&mut self.strays), None);
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! Proposing a conversion table from sample files, and checking one.

@@ -1,0 +1,1 @@
+//! What daemons keep in the database about their folders and schedules.

@@ -1,0 +1,200 @@
+//! Drives the real binary against a real PostGIS, so that a scenario takes a few lines.
+
+#![allow(dead_code, reason = "each test program uses a part of this")]
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic, reason = "a failed set-up fails the test")]
+
+pub mod cluster;
+pub mod files;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::time::{Duration, Instant};
+
+use postgres::{Client, NoTls, SimpleQueryMessage};
+use serde_json::Value;
+
+/// One empty database, one empty folder, and the binary.
+pub struct Bridge {
+    pub url: String,
+    folder: tempfile::TempDir,
+    /// The database to drop at the end.
+    database: Option<String>,
+}
+
+/// What a command printed.
+pub struct Printed {
+    pub out: String,
+    pub err: String,
+}
+
+fn server(database: &str) -> String {
+    let server = std::env::var("GEOBRIDGE_TEST_SERVER").expect("these tests need a database; run them with tests/run");
+    format!("{server}&dbname={database}")
+}
+
+impl Bridge {
+    pub fn new() -> Self {
+        static NEXT: AtomicU32 = AtomicU32::new(0);
+        let name = format!("test_{}_{}", std::process::id(), NEXT.fetch_add(1, Ordering::Relaxed));
+        let mut admin = Client::connect(&server("postgres"), NoTls).unwrap();
+        admin.batch_execute(&format!("create database {name}")).unwrap();
+        Self { url: server(&name), folder: tempfile::tempdir().unwrap(), database: Some(name) }
+    }
+
+    /// On a database that the test has made itself.
+    pub fn at(url: &str) -> Self {
+        Self { url: url.to_owned(), folder: tempfile::tempdir().unwrap(), database: None }
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    pub fn folder(&self) -> &Path {
+        self.folder.path()
+    }
+
+    /// Writes a file, and returns its name.
+    pub fn file<'a>(&self, name: &'a str, content: impl AsRef<[u8]>) -> &'a str {
+        let path = self.path(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, content).unwrap();
+        name
+    }
+
+    /// A file's text, decoded from the named encoding.
+    pub fn read(&self, name: &str, encoding: &str) -> String {
+        let bytes = std::fs::read(self.path(name)).unwrap();
+        encoding_rs::Encoding::for_label(encoding.as_bytes()).unwrap().decode(&bytes).0.into_owned()
+    }
+
+    /// The binary, in the folder and on the database. Words are split at blanks, except within `'…'`.
+    pub fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_geobridge"));
+        for (index, piece) in line.split('\'').enumerate() {
+            if index % 2 == 0 {
+                command.args(piece.split_whitespace())
+            } else {
+                command.arg(piece)
+            };
+        }
+        command.current_dir(self.folder()).env("GEOBRIDGE_DATABASE", &self.url);
+        command
+    }
+
+    #[track_caller]
+    pub fn exits(&self, status: i32, line: &str) -> Printed {
+        let output = self.command(line).output().unwrap();
+        let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+        assert_eq!(output.status.code(), Some(status), "geobridge {line}\n{out}{err}");
+        Printed { out, err }
+    }
+
+    #[track_caller]
+    pub fn run(&self, line: &str) -> String {
+        self.exits(0, line).out
+    }
+
+    /// Runs a command with `--json`, and returns the one object that it prints.
+    #[track_caller]
+    pub fn json(&self, status: i32, line: &str) -> Value {
+        serde_json::from_str(&self.exits(status, &format!("{line} --json")).out).unwrap()
+    }
+
+    /// Imports this content, and returns the receipt.
+    #[track_caller]
+    pub fn load(&self, content: impl AsRef<[u8]>, flags: &str) -> Value {
+        self.json(0, &format!("import {} {flags}", self.file("sent", content)))
+    }
+
+    /// Imports content that must be refused, and returns each error as `code@line`.
+    #[track_caller]
+    pub fn refused(&self, content: impl AsRef<[u8]>, flags: &str) -> Vec<String> {
+        problems(&self.json(1, &format!("import {} {flags}", self.file("sent", content))), "error")
+    }
+
+    pub fn connect(&self) -> Client {
+        Client::connect(&self.url, NoTls).unwrap()
+    }
+
+    /// The rows of the statements, with `|` between columns and nothing for null, or the server's error.
+    pub fn try_sql(&self, statements: &str) -> Result<Vec<String>, String> {
+        let messages =
+            self.connect().simple_query(statements).map_err(|error| error.as_db_error().unwrap().to_string())?;
+        let rows = messages
+            .iter()
+            .filter_map(|message| if let SimpleQueryMessage::Row(row) = message { Some(row) } else { None });
+        Ok(rows
+            .map(|row| (0..row.len()).map(|n| row.get(n).unwrap_or_default()).collect::<Vec<_>>().join("|"))
+            .collect())
+    }
+
+    #[track_caller]
+    pub fn sql(&self, statements: &str) -> Vec<String> {
+        self.try_sql(statements).unwrap()
+    }
+
+    /// Every table's rows, without the columns that depend on how and when they arrived.
+    pub fn contents(&self, schema: &str) -> BTreeMap<String, Vec<String>> {
+        let tables = self.sql(&format!(
+            "select table_name, string_agg(quote_ident(column_name), ',' order by column_name)
+            from information_schema.columns join information_schema.tables using (table_schema, table_name)
+            where table_schema = '{schema}' and table_type = 'BASE TABLE' and column_name not in ('fid', 'source', 'detail')
+            group by 1"
+        ));
+        assert!(!tables.is_empty(), "schema {schema} has no tables");
+        let rows = |(table, columns): (&str, &str)| {
+            (table.to_owned(), self.sql(&format!(r#"select row({columns})::text from {schema}."{table}" order by 1"#)))
+        };
+        tables.iter().map(|line| rows(line.split_once('|').unwrap())).collect()
+    }
+}
+
+impl Drop for Bridge {
+    fn drop(&mut self) {
+        if let Some(name) = &self.database
+            && let Ok(mut admin) = Client::connect(&server("postgres"), NoTls)
+        {
+            let _ = admin.batch_execute(&format!("drop database {name} with (force)"));
+        }
+    }
+}
+
+/// A receipt's inserted, updated and deleted.
+pub fn counts(receipt: &Value) -> [u64; 3] {
+    ["inserted", "updated", "deleted"].map(|name| receipt[name].as_u64().unwrap())
+}
+
+/// A receipt's errors or warnings, each as `code@line` or, without a line, `code`.
+pub fn problems(receipt: &Value, severity: &str) -> Vec<String> {
+    let listed = receipt["problems"].as_array().unwrap().iter().filter(|problem| problem["severity"] == severity);
+    let line = |problem: &Value| problem["line"].as_u64().map(|line| format!("@{line}")).unwrap_or_default();
+    listed.map(|problem| format!("{}{}", problem["code"].as_str().unwrap(), line(problem))).collect()
+}
+
+/// Waits for something that must happen. The limit only keeps a broken build from hanging.
+#[track_caller]
+pub fn wait(what: &str, mut done: impl FnMut() -> bool) {
+    let deadline = Instant::now() + Duration::from_mins(2);
+    while !done() {
+        assert!(Instant::now() < deadline, "gave up waiting until {what}");
+        std::thread::sleep(Duration::from_millis(20));
+    }
+}
+
+/// A seeded source of choices, for scenarios that are too slow to shrink.
+pub struct Dice(pub u64);
+
+impl Dice {
+    /// A number below `limit`.
+    pub fn below(&mut self, limit: usize) -> usize {
+        self.0 = xxhash_rust::xxh3::xxh3_64(&self.0.to_le_bytes());
+        usize::try_from(self.0 % limit as u64).unwrap()
+    }
+
+    pub fn pick<'a, T>(&mut self, choices: &'a [T]) -> &'a T {
+        &choices[self.below(choices.len())]
+    }
+}
