@@ -1,3 +1,4 @@
 //! Folders, schedules, HTTP and signals.
 
 mod http;
+mod state;

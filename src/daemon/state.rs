@@ -1,0 +1,159 @@
+//! What this daemon is doing, for the status page, `/healthz` and `/metrics`.
+
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use jiff::Timestamp;
+
+use crate::store::connect::Database;
+
+/// How many of a folder's waiting files are listed by name.
+pub const LISTED_FILES: usize = 50;
+
+/// Shared by all threads; a clone is another handle.
+#[derive(Clone)]
+pub struct State(Arc<Mutex<Shared>>);
+
+struct Shared {
+    database: Database,
+    snapshot: Snapshot,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Snapshot {
+    pub started: Timestamp,
+    /// Why the database cannot be used. `None` when it can.
+    pub database_fault: Option<Incident>,
+    pub folders: Vec<FolderState>,
+    pub exports: Vec<ExportState>,
+    /// The last reload, if it failed. The daemon runs on with the configuration before it.
+    pub failed_reload: Option<Incident>,
+}
+
+/// Something that went wrong. Its text holds no password and no attribute's value.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Incident {
+    pub at: Timestamp,
+    pub text: String,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct FolderState {
+    /// Also the sender in the delivery log.
+    pub name: String,
+    pub path: PathBuf,
+    /// `None` when each file goes to its format's schema.
+    pub schema: Option<String>,
+    /// Whether this daemon has the folder's lock. If not, it stands by.
+    pub served: bool,
+    /// The first of the files in the folder, in the order of their turns. The one in hand is among them.
+    pub waiting: Vec<WaitingFile>,
+    pub waiting_count: usize,
+    /// Since when the longest-waiting file has been there.
+    pub oldest_waiting: Option<Timestamp>,
+    pub in_hand: Option<WaitingFile>,
+    /// Why later files are held back, and how to go on.
+    pub held: Option<String>,
+    pub last_scan: Option<Timestamp>,
+    /// What keeps the folder from working now. `None` once it works again.
+    pub fault: Option<Incident>,
+    pub counters: Counters,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct WaitingFile {
+    pub name: String,
+    pub size: u64,
+    pub since: Timestamp,
+}
+
+/// What a folder has seen since this daemon started.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Counters {
+    pub applied: u64,
+    pub duplicate: u64,
+    pub refused: u64,
+    /// Files of a folder with `dry_run`.
+    pub checked: u64,
+    /// Tries that ended in a fault, after which the file waited.
+    pub faults: u64,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct ExportState {
+    pub name: String,
+    pub schedule: String,
+    pub timezone: String,
+    pub format: String,
+    /// The run that is owed or comes next.
+    pub next_run: Option<Timestamp>,
+    /// By whichever daemon ran it.
+    pub last_success: Option<ExportSuccess>,
+    /// The last run, if it failed. `None` again after a success.
+    pub last_failure: Option<Incident>,
+    /// A run has been owed for some minutes, or has failed.
+    pub overdue: bool,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct ExportSuccess {
+    pub at: Timestamp,
+    pub file: String,
+    pub features: u64,
+}
+
+impl Incident {
+    pub fn now(text: impl Into<String>) -> Self {
+        Self { at: Timestamp::now(), text: text.into() }
+    }
+}
+
+impl Snapshot {
+    /// Whether the daemon can do its work. A refused file, a held folder or a failed export is for `/metrics`.
+    pub fn is_healthy(&self) -> bool {
+        self.database_fault.is_none()
+    }
+}
+
+impl State {
+    pub fn new(database: Database) -> Self {
+        let database_fault = Some(Incident::now("not connected yet"));
+        let snapshot = Snapshot { started: Timestamp::now(), database_fault, ..Snapshot::default() };
+        Self(Arc::new(Mutex::new(Shared { database, snapshot })))
+    }
+
+    pub fn snapshot(&self) -> Snapshot {
+        self.lock().snapshot.clone()
+    }
+
+    pub fn is_healthy(&self) -> bool {
+        self.lock().snapshot.is_healthy()
+    }
+
+    /// The database of the configuration in force.
+    pub fn database(&self) -> Database {
+        self.lock().database.clone()
+    }
+
+    pub(super) fn set_database(&self, database: Database) {
+        self.lock().database = database;
+    }
+
+    pub(super) fn update(&self, change: impl FnOnce(&mut Snapshot)) {
+        change(&mut self.lock().snapshot);
+    }
+
+    /// Does nothing if a reload has removed the folder.
+    pub(super) fn update_folder(&self, name: &str, change: impl FnOnce(&mut FolderState)) {
+        self.update(|all| all.folders.iter_mut().find(|folder| folder.name == name).map_or((), change));
+    }
+
+    pub(super) fn update_export(&self, name: &str, change: impl FnOnce(&mut ExportState)) {
+        self.update(|all| all.exports.iter_mut().find(|export| export.name == name).map_or((), change));
+    }
+
+    /// The data is for show, so it is still good after a panic.
+    fn lock(&self) -> MutexGuard<'_, Shared> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
