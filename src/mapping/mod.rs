@@ -3,6 +3,7 @@
 //! A [`Mapping`] is the YAML. Each of its table rules, bound to the table as it exists, is a `Route`.
 //! [`Importer`] sends features along the routes, and [`Exporter`] brings rows back.
 
+pub mod check;
 mod coordinates;
 mod detail;
 mod export;
@@ -10,16 +11,19 @@ mod import;
 mod load;
 pub mod made_up;
 mod names;
+pub mod propose;
 mod route;
 mod row;
 pub mod spec;
 mod value;
+mod yaml;
 
 pub use coordinates::Placement;
 pub use detail::{Detail, point_refs, stored_geometry};
 pub use export::{Exporter, adopt_tables};
 pub use import::Importer;
-pub use load::load;
+pub use load::{Document, load, shipped};
 pub use names::join_key;
 pub use row::{Cell, Column, Holds, Layout, PendingLink, Row, Table};
 pub use spec::Mapping;
+pub use yaml::{Comments, json_schema, write as to_yaml};

@@ -1,4 +1,6 @@
 //! The syntax of a conversion table. Every pair reads "column: what the file calls it".
+//!
+//! Serde stores these types as JSON, and their comments are the JSON Schema's. People's YAML is read in `yaml`.
 
 use indexmap::IndexMap;
 use schemars::JsonSchema;
@@ -132,13 +134,16 @@ pub struct TableRule {
     /// The name under which a row that came from no file exports its `source_id`.
     #[serde(default, skip_serializing_if = "is_default")]
     pub key_name: Option<String>,
+    /// The geometry columns. The default is a column for each geometry of the file.
     #[serde(default, skip_serializing_if = "is_default")]
     pub geometry: IndexMap<String, Short<GeometryRule>>,
     /// Constants: written on import, and a filter on export.
     #[serde(default, skip_serializing_if = "is_default")]
     pub set: IndexMap<String, String>,
+    /// The columns for attributes.
     #[serde(default, skip_serializing_if = "is_default")]
     pub columns: IndexMap<String, Short<ColumnRule>>,
+    /// The columns for references to other records.
     #[serde(default, skip_serializing_if = "is_default")]
     pub links: IndexMap<String, Short<LinkRule>>,
 }
@@ -157,6 +162,7 @@ pub struct ColumnRule {
     #[serde(skip_serializing_if = "is_default")]
     pub repeats: bool,
     /// Each value of the file, and what the column holds for it. Export takes the first that fits.
+    /// An empty value is null.
     #[serde(skip_serializing_if = "is_default")]
     pub values: IndexMap<String, String>,
     /// What to do with a value that `values` lacks.

@@ -10,6 +10,7 @@ pub mod deliveries;
 mod error;
 pub mod feeds;
 pub mod history;
+pub mod inspect;
 pub mod locks;
 pub mod mappings;
 mod migrate;

@@ -93,6 +93,12 @@ impl Codes {
         self.0.iter().filter_map(|pattern| literal(pattern))
     }
 
+    /// The codes that hold a wildcard, where having no code at all is `*`.
+    pub fn patterns(&self) -> impl Iterator<Item = &str> {
+        let wild = self.0.iter().map(String::as_str).filter(|pattern| literal(pattern).is_none());
+        wild.chain(self.0.is_empty().then_some("*"))
+    }
+
     /// The code, if just one matches.
     pub fn single(&self) -> Option<String> {
         self.literals().next().filter(|_| self.0.len() == 1)
@@ -128,15 +134,11 @@ impl<'de, T: Shorthand + Deserialize<'de>> Visitor<'de> for EitherForm<T> {
     type Value = T;
 
     fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str("a name (in quotes, if it looks like anything else) or the long form")
+        out.write_str("a name or the long form")
     }
 
     fn visit_str<E: de::Error>(self, word: &str) -> Result<T, E> {
         T::from_word(word)
-    }
-
-    fn visit_u64<E: de::Error>(self, code: u64) -> Result<T, E> {
-        T::from_word(&code.to_string())
     }
 
     fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<T, A::Error> {
@@ -181,7 +183,7 @@ impl<T: JsonSchema> JsonSchema for Short<T> {
     }
 
     fn json_schema(generator: &mut SchemaGenerator) -> Schema {
-        json_schema!({ "anyOf": [{ "type": ["string", "integer"] }, generator.subschema_for::<T>()] })
+        json_schema!({ "anyOf": [{ "type": "string" }, generator.subschema_for::<T>()] })
     }
 }
 
@@ -191,6 +193,6 @@ impl JsonSchema for Codes {
     }
 
     fn json_schema(_: &mut SchemaGenerator) -> Schema {
-        json_schema!({ "type": ["string", "integer", "array"], "items": { "type": ["string", "integer"] } })
+        json_schema!({ "anyOf": [{ "type": "string" }, { "type": "array", "items": { "type": "string" } }] })
     }
 }

@@ -1,1 +1,0 @@
-//! Proposing a conversion table from sample files, and checking one.
