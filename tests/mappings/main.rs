@@ -89,7 +89,9 @@ fn project_file(path: &str) -> String {
 
 /// A folder and the binary, with a database that is not there.
 fn without_database() -> Bridge {
-    Bridge::at("host=/nonexistent dbname=none")
+    let mut bridge = Bridge::at("");
+    bridge.url = format!("host={} dbname=none", bridge.folder().display());
+    bridge
 }
 
 /// The names that `mapping list` prints.
