@@ -127,12 +127,14 @@ tables:
           R: arable land
           S: orchard
           Ł: meadow
+          L: meadow # as some systems write it
           Ps: pasture
           Br: built-up farmland
           Wsr: pond
           W: ditch
           Ls: forest
           Lz: trees and shrubs
+          Lzr: trees and shrubs on farmland # in real files, not in the specification
           B: housing
           Ba: industry
           Bi: other built-up land
@@ -170,7 +172,7 @@ tables:
       soil_use: &soil_use
         from: G5OZU
         unlisted: keep
-        values: { R: arable land, Ł: meadow, Ps: pasture, Ls: forest }
+        values: { R: arable land, Ł: meadow, L: meadow, Ps: pasture, Ls: forest }
       soil_class: G5OZK # I, the best, to VIz
       area: G5PEW
       <<: *dates

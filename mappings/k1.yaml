@@ -31,7 +31,7 @@ tables:
   - table: street_names
     match: TDM
     geometry:
-      geom: { label: label }
+      geom: { label: caption }
     columns:
       name: TEKST
 

@@ -6,9 +6,9 @@ use clap::{Args, Subcommand};
 
 use super::import::{self, Reading};
 use super::{Connection, console};
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 use crate::job::mappings;
-use crate::job::text::Inert;
+use crate::job::text::{Diagnostic, Inert};
 use crate::mapping::{Document, json_schema, shipped};
 use crate::model::Severity;
 
@@ -50,7 +50,7 @@ enum Action {
 
 pub fn mapping(arguments: Mapping, connection: &Connection) -> Result<u8> {
     match arguments.action {
-        Action::Infer { files, reading } => infer(&files, reading),
+        Action::Infer { files, reading } => return infer(&files, reading),
         Action::Show { schema, format } => {
             console::say(mappings::show(&mut connection.open_for_reading()?, &schema, format.as_deref())?)
         }
@@ -64,15 +64,23 @@ pub fn mapping(arguments: Mapping, connection: &Connection) -> Result<u8> {
     .map(|()| 0)
 }
 
-fn infer(paths: &[PathBuf], reading: Reading) -> Result<()> {
+fn infer(paths: &[PathBuf], reading: Reading) -> Result<u8> {
     let options = reading.options()?;
     let files = paths.iter().map(|path| Ok((import::open(path)?, path.display().to_string())));
     let files = files.collect::<Result<Vec<_>>>()?;
-    let proposal = console::with_progress(|progress| mappings::infer(&files, &options, progress))?;
+    let proposal = match console::with_progress(|progress| mappings::infer(&files, &options, progress)) {
+        Err(Failure::Refused(problems)) => {
+            for mut problem in problems.listed().iter().cloned() {
+                console::warn(Diagnostic { file: problem.file.take().as_deref(), problem: &problem, excerpt: None });
+            }
+            return Ok(1);
+        }
+        other => other?,
+    };
     if let Some(guess) = proposal.guess {
         console::warn(format_args!("note: review `file:` in the table. {guess}"));
     }
-    console::say(proposal.yaml)
+    console::say(proposal.yaml).map(|()| 0)
 }
 
 fn check(name: &str, schema: Option<&str>, connection: &Connection) -> Result<u8> {

@@ -124,8 +124,6 @@ impl TableEvidence {
         }
         if self.without_key > 0 {
             lines.push(format!("Without an identifier of their own: {}. They get a made-up one.", self.without_key));
-        } else if self.features > 0 && rule.key.is_empty() {
-            lines.push("The identifier goes to source_id. For a column of its own, add  key: { id: $id }".to_owned());
         }
         lines
     }

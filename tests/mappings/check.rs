@@ -124,3 +124,21 @@ fn a_table_that_geobridge_made_has_nothing_against_its_rule() {
     bridge.load(pipes(&[pipe("", 1, "DN=50")]), MAPPED);
     assert_eq!(bridge.exits(0, "mapping check t.yaml").err, "");
 }
+
+#[test]
+fn what_is_allowed_but_seldom_meant_is_a_warning() {
+    let bridge = without_database();
+    for (format, rules, says) in [
+        ("gasxml", "{ table: t, match: [a, b] }", "the same identifier"),
+        ("gasxml", "{ table: t, match: a, geometry: [one, two] }", "that the file calls `two`"),
+        ("sxf", "{ table: t, match: 1, geometry: [one, two] }", "leaves `two` empty"),
+        ("sxf", "{ table: t, match: [1, 2], columns: { c: { from: $code, values: { 1: a } } } }", "matches `2`"),
+        ("sxf", "{ table: t, match: 1, columns: { c: { values: { x: y }, default: x } } }", "did you mean `y`?"),
+        ("sxf", "{ table: t, match: 1 }, { table: u, match: 1 }", "serves export only"),
+        ("sxf", "{ table: t, match: 1 }, { table: u, match: [1, 2] }", "the first match wins"),
+        ("sxf", "{ table: t, match: 1, key: fid }", "fine in a table of your own"),
+    ] {
+        bridge.file("t.yaml", format!("format: {format}\ntables: [{rules}]"));
+        assert_has(&bridge.exits(0, "mapping check t.yaml").err, &["t.yaml:2:", says]);
+    }
+}

@@ -44,10 +44,10 @@ fn types_come_from_the_values_of_all_samples() {
     let bridge = without_database();
     let [(_, first), (_, cadastre), (_, survey), _] = samples();
     let table = infer(&bridge, &[&first]);
-    let typed = ["dn: { from: DN, type: integer }", "type: date", "type: numeric", "cislo: Číslo\n", "# in 1 of 2"];
+    let typed = ["dn: { from: DN, type: integer }", "type: date", "type: numeric", "cislo: Číslo #", "# in 1 of 2"];
     assert_has(&table, &typed);
     assert_has(&table, &["srid: 5514", "orientation: poloha_orientation", "# 2 features"]);
-    assert_has(&infer(&bridge, &[&first, &valves(&[valve("", 3, "DN=wide")])]), &["dn: DN\n", "# 3 features"]);
+    assert_has(&infer(&bridge, &[&first, &valves(&[valve("", 3, "DN=wide")])]), &["dn: DN #", "# 3 features"]);
     assert_has(&infer(&bridge, &[&cadastre]), &["{ from: G5PSL, type: text }", "{ from: G5RADR, repeats: true }"]);
     assert_has(
         &infer(&bridge, &[&survey]),

@@ -56,8 +56,8 @@ fn a_stored_value_that_the_list_lacks_is_reported_on_export() {
 #[test]
 fn constants_tell_several_rules_of_one_table_apart() {
     let rules = "tables:
-      - { table: fittings, match: ventil, set: { role: valve }, columns: { dn: DN } }
-      - { table: fittings, match: pipe, set: { role: pipe }, columns: { dn: Bore } }";
+      - { table: fittings, match: ventil, key: &key { class: $code, no: $id }, set: { role: valve }, columns: { dn: DN } }
+      - { table: fittings, match: pipe, key: *key, set: { role: pipe }, columns: { dn: Bore } }";
     let bridge = with_table("", "gasxml", rules);
     bridge.load(valves(&[valve("", 1, "DN=50")]), MAPPED);
     bridge.load(pipes(&[pipe("", 1, "Bore=63")]), MAPPED);
@@ -139,7 +139,7 @@ fn orientation_and_label_are_columns_that_people_can_edit() {
     assert_eq!(bridge.sql("select angle, caption from net.trees"), ["45|oak"]);
     bridge.sql("update net.trees set angle = 0, caption = 'elm'");
     assert_eq!(bridge.sql("select text from net.trees_labels"), ["elm"]);
-    assert_has(&there_and_back(&bridge, "tango"), &["A,DLI,1,1,100", "\"elm\""]);
+    assert_has(&exported(&bridge, "tango", "--mapping t.yaml"), &["A,DLI,1,1,100", "\"elm\""]);
 }
 
 #[test]
@@ -183,4 +183,40 @@ fn a_geometry_that_misses_its_column_is_not_kept_in_silence() {
     let receipt = bridge.load(pipes(&[pipe("", 1, "")]), &format!("{MAPPED} --srid 5514"));
     assert_eq!(problems(&receipt, "warning").len(), 1, "{receipt}");
     assert_has(&there_and_back(&bridge, "gasxml"), &[r#"g n="route""#]);
+}
+
+#[test]
+fn one_identifier_under_two_codes_is_refused_unless_the_key_has_the_code() {
+    let bridge = with_table("", "gasxml", "tables: [{ table: fittings, match: [ventil, pipe] }]");
+    bridge.load(valves(&[valve("", 1, "")]), MAPPED);
+    assert_eq!(bridge.refused(pipes(&[pipe("", 1, "")]), MAPPED), ["key-clash@4"]);
+}
+
+#[test]
+fn a_lone_geometry_column_takes_a_geometry_of_any_name() {
+    let bridge = with_pipes("", "key: no, geometry: geom");
+    bridge.load(pipes(&[pipe("", 1, "")]), MAPPED);
+    assert_eq!(bridge.sql("select no, st_length(geom) from net.pipes"), ["1|50"]);
+    assert_has(&there_and_back(&bridge, "gasxml"), &[r#"g n="route""#, r#"<k n="ID" v="1"/>"#]);
+}
+
+#[test]
+fn numbers_truth_values_and_null_are_stored_as_such() {
+    let table = "create table net.pipes (no int primary key, level int, live bool, depth real, is_ours bool)";
+    let rule = "key: no, set: { level: 2, is_ours: true },
+        columns: { live: { from: L, values: { ON: true, NO: false, 007: null } }, depth: { from: D, default: 1.10 } }";
+    let bridge = with_pipes(table, rule);
+    bridge.load(pipes(&[feature("", 1, "L=NO", ""), feature("", 2, "L=007;D=2", "")]), MAPPED);
+    assert_eq!(bridge.sql("select * from net.pipes order by 1"), ["1|2|f|1.1|t", "2|2||2|t"]);
+    assert_has(&there_and_back(&bridge, "gasxml"), &[r#"v="NO""#, r#"v="007""#]);
+}
+
+#[test]
+fn a_column_may_have_any_name_that_a_view_uses_too() {
+    for [label, geometry] in [["label", "shape"], ["text", "geom"], ["angle", "part"]] {
+        let rule = format!("tables: [{{ table: names, geometry: {{ {geometry}: {{ label: {label} }} }} }}]");
+        let bridge = with_table("", "tango", &rule);
+        bridge.load(tango(&[tango_point("DLI", 1, 0, "D,1,\"oak\",5650001,6450001,100,7,1.5,,,1\n")]), MAPPED);
+        assert_eq!(bridge.sql("select text, st_x(geom) from net.names_labels"), ["oak|6450001"]);
+    }
 }

@@ -47,6 +47,9 @@ pub fn infer(files: &[(File, String)], options: &ReadingOptions, progress: Progr
         mapping.unmapped = Short(UnmappedRules { codes: Unmapped::Add, attributes: Unmapped::Add });
         let choices = "A code or attribute that is not below gets a table or a column. Or: keep, skip, refuse.";
         comments.insert(root.child("unmapped"), lines(choices));
+        let keys = "Identifiers go to source_id. If they hold across all senders and files, a rule can\n\
+            have a key of its own:  key: { id: $id }";
+        comments.insert(root.child("tables"), lines(keys));
     }
     evidence.propose(&mut mapping, &mut comments);
     Ok(Proposal { yaml: super::to_yaml(&mapping, &comments)?, guess })

@@ -35,7 +35,7 @@ pub fn show(session: &mut Session, schema: &str, format: Option<&str>) -> Result
     Ok(documents.collect::<Result<Vec<_>>>()?.join("---\n"))
 }
 
-/// Adds to a table's findings what cannot be reversed, and what the database has against it.
+/// Adds to a table's findings what is seldom meant, what cannot be reversed, and what the database has against it.
 /// Returns why the database was not asked, if it was not.
 pub fn check(
     document: &mut Document,
@@ -43,6 +43,7 @@ pub fn check(
     connect: impl FnOnce() -> Result<Session>,
 ) -> Option<Failure> {
     let Document { mapping, findings, .. } = document;
+    findings.extend(check::pitfalls(mapping));
     findings.extend(check::irreversible(mapping));
     let schema = schema.or(mapping.schema.as_deref()).unwrap_or(&mapping.format);
     match connect().and_then(|mut session| against_database(&mut session, schema, mapping)) {

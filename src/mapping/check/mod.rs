@@ -2,12 +2,14 @@
 
 mod finding;
 mod order;
+mod pitfalls;
 mod reverse;
 mod rules;
 mod tables;
 
 pub use finding::{Finding, Place, nearest};
 pub use order::misplaced;
+pub use pitfalls::pitfalls;
 pub use reverse::irreversible;
 pub use rules::{SRIDS, rules};
 pub use tables::{Existing, against_tables, reserved_names};

@@ -5,8 +5,8 @@ use std::ops::RangeInclusive;
 use foldhash::{HashMap, HashSet};
 
 use super::{Finding, Place, Role, columns_of, order, rules_of, stored_by, values_of};
-use crate::format::{FORMATS, Format};
-use crate::mapping::spec::{CODE, ColumnRule, FileRules, ID, Mapping, TableRule, Unlisted};
+use crate::format::FORMATS;
+use crate::mapping::spec::{CODE, ColumnRule, FileRules, ID, Mapping, TableRule};
 use crate::model::ValueType;
 
 const LONGEST_NAME: usize = 63;
@@ -34,9 +34,7 @@ pub fn rules(mapping: &Mapping) -> Vec<Finding> {
         check_names(&place, rule, &mut findings);
         for (place, _, column) in values_of(&place, rule) {
             check_column(&place, column, &mut findings);
-            check_code_list(&place, rule, column, &mut findings);
         }
-        check_geometries(&place, rule, &mapping.format, &mut findings);
         let first = first_of_table.entry(&rule.table).or_insert(rule);
         if first.key.len() != rule.key.len() || first.key.keys().any(|name| !rule.key.contains_key(name)) {
             let message = format!("the rules for table `{}` differ in their key columns", rule.table);
@@ -115,30 +113,5 @@ fn check_column(place: &Place, column: &ColumnRule, findings: &mut Vec<Finding>)
     for (place, stored) in stored_by(place, column).filter(|(_, stored)| holds.parse(stored).is_none()) {
         let help = "write what the column holds; each pair of `values` reads `the file's: the column's`";
         findings.push(Finding::error(place, format!("`{stored}` is not of type {}", holds.name())).help(help));
-    }
-}
-
-fn check_code_list(place: &Place, rule: &TableRule, column: &ColumnRule, findings: &mut Vec<Finding>) {
-    if column.from.as_deref() != Some(CODE) || column.values.is_empty() || column.unlisted == Unlisted::Keep {
-        return;
-    }
-    for code in rule.codes.literals().filter(|code| !column.values.contains_key(code)) {
-        let message = format!("the rule matches `{code}`, but this list lacks it, so a file with it is refused");
-        findings.push(Finding::warning(place.child("values"), message));
-    }
-}
-
-fn check_geometries(place: &Place, rule: &TableRule, format: &str, findings: &mut Vec<Finding>) {
-    let Some(format) = Format::by_name(format).filter(|format| format.reading.is_some()) else { return };
-    let named = format.conventions.named_shapes;
-    for (index, (name, geometry)) in rule.geometry.iter().enumerate() {
-        let place = place.child("geometry").child(name);
-        if named && geometry.from.is_none() {
-            let message = format!("column `{name}` takes only a geometry that the file calls `{name}`");
-            findings.push(Finding::warning(place, message).help(format!("write `geometry: {{ {name}: its name }}`")));
-        } else if !named && index > 0 {
-            let message = format!("a feature of {} has one geometry, so import leaves `{name}` empty", format.title);
-            findings.push(Finding::warning(place, message));
-        }
     }
 }

@@ -9,7 +9,7 @@ use serde::Deserialize;
 use crate::mapping::Mapping;
 use crate::mapping::check::Place;
 
-/// The lines of comment to go above each part of a table.
+/// The lines of comment for each part of a table: beside a column, and above all else.
 pub type Comments = BTreeMap<Place, Vec<String>>;
 
 /// JSON whose keys keep their order.
@@ -38,8 +38,7 @@ struct Writer<'a> {
 impl Writer<'_> {
     fn comment(&mut self, place: &Place, indent: &str) {
         for line in self.comments.get(place).into_iter().flatten() {
-            let line: String = line.chars().map(|letter| if is_printable(letter) { letter } else { ' ' }).collect();
-            let _ = writeln!(self.out, "{indent}# {line}");
+            let _ = writeln!(self.out, "{indent}# {}", printable(line));
         }
     }
 
@@ -51,10 +50,16 @@ impl Writer<'_> {
         let inner = format!("{indent}  ");
         for (index, (key, value)) in entries.iter().enumerate() {
             let place = place.child(key);
+            let head = format!("{}{}:", if index == 0 { first } else { &indent }, word(key));
+            if place.steps().len() > DEEPEST_BLOCK {
+                let remark = self.comments.get(&place).map(|lines| format!(" # {}", printable(&lines.join(" "))));
+                let _ = writeln!(self.out, "{head} {}{}", flow(value), remark.unwrap_or_default());
+                continue;
+            }
             self.comment(&place, &indent);
-            let _ = write!(self.out, "{}{}:", if index == 0 { first } else { &indent }, word(key));
+            self.out.push_str(&head);
             match value {
-                Part::Map(entries) if !entries.is_empty() && place.steps().len() <= DEEPEST_BLOCK => {
+                Part::Map(entries) if !entries.is_empty() => {
                     self.out.push('\n');
                     self.block(entries, &place, &inner);
                 }
@@ -107,6 +112,10 @@ fn word(text: &str) -> String {
         _ => format!("\\u{:04x}", u32::from(letter)),
     };
     format!("\"{}\"", text.chars().map(escaped).collect::<String>())
+}
+
+fn printable(text: &str) -> String {
+    text.chars().map(|letter| if is_printable(letter) { letter } else { ' ' }).collect()
 }
 
 /// Neither breaks a line, nor hides, nor reorders what a terminal shows.
