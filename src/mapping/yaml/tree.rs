@@ -151,7 +151,7 @@ impl Builder<'_> {
             let Some(Node { content, .. }) = self.node(depth)? else { break };
             match key {
                 Content::Word { text, bare: true } if text == MERGE_KEY => {
-                    self.merge(Node { mark, content }, &mut entries)
+                    self.merge(Node { mark, content }, &mut entries);
                 }
                 Content::Word { text, .. } => {
                     if let Some(first) = own_lines.get(&text) {
@@ -180,7 +180,7 @@ impl Builder<'_> {
             }
             Content::List(maps) => maps.into_iter().for_each(|map| self.merge(map, entries)),
             Content::Word { .. } => {
-                self.findings.push(Finding::error(node.mark, "`<<` takes a map, as in `<<: *name`"))
+                self.findings.push(Finding::error(node.mark, "`<<` takes a map, as in `<<: *name`"));
             }
         }
     }
