@@ -15,22 +15,25 @@ with placed as materialized (
         least(greatest(sqrt(max(count)) / 2, 40), 120) as squares_across
     from layer group by srid
 ), grid as materialized (
-    select sheet.*, squeeze, greatest((east - west) * squeeze, north - south, 1e-9) / squares_across as side
-    from sheet left join spatial_ref_sys using (srid)
-    -- A degree of longitude is shorter than one of latitude.
-    cross join lateral (select case when proj4text like '%+proj=longlat%'
-        then greatest(cosd((south + north) / 2), 0.01) else 1 end as squeeze) as system
+    select *, greatest((east - west) * squeeze, north - south, 1e-9) / squares_across as side
+    from (
+        -- A degree of longitude is shorter than one of latitude.
+        select *, coalesce((
+            select greatest(cosd((south + north) / 2), 0.01) from spatial_ref_sys as system
+            where system.srid = sheet.srid and proj4text like '%+proj=longlat%'
+        ), 1) as squeeze from sheet
+    ) as squeezed
 )
 select grid.srid, grid.west, grid.south, grid.east, grid.north, squeeze, side, change, count,
     case when is_few then array(
         select st_asewkb(geom) from placed as p where p.srid = layer.srid and p.change = layer.change
     ) end as shapes,
     case when not is_few then array(
-        select square from (
+        select unnest(array[x, y, n]) from (
             select floor((grid.north - (p.south + p.north) / 2) / side)::integer as y,
                 floor(((p.west + p.east) / 2 - grid.west) * squeeze / side)::integer as x, count(*)::integer as n
-            from placed as p where p.srid = layer.srid and p.change = layer.change group by 1, 2
-        ) as squares, unnest(array[x, y, n]) with ordinality as numbers (square, place) order by y, x, place
+            from placed as p where p.srid = layer.srid and p.change = layer.change group by 1, 2 order by 1, 2
+        ) as squares
     ) end as squares
 from layer join grid using (srid)
 order by grid.srid, count desc, change

@@ -16,6 +16,8 @@ use crate::model::{Extent, Geometry, wkb};
 /// Up to this many geometries, of up to this size in all, are fetched. More are only counted.
 const FEW: usize = 2500;
 const MOST_BYTES: usize = 16 << 20;
+/// Up to this many changed rows of a table are looked up one by one. For more, it is read whole.
+const FOUND_BY_INDEX: i64 = 20_000;
 
 /// Which entries of the log are wanted.
 #[derive(Debug, Clone, Default, Deserialize)]
@@ -99,15 +101,18 @@ pub fn relations(tx: &mut Tx<'_>, delivery: i64) -> Result<Vec<Relation>> {
 
 /// The geometries that a delivery inserted, changed and deleted, as they were then.
 pub fn sheets(tx: &mut Tx<'_>, delivery: i64, relations: &[Relation]) -> Result<Vec<Sheet>> {
-    let query = "select distinct table_id from geobridge.history where delivery = $1";
-    let table_ids: Vec<i32> = tx.query(query, &[&delivery])?.iter().map(|row| row.get(0)).collect();
-    let is_touched =
-        |it: &&Relation| it.created_by == Some(delivery) || it.id.is_some_and(|id| table_ids.contains(&id));
-    let changes = relations.iter().filter(is_touched).filter_map(|relation| changes_sql(relation, delivery));
+    let query = "select table_id, count(*), max(id) from geobridge.history where delivery = $1 group by table_id";
+    let rows = tx.query(query, &[&delivery])?;
+    let changes = relations.iter().filter_map(|relation| {
+        let own = rows.iter().find(|row| Some(row.get(0)) == relation.id);
+        changes_sql(relation, delivery, own.map(|row| OwnEntries { count: row.get(1), last: row.get(2) }))
+    });
     let changes = sql::joined(changes, " union all ");
     if changes.is_empty() {
         return Ok(Vec::new());
     }
+    // Right after a large delivery the statistics know nothing of it, and a plan for few rows would never end.
+    tx.batch_execute("set local enable_nestloop = off; set local enable_mergejoin = off")?;
     let rows = tx.query(&statement!("overview_map", changes = changes, few = FEW, most_bytes = MOST_BYTES), &[])?;
     rows.chunk_by(|one, other| one.get::<_, i32>("srid") == other.get::<_, i32>("srid")).map(sheet).collect()
 }
@@ -116,29 +121,37 @@ fn geometry_columns(relation: &Relation) -> impl Iterator<Item = &SqlColumn> {
     relation.columns.iter().filter(|column| column.holds.is_geometry())
 }
 
-fn changes_sql(relation: &Relation, delivery: i64) -> Option<String> {
+/// A delivery's entries in one table's history.
+#[derive(Clone, Copy)]
+struct OwnEntries {
+    count: i64,
+    last: i64,
+}
+
+/// A query of `change` and `geom`, unless the table has no geometry or the delivery left it alone.
+fn changes_sql(relation: &Relation, delivery: i64, own: Option<OwnEntries>) -> Option<String> {
     let names: Vec<&str> = geometry_columns(relation).map(|column| column.name.as_str()).collect();
     let (table_id, table) = (relation.id.filter(|_| !names.is_empty())?, relation.name());
+    let geometries = sql::list(names.iter().map(|name| format!("t.{}::geometry", Ident(name))));
+    let recorded = sql::list(names.iter().map(|name| format!("h.old->>{}", Literal(name))));
+    let entries = |which: &str| {
+        statement!("overview_entries", geometries = recorded, which = format!("table_id = {table_id} and {which}"))
+    };
+    let later = format!("id > {}", own.map_or(0, |own| own.last));
     let query = if relation.created_by == Some(delivery) {
-        statement!(
-            "overview_created",
-            delivery = delivery,
-            table_id = table_id,
-            table = table,
-            key = relation.key_sql(),
-            geometries = sql::list(names.iter().map(|name| format!("t.{}::geometry", Ident(name)))),
-            names = sql::text_array(&names),
-        )
+        let (next, key) = (entries(&later), relation.key_sql());
+        statement!("overview_created", next = next, table = table, key = key, geometries = geometries)
     } else {
+        let is_small = own?.count <= FOUND_BY_INDEX;
         statement!(
             "overview_changed",
-            delivery = delivery,
-            table_id = table_id,
+            own = entries(&format!("delivery = {delivery}")),
+            next = entries(&format!("{later} and key in (select key from own)")),
             table = table,
             has_key = relation.has_key("c.key"),
-            geometries =
-                sql::list(names.iter().map(|name| format!("({}, t.{}::geometry)", Literal(name), Ident(name)))),
-            few = FEW,
+            geometries = geometries,
+            is_small = is_small,
+            fence = if is_small { "offset 0" } else { "" },
         )
     };
     Some(format!("({query})"))

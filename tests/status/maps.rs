@@ -91,7 +91,7 @@ fn many_features_are_counted_in_squares_and_a_few_among_them_are_still_drawn() {
     let site = Site::start(&bridge, SURVEY);
     for delivery in ["/deliveries/1", "/deliveries/2"] {
         let page = site.get(delivery).body;
-        assert!(page.contains("<g class=\"inserted\"><g class=\"squares\"") && page.len() < 30_000, "{page}");
+        assert!(page.contains("<g class=\"inserted\"><g class=\"squares") && page.len() < 30_000, "{page}");
     }
     assert!(site.get("/deliveries/1").body.contains("A square is 15 m wide"));
     assert_eq!(layers(&site, 2)[1], "deleted: 552 1100h0");

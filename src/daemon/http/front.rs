@@ -75,11 +75,15 @@ fn verdict(snapshot: &Snapshot, records: &Result<Records>) -> Markup {
         (true, true) => (Tone::Good, "Running normally"),
     };
     let waiting: u64 = snapshot.folders.iter().map(|folder| folder.waiting_count as u64).sum();
+    let refused: u64 = snapshot.folders.iter().map(|folder| folder.counters.refused).sum();
     html! {
         div #verdict .(tone.class()) {
             div.heading {
                 h1 { (headline) }
-                span.quiet { (counted(waiting, "file")) " waiting · started " (relative(snapshot.started)) }
+                span.quiet {
+                    (counted(waiting, "file")) " waiting · " (number(refused)) " refused since the start "
+                    (relative(snapshot.started))
+                }
             }
             @for concern in &concerns { p { (concern) } }
         }

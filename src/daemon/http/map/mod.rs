@@ -78,7 +78,7 @@ fn figure(sheet: &Sheet, frame: &Frame, system: &System, surroundings: &[Geometr
             @if is_counted(sheet) {
                 small {
                     "Too many to draw one by one. A square is " (unit.length(sheet.side))
-                    " wide, and darker the more features have their middle in it."
+                    " wide; the stronger its colour, the more features have their middle in it."
                 }
             }
         }

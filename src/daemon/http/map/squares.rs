@@ -8,16 +8,16 @@ use super::frame::Frame;
 use crate::model::Position;
 use crate::store::overview::{Sheet, Square};
 
-const OPACITIES: [f64; 4] = [0.35, 0.55, 0.75, 0.95];
+const OPACITIES: [f64; 4] = [0.25, 0.45, 0.65, 0.85];
 
 /// The squares are smaller by `depth`, the number of layers below them, so that those still show.
 pub fn draw(squares: &[Square], sheet: &Sheet, frame: &Frame, depth: u8) -> Markup {
     let corner = frame.place(Position::new(sheet.extent.west, sheet.extent.north));
     let side = sheet.side * frame.scale;
-    let filled = 0.9 - 0.2 * f64::from(depth);
+    let filled = (1.0 - 0.3 * f64::from(depth)).max(0.2);
     let transform = format!("translate({:.1} {:.1}) scale({side:.4}) translate(0 .5)", corner.x, corner.y);
     html! {
-        g.squares transform=(transform) stroke-width=(format!("{filled:.1}"))
+        g.squares.lowest[depth == 0] transform=(transform) stroke-width=(format!("{filled:.1}"))
             stroke-dasharray=(format!("{filled:.1} {:.1}", 1.0 - filled))
             stroke-dashoffset=(format!("{:.2}", (filled - 1.0) / 2.0)) {
             @for (data, opacity) in shades(squares).iter().zip(OPACITIES) {
