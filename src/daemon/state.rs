@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use jiff::Timestamp;
 
+use super::config::Config;
 use crate::store::connect::Database;
 
 /// How many of a folder's waiting files are listed by name.
@@ -44,7 +45,7 @@ pub struct FolderState {
     pub path: PathBuf,
     /// `None` when each file goes to its format's schema.
     pub schema: Option<String>,
-    /// Whether this daemon has the folder's lock. If not, it stands by.
+    /// False while another daemon is at work in the folder, and this one stands by.
     pub served: bool,
     /// The first of the files in the folder, in the order of their turns. The one in hand is among them.
     pub waiting: Vec<WaitingFile>,
@@ -106,6 +107,12 @@ impl Incident {
     pub fn now(text: impl Into<String>) -> Self {
         Self { at: Timestamp::now(), text: text.into() }
     }
+
+    /// Sets or clears a fault. One that lasts keeps the time when it began.
+    pub(super) fn note(known: &mut Option<Self>, text: Option<&str>) {
+        let at = known.as_ref().map_or_else(Timestamp::now, |known| known.at);
+        *known = text.map(|text| Self { at, text: text.to_owned() });
+    }
 }
 
 impl Snapshot {
@@ -135,8 +142,27 @@ impl State {
         self.lock().database.clone()
     }
 
-    pub(super) fn set_database(&self, database: Database) {
-        self.lock().database = database;
+    /// Lists a configuration's folders and exports. Those that it shares with the last one keep their counters.
+    pub(super) fn configure(&self, config: &Config) {
+        let mut shared = self.lock();
+        let earlier = &shared.snapshot.folders;
+        let folders = config.folders.iter().map(|folder| FolderState {
+            name: folder.name.clone(),
+            path: folder.path.clone(),
+            schema: folder.schema().map(str::to_owned),
+            served: true,
+            ..earlier.iter().find(|earlier| earlier.name == folder.name).cloned().unwrap_or_default()
+        });
+        let exports = config.exports.iter().map(|export| ExportState {
+            name: export.name.clone(),
+            schedule: export.timetable.expression().to_owned(),
+            timezone: export.timetable.zone_name().to_owned(),
+            format: export.options.format.name.to_owned(),
+            next_run: export.timetable.next_after(Timestamp::now()),
+            ..ExportState::default()
+        });
+        (shared.snapshot.folders, shared.snapshot.exports) = (folders.collect(), exports.collect());
+        shared.database = config.database.clone();
     }
 
     pub(super) fn update(&self, change: impl FnOnce(&mut Snapshot)) {
@@ -146,10 +172,6 @@ impl State {
     /// Does nothing if a reload has removed the folder.
     pub(super) fn update_folder(&self, name: &str, change: impl FnOnce(&mut FolderState)) {
         self.update(|all| all.folders.iter_mut().find(|folder| folder.name == name).map_or((), change));
-    }
-
-    pub(super) fn update_export(&self, name: &str, change: impl FnOnce(&mut ExportState)) {
-        self.update(|all| all.exports.iter_mut().find(|export| export.name == name).map_or((), change));
     }
 
     /// The data is for show, so it is still good after a panic.

@@ -33,6 +33,11 @@ impl Session {
         outcome
     }
 
+    /// Takes the named lock if it is free. It lasts until [`Self::unlock`], or as long as the connection.
+    pub fn try_lock(&mut self, lock: &str) -> Result<bool> {
+        Ok(self.client().query_one("select pg_try_advisory_lock(hashtextextended($1, 0))", &[&lock])?.get(0))
+    }
+
     pub fn unlock(&mut self, lock: &str) -> Result<()> {
         self.client().execute("select pg_advisory_unlock(hashtextextended($1, 0))", &[&lock])?;
         Ok(())

@@ -6,8 +6,11 @@ use super::sql::statement;
 use crate::failure::{Failure, Result};
 
 /// Only ever appended to: databases out there have run each of them as it is.
-const MIGRATIONS: &[&str] =
-    &[include_str!("../../sql/migrations/0001_deliveries.sql"), include_str!("../../sql/migrations/0002_history.sql")];
+const MIGRATIONS: &[&str] = &[
+    include_str!("../../sql/migrations/0001_deliveries.sql"),
+    include_str!("../../sql/migrations/0002_history.sql"),
+    include_str!("../../sql/migrations/0003_service.sql"),
+];
 
 const LOCK: &str = "select pg_advisory_xact_lock(hashtextextended('geobridge migration', 0))";
 const HAS_MOVED: &str = "select cluster <> system_identifier from geobridge.installation, pg_control_system()";

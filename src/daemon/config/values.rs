@@ -1,0 +1,136 @@
+//! Values that are checked as they are read, so that a mistake gets its own line.
+
+use std::fmt;
+use std::marker::PhantomData;
+use std::net::{SocketAddr, ToSocketAddrs};
+use std::time::Duration;
+
+use croner::Cron;
+use jiff::tz::TimeZone;
+use serde::de::value::SeqAccessDeserializer;
+use serde::de::{self, IntoDeserializer, SeqAccess, Visitor};
+use serde::{Deserialize, Deserializer};
+
+use crate::daemon::schedule::parse_cron;
+use crate::failure::Failure;
+use crate::job::export::parse_bbox;
+use crate::model::Extent;
+
+/// Keeps sums of times far from overflow.
+const LONGEST_TIME: Duration = Duration::from_hours(100 * 366 * 24);
+
+#[derive(Deserialize)]
+#[serde(try_from = "String")]
+pub struct Name(pub String);
+
+impl TryFrom<String> for Name {
+    type Error = &'static str;
+
+    fn try_from(name: String) -> Result<Self, Self::Error> {
+        let is_fit = !name.trim().is_empty() && name.len() <= 200 && !name.contains(char::is_control);
+        is_fit.then_some(Self(name)).ok_or("a name is one short line of text")
+    }
+}
+
+#[derive(Clone, Copy, Deserialize)]
+#[serde(try_from = "String")]
+pub struct Time(pub Duration);
+
+impl Time {
+    pub fn or(given: Option<Self>, default: Duration) -> Duration {
+        given.map_or(default, |time| time.0)
+    }
+}
+
+impl TryFrom<String> for Time {
+    type Error = String;
+
+    /// A bare number is no time: `expire: 30` must not delete after half a minute.
+    fn try_from(text: String) -> Result<Self, String> {
+        let time = humantime::parse_duration(&text).ok().filter(|time| *time <= LONGEST_TIME);
+        time.map(Self).ok_or_else(|| format!("{text:?} is no length of time; write it like 500ms, 2s, 5min or 30d"))
+    }
+}
+
+#[derive(Clone, Deserialize)]
+#[serde(try_from = "String")]
+pub struct CronText(pub Cron);
+
+impl TryFrom<String> for CronText {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        parse_cron(&text).map(Self)
+    }
+}
+
+#[derive(Clone, Deserialize)]
+#[serde(try_from = "String")]
+pub struct Zone(pub TimeZone);
+
+impl TryFrom<String> for Zone {
+    type Error = String;
+
+    fn try_from(name: String) -> Result<Self, String> {
+        TimeZone::get(&name)
+            .map(Self)
+            .map_err(|_| format!("there is no time zone {name:?}; name one like Europe/Prague"))
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(try_from = "OneOrList<String>")]
+pub struct Bbox(pub Extent);
+
+impl TryFrom<OneOrList<String>> for Bbox {
+    type Error = String;
+
+    fn try_from(numbers: OneOrList<String>) -> Result<Self, String> {
+        parse_bbox(&numbers.to_vec().join(",").replace(' ', "")).map(Self)
+    }
+}
+
+/// Written by hand because an untagged enum would lose the line and the reason of a mistake.
+pub enum OneOrList<T> {
+    One(T),
+    List(Vec<T>),
+}
+
+impl<T: Clone> OneOrList<T> {
+    pub fn to_vec(&self) -> Vec<T> {
+        match self {
+            Self::One(item) => vec![item.clone()],
+            Self::List(items) => items.clone(),
+        }
+    }
+}
+
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for OneOrList<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(Either(PhantomData))
+    }
+}
+
+struct Either<T>(PhantomData<T>);
+
+impl<'de, T: Deserialize<'de>> Visitor<'de> for Either<T> {
+    type Value = OneOrList<T>;
+
+    fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("a text or a list")
+    }
+
+    fn visit_str<E: de::Error>(self, text: &str) -> Result<Self::Value, E> {
+        T::deserialize(text.into_deserializer()).map(OneOrList::One)
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, items: A) -> Result<Self::Value, A::Error> {
+        Vec::deserialize(SeqAccessDeserializer::new(items)).map(OneOrList::List)
+    }
+}
+
+/// Of a name's addresses, that of IPv4 comes first.
+pub fn address(text: &str) -> Result<SocketAddr, Failure> {
+    let address = text.to_socket_addrs().ok().and_then(|all| all.min_by_key(SocketAddr::is_ipv6));
+    address.ok_or_else(|| Failure::Usage("`http` is an address with a port, such as 127.0.0.1:8787".to_owned()))
+}
