@@ -1,4 +1,4 @@
--- The tables of schema $1, one row per column.
+-- The tables of schema $1, or only the one named $2: one row per column.
 with tables as materialized (
     select pg_class.oid, relname::text, reltuples, obj_description(pg_class.oid, 'pg_class') as comment,
         geobridge.table_id(pg_class.oid) as table_id,
@@ -7,7 +7,7 @@ with tables as materialized (
         exists (select from pg_constraint where confrelid = pg_class.oid) as is_parent,
         array(select indkey[0] from pg_index where indrelid = pg_class.oid and indpred is null) as indexed
     from pg_class join pg_namespace on pg_namespace.oid = relnamespace
-    where nspname = $1 and relkind in ('r', 'p') and not relispartition
+    where nspname = $1 and ($2::name is null or relname = $2) and relkind in ('r', 'p') and not relispartition
         and not exists (select from pg_depend where classid = 'pg_class'::regclass and objid = pg_class.oid and deptype = 'e')
 ), keyed as materialized (
     select tables.*, coalesce(geobridge.key_columns(table_id), '{}') as key_columns,

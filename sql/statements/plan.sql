@@ -1,5 +1,7 @@
 -- Decides what each staged row does. Rows that change nothing are left out.
-create temp table {plan} on commit drop as
+delete from {plan};
+
+insert into {plan}
 select * from (
     select s.*, {targets},
         case
@@ -16,7 +18,9 @@ select * from (
             when {older} then 'stale'
             else 'update'
         end as verdict,
-        {renamed} as renamed, {old_point} as old_point, {stored_detail} as stored_detail
+        {sent_identifier} <> {stored_identifier} as renamed,
+        {sent_identifier} is not null and {stored_identifier} is null as newly_identified,
+        {old_point}::geometry as old_point, {stored_detail} as stored_detail
     from {sent} as s
     left join {stored}
     offset 0

@@ -4,7 +4,7 @@ use std::fs::File;
 
 use super::Progress;
 pub use super::load::ReadingOptions;
-use super::load::{self, Loaded, System, changes};
+use super::load::{self, Loaded, System};
 use super::receipt::{Counts, Receipt, Status};
 use crate::failure::{Failure, Result};
 use crate::format::intake::Member;
@@ -24,7 +24,7 @@ pub fn check(file: &File, name: &str, options: &ReadingOptions, progress: Progre
             for route in loaded.routes() {
                 changes.emit(route, false, &mut Counts::default(), &mut own, &mut |_, _| Ok(None))?;
             }
-            changes::report_dangling(changes.dangling, &mut own);
+            changes.dangling.report(&mut own);
             Ok(())
         });
         as_problems(checked, &mut own)?;
@@ -32,7 +32,9 @@ pub fn check(file: &File, name: &str, options: &ReadingOptions, progress: Progre
         problems.absorb(own, member.name.as_deref());
     }
     receipt.conclude(if problems.has_errors() { Status::Refused } else { Status::Checked }, &problems);
-    package.iter().for_each(|package| load::quote_lines(&mut receipt, package));
+    if let Some(package) = &package {
+        load::quote_lines(&mut receipt, package);
+    }
     Ok(receipt)
 }
 

@@ -167,17 +167,11 @@ impl Receipt {
         if inserted + updated + deleted == 0 {
             return;
         }
-        let place =
-            self.tables.iter().position(|counts| counts.schema == schema && counts.table == table).unwrap_or_else(
-                || {
-                    self.tables.push(TableCounts {
-                        schema: schema.to_owned(),
-                        table: table.to_owned(),
-                        ..TableCounts::default()
-                    });
-                    self.tables.len() - 1
-                },
-            );
+        let known = self.tables.iter().position(|counts| counts.schema == schema && counts.table == table);
+        let place = known.unwrap_or(self.tables.len());
+        if known.is_none() {
+            self.tables.push(TableCounts { schema: schema.to_owned(), table: table.to_owned(), ..TableCounts::default() });
+        }
         let counts = &mut self.tables[place];
         counts.inserted += inserted;
         counts.updated += updated;

@@ -64,6 +64,11 @@ impl<'a> Detail<'a> {
         self.0.keys().filter_map(move |slot| Some((read(slot)?, &slot[1..]))).map(|(content, name)| (name, content))
     }
 
+    /// Each slot's name and JSON.
+    pub fn slots(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.0.iter().map(|(slot, content)| (slot.as_str(), content.get()))
+    }
+
     pub fn retain(&mut self, keep: impl Fn(&str) -> bool) {
         self.0.retain(|slot, _| keep(slot));
     }

@@ -3,7 +3,7 @@
 use compact_str::format_compact;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
-use super::{Cell, Layout, Row};
+use super::{Cell, Detail, Layout, Row};
 use crate::model::Text;
 
 const DIGITS: usize = 16;
@@ -24,6 +24,16 @@ pub fn content_hash(row: &Row, layout: &Layout) -> u64 {
         }
         if !bytes.is_empty() {
             sum = sum.wrapping_add(xxh3_64_with_seed(&bytes, xxh3_64(column.name.as_bytes())));
+        }
+    }
+    // Labels and unmapped attributes tell features apart too. A spelling does not.
+    let is_content = |slot: &str| {
+        let is_spelling = layout.columns.iter().any(|column| column.name == slot && !column.holds.is_geometry());
+        !(is_spelling || slot.starts_with('$'))
+    };
+    for (slot, json) in Detail::parse(row.detail.as_deref()).slots() {
+        if is_content(slot) && json != "null" {
+            sum = sum.wrapping_add(xxh3_64_with_seed(json.as_bytes(), xxh3_64(slot.as_bytes())));
         }
     }
     sum

@@ -12,6 +12,9 @@ const LONGEST_TABLE: usize = LONGEST_COLUMN - "_dimensions".len();
 const RESERVED: [&str; 12] =
     ["fid", "source", "source_id", "code", "geom", "detail", "tableoid", "xmin", "cmin", "xmax", "cmax", "ctid"];
 
+/// A table's views, indexes and sequence have its name with one of these.
+const RESERVED_ENDINGS: [&str; 6] = ["_labels", "_dimensions", "_pkey", "_source_id_key", "_idx", "_fid_seq"];
+
 /// Lower-case ASCII, with one underscore for whatever else stands between letters.
 pub fn plain(name: &str) -> String {
     let mut plain = String::new();
@@ -46,7 +49,7 @@ pub fn column(original: &str, taken: impl Fn(&str) -> bool) -> String {
 }
 
 pub fn table(original: &str, taken: impl Fn(&str) -> bool) -> String {
-    unique(original, LONGEST_TABLE, |name| name.ends_with("_labels") || name.ends_with("_dimensions") || taken(name))
+    unique(original, LONGEST_TABLE, |name| RESERVED_ENDINGS.iter().any(|end| name.ends_with(end)) || taken(name))
 }
 
 /// One part stands as it is. Several are joined by `|`, with `\` before a `|` or `\` of their own.

@@ -5,6 +5,7 @@
 pub(crate) mod arc;
 pub(crate) mod area;
 mod feature;
+pub(crate) mod follow;
 mod geometry;
 mod header;
 mod label;

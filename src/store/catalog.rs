@@ -2,7 +2,7 @@
 
 use super::Tx;
 use super::sql::{self, Ident, statement};
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 use crate::mapping::{Column, Holds, Layout, Table};
 use crate::model::{Family, GeometryType, ValueType};
 
@@ -29,7 +29,7 @@ pub struct Relation {
     pub is_parent: bool,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 #[allow(clippy::struct_excessive_bools, reason = "independent facts from the catalogue")]
 pub(super) struct SqlColumn {
     pub name: String,
@@ -49,7 +49,16 @@ pub(super) struct SqlColumn {
 
 /// The schema's tables, by name.
 pub fn relations(tx: &mut Tx<'_>, schema: &str) -> Result<Vec<Relation>> {
-    let rows = tx.query(statement!("catalog"), &[&schema])?;
+    load(tx, schema, None)
+}
+
+/// A table that this transaction has created or altered.
+pub fn reload(tx: &mut Tx<'_>, schema: &str, table: &str) -> Result<Relation> {
+    load(tx, schema, Some(table))?.pop().ok_or_else(|| Failure::Fault(format!("table {table} has just been dropped")))
+}
+
+fn load(tx: &mut Tx<'_>, schema: &str, only: Option<&str>) -> Result<Vec<Relation>> {
+    let rows = tx.query(statement!("catalog"), &[&schema, &only])?;
     let same_table =
         |one: &postgres::Row, other: &postgres::Row| one.get::<_, i64>("oid") == other.get::<_, i64>("oid");
     Ok(rows.chunk_by(same_table).map(|rows| relation(schema, rows)).collect())
@@ -228,7 +237,7 @@ impl Relation {
     /// The table's columns for those of a layout.
     pub(super) fn columns_of(&self, layout: &Layout) -> Result<Vec<SqlColumn>> {
         let gone = |name: &str| {
-            crate::failure::Failure::Fault(format!("column {name} of {} has just been dropped", self.name()))
+            Failure::Fault(format!("column {name} of {} has just been dropped", self.name()))
         };
         layout
             .columns

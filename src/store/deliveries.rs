@@ -4,6 +4,8 @@ use serde::Serialize;
 use serde_json::Value as Json;
 
 use super::Tx;
+use super::catalog::Relation;
+use super::sql::statement;
 use crate::failure::{Failure, Result};
 use crate::model::Header;
 
@@ -54,10 +56,22 @@ pub fn receipt_for_ticket(tx: &mut Tx<'_>, ticket: &str) -> Result<Option<Json>>
 }
 
 /// The delivery that applied these bytes to the schema and source, unless it was undone.
-pub fn applied_before(tx: &mut Tx<'_>, sha256: &str, schema: &str, source: &str) -> Result<Option<i64>> {
+pub fn applied_before(
+    tx: &mut Tx<'_>,
+    sha256: &str,
+    schema: &str,
+    source: &str,
+    tables: &[Relation],
+) -> Result<Option<i64>> {
+    let table_ids: Vec<i32> = tables.iter().filter_map(|relation| relation.id).collect();
+    Ok(tx.query_one(statement!("applied_before"), &[&sha256, &schema, &source, &table_ids])?.get(0))
+}
+
+/// The check-in that applied these bytes to the schema, unless it was undone.
+pub fn checked_in_before(tx: &mut Tx<'_>, sha256: &str, schema: &str) -> Result<Option<i64>> {
     let query = "select max(id) from geobridge.delivery
-        where sha256 = $1 and schema_name = $2 and source = $3 and status = 'applied' and undone_by is null";
-    Ok(tx.query_one(query, &[&sha256, &schema, &source])?.get(0))
+        where sha256 = $1 and schema_name = $2 and kind = 'checkin' and status = 'applied' and undone_by is null";
+    Ok(tx.query_one(query, &[&sha256, &schema])?.get(0))
 }
 
 /// A source of the schema whose name ends so.

@@ -60,6 +60,12 @@ fn rejected(server: &DbError) -> Problem {
         SqlState::NUMERIC_VALUE_OUT_OF_RANGE => "a number is too large for its column".to_owned(),
         SqlState::RAISE_EXCEPTION => "a trigger of the table rejects it".to_owned(),
         SqlState::PROGRAM_LIMIT_EXCEEDED => "a key or a row is too large for the database".to_owned(),
+        SqlState::TOO_MANY_COLUMNS => "a table would have more columns than the database allows".to_owned(),
+        SqlState::UNTRANSLATABLE_CHARACTER => {
+            let message = "the file has a letter that the database's encoding lacks";
+            let remedy = "Use a database in UTF8, or have the letter replaced.";
+            return Problem::error("database-encoding", message, remedy).with_value(server.message());
+        }
         ref other => format!("the database cannot store a value (SQLSTATE {})", other.code()),
     };
     let words = [Some(server.message()), server.detail()].into_iter().flatten().collect::<Vec<_>>().join(": ");

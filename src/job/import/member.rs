@@ -1,14 +1,17 @@
 //! One file of a delivery, from its header to its rows.
 
-use super::write::Target;
-use super::{Delivery, points, source, sync};
+use super::delivery::Delivery;
+use super::points;
+use super::target::Target;
 use crate::failure::{Failure, Result};
 use crate::format::intake::Member;
+use crate::job::checkin;
 use crate::job::load::{Loaded, System};
 use crate::mapping::spec::FileRules;
 use crate::mapping::{Importer, Mapping};
-use crate::model::{Crs, Header, Problem, Problems};
-use crate::store::{Tx, catalog, deliveries, mappings, systems};
+use crate::model::{Crs, Feature, Header, Problem, Problems};
+use crate::store::catalog::{self, Relation};
+use crate::store::{Tx, deliveries, mappings, systems};
 
 /// Where a member stands in its delivery.
 #[derive(Clone, Copy)]
@@ -27,78 +30,83 @@ impl Delivery<'_> {
         place: Place,
         problems: &mut Problems,
     ) -> Result<()> {
-        let (options, format) = (self.options, member.format);
-        let schema =
-            self.returned.as_ref().map_or_else(|| options.schema_for(member), |returned| returned.schema.clone());
-        let stored = mappings::stored(tx, &schema)?.into_iter().find(|stored| stored.format == format.name);
+        let (reading, format) = (&self.options.reading, member.format);
+        let schema = match &self.returned {
+            Some(returned) => returned.schema.clone(),
+            None => self.options.schema_for(member),
+        };
+        let relations = catalog::relations(tx, &schema)?;
+        // A schema whose tables have all been dropped starts afresh.
+        let stored = if relations.is_empty() { Vec::new() } else { mappings::stored(tx, &schema)? };
+        let stored = stored.into_iter().find(|stored| stored.format == format.name);
         let mapping = self.mapping(stored.as_ref(), format.name);
-        let (mut reader, rules) = options.reading.open(member, &mapping, problems)?;
+
+        let (mut reader, rules) = reading.open(member, &mapping, problems)?;
         let source = self.source(tx, member, reader.header(), &schema, problems)?;
         self.receipt.list_member(member, Some(&source));
-        let relations = catalog::relations(tx, &schema)?;
         if place.is_first {
             self.receipt.source = Some(source.clone());
-            // A schema that was dropped since holds nothing of the file any more.
-            if !options.force && !relations.is_empty() && self.returned.is_none() {
-                let sha256 = self.receipt.sha256.as_deref().unwrap_or_default();
-                self.receipt.duplicate_of = deliveries::applied_before(tx, sha256, &schema, &source)?;
-            }
+            self.receipt.duplicate_of = self.applied_before(tx, &schema, &source, &relations)?;
             if self.receipt.duplicate_of.is_some() {
                 return Ok(());
             }
         }
+
         let system = system(tx, reader.header(), &rules, member, problems)?;
-        let srid = system.srid().unwrap_or(0);
-        let declared = reader.header().classes.clone();
-        let mut importer =
-            Importer::new(mapping, format, catalog::tables(&relations), declared, srid, options.reading.limits);
-        let mut target = Target { schema, source, srid, relations };
+        let (srid, declared) = (system.srid().unwrap_or(0), reader.header().classes.clone());
+        let mut importer = Importer::new(mapping, format, catalog::tables(&relations), declared, srid, reading.limits);
+        let mut target = Target { delivery: self.id, schema, source, srid, relations };
         points::supply_stored(tx, &target, &mut importer, reader.as_mut())?;
         let mut loaded = Loaded::new(importer, format, system, &rules);
-        let returned = self.returned.as_ref();
-        let prepare = |feature: &mut _| {
-            returned.into_iter().for_each(|_| crate::job::checkin::read_carried_key(feature, &format.conventions));
+        let is_checkin = self.returned.is_some();
+        let prepare = |feature: &mut Feature| {
+            if is_checkin {
+                checkin::read_carried_key(feature, &format.conventions);
+            }
         };
         loaded.read((member, reader.as_mut()), prepare, self.progress, self.receipt, problems)?;
-        if place.is_doomed || problems.has_errors() {
+        if place.is_doomed || is_checkin && problems.has_errors() {
             return Ok(());
         }
+        if problems.has_errors() {
+            return self.find_wrong_keys(tx, &mut target, &loaded, problems);
+        }
+
         deliveries::keep_header(tx, self.id, (&target.schema, format.name, &target.source), reader.header())?;
         drop(reader);
         self.write(tx, &mut target, &mut loaded, place, problems)?;
-        let mut mapping = loaded.importer.mapping().clone();
-        self.scopes.push(sync::Scope::new(&target, &mapping));
-        stored.iter().for_each(|stored| mapping.inherit(stored, |_| true));
-        if stored.as_ref() != Some(&mapping) {
-            mappings::store(tx, &target.schema, &mapping)?;
-        }
-        Ok(())
+        self.scope_of(&target).cover(loaded.importer.mapping());
+        self.keep_mapping(tx, &target.schema, loaded.importer.mapping().clone(), stored.as_ref())
     }
 
     /// The conversion table that was asked for, else the one that the schema was loaded with.
     fn mapping(&self, stored: Option<&Mapping>, format: &str) -> Mapping {
-        let given = self.returned.as_ref().map(|returned| &returned.mapping).or(self.options.reading.mapping.as_ref());
-        let Some(mut mapping) = given.cloned() else {
+        let of_checkout = self.returned.as_ref().map(|returned| &returned.mapping);
+        let Some(mut mapping) = of_checkout.or(self.options.reading.mapping.as_ref()).cloned() else {
             return stored.cloned().unwrap_or_else(|| Mapping::empty(format));
         };
-        stored.into_iter().for_each(|stored| mapping.inherit_inferred(stored));
+        if let Some(stored) = stored {
+            mapping.inherit_inferred(stored);
+        }
         mapping
     }
 
-    fn source(
-        &self,
-        tx: &mut Tx<'_>,
-        member: &Member,
-        header: &Header,
-        schema: &str,
-        problems: &mut Problems,
-    ) -> Result<String> {
-        if let Some(returned) = &self.returned {
-            return Ok(returned.source.clone());
+    fn keep_mapping(&self, tx: &mut Tx<'_>, schema: &str, mut used: Mapping, stored: Option<&Mapping>) -> Result<()> {
+        if let Some(stored) = stored {
+            used.inherit(stored, |_| true);
         }
-        let is_whole_file = member.name.is_none() && member.input.size() == self.receipt.size;
-        let digest = self.receipt.sha256.as_deref().filter(|_| is_whole_file);
-        source::source_of(tx, self.options.source.as_deref(), (self.name, digest), (member, header), schema, problems)
+        if self.returned.is_some() {
+            // The system that a check-out was written in says nothing of the schema's other files.
+            used.file = stored.map(|stored| stored.file.clone()).unwrap_or_default();
+        }
+        if stored == Some(&used) { Ok(()) } else { mappings::store(tx, schema, &used) }
+    }
+
+    fn applied_before(&self, tx: &mut Tx<'_>, schema: &str, source: &str, tables: &[Relation]) -> Result<Option<i64>> {
+        if self.options.force || self.returned.is_some() {
+            return Ok(None);
+        }
+        deliveries::applied_before(tx, self.receipt.sha256.as_deref().unwrap_or_default(), schema, source, tables)
     }
 }
 

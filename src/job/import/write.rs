@@ -1,46 +1,34 @@
 //! A file's rows into their tables.
 
+use super::delivery::Delivery;
 use super::member::Place;
-use super::{Delivery, Mode, not_permitted, points};
+use super::target::Target;
 use crate::failure::Result;
 use crate::format::Identifiers;
+use crate::job::check::as_problems;
 use crate::job::load::Loaded;
-use crate::job::load::changes::{self, Changes, Dangling};
-use crate::mapping::spec::Codes;
-use crate::mapping::{Holds, Layout};
-use crate::model::Problems;
-use crate::store::apply::{self, Deletes, MovedPoint, Outcome, RowSink, Stage, Wishes};
-use crate::store::catalog::{self, Relation};
-use crate::store::scan::{self, Filter};
-use crate::store::{Tx, tables};
+use crate::job::load::changes::Changes;
+use crate::job::load::dangling::Dangling;
+use crate::mapping::{Holds, Layout, Row};
+use crate::model::{Problem, Problems};
+use crate::store::apply::{self, Deletes, MovedPoint, Op, Outcome, Stage};
+use crate::store::scan::{Filter, Scan};
+use crate::store::{Tx, catalog, tables};
 
-/// Where a file's rows go.
-pub(super) struct Target {
-    pub schema: String,
-    pub source: String,
-    /// The system of the file's coordinates.
-    pub srid: i32,
-    pub relations: Vec<Relation>,
+/// One member on its way into the tables.
+struct Pass<'a> {
+    target: &'a mut Target,
+    loaded: &'a Loaded,
+    changes: Changes<'a>,
+    stages: Vec<Stage>,
+    moved: Vec<MovedPoint>,
+    problems: &'a mut Problems,
 }
 
-impl Target {
-    pub fn relation(&self, table: &str) -> Option<&Relation> {
-        catalog::find(&self.relations, table)
+impl<'a> Pass<'a> {
+    fn new(target: &'a mut Target, loaded: &'a Loaded, problems: &'a mut Problems) -> Result<Self> {
+        Ok(Self { target, loaded, changes: loaded.changes()?, stages: Vec::new(), moved: Vec::new(), problems })
     }
-
-    fn remember(&mut self, relation: Relation) {
-        self.relations.retain(|known| known.table.name != relation.table.name);
-        self.relations.push(relation);
-    }
-}
-
-/// A stage that has been applied. It lives to the end of the delivery, for the checks that span all of it.
-pub(super) struct Written {
-    pub schema: String,
-    pub source: String,
-    pub stage: Stage,
-    pub inserted: u64,
-    pub renamed: u64,
 }
 
 impl Delivery<'_> {
@@ -52,120 +40,154 @@ impl Delivery<'_> {
         place: Place,
         problems: &mut Problems,
     ) -> Result<()> {
-        let mut routes = loaded.routes();
         let claims = match &mut self.returned {
             Some(returned) => {
                 Some(returned.claim(tx, &target.relations, loaded, place.is_last, self.receipt, problems)?)
             }
             None => None,
         };
-        let mut changes = loaded.changes()?;
+        let mut pass = Pass::new(target, loaded, problems)?;
+        let mut routes = loaded.routes();
         if let Some(claims) = claims {
-            routes.extend(claims.apply_to(&mut changes).into_iter().filter(|route| !loaded.routes().contains(route)));
+            routes.extend(claims.apply_to(&mut pass.changes));
+            routes.sort_unstable();
+            routes.dedup();
         }
-        routes.sort_by_key(|route| catalog::depth(&target.relations, &loaded.importer.layout(*route).table));
-        let first_written = self.written.len();
-        let mut moved = Vec::new();
+        routes.sort_by_cached_key(|route| catalog::depth(&pass.target.relations, &loaded.importer.layout(*route).table));
         for (done, route) in (0..).zip(&routes) {
             (self.progress)("applying", done, routes.len() as u64);
-            moved.extend(self.write_route(tx, target, (loaded, *route), &mut changes, problems)?);
+            self.write_route(tx, &mut pass, *route)?;
         }
-        for index in (first_written..self.written.len()).rev() {
-            let stage = &self.written[index].stage;
-            if stage.relation.is_parent && stage.has_deletes() && !problems.has_errors() {
-                let (outcome, table) =
-                    (stage.apply(tx, Deletes::Only, Wishes::default())?, stage.relation.table.name.clone());
-                self.count(&target.schema, &table, outcome, problems);
-            }
-        }
-        let dangling = std::mem::take(&mut changes.dangling);
+        self.delete_parents(tx, &mut pass)?;
+        let Pass { changes, stages, moved, .. } = pass;
+        let dangling = changes.dangling;
+        self.stages.extend(stages);
         if !problems.has_errors() {
             report_dangling(tx, target, dangling, problems)?;
-            self.move_with_points(tx, target, loaded, &moved, problems)?;
-            self.create_mapping_views(tx, target, loaded)?;
+            self.move_dependents(tx, target, loaded, moved, problems)?;
+            target.create_mapping_views(tx, loaded)?;
         }
         Ok(())
     }
 
-    fn write_route(
+    /// Tries the flagged changes of a file that is refused anyway, so that its sender learns of the wrong keys too.
+    pub(super) fn find_wrong_keys(
         &mut self,
         tx: &mut Tx<'_>,
         target: &mut Target,
-        (loaded, route): (&Loaded, usize),
-        changes: &mut Changes<'_>,
+        loaded: &Loaded,
         problems: &mut Problems,
-    ) -> Result<Vec<MovedPoint>> {
-        let (layout, conventions) = (loaded.importer.layout(route), &loaded.format.conventions);
-        let tally = loaded.tallies.get(route).copied().unwrap_or_default();
-        let syncs = self.options.mode == Mode::Sync;
-        let is_new = target.relation(&layout.table).is_none();
-        let writes = tally.rows > tally.auxiliary || changes.implied.contains_key(&route);
-        if writes && !self.may_write(&layout.table) {
-            problems.push(not_permitted(format!(
-                "the file has features for table {}, which this sender may not change",
-                layout.table
-            )));
-            return Ok(Vec::new());
+    ) -> Result<()> {
+        let mut found = Problems::default();
+        let mut pass = Pass::new(target, loaded, &mut found)?;
+        for route in loaded.routes().into_iter().filter(|route| loaded.tallies[*route].conditional > 0) {
+            if pass.target.relation(&loaded.importer.layout(route).table).is_some() || !loaded.only_inserts(route) {
+                let mut never_committed = tx.transaction()?;
+                let relations = pass.target.relations.clone();
+                as_problems(self.write_route(&mut never_committed, &mut pass, route), &mut Problems::default())?;
+                pass.target.relations = relations;
+            }
         }
-        let mut counts = self.receipt.counts;
-        let mut produce =
-            |sink: &mut RowSink<'_>, mention: bool| changes.emit(route, mention, &mut counts, problems, sink);
-        if is_new && tally.rows == tally.auxiliary + tally.deletes || !writes && !syncs {
-            produce(&mut |_, row| Ok(Some(apply::already_absent().at(row.line).of(row.name()))), false)?;
-            counts.absent += tally.deletes - (counts.superseded - self.receipt.counts.superseded);
-            self.receipt.counts = counts;
-            return Ok(Vec::new());
+        // A record that could not be read may be the one that a later one depends on.
+        let unread: Vec<Option<String>> = problems.listed().iter().map(|problem| problem.feature.clone()).collect();
+        let is_news = |problem: &&Problem| {
+            matches!(problem.code.as_ref(), "unknown-key" | "key-exists") && !unread.contains(&problem.feature)
+        };
+        for problem in found.listed().iter().filter(is_news) {
+            problems.push(problem.clone());
         }
-        let origin = (target.source.as_str(), target.srid);
-        let is_reprojected = layout
-            .columns
-            .iter()
-            .any(|column| matches!(column.holds, Holds::Geometry { srid: Some(srid), .. } if srid != target.srid));
-        if is_new && loaded.only_inserts(route) && !is_reprojected && self.returned.is_none() {
-            let relation = tables::create(tx, &target.schema, layout, target.srid)?;
-            let inserted = apply::first_load(tx, &relation, layout, origin, |sink| produce(sink, false))?;
-            let relation = self.complete(tx, relation, layout)?;
-            self.receipt.counts = counts;
-            self.receipt.count_changes(&target.schema, &layout.table, [inserted, 0, 0]);
-            target.remember(relation);
-            return Ok(Vec::new());
-        }
-        let relation = self.prepare(tx, target, layout, loaded)?;
-        let stage = Stage::load(tx, relation.clone(), layout, origin, |sink| produce(sink, syncs))?;
-        self.receipt.counts = counts;
-        self.receipt.counts.unchanged += stage.records();
-        if conventions.identifiers == Identifiers::PerFile && self.returned.is_none() {
-            stage.pair_shared_keys(tx, &target.source, syncs)?;
-        }
-        let wishes = Wishes { force: self.options.force, report_moved_points: conventions.auxiliary_records };
-        let mut outcome = self.apply_stage(tx, &stage, wishes)?;
-        stage.archive(tx, self.id)?;
-        if outcome.inserted > 0 && conventions.identifiers == Identifiers::PerFile && !syncs && self.returned.is_none()
-        {
-            let earlier = loaded.importer.mapping().tables.iter().filter_map(|rule| target.relation(&rule.table));
-            stage.report_namesakes(tx, &earlier.collect::<Vec<_>>(), self.id, problems)?;
-        }
-        if outcome.inserted > 1000 && is_new {
-            tables::analyze(tx, &relation)?;
-        }
-        let (schema, source) = (target.schema.clone(), target.source.clone());
-        self.written.push(Written { schema, source, stage, inserted: outcome.inserted, renamed: outcome.renamed });
-        let moved = std::mem::take(&mut outcome.moved_points);
-        self.count(&target.schema, &layout.table, outcome, problems);
-        target.remember(relation);
-        Ok(moved)
+        Ok(())
     }
 
-    pub(super) fn may_write(&self, table: &str) -> bool {
-        self.options
-            .permit
-            .tables
-            .as_ref()
-            .is_none_or(|tables| !tables.is_empty() && Codes(tables.clone()).matches(table))
+    fn write_route(&mut self, tx: &mut Tx<'_>, pass: &mut Pass<'_>, route: usize) -> Result<()> {
+        let layout = pass.loaded.importer.layout(route);
+        let tally = pass.loaded.tallies.get(route).copied().unwrap_or_default();
+        let is_new = pass.target.relation(&layout.table).is_none();
+        let writes = tally.rows > tally.auxiliary || pass.changes.implied.contains_key(&route);
+        if writes && as_problems(self.options.permit.require_table(&layout.table, "the file"), pass.problems)?.is_none()
+        {
+            return Ok(());
+        }
+        let needs_no_table = if is_new { tally.rows == tally.auxiliary + tally.deletes } else { !writes && !self.syncs() };
+        let goes_straight_in = is_new
+            && pass.loaded.only_inserts(route)
+            && !is_reprojected(layout, pass.target.srid)
+            && self.returned.is_none();
+        if needs_no_table {
+            self.count_only(pass, route)
+        } else if goes_straight_in {
+            self.load_directly(tx, pass, route)
+        } else {
+            self.load_through_stage(tx, pass, route)
+        }
+    }
+
+    /// For auxiliary records, and deletions from a table that does not exist.
+    fn count_only(&mut self, pass: &mut Pass<'_>, route: usize) -> Result<()> {
+        let mut absent = 0;
+        let mut warn = |_: Op, row: &Row| {
+            absent += 1;
+            Ok(Some(apply::already_absent().at(row.line).of(row.name())))
+        };
+        pass.changes.emit(route, false, &mut self.receipt.counts, pass.problems, &mut warn)?;
+        self.receipt.counts.absent += absent;
+        Ok(())
+    }
+
+    fn load_directly(&mut self, tx: &mut Tx<'_>, pass: &mut Pass<'_>, route: usize) -> Result<()> {
+        let layout = pass.loaded.importer.layout(route);
+        let inserted = pass.target.first_load(tx, layout, |sink| {
+            pass.changes.emit(route, false, &mut self.receipt.counts, pass.problems, sink)
+        })?;
+        self.receipt.count_changes(&pass.target.schema, &layout.table, [inserted, 0, 0]);
+        Ok(())
+    }
+
+    fn load_through_stage(&mut self, tx: &mut Tx<'_>, pass: &mut Pass<'_>, route: usize) -> Result<()> {
+        /// A table that this delivery made has statistics of no rows, which mislead from about here on.
+        const WORTH_ANALYSING: u64 = 1000;
+        let (layout, conventions) = (pass.loaded.importer.layout(route), &pass.loaded.format.conventions);
+        let (is_new, syncs) = (pass.target.relation(&layout.table).is_none(), self.syncs());
+        let relation = pass.target.prepare(tx, pass.loaded, route)?;
+        let spare = self.spare_stage(tx, relation.id)?;
+        let mut stage = Stage::create(tx, relation, layout, pass.target.origin(), spare)?;
+        stage.fill(tx, |sink| pass.changes.emit(route, syncs, &mut self.receipt.counts, pass.problems, sink))?;
+        self.receipt.counts.unchanged += stage.contents.records;
+
+        let keys_are_loose = conventions.identifiers == Identifiers::PerFile && self.returned.is_none();
+        if keys_are_loose {
+            stage.pair_shared_keys(tx, syncs)?;
+        }
+        let mut outcome = self.apply_stage(tx, &stage, conventions.auxiliary_records)?;
+        stage.archive(tx, self.id)?;
+        if keys_are_loose && !syncs && outcome.inserted > 0 {
+            let rules = &pass.loaded.importer.mapping().tables;
+            let others: Vec<_> = rules.iter().filter_map(|rule| pass.target.relation(&rule.table)).collect();
+            stage.report_namesakes(tx, &others, self.id, pass.problems)?;
+        }
+        if is_new && outcome.inserted > WORTH_ANALYSING {
+            tables::analyze(tx, &stage.relation)?;
+        }
+        self.identifiers.note(&stage, &outcome);
+        self.scope_of(pass.target).note_inserted(&layout.table, outcome.inserted);
+        pass.moved.append(&mut outcome.moved_points);
+        self.count(&stage, outcome, pass.problems);
+        pass.stages.push(stage);
+        Ok(())
+    }
+
+    /// An earlier member's stage for this table.
+    fn spare_stage(&mut self, tx: &mut Tx<'_>, table_id: Option<i32>) -> Result<Option<Stage>> {
+        let Some(place) = self.stages.iter().position(|stage| stage.relation.id == table_id) else { return Ok(None) };
+        let stage = self.stages.remove(place);
+        if self.syncs() {
+            stage.spare_from_sync(tx)?;
+        }
+        Ok(Some(stage))
     }
 
     /// Applies a stage; in a check-in, only what its holder changed and may change.
-    pub(super) fn apply_stage(&self, tx: &mut Tx<'_>, stage: &Stage, wishes: Wishes) -> Result<Outcome> {
+    pub(super) fn apply_stage(&self, tx: &mut Tx<'_>, stage: &Stage, watch_points: bool) -> Result<Outcome> {
         let mut problems = Problems::default();
         if let Some(returned) = &self.returned {
             stage.merge_with_checkout(tx, returned.id, &mut problems)?;
@@ -173,97 +195,45 @@ impl Delivery<'_> {
         if problems.has_errors() {
             return Ok(Outcome { problems, ..Outcome::default() });
         }
-        stage.apply(tx, if stage.relation.is_parent { Deletes::Later } else { Deletes::Included }, wishes)
+        stage.apply(tx, if stage.relation.is_parent { Deletes::Later } else { Deletes::Included }, watch_points)
+    }
+
+    /// Deletes from the tables that foreign keys refer to, children first.
+    fn delete_parents(&mut self, tx: &mut Tx<'_>, pass: &mut Pass<'_>) -> Result<()> {
+        for stage in pass.stages.iter().rev() {
+            if stage.relation.is_parent && stage.contents.has_deletes && !pass.problems.has_errors() {
+                self.count(stage, stage.apply(tx, Deletes::Only, false)?, pass.problems);
+            }
+        }
+        Ok(())
     }
 
     /// Moves records from `unchanged`, where they start, to what became of them.
-    fn count(&mut self, schema: &str, table: &str, outcome: Outcome, problems: &mut Problems) {
+    fn count(&mut self, stage: &Stage, outcome: Outcome, problems: &mut Problems) {
         let Outcome { inserted, updated, deleted, absent, stale, .. } = outcome;
-        self.receipt.count_changes(schema, table, [inserted, updated, deleted]);
+        self.receipt.count_changes(stage.relation.schema(), &stage.relation.table.name, [inserted, updated, deleted]);
         let counts = &mut self.receipt.counts;
         counts.absent += absent;
         counts.stale += stale;
         counts.unchanged = counts.unchanged.saturating_sub(inserted + updated + deleted + absent + stale);
         problems.absorb(outcome.problems, None);
     }
+}
 
-    /// Gives a new table its indexes, history and views.
-    fn complete(&self, tx: &mut Tx<'_>, mut relation: Relation, layout: &Layout) -> Result<Relation> {
-        tables::complete(tx, &relation, layout)?;
-        tables::analyze(tx, &relation)?;
-        tables::manage(tx, &mut relation, layout, Some(self.id))?;
-        tables::create_views(tx, &relation, layout)?;
-        Ok(relation)
-    }
-
-    /// The layout's table, created or widened as need be, with its history running.
-    pub(super) fn prepare(
-        &self,
-        tx: &mut Tx<'_>,
-        target: &Target,
-        layout: &Layout,
-        loaded: &Loaded,
-    ) -> Result<Relation> {
-        let Some(existing) = target.relation(&layout.table) else {
-            let relation = tables::create(tx, &target.schema, layout, target.srid)?;
-            return self.complete(tx, relation, layout);
-        };
-        let mut relation = tables::fit(tx, existing, layout, target.srid, &loaded.format.conventions.spelling)?;
-        tables::manage(tx, &mut relation, layout, None)?;
-        tables::create_views(tx, &relation, layout)?;
-        Ok(relation)
-    }
-
-    fn move_with_points(
-        &mut self,
-        tx: &mut Tx<'_>,
-        target: &Target,
-        loaded: &mut Loaded,
-        moved: &[MovedPoint],
-        problems: &mut Problems,
-    ) -> Result<()> {
-        for (table, outcome) in points::move_dependents(self, tx, target, loaded, moved)? {
-            self.receipt.counts.moved += outcome.updated;
-            self.receipt.count_in_table(&target.schema, &table, [0, outcome.updated, 0]);
-            problems.absorb(outcome.problems, None);
-        }
-        Ok(())
-    }
-
-    /// A view may join tables that no file has had rows for yet, so those are created empty.
-    fn create_mapping_views(&self, tx: &mut Tx<'_>, target: &mut Target, loaded: &mut Loaded) -> Result<()> {
-        let mapping = loaded.importer.mapping().clone();
-        let words = || {
-            mapping
-                .views
-                .values()
-                .flat_map(|query| query.split(|letter: char| !letter.is_alphanumeric() && letter != '_'))
-        };
-        for rule in mapping.tables.iter().filter(|rule| words().any(|word| word == rule.table)) {
-            if target.relation(&rule.table).is_none()
-                && let Some(route) = loaded.importer.route_to(&rule.table)?
-            {
-                let relation = self.prepare(tx, target, loaded.importer.layout(route), loaded)?;
-                target.remember(relation);
-            }
-        }
-        tables::create_mapping_views(tx, &target.schema, &mapping)
-    }
+fn is_reprojected(layout: &Layout, srid: i32) -> bool {
+    layout.columns.iter().any(|column| matches!(column.holds, Holds::Geometry { srid: Some(own), .. } if own != srid))
 }
 
 /// Warns of the links whose targets neither the file nor the database has.
 fn report_dangling(tx: &mut Tx<'_>, target: &Target, mut dangling: Dangling, problems: &mut Problems) -> Result<()> {
-    for (table, links) in &mut dangling {
-        if let Some(relation) = table.as_ref().and_then(|table| target.relation(table)) {
-            let filter = Filter {
-                source: Some(target.source.clone()),
-                ids: Some(links.keys().cloned().collect()),
-                ..Filter::default()
-            };
-            let scan = scan::Scan { relation, layout: &Layout::default(), filter: &filter, srid: 0, stroke: false };
-            scan.distinct(tx, "$id")?.iter().for_each(|id| drop(links.remove(id)));
+    for relation in &target.relations {
+        let sought = dangling.sought_in(&relation.table.name);
+        if !sought.is_empty() {
+            let filter = Filter { source: Some(target.source.clone()), ids: Some(sought), ..Filter::default() };
+            let scan = Scan { relation, layout: &Layout::default(), filter: &filter, srid: 0, stroke: false };
+            dangling.found_in(&relation.table.name, &scan.distinct(tx, "$id")?);
         }
     }
-    changes::report_dangling(dangling, problems);
+    dangling.report(problems);
     Ok(())
 }

@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 
 use foldhash::{HashMap, HashSet};
 
+use super::dangling::Dangling;
 use super::fold::Fold;
 use super::{Loaded, keys};
 use crate::failure::Result;
 use crate::format::Identifiers;
 use crate::job::receipt::Counts;
-use crate::mapping::{Cell, Layout, PendingLink, Row, made_up};
+use crate::mapping::{Cell, Layout, Row, made_up};
 use crate::model::{Change, Problem, Problems, Target, Text};
 use crate::store::apply::{Op, RowSink};
 
@@ -26,9 +27,6 @@ pub struct Meaning {
     /// The feature came with an earlier file, though this one inserts it again.
     pub resent: bool,
 }
-
-/// A link whose target the file lacks: the target's table if it is known, its key, and the warning.
-pub type Dangling = BTreeMap<Option<Text>, BTreeMap<Text, (Problem, u64)>>;
 
 pub struct Changes<'a> {
     loaded: &'a Loaded,
@@ -75,7 +73,7 @@ impl Loaded {
             targets,
             meanings: HashMap::default(),
             implied: HashMap::default(),
-            dangling: BTreeMap::new(),
+            dangling: Dangling::default(),
         })
     }
 }
@@ -94,15 +92,15 @@ impl Changes<'_> {
         let layout = loaded.importer.layout(route);
         let mut folds: HashMap<Text, Fold> = HashMap::default();
         let mut retired: HashSet<u64> = HashSet::default();
-        let mut give = |op: Op, row: &Row, problems: &mut Problems| {
-            sink(op, row).map(|unfit| unfit.into_iter().for_each(|it| problems.push(it)))
+        let mut give = |op: Op, row: &Row, problems: &mut Problems| -> Result<()> {
+            if let Some(unfit) = sink(op, row)? {
+                problems.push(unfit);
+            }
+            Ok(())
         };
         loaded.each_named(route, |mut row| {
             let repeats = loaded.keys.repeats(layout, &row);
-            let is_gone = row.change == Change::Earlier && !made_up::original(&row.id).is_empty() && {
-                let key = keys::hash(&layout.table, &layout.identity(&row));
-                !loaded.keys.is_current(key) && retired.insert(key)
-            };
+            let is_gone = loaded.keys.retired_by(layout, &row).is_some_and(|key| retired.insert(key));
             self.place_links(&mut row, problems);
             self.give_meaning(route, &mut row);
             match (row.change, repeats) {
@@ -115,13 +113,11 @@ impl Changes<'_> {
                     give(Op::Archive, &row, problems)?;
                     if is_gone { give(Op::Delete, &row, problems) } else { Ok(()) }
                 }
-                (_, Some(total)) => match self.fold(&mut folds, layout, row, total, problems) {
-                    Some(done) => {
-                        counts.superseded += done.count - 1;
-                        done.finish().try_for_each(|(op, row)| give(op, &row, problems))
-                    }
-                    None => Ok(()),
-                },
+                (_, Some(total)) => {
+                    let Some(fold) = self.fold(&mut folds, layout, row, total, problems) else { return Ok(()) };
+                    counts.superseded += fold.count - 1;
+                    fold.finish().try_for_each(|(op, row)| give(op, &row, problems))
+                }
                 (Change::Insert, None) => give(Op::Insert, &row, problems),
                 (Change::Update, None) => give(Op::Update, &row, problems),
                 (Change::Delete, None) => give(Op::Delete, &row, problems),
@@ -163,11 +159,11 @@ impl Changes<'_> {
     }
 
     fn give_meaning(&self, route: usize, row: &mut Row) {
-        let layout = self.loaded.importer.layout(route);
-        let address = || (Text::new(&layout.table), layout.identity(row));
-        let Some(meaning) = (!self.meanings.is_empty()).then(|| self.meanings.get(&address())).flatten() else {
+        if self.meanings.is_empty() {
             return;
-        };
+        }
+        let layout = self.loaded.importer.layout(route);
+        let Some(meaning) = self.meanings.get(&(Text::new(&layout.table), layout.identity(row))) else { return };
         row.source = Some(meaning.source.clone());
         row.id.clone_from(&meaning.id);
         if meaning.resent && row.change == Change::Insert {
@@ -176,66 +172,29 @@ impl Changes<'_> {
         if let Some(column) = layout.key.last().filter(|_| meaning.reassigned) {
             *row.cell_mut(*column) = Cell::One(meaning.id.clone());
         } else if layout.key.is_empty() {
-            self.loaded
-                .importer
-                .identifier_columns(route)
-                .for_each(|column| *row.cell_mut(column) = Cell::One(meaning.id.clone()));
+            for column in self.loaded.importer.identifier_columns(route) {
+                *row.cell_mut(column) = Cell::One(meaning.id.clone());
+            }
         }
     }
 
     fn place_links(&mut self, row: &mut Row, problems: &mut Problems) {
-        for PendingLink { name, column, type_column, place, target, table } in std::mem::take(&mut row.pending_links) {
-            let address = match (&target, &table) {
-                (Target::Object { id, .. }, Some(table)) => Some((table.clone(), id.clone())),
-                _ => self.targets.get(&target).cloned(),
+        for link in std::mem::take(&mut row.pending_links) {
+            let (address, is_in_file) = if let (Target::Object { id, .. }, Some(table)) = (&link.target, &link.table) {
+                (Some((table.clone(), id.clone())), self.loaded.keys.is_linkable(keys::hash(table, id)))
+            } else {
+                let address = self.targets.get(&link.target);
+                (address.cloned(), address.is_some())
             };
-            let meant =
-                address.as_ref().and_then(|address| self.meanings.get(address)).map(|meaning| meaning.id.clone());
-            let is_there = address
-                .as_ref()
-                .is_some_and(|(of, id)| table.is_none() || self.loaded.keys.is_linkable(keys::hash(of, id)));
-            if !is_there && meant.is_none() && row.change != Change::Earlier {
-                self.note_dangling(row, &name, &target, table, problems);
+            let meaning = address.as_ref().and_then(|address| self.meanings.get(address));
+            if !is_in_file && meaning.is_none() && row.change != Change::Earlier {
+                self.dangling.note(row, &link, problems);
             }
-            if let Some((table, id)) = address {
-                row.cell_mut(column).set(place, Some(meant.unwrap_or(id)));
-                type_column.into_iter().for_each(|column| row.cell_mut(column).set(place, Some(table.clone())));
+            let Some((table, id)) = address else { continue };
+            row.cell_mut(link.column).set(link.place, Some(meaning.map_or(id, |meaning| meaning.id.clone())));
+            if let Some(column) = link.type_column {
+                row.cell_mut(column).set(link.place, Some(table));
             }
         }
-    }
-
-    fn note_dangling(&mut self, row: &Row, link: &str, target: &Target, table: Option<Text>, problems: &mut Problems) {
-        const MOST_NOTED: usize = 100_000;
-        let (what, remedy) = match target {
-            Target::Object { class, id } => {
-                (format!("{} {id}", class.as_deref().unwrap_or("object")), "It is stored as sent.")
-            }
-            Target::Record(name) => {
-                (format!("record {name}"), "Its column is null, since a record's name holds only in its file.")
-            }
-        };
-        let message = format!("link {link} points at {what}, which is not there");
-        let problem = Problem::warning(
-            "link-dangling",
-            message,
-            format!("{remedy} Send its target too, unless the file is an extract."),
-        );
-        let problem = problem.at(row.line).of(row.name());
-        match (target, self.dangling.entry(table).or_default()) {
-            (Target::Object { id, .. }, noted) if noted.len() < MOST_NOTED || noted.contains_key(id) => {
-                noted.entry(id.clone()).or_insert((problem, 0)).1 += 1;
-            }
-            _ => problems.push(problem),
-        }
-    }
-}
-
-/// Warns of the links that are still dangling.
-pub fn report_dangling(dangling: Dangling, problems: &mut Problems) {
-    let mut all: Vec<_> = dangling.into_values().flat_map(BTreeMap::into_values).collect();
-    all.sort_by_key(|(problem, _)| problem.line);
-    for (problem, count) in all {
-        problems.count_more(&problem, count - 1);
-        problems.push(problem);
     }
 }

@@ -5,8 +5,8 @@ use crate::model::{Change, Problem};
 use crate::store::apply::Op;
 
 pub struct Fold {
-    /// What the first change asks of the stored feature.
-    condition: Option<(Op, Row)>,
+    /// What the changes ask of the stored feature.
+    conditions: Vec<(Op, Row)>,
     /// The state so far: a patch, a whole record, or a deletion.
     net: Row,
     first_change: Change,
@@ -15,48 +15,83 @@ pub struct Fold {
 
 impl Fold {
     pub fn new(row: Row) -> Self {
-        let condition = match row.change {
-            Change::Insert => Some(Op::MustMatch),
-            Change::Update => Some(Op::MustExist),
-            _ => None,
+        let conditions = match row.change {
+            Change::Insert => vec![(Op::MustMatch, row.clone())],
+            Change::Update => vec![(Op::MustExist, row.clone())],
+            _ => Vec::new(),
         };
-        Self { condition: condition.map(|op| (op, row.clone())), first_change: row.change, net: row, count: 1 }
+        Self { conditions, first_change: row.change, net: row, count: 1 }
     }
 
     /// Adds the next change, and returns what is wrong with it.
     pub fn add(&mut self, next: Row, layout: &Layout) -> Option<Problem> {
         self.count += 1;
-        let (line, name, earlier) = (next.line, next.name(), self.net.line);
+        let problem = self.objection(&next, layout).map(|problem| problem.at(next.line).of(next.name()));
         let deleted = self.net.change == Change::Delete;
-        let problem = match next.change {
-            _ if layout.key.is_empty() && next.class != self.net.class => Some(Problem::error(
-                "key-clash",
-                format!("a feature of another code has this key in the same table, on line {earlier}"),
-                "Make `$code` a part of the table's `key`, or give each code its own table.",
-            )),
-            Change::Update if deleted => Some(Problem::error(
-                "unknown-key",
-                format!("the file updates a feature that it deleted on line {earlier}"),
-                "Insert it again, or leave the deletion out.",
-            )),
-            Change::Insert if !deleted && !same_content(&self.net, &next, layout) => Some(Problem::error(
-                "key-exists",
-                format!("the file inserts a feature whose key it used on line {earlier}"),
-                "Send it as an update, or give the new feature a key of its own.",
-            )),
-            Change::Replace if !deleted => Some(Problem::warning(
-                "key-repeated",
-                format!("the record replaces the one with the same key on line {earlier}"),
-                "Send one current record for each object.",
-            )),
-            _ => None,
-        };
+        if next.change == Change::Insert && self.is_patch() && problem.is_none() {
+            self.conditions.push((Op::MustMatch, self.beyond_patch(&next, layout)));
+        }
         match next.change {
             Change::Upsert | Change::Update if !deleted => self.patch(next, layout),
             Change::Upsert => self.net = Row { change: Change::Replace, ..next },
             _ => self.net = next,
         }
-        problem.map(|problem| problem.at(line).of(name))
+        problem
+    }
+
+    fn objection(&self, next: &Row, layout: &Layout) -> Option<Problem> {
+        let (earlier, deleted) = (self.net.line, self.net.change == Change::Delete);
+        Some(match next.change {
+            _ if layout.key.is_empty() && next.class != self.net.class => Problem::error(
+                "key-clash",
+                format!("a feature of another code has this key in the same table, on line {earlier}"),
+                "Make `$code` a part of the table's `key`, or give each code its own table.",
+            ),
+            Change::Update if deleted => Problem::error(
+                "unknown-key",
+                format!("the file updates a feature that it deleted on line {earlier}"),
+                "Insert it again, or leave the deletion out.",
+            ),
+            Change::Insert if !deleted && !self.agrees_with(next, layout) => Problem::error(
+                "key-exists",
+                format!("the file inserts a feature whose key it used on line {earlier}"),
+                "Send it as an update, or give the new feature a key of its own.",
+            ),
+            Change::Replace if !deleted => Problem::warning(
+                "key-repeated",
+                format!("the record replaces the one with the same key on line {earlier}"),
+                "Send one current record for each object.",
+            ),
+            _ => return None,
+        })
+    }
+
+    /// Whether the state so far leaves some of the feature as it is stored.
+    fn is_patch(&self) -> bool {
+        matches!(self.net.change, Change::Upsert | Change::Update)
+    }
+
+    /// Whether a whole record has the state so far, as far as the file tells that.
+    fn agrees_with(&self, record: &Row, layout: &Layout) -> bool {
+        let is_null = |cell: &Cell| matches!(cell, Cell::Absent | Cell::Null);
+        let agrees = |column: usize| {
+            let (own, other) = (self.net.cell(column), record.cell(column));
+            own == other || is_null(own) && is_null(other) || self.is_patch() && !own.is_mentioned()
+        };
+        (0..layout.columns.len()).all(agrees) && (self.is_patch() || self.net.detail == record.detail)
+    }
+
+    /// The part of a whole record that the patch says nothing of, and so has to be stored already.
+    fn beyond_patch(&self, record: &Row, layout: &Layout) -> Row {
+        let mut rest = Row { change: Change::Update, ..record.clone() };
+        for column in (0..layout.columns.len()).filter(|column| !layout.key.contains(column)) {
+            if self.net.cell(column).is_mentioned() {
+                *rest.cell_mut(column) = Cell::Absent;
+            } else if *record.cell(column) == Cell::Absent {
+                *rest.cell_mut(column) = Cell::Null;
+            }
+        }
+        rest
     }
 
     fn patch(&mut self, next: Row, layout: &Layout) {
@@ -79,12 +114,6 @@ impl Fold {
             (Change::Delete, _) => Op::Discard,
             _ => Op::Put,
         };
-        self.condition.into_iter().chain([(op, self.net)])
+        self.conditions.into_iter().chain([(op, self.net)])
     }
-}
-
-fn same_content(one: &Row, other: &Row, layout: &Layout) -> bool {
-    let is_null = |cell: &Cell| matches!(cell, Cell::Absent | Cell::Null);
-    let same = |n| one.cell(n) == other.cell(n) || is_null(one.cell(n)) && is_null(other.cell(n));
-    (0..layout.columns.len()).all(same) && one.detail == other.detail
 }

@@ -3,7 +3,7 @@
 use foldhash::{HashMap, HashSet};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
-use crate::mapping::{Layout, Row};
+use crate::mapping::{Layout, Row, made_up};
 use crate::model::{Change, Target};
 
 pub fn hash(table: &str, identity: &str) -> u64 {
@@ -49,10 +49,21 @@ impl Keys {
 
     /// How many records have the row's key, if several do.
     pub fn repeats(&self, layout: &Layout, row: &Row) -> Option<u64> {
-        self.has_repeats().then(|| self.repeats.get(&hash(&layout.table, &layout.identity(row))).copied()).flatten()
+        if !self.has_repeats() {
+            return None;
+        }
+        self.repeats.get(&hash(&layout.table, &layout.identity(row))).copied()
     }
 
-    pub fn is_current(&self, key: u64) -> bool {
+    /// The key of an earlier version, if the file has no current one.
+    pub fn retired_by(&self, layout: &Layout, row: &Row) -> Option<u64> {
+        if row.change != Change::Earlier || made_up::original(&row.id).is_empty() {
+            return None;
+        }
+        Some(hash(&layout.table, &layout.identity(row))).filter(|key| !self.is_current(*key))
+    }
+
+    fn is_current(&self, key: u64) -> bool {
         self.current.binary_search(&key).is_ok()
     }
 

@@ -4,6 +4,7 @@
 //! key is known before the database is touched. The second, in [`changes`], gives the rows out table by table.
 
 pub mod changes;
+pub mod dangling;
 mod fold;
 mod keys;
 mod spool;
@@ -17,10 +18,10 @@ use super::Progress;
 use super::receipt::Receipt;
 use crate::failure::{Failure, Result};
 use crate::format::intake::{self, Choice, Member, Package};
-use crate::format::{Format, Limits, ReadOptions, Reader};
+use crate::format::{Format, Identifiers, Limits, ReadOptions, Reader};
 use crate::mapping::spec::FileRules;
 use crate::mapping::{Importer, Mapping};
-use crate::model::{Change, Feature, Problem, Problems};
+use crate::model::{Change, Feature, Part, Problem, Problems};
 use keys::Keys;
 use spool::Spool;
 use survey::Survey;
@@ -116,8 +117,20 @@ pub struct Tally {
     pub rows: u64,
     /// Rows that would insert a feature into an empty table.
     pub new: u64,
+    /// Rows that depend on whether their key is stored.
+    pub conditional: u64,
     pub auxiliary: u64,
     pub deletes: u64,
+}
+
+impl Tally {
+    fn count(&mut self, change: Change) {
+        self.rows += 1;
+        self.new += u64::from(matches!(change, Change::Replace | Change::Upsert | Change::Insert));
+        self.conditional += u64::from(matches!(change, Change::Insert | Change::Update));
+        self.auxiliary += u64::from(change == Change::Auxiliary);
+        self.deletes += u64::from(change == Change::Delete);
+    }
 }
 
 /// A file after the first pass.
@@ -148,7 +161,7 @@ impl Loaded {
         problems: &mut Problems,
     ) -> Result<()> {
         const WORTH_A_THREAD: u64 = 1 << 20;
-        let mut next_batch = || {
+        let next_batch = || {
             progress("reading", member.input.position(), member.input.size());
             let (mut batch, mut weight) = (Vec::with_capacity(128), 0);
             while weight < 4096
@@ -158,23 +171,12 @@ impl Loaded {
                 weight += weight_of(&feature);
                 batch.push(feature);
             }
-            Ok::<_, Failure>(Some(batch).filter(|batch| !batch.is_empty()))
+            Ok((!batch.is_empty()).then_some(batch))
         };
         let outcome = if member.input.size() < WORTH_A_THREAD {
-            std::iter::from_fn(|| next_batch().transpose()).try_for_each(|batch| self.take(batch?))
+            self.take_all(next_batch)
         } else {
-            std::thread::scope(|scope| {
-                let (sender, batches) = mpsc::sync_channel::<Vec<Feature>>(8);
-                let mapper = scope.spawn(|| batches.into_iter().try_for_each(|batch| self.take(batch)));
-                let read = (|| {
-                    while let Some(batch) = next_batch()?
-                        && sender.send(batch).is_ok()
-                    {}
-                    Ok(())
-                })();
-                drop(sender);
-                mapper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)).and(read)
-            })
+            self.take_all_beside(next_batch)
         };
         problems.absorb(std::mem::take(&mut self.problems), None);
         self.survey.report(reader.header(), receipt, problems);
@@ -188,6 +190,32 @@ impl Loaded {
         Ok(())
     }
 
+    fn take_all(&mut self, mut next_batch: impl FnMut() -> Result<Option<Vec<Feature>>>) -> Result<()> {
+        while let Some(batch) = next_batch()? {
+            self.take(batch)?;
+        }
+        Ok(())
+    }
+
+    /// Like [`Self::take_all`], but maps on a second thread while this one reads.
+    fn take_all_beside(&mut self, mut next_batch: impl FnMut() -> Result<Option<Vec<Feature>>>) -> Result<()> {
+        std::thread::scope(|scope| {
+            let (sender, batches) = mpsc::sync_channel(8);
+            let mapper =
+                std::thread::Builder::new().spawn_scoped(scope, move || self.take_all(|| Ok(batches.recv().ok())))?;
+            // Sending fails once the mapper has given up.
+            let mut send_all = move || {
+                while let Some(batch) = next_batch()?
+                    && sender.send(batch).is_ok()
+                {}
+                Ok(())
+            };
+            let read = send_all();
+            drop(send_all);
+            mapper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)).and(read)
+        })
+    }
+
     fn take(&mut self, batch: Vec<Feature>) -> Result<()> {
         for mut feature in batch {
             self.survey.look_at(&mut feature, &self.format.conventions, &mut self.problems);
@@ -195,11 +223,7 @@ impl Loaded {
             if self.tallies.len() <= route {
                 self.tallies.resize(route + 1, Tally::default());
             }
-            let tally = &mut self.tallies[route];
-            tally.rows += 1;
-            tally.new += u64::from(matches!(row.change, Change::Replace | Change::Upsert | Change::Insert));
-            tally.auxiliary += u64::from(row.change == Change::Auxiliary);
-            tally.deletes += u64::from(row.change == Change::Delete);
+            self.tallies[route].count(row.change);
             self.keys.note(self.importer.layout(route), &row);
             self.spool.push(route, &row)?;
         }
@@ -214,7 +238,7 @@ impl Loaded {
     /// Whether a route's rows can go into an empty table just as they are.
     pub fn only_inserts(&self, route: usize) -> bool {
         let tally = self.tallies.get(route).copied().unwrap_or_default();
-        let all_kept = self.format.conventions.identifiers == crate::format::Identifiers::PerFile;
+        let all_kept = self.format.conventions.identifiers == Identifiers::PerFile;
         tally.new + tally.auxiliary == tally.rows
             && (!self.keys.has_repeats() || all_kept && self.importer.layout(route).key.is_empty())
     }
@@ -222,7 +246,7 @@ impl Loaded {
 
 /// Roughly the memory that a feature takes, so that batches stay small whatever the features are.
 fn weight_of(feature: &Feature) -> usize {
-    let paths = feature.shapes.iter().flat_map(|shape| &shape.geometry.parts).flat_map(crate::model::Part::paths);
+    let paths = feature.shapes.iter().flat_map(|shape| &shape.geometry.parts).flat_map(Part::paths);
     let texts =
         feature.attributes.iter().map(|attribute| 1 + attribute.value.as_ref().map_or(0, |value| value.len() / 32));
     let labels = feature.shapes.iter().flat_map(|shape| &shape.labels).map(|label| 4 + label.text.len() / 32);

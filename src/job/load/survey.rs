@@ -84,12 +84,12 @@ impl Survey {
         let mut stray = None;
         for shape in &feature.shapes {
             for position in shape.geometry.positions() {
-                self.extent =
-                    Some(self.extent.map_or(Extent::at(*position), |extent| extent.union(Extent::at(*position))));
+                let here = Extent::at(*position);
+                self.extent = Some(self.extent.map_or(here, |extent| extent.union(here)));
                 self.first.get_or_insert_with(|| (*position, feature.line, feature.name()));
                 match self.area.as_ref().map_or(Fit::Inside, |area| area.fit(*position)) {
                     Fit::Inside => self.any_inside = true,
-                    other => drop(stray.get_or_insert(other)),
+                    other => stray = stray.or(Some(other)),
                 }
             }
             if let Some(flaw) = validity::flaw(&shape.geometry) {

@@ -20,6 +20,9 @@ use crate::model::{Change, Class, Feature, Kind, Problem, Problems, Text};
 /// The name of a key that a format must name, when nothing says otherwise.
 pub const USUAL_KEY_NAME: &str = "ID";
 
+/// An entry of a B-tree holds 2,704 bytes, and the source needs some of them.
+const LONGEST_KEY: usize = 2000;
+
 /// Turns one file's features into rows, and extends the mapping by what it has to infer.
 pub struct Importer {
     mapping: Mapping,
@@ -84,7 +87,8 @@ impl Importer {
 
     /// The route and the row of a feature, or `None` if it has no table.
     pub fn row(&mut self, mut feature: Feature, problems: &mut Problems) -> Result<Option<(usize, Row)>> {
-        let Some(route) = self.route(&feature.class, feature.kind)? else {
+        let kind = feature.kind.or_else(|| Some(feature.implied_kind()).filter(|kind| *kind != Kind::Info));
+        let Some(route) = self.route(&feature.class, kind)? else {
             if feature.change != Change::Auxiliary {
                 self.leave_out(self.mapping.unmapped.codes, "code", &feature.class, feature.line, problems);
             }
@@ -119,6 +123,12 @@ impl Importer {
         }
         if row.id.is_empty() {
             row.id = layout.identity(&row);
+        }
+        if row.id.len() > LONGEST_KEY {
+            let message = format!("the key has {} bytes, and an index holds {LONGEST_KEY} at most", row.id.len());
+            let problem = Problem::error("key-too-long", message, "Give the feature a shorter key.");
+            problems.push(problem.at(row.line).of(row.name()));
+            return Ok(None);
         }
         row.detail = detail.finish();
         Ok(Some((route, row)))

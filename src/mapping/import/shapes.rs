@@ -11,33 +11,70 @@ use crate::model::{Change, Family, Feature, Geometry, GeometryType, Problem, Sha
 impl Importer {
     pub(super) fn take_shapes(&mut self, feature: &mut Feature, draft: &mut Draft<'_>) -> Result<()> {
         let policy = self.unmapped_attributes(draft.route);
-        for mut shape in feature.shapes.drain(..) {
+        self.name_only_geometry(feature, draft.route);
+        let (mut any_placed, mut kept) = (false, None);
+        for shape in feature.shapes.drain(..) {
             let mut index = self.shape_named(draft.route, &shape.name);
             if index.is_none() && (policy == Unmapped::Add || !self.routes[draft.route].names_geometries) {
                 self.infer_shape(draft.route, &shape.name)?;
                 index = self.shape_named(draft.route, &shape.name);
             }
+            any_placed |= index.is_some();
             match index {
                 Some(index) => self.take_shape(index, shape, policy, draft)?,
                 None if matches!(policy, Unmapped::Keep | Unmapped::Add) => {
-                    let name = format!("{}{}", detail::SHAPE, shape.name);
-                    let mut slot = ShapeSlot::take_from(&mut shape, self.format.name);
-                    slot.sent = Some(shape.geometry).filter(|geometry| !geometry.is_empty());
-                    if slot != ShapeSlot::default() {
-                        slot.srid = Some(self.srid);
-                        draft.detail.put(&name, &slot);
-                    } else if matches!(feature.change, Change::Upsert | Change::Update) {
-                        draft.detail.put(&name, &());
+                    if !shape.geometry.is_empty() {
+                        kept.get_or_insert_with(|| shape.name.clone());
                     }
+                    self.keep_shape(shape, draft);
                 }
                 None => self.leave_out(policy, "geometry", &shape.name, feature.line, draft.problems),
             }
         }
+        if let Some(name) = kept
+            && !any_placed
+            && feature.change != Change::Update
+            && self.routes[draft.route].names_geometries
+        {
+            let message = format!("geometry {name} has no column, so it is kept for export only");
+            draft.report(Problem::warning("geometry-unmapped", message, "Name it under `geometry` in the table's rule."));
+        }
         Ok(())
+    }
+
+    /// A rule with one geometry column that gives no name means the geometry of its first feature.
+    fn name_only_geometry(&mut self, feature: &Feature, route: usize) {
+        let Some(first) = feature.shapes.first() else { return };
+        if feature.change == Change::Update || feature.shapes.iter().any(|it| self.shape_named(route, &it.name).is_some())
+        {
+            return;
+        }
+        let route = &mut self.routes[route];
+        let rule = &mut self.mapping.tables[route.rule];
+        if let ([only], Some((_, geometry))) = (route.shapes.as_mut_slice(), rule.geometry.first_mut())
+            && geometry.from.is_none()
+            && !rule.inferred
+        {
+            geometry.from = Some(first.name.to_string());
+            only.from.clone_from(&first.name);
+        }
     }
 
     fn shape_named(&self, route: usize, name: &str) -> Option<usize> {
         self.routes[route].shapes.iter().position(|shape| shape.from == name || !self.format.conventions.named_shapes)
+    }
+
+    /// Keeps a geometry that has no column in the detail.
+    fn keep_shape(&self, mut shape: Shape, draft: &mut Draft<'_>) {
+        let name = format!("{}{}", detail::SHAPE, shape.name);
+        let mut slot = ShapeSlot::take_from(&mut shape, self.format.name);
+        slot.sent = Some(shape.geometry).filter(|geometry| !geometry.is_empty());
+        if slot != ShapeSlot::default() {
+            slot.srid = Some(self.srid);
+            draft.detail.put(&name, &slot);
+        } else if matches!(draft.row.change, Change::Upsert | Change::Update) {
+            draft.detail.put(&name, &());
+        }
     }
 
     fn take_shape(&mut self, index: usize, mut shape: Shape, policy: Unmapped, draft: &mut Draft<'_>) -> Result<()> {
@@ -97,9 +134,10 @@ fn fit(geometry: &mut Geometry, column: &mut Column, draft: &mut Draft<'_>) -> O
         return None;
     }
     let lost = Lost::of(geometry, holds);
-    for (_, what) in
-        [(lost.arcs, "arcs, so they became straight segments"), (lost.heights, "heights")].iter().filter(|it| it.0)
-    {
+    for (is_lost, what) in [(lost.arcs, "arcs, so they became straight segments"), (lost.heights, "heights")] {
+        if !is_lost {
+            continue;
+        }
         let message = format!("column {} holds no {what}; the original is kept for export only", column.name);
         draft.report(Problem::warning("column-too-narrow", message, "Widen the column's type if that matters."));
     }

@@ -33,10 +33,18 @@ impl Importer {
             {
                 *draft.row.cell_mut(value.column) = Cell::One(own);
             }
-            if !value.converter.is_plain() || matches!(draft.row.cell(value.column), Cell::Many(_)) {
-                convert(route, index, spelling, draft);
+            let sent = draft.row.cell(value.column);
+            if value.converter.is_plain() && !matches!(sent, Cell::Many(_)) {
+                fill_in(value, draft);
+                continue;
             }
-            fill_in(&route.values[index], draft);
+            // A wrong value has its own error, and is not a missing one as well.
+            let is_required = value.converter.rule.required || value.is_key;
+            let is_wrong = is_required && sent.first().is_some_and(|text| value.converter.read(text).is_err());
+            convert(route, index, spelling, draft);
+            if !is_wrong {
+                fill_in(&route.values[index], draft);
+            }
         }
         Ok(())
     }

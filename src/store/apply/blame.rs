@@ -1,6 +1,6 @@
 //! Finds the rows behind an error of a statement that had thousands.
 
-use super::execute::locate;
+use super::report::locate;
 use super::{Outcome, Stage};
 use crate::failure::{Failure, Result};
 use crate::model::{Problems, Severity};

@@ -1,6 +1,6 @@
 //! Reduces staged rows to what a check-out's holder changed, and finds what they may not change.
 
-use super::execute::locate;
+use super::report::locate;
 use super::stage::temporary;
 use super::{Op, Stage};
 use crate::failure::Result;

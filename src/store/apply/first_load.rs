@@ -1,6 +1,6 @@
 //! The rows of a table that was created just now go straight into it.
 
-use super::{RowSink, unfit};
+use super::{Origin, RowSink, unfit};
 use crate::failure::Result;
 use crate::mapping::Layout;
 use crate::store::Tx;
@@ -13,7 +13,7 @@ pub fn first_load(
     tx: &mut Tx<'_>,
     relation: &Relation,
     layout: &Layout,
-    (source, srid): (&str, i32),
+    Origin { source, srid }: Origin<'_>,
     produce: impl FnOnce(&mut RowSink<'_>) -> Result<()>,
 ) -> Result<u64> {
     let (table, columns) = (relation.name(), relation.columns_of(layout)?);

@@ -1,15 +1,21 @@
 //! Rows into a table: by COPY to a stage, then by a few statements, whatever their number.
 
 mod blame;
+mod change;
 mod checkin;
+mod compare;
 mod execute;
 mod first_load;
+mod plan;
+mod report;
+mod shared_keys;
 mod stage;
 mod sync;
 
-pub use execute::{Deletes, MovedPoint, Outcome, Wishes, already_absent};
+pub use execute::{Deletes, MovedPoint, Outcome};
 pub use first_load::first_load;
-pub use stage::Stage;
+pub use report::already_absent;
+pub use stage::{Origin, Stage};
 pub use sync::Leftovers;
 
 use crate::failure::Result;

@@ -1,51 +1,69 @@
 //! The features of a source that a whole delivery lacks.
 
 use super::Stage;
-use super::stage::{run_by_hashing, temporary};
+use super::compare::run_by_hashing;
 use crate::failure::Result;
 use crate::store::Tx;
 use crate::store::catalog::Relation;
-use crate::store::sql::{self, Ident, Literal};
+use crate::store::sql::{self, Literal, statement};
 
 pub struct Leftovers<'a> {
     pub relation: &'a Relation,
+    source: &'a str,
     /// The source's features in the table, leftovers included.
     pub of_source: u64,
     pub count: u64,
-    name: String,
+}
+
+impl Stage {
+    /// Notes which stored features the rows name, so that the stage can be used again before the sync.
+    pub fn spare_from_sync(&self, tx: &mut Tx<'_>) -> Result<()> {
+        let statement = statement!(
+            "sync_spare",
+            table_id = self.relation.id.unwrap_or(0),
+            key = self.relation.key_sql(),
+            sent = self.sent("true"),
+            stored = self.stored(),
+        );
+        self.run_joining(tx, &statement)
+    }
 }
 
 impl<'a> Leftovers<'a> {
-    /// Finds them in one table, given all that the delivery staged for that table and source.
-    pub fn find(tx: &mut Tx<'_>, relation: &'a Relation, source: &str, stages: &[&Stage]) -> Result<Self> {
-        let name = temporary("leftovers");
-        let (rows, id) = (relation.rows(None), relation.id.unwrap_or(0));
-        let of_source = format!(
-            r#"{rows} as t where t."$source" = {} and t."$known"
-                and not exists (select from geobridge.local_row as l where l.table_id = {id} and l.source_id = t."$id")"#,
-            Literal(source)
-        );
-        let lacking = stages.iter().map(|stage| {
+    /// Makes the temporary tables that a delivery's sync needs.
+    pub fn begin(tx: &mut Tx<'_>) -> Result<()> {
+        Ok(tx.batch_execute(statement!("sync_begin"))?)
+    }
+
+    /// Finds them in one table, given the delivery's remaining stages for that table and source.
+    pub fn find(tx: &mut Tx<'_>, relation: &'a Relation, source: &'a str, stages: &[&Stage]) -> Result<Self> {
+        let table_id = relation.id.unwrap_or(0);
+        let of_source =
+            statement!("sync_features", rows = relation.rows(None), table_id = table_id, source = Literal(source));
+        let lacks = |stage: &&Stage| {
             format!("not exists (select from {} as s where {})", stage.sent("true"), stage.same_feature())
-        });
-        let key = sql::list(relation.row_key().iter().map(|name| format!("t.{}", Ident(name))));
-        run_by_hashing(
-            tx,
-            &format!(
-                "create temp table {name} on commit drop as select {key} from {of_source} and {}",
-                sql::all(lacking)
-            ),
-        )?;
-        let count = sql::count(&tx.query_one(&format!("select count(*) from {name}"), &[])?, 0)?;
-        let of_source = sql::count(&tx.query_one(&format!("select count(*) from {of_source}"), &[])?, 0)?;
-        Ok(Self { relation, of_source, count, name })
+        };
+        let find = statement!(
+            "sync_find",
+            table_id = table_id,
+            source = Literal(source),
+            key = relation.key_sql(),
+            of_source = of_source,
+            unstaged = sql::all(stages.iter().map(lacks)),
+        );
+        run_by_hashing(tx, &find)?;
+        let found = "select count(*) from pg_temp.geobridge_leftover where table_id = $1 and source = $2";
+        let counts = tx.query_one(&format!("select ({found}), count(*) from {of_source}"), &[&table_id, &source])?;
+        Ok(Self { relation, source, count: sql::count(&counts, 0)?, of_source: sql::count(&counts, 1)? })
     }
 
     pub fn delete(&self, tx: &mut Tx<'_>) -> Result<u64> {
-        let same = sql::all(self.relation.row_key().iter().map(|name| format!("t.{0} = gone.{0}", Ident(name))));
-        Ok(tx.execute(
-            &format!("delete from {} as t using {} as gone where {same}", self.relation.name(), self.name),
-            &[],
-        )?)
+        let delete = format!(
+            "delete from {} as t using pg_temp.geobridge_leftover as gone
+            where gone.table_id = $1 and gone.source = $2 and {}",
+            self.relation.name(),
+            self.relation.has_key("gone.key")
+        );
+        Ok(tx.execute(&delete, &[&self.relation.id, &self.source])?)
     }
 }

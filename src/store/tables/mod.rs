@@ -3,12 +3,13 @@
 mod views;
 mod widen;
 
+pub use super::catalog::reload;
 pub use views::{create_mapping_views, create_views};
 
 use std::fmt::Write;
 
 use super::Tx;
-use super::catalog::{self, Relation, SOURCE_AND_ID, type_sql};
+use super::catalog::{Relation, SOURCE_AND_ID, type_sql};
 use super::sql::{self, Ident, Literal};
 use crate::failure::{Failure, Result};
 use crate::mapping::{Column, Holds, Layout};
@@ -37,13 +38,6 @@ fn comments<'a>(table: &str, columns: impl IntoIterator<Item = &'a Column>) -> S
 fn spatial_indexes<'a>(table: &str, columns: impl IntoIterator<Item = &'a Column>) -> String {
     let geometries = columns.into_iter().filter(|column| column.holds.is_geometry());
     sql::joined(geometries.map(|column| format!("create index on {table} using gist ({});", Ident(&column.name))), "")
-}
-
-pub fn reload(tx: &mut Tx<'_>, schema: &str, table: &str) -> Result<Relation> {
-    let relations = catalog::relations(tx, schema)?;
-    catalog::find(&relations, table)
-        .cloned()
-        .ok_or_else(|| Failure::Fault(format!("table {table} has just been dropped")))
 }
 
 /// Creates the bare table. [`complete`] follows, once its first rows are in.

@@ -32,11 +32,9 @@ fn inspect(tx: &mut Tx<'_>, view: &str) -> Result<Option<(String, String)>> {
 
 /// Creates the views that the layout's rows need, or extends them to new geometry columns.
 pub fn create_views(tx: &mut Tx<'_>, relation: &Relation, layout: &Layout) -> Result<()> {
-    for (_, drawn) in
-        [(layout.has_labels, Drawn::Labels), (layout.has_dimensions, Drawn::Dimensions)].into_iter().filter(|it| it.0)
-    {
-        let is_due = |(_, old): (String, String)| old.starts_with(MARK) && old != comment(relation);
-        if inspect(tx, &drawn.view(relation))?.is_none_or(is_due) {
+    for (is_needed, drawn) in [(layout.has_labels, Drawn::Labels), (layout.has_dimensions, Drawn::Dimensions)] {
+        let is_outdated = |(_, old): (String, String)| old.starts_with(MARK) && old != comment(relation);
+        if is_needed && inspect(tx, &drawn.view(relation))?.is_none_or(is_outdated) {
             create_view(tx, relation, &label_texts(layout), drawn)?;
         }
     }

@@ -1,0 +1,55 @@
+//! How a file is to be applied, and what its sender may do.
+
+use serde::Deserialize;
+
+use crate::format::intake::Member;
+use crate::job::checkin;
+use crate::job::load::ReadingOptions;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum Mode {
+    /// Insert and update
+    #[default]
+    Merge,
+    /// Also delete the source's features that the file lacks
+    Sync,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum ChangeKind {
+    Insert,
+    Update,
+    Delete,
+}
+
+/// What a sender may do. `None` allows all.
+#[derive(Debug, Clone, Default)]
+pub struct Permit {
+    /// Table names, with wildcards.
+    pub tables: Option<Vec<String>>,
+    pub changes: Option<Vec<ChangeKind>>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct ImportOptions {
+    pub reading: ReadingOptions,
+    pub schema: Option<String>,
+    /// May hold `{file}`, `{prefix}` and `{header.NAME}`.
+    pub source: Option<String>,
+    pub mode: Mode,
+    pub dry_run: bool,
+    pub force: bool,
+    pub permit: Permit,
+    pub checkin: checkin::Request,
+    /// Who the log says sent the file.
+    pub sender: Option<String>,
+}
+
+impl ImportOptions {
+    pub(super) fn schema_for(&self, member: &Member) -> String {
+        let of_mapping = self.reading.mapping.as_ref().and_then(|mapping| mapping.schema.as_deref());
+        self.schema.as_deref().or(of_mapping).unwrap_or(member.format.name).to_owned()
+    }
+}
