@@ -130,6 +130,7 @@ pub struct Checkin {
 pub fn import(arguments: Import, connection: &Connection) -> Result<u8> {
     let Import { files, schema, source, mode, tables, allow, applying, reading } = arguments;
     source.as_deref().map(job::import::check_source).transpose()?;
+    schema.as_deref().map(job::check_schema_name).transpose()?;
     let permit = Permit { tables, changes: allow };
     apply(
         &files,

@@ -37,20 +37,18 @@ impl Display for Diagnostic<'_> {
             let line = line.map(|line| format!(":{line}")).unwrap_or_default();
             write!(out, "{}{}{line}: ", Inert(file), Inert(&member))?;
         }
-        writeln!(
-            out,
-            "{}[{code}]: {}",
-            if *severity == Severity::Error { "error" } else { "warning" },
-            Inert(message)
-        )?;
+        let severity = if *severity == Severity::Error { "error" } else { "warning" };
+        writeln!(out, "{severity}[{code}]: {}", Inert(message))?;
         if let (Some(line), Some(excerpt)) = (line, self.excerpt) {
             writeln!(out, "{line:>7} | {}", Inert(&excerpt.replace('\t', " ")))?;
         }
         let notes = [("feature", feature.as_ref()), ("value", value.as_ref()), ("remedy", Some(remedy))];
-        notes
-            .into_iter()
-            .filter_map(|(name, text)| Some((name, text?)))
-            .try_for_each(|(name, text)| writeln!(out, "{name:>9}: {}", Inert(text)))
+        for (name, text) in notes {
+            if let Some(text) = text {
+                writeln!(out, "{name:>9}: {}", Inert(text))?;
+            }
+        }
+        Ok(())
     }
 }
 
@@ -89,59 +87,65 @@ impl Display for Receipt {
             (other, ..) => other.name().to_owned(),
         };
         writeln!(out, "{}: {outcome}", Inert(&self.file))?;
-        self.summary()
-            .into_iter()
-            .filter(|(_, text)| !text.is_empty())
-            .try_for_each(|(name, text)| writeln!(out, "  {name:<9} {}", Inert(&text)))
+        for (name, text) in self.summary() {
+            if !text.is_empty() {
+                writeln!(out, "  {name:<9} {}", Inert(&text))?;
+            }
+        }
+        Ok(())
     }
 }
 
 impl Receipt {
+    /// The lines below the outcome, each with its name. Empty ones are not shown.
     fn summary(&self) -> Vec<(&str, String)> {
-        let list = |parts: Vec<String>| parts.join(", ");
-        let srid = self.srid.map(|srid| if srid == 0 { "local system".to_owned() } else { format!("SRID {srid}") });
-        let size = self.format.as_ref().map(|_| format!("{} bytes", self.size));
-        let named = |name: &str, value: &Option<String>| value.as_ref().map(|value| format!("{name} {value}"));
-        let kinds = list(self.kinds.iter().map(|(kind, count)| format!("{count} {kind}")).collect());
         let extent = |Extent { west, south, east, north }| format!("{west}, {south} to {east}, {north}");
         let has_counts = self.schema.is_some() && matches!(self.status, Status::Applied | Status::Checked);
         let mut lines = vec![
-            ("file", list([self.format.clone(), self.encoding.clone(), srid, size].into_iter().flatten().collect())),
-            ("members", list(self.members.iter().map(|member| member.file.clone()).collect())),
+            ("file", self.describe_file()),
+            ("members", list(self.members.iter().map(|member| member.file.clone()))),
             ("skipped", self.skipped_files.join(", ")),
-            ("features", kinds),
+            ("features", list(self.kinds.iter().map(|(kind, count)| format!("{count} {kind}")))),
             ("extent", self.extent.map(extent).unwrap_or_default()),
-            (
-                "into",
-                list(
-                    [named("schema", &self.schema), named("source", &self.source), named("check-out", &self.checkout)]
-                        .into_iter()
-                        .flatten()
-                        .collect(),
-                ),
-            ),
+            ("into", self.describe_target()),
             ("changes", if has_counts { self.counts.to_string() } else { String::new() }),
         ];
-        lines.extend(
-            self.new_keys.iter().map(|key| ("new key", format!("{} {} is {}", key.table, key.sent, key.assigned))),
-        );
-        lines.extend(
-            self.figures.iter().flat_map(|(name, figure)| figure_lines(name, figure)).map(|line| ("figure", line)),
-        );
-        if self.errors + self.warnings > 0 {
-            let unlisted = self.errors + self.warnings - self.problems.len() as u64;
-            let unlisted = if unlisted > 0 {
-                format!(" ({unlisted} more of the same codes are not listed)")
-            } else {
-                String::new()
-            };
-            lines.push((
-                "problems",
-                format!("{}, {}{unlisted}", plural(self.errors, "error"), plural(self.warnings, "warning")),
-            ));
+        for key in &self.new_keys {
+            lines.push(("new key", format!("{} {} is {}", key.table, key.sent, key.assigned)));
         }
+        for (name, figure) in &self.figures {
+            lines.extend(figure_lines(name, figure).into_iter().map(|line| ("figure", line)));
+        }
+        lines.push(("problems", self.describe_problems()));
         lines
     }
+
+    fn describe_file(&self) -> String {
+        let system = self.srid.map(|srid| if srid == 0 { "local system".to_owned() } else { format!("SRID {srid}") });
+        let size = self.format.as_ref().map(|_| format!("{} bytes", self.size));
+        list([self.format.clone(), self.encoding.clone(), system, size].into_iter().flatten())
+    }
+
+    fn describe_target(&self) -> String {
+        let parts = [("schema", &self.schema), ("source", &self.source), ("check-out", &self.checkout)];
+        list(parts.into_iter().filter_map(|(what, name)| Some(format!("{what} {}", name.as_ref()?))))
+    }
+
+    fn describe_problems(&self) -> String {
+        let all = self.errors + self.warnings;
+        if all == 0 {
+            return String::new();
+        }
+        let counts = format!("{}, {}", plural(self.errors, "error"), plural(self.warnings, "warning"));
+        match all.saturating_sub(self.problems.len() as u64) {
+            0 => counts,
+            unlisted => format!("{counts} ({unlisted} more of the same codes are not listed)"),
+        }
+    }
+}
+
+fn list(parts: impl Iterator<Item = String>) -> String {
+    parts.collect::<Vec<_>>().join(", ")
 }
 
 pub fn local_time(time: jiff::Timestamp) -> String {

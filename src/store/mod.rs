@@ -15,6 +15,7 @@ pub mod locks;
 pub mod mappings;
 mod migrate;
 pub mod overview;
+mod rows;
 pub mod scan;
 pub mod service;
 mod session;

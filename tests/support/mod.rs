@@ -36,10 +36,15 @@ fn server(database: &str) -> String {
 
 impl Bridge {
     pub fn new() -> Self {
+        Self::created_with("")
+    }
+
+    /// On a database with these options of `create database`.
+    pub fn created_with(options: &str) -> Self {
         static NEXT: AtomicU32 = AtomicU32::new(0);
         let name = format!("test_{}_{}", std::process::id(), NEXT.fetch_add(1, Ordering::Relaxed));
         let mut admin = Client::connect(&server("postgres"), NoTls).unwrap();
-        admin.batch_execute(&format!("create database {name}")).unwrap();
+        admin.batch_execute(&format!("create database {name} {options}")).unwrap();
         Self { url: server(&name), folder: tempfile::tempdir().unwrap(), database: Some(name) }
     }
 

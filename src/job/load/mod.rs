@@ -155,7 +155,7 @@ impl Loaded {
     pub fn read(
         &mut self,
         (member, reader): (&Member, &mut dyn Reader),
-        prepare: impl Fn(&mut Feature),
+        mut prepare: impl FnMut(&mut Feature),
         progress: Progress<'_>,
         receipt: &mut Receipt,
         problems: &mut Problems,

@@ -10,9 +10,9 @@ use crate::model::{Field, FieldType, Kind, Text};
 impl Importer {
     /// The first rule that takes the class, or a new one if unmapped codes are kept.
     pub(super) fn rule_for(&mut self, class: &str, kind: Option<Kind>) -> Option<usize> {
-        let takes =
+        let fits =
             |rule: &TableRule| rule.kind.zip(kind).is_none_or(|(own, sent)| own == sent) && rule.codes.matches(class);
-        if let Some(rule) = self.mapping.tables.iter().position(takes) {
+        if let Some(rule) = self.mapping.tables.iter().position(fits) {
             return Some(rule);
         }
         if matches!(self.mapping.unmapped.codes, Unmapped::Skip | Unmapped::Refuse) {

@@ -13,7 +13,7 @@ use super::detail::{self, DetailWriter, FeatureSlot, Tagged};
 use super::route::Route;
 use super::spec::{self, Unmapped};
 use super::{Cell, Layout, Mapping, Row, Table, names};
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 use crate::format::{Format, Limits};
 use crate::model::{Change, Class, Feature, Kind, Problem, Problems, Text};
 
@@ -86,7 +86,16 @@ impl Importer {
     }
 
     /// The route and the row of a feature, or `None` if it has no table.
-    pub fn row(&mut self, mut feature: Feature, problems: &mut Problems) -> Result<Option<(usize, Row)>> {
+    pub fn row(&mut self, feature: Feature, problems: &mut Problems) -> Result<Option<(usize, Row)>> {
+        let line = feature.line;
+        self.convert(feature, problems).map_err(|failure| match failure {
+            // A limit does not know which feature passed it.
+            Failure::Refused(found) if found.listed().len() == 1 => found.listed()[0].clone().at(line).into(),
+            other => other,
+        })
+    }
+
+    fn convert(&mut self, mut feature: Feature, problems: &mut Problems) -> Result<Option<(usize, Row)>> {
         let kind = feature.kind.or_else(|| Some(feature.implied_kind()).filter(|kind| *kind != Kind::Info));
         let Some(route) = self.route(&feature.class, kind)? else {
             if feature.change != Change::Auxiliary {

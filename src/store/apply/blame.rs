@@ -21,7 +21,7 @@ impl Stage {
         };
         tx.batch_execute(&format!("create index on {0} (seq); analyze {0} (seq)", self.name))?;
         let mut problems = Problems::default();
-        let mut ranges = vec![(1, self.rows)];
+        let mut ranges = vec![(1, self.contents.rows)];
         while let Some((first, last)) = ranges.pop() {
             match attempt(tx, |tx| work(tx, &format!("{filter} and seq between {first} and {last}"))) {
                 Ok(outcome) => problems.absorb(outcome.problems, None),
