@@ -170,7 +170,11 @@ impl Receipt {
         let known = self.tables.iter().position(|counts| counts.schema == schema && counts.table == table);
         let place = known.unwrap_or(self.tables.len());
         if known.is_none() {
-            self.tables.push(TableCounts { schema: schema.to_owned(), table: table.to_owned(), ..TableCounts::default() });
+            self.tables.push(TableCounts {
+                schema: schema.to_owned(),
+                table: table.to_owned(),
+                ..TableCounts::default()
+            });
         }
         let counts = &mut self.tables[place];
         counts.inserted += inserted;

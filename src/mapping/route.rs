@@ -144,7 +144,8 @@ impl Route {
         };
         let of = rule.holds.or(rule.factor.map(|_| ValueType::Numeric)).or(declared_type).unwrap_or_default();
         let array = !is_key && (rule.repeats || declared.is_some_and(|field| field.repeats));
-        let column = self.bind(name, Holds::Value { of, array }, Some(rule.comment.as_deref().unwrap_or(from)))?;
+        let original = from.strip_prefix('$').filter(|rest| rest.starts_with('$')).unwrap_or(from);
+        let column = self.bind(name, Holds::Value { of, array }, Some(rule.comment.as_deref().unwrap_or(original)))?;
         let chosen = rule.holds.is_some() || rule.factor.is_some() || self.layout.columns[column].fixed;
         let holds = match self.layout.columns[column].holds {
             Holds::Value { of, .. } if of != ValueType::Text => of,

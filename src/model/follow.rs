@@ -41,7 +41,8 @@ pub fn with_moves(before: &Geometry, moves: &[Move]) -> Option<Geometry> {
     for (vertex, position) in after.positions_mut().zip(new) {
         *vertex = position;
     }
-    for (path, before) in after.parts.iter_mut().flat_map(Part::paths_mut).zip(before.parts.iter().flat_map(Part::paths))
+    for (path, before) in
+        after.parts.iter_mut().flat_map(Part::paths_mut).zip(before.parts.iter().flat_map(Part::paths))
     {
         keep_closed(path, before);
         keep_radii(path, before);

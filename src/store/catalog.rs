@@ -236,9 +236,7 @@ impl Relation {
 
     /// The table's columns for those of a layout.
     pub(super) fn columns_of(&self, layout: &Layout) -> Result<Vec<SqlColumn>> {
-        let gone = |name: &str| {
-            Failure::Fault(format!("column {name} of {} has just been dropped", self.name()))
-        };
+        let gone = |name: &str| Failure::Fault(format!("column {name} of {} has just been dropped", self.name()));
         layout
             .columns
             .iter()

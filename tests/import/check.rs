@@ -10,7 +10,8 @@ fn without_database() -> Bridge {
 #[test]
 fn check_shows_every_problem_with_its_line() {
     let bridge = without_database();
-    let file = bridge.file("bad.tng", tango(&["A,DLI,1,1,,\nB,,north,6450000,,\n".to_owned(), "A,DLI,9,2,,\n".to_owned()]));
+    let file =
+        bridge.file("bad.tng", tango(&["A,DLI,1,1,,\nB,,north,6450000,,\n".to_owned(), "A,DLI,9,2,,\n".to_owned()]));
     assert_eq!(problems(&bridge.json(1, &format!("check {file}")), "error"), ["number-invalid@7", "type-invalid@8"]);
     let printed = bridge.exits(1, &format!("check {file}")).out;
     assert!(printed.starts_with("bad.tng:7: error[number-invalid]: "), "{printed}");
@@ -21,7 +22,9 @@ fn check_shows_every_problem_with_its_line() {
 fn check_summarises_a_sound_file() {
     let bridge = without_database();
     let printed = bridge.run(&format!("check {}", bridge.file("map.swd", swde(&[parcel(1, 11, LEFT, ""), corners()]))));
-    for line in ["map.swd: checked", "SRID 2177", "1 G5DZE, 6 G5PZG", "6450000, 5650000 to 6450040, 5650020", "records 7"] {
+    for line in
+        ["map.swd: checked", "SRID 2177", "1 G5DZE, 6 G5PZG", "6450000, 5650000 to 6450040, 5650020", "records 7"]
+    {
         assert!(printed.contains(line), "{line} in {printed}");
     }
 }

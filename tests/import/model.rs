@@ -48,7 +48,8 @@ fn gas_diffs_follow_the_flags() {
         for _ in 0..=dice.below(5) {
             let (flag, key) = (*dice.pick(&["", "", "", "i", "u", "d", "d"]), dice.below(4));
             let values = [0, 1].map(|_| *dice.pick(&[None, Some(""), Some("x"), Some("y")]));
-            let mentioned = ["A", "B"].iter().zip(values).filter_map(|(name, value)| Some(format!("{name}={}", value?)));
+            let mentioned =
+                ["A", "B"].iter().zip(values).filter_map(|(name, value)| Some(format!("{name}={}", value?)));
             features.push(feature(flag, key, &mentioned.collect::<Vec<_>>().join(";"), ""));
             allowed &= apply_flag(&mut next, flag, key, values);
         }
@@ -71,7 +72,8 @@ fn gas_diffs_follow_the_flags() {
 fn swde_parcels_follow_their_versions_and_points() {
     let (bridge, mut dice) = (Bridge::new(), Dice(2));
     // Parcel n is a triangle on points n, n + 1 and n + 2. Point n lies 10n metres north, and moves east or west.
-    let triangle = |key: i32, status, area| parcel(key, status, &[key, key + 1, key + 2], &format!("D,G5PEW,D,{area}\n"));
+    let triangle =
+        |key: i32, status, area| parcel(key, status, &[key, key + 1, key + 2], &format!("D,G5PEW,D,{area}\n"));
     let mut eastings = [0; 6];
     let mut parcels = BTreeMap::from([(0, 0)]);
     let points: String = (0..6).map(|key| boundary_point(key, 11, 0, 10 * key)).collect();
@@ -121,7 +123,8 @@ fn a_synced_source_equals_its_latest_file() {
         let mut lines: Vec<String> =
             objects.iter().map(|(key, east, name)| tango_point("DLI", key, *east, &format!("C,N={name}\n"))).collect();
         bridge.load(tango(&lines), "--source park --mode sync --force");
-        let mut expected: Vec<String> = objects.iter().map(|(key, east, name)| format!("{key}|{east}|{name}")).collect();
+        let mut expected: Vec<String> =
+            objects.iter().map(|(key, east, name)| format!("{key}|{east}|{name}")).collect();
         let mut stored = bridge.sql("select split_part(source_id, '~', 1), st_x(geom) - 6450000, n from tango.points");
         expected.sort();
         stored.sort();

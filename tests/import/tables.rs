@@ -90,7 +90,10 @@ fn widening_keeps_the_label_view_and_names_a_users_view() {
     assert!(bridge.exits(1, &format!("import {higher}")).out.contains("views depend on it: map"));
     bridge.sql("drop view map");
     bridge.run(&format!("import {higher}"));
-    assert_eq!(bridge.sql("select text, st_x(geom) from gasxml.ventil_labels order by fid"), ["low|-699995", "high|-699995"]);
+    assert_eq!(
+        bridge.sql("select text, st_x(geom) from gasxml.ventil_labels order by fid"),
+        ["low|-699995", "high|-699995"]
+    );
     assert_eq!(bridge.sql("select has_table_privilege('public', 'gasxml.ventil_labels', 'select')"), ["t"]);
 }
 
@@ -101,8 +104,10 @@ fn ogrinfo_lists_each_table_and_view_with_its_type_and_system() {
     let mut ogrinfo = std::process::Command::new("ogrinfo");
     let listed = ogrinfo.args(["-ro", "-so", "-al", "-oo", "SCHEMAS=gasxml", &bridge.url]).output().unwrap();
     let listed = String::from_utf8(listed.stdout).unwrap();
-    for layer in ["ventil", "ventil_labels"] {
-        assert!(listed.contains(&format!("Layer name: {layer}\nGeometry: Point\n")), "{listed}");
-    }
+    let layers: Vec<&str> = listed
+        .lines()
+        .filter_map(|line| line.strip_prefix("Layer name: ").or(line.strip_prefix("Geometry: ")))
+        .collect();
+    assert_eq!(layers, ["ventil", "Point", "ventil_labels", "Point"]);
     assert_eq!(listed.matches("ID[\"EPSG\",5514]").count(), 2);
 }

@@ -73,7 +73,8 @@ impl Target {
     pub fn create_mapping_views(&mut self, tx: &mut Tx<'_>, loaded: &mut Loaded) -> Result<()> {
         let mapping = loaded.importer.mapping();
         let is_gap = |letter: char| !letter.is_alphanumeric() && letter != '_';
-        let is_used = |table: &String| mapping.views.values().any(|query| query.split(is_gap).any(|word| word == table));
+        let is_used =
+            |table: &String| mapping.views.values().any(|query| query.split(is_gap).any(|word| word == table));
         let used: Vec<String> = mapping.tables.iter().map(|rule| rule.table.clone()).filter(is_used).collect();
         for table in used {
             if self.relation(&table).is_none()

@@ -12,8 +12,9 @@ use crate::job::load::dangling::Dangling;
 use crate::mapping::{Holds, Layout, Row};
 use crate::model::{Problem, Problems};
 use crate::store::apply::{self, Deletes, MovedPoint, Op, Outcome, Stage};
+use crate::store::catalog::{self, Relation};
 use crate::store::scan::{Filter, Scan};
-use crate::store::{Tx, catalog, tables};
+use crate::store::{Tx, tables};
 
 /// One member on its way into the tables.
 struct Pass<'a> {
@@ -53,7 +54,8 @@ impl Delivery<'_> {
             routes.sort_unstable();
             routes.dedup();
         }
-        routes.sort_by_cached_key(|route| catalog::depth(&pass.target.relations, &loaded.importer.layout(*route).table));
+        routes
+            .sort_by_cached_key(|route| catalog::depth(&pass.target.relations, &loaded.importer.layout(*route).table));
         for (done, route) in (0..).zip(&routes) {
             (self.progress)("applying", done, routes.len() as u64);
             self.write_route(tx, &mut pass, *route)?;
@@ -108,11 +110,13 @@ impl Delivery<'_> {
         {
             return Ok(());
         }
-        let needs_no_table = if is_new { tally.rows == tally.auxiliary + tally.deletes } else { !writes && !self.syncs() };
+        let needs_no_table =
+            if is_new { tally.rows == tally.auxiliary + tally.deletes } else { !writes && !self.syncs() };
         let goes_straight_in = is_new
             && pass.loaded.only_inserts(route)
             && !is_reprojected(layout, pass.target.srid)
-            && self.returned.is_none();
+            && self.returned.is_none()
+            && !self.may_have_namesakes(pass);
         if needs_no_table {
             self.count_only(pass, route)
         } else if goes_straight_in {
@@ -120,6 +124,14 @@ impl Delivery<'_> {
         } else {
             self.load_through_stage(tx, pass, route)
         }
+    }
+
+    /// Whether an older table may hold the same keys, which only a stage can find out.
+    fn may_have_namesakes(&self, pass: &Pass<'_>) -> bool {
+        let is_older = |relation: &Relation| relation.table.owned && relation.created_by != Some(self.id);
+        pass.loaded.format.conventions.identifiers == Identifiers::PerFile
+            && !self.syncs()
+            && pass.target.relations.iter().any(is_older)
     }
 
     /// For auxiliary records, and deletions from a table that does not exist.

@@ -37,7 +37,11 @@ impl Importer {
             && self.routes[draft.route].names_geometries
         {
             let message = format!("geometry {name} has no column, so it is kept for export only");
-            draft.report(Problem::warning("geometry-unmapped", message, "Name it under `geometry` in the table's rule."));
+            draft.report(Problem::warning(
+                "geometry-unmapped",
+                message,
+                "Name it under `geometry` in the table's rule.",
+            ));
         }
         Ok(())
     }
@@ -45,7 +49,8 @@ impl Importer {
     /// A rule with one geometry column that gives no name means the geometry of its first feature.
     fn name_only_geometry(&mut self, feature: &Feature, route: usize) {
         let Some(first) = feature.shapes.first() else { return };
-        if feature.change == Change::Update || feature.shapes.iter().any(|it| self.shape_named(route, &it.name).is_some())
+        if feature.change == Change::Update
+            || feature.shapes.iter().any(|it| self.shape_named(route, &it.name).is_some())
         {
             return;
         }

@@ -59,7 +59,13 @@ pub(super) fn locate(problem: Problem, row: &postgres::Row) -> Problem {
 }
 
 /// Reports a problem of each of the `count` rows that `from` selects.
-pub(super) fn report(tx: &mut Tx<'_>, from: &str, count: u64, problem: &Problem, problems: &mut Problems) -> Result<()> {
+pub(super) fn report(
+    tx: &mut Tx<'_>,
+    from: &str,
+    count: u64,
+    problem: &Problem,
+    problems: &mut Problems,
+) -> Result<()> {
     if count == 0 {
         return Ok(());
     }
