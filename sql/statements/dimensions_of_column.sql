@@ -1,4 +1,4 @@
-select {fid} as fid, {name}::text as geometry_column, d::integer as number, s::integer as segment,
+select t."$fid" as fid, {name}::text as geometry_column, d::integer as number, s::integer as segment,
     coalesce(segment->>'text', round(length::numeric, 2)::text) as text,
     (dimension->>'angle')::float8 as angle, length, (dimension->>'from_origin')::boolean as from_origin,
     (segment->>'offset')::float8 as text_offset,
@@ -11,7 +11,7 @@ cross join jsonb_array_elements(case when jsonb_typeof(kept) = 'array' then kept
     with ordinality as dimensions (dimension, d)
 cross join jsonb_array_elements(dimension->'segments') with ordinality as segments (segment, s)
 cross join lateral (
-    select st_force2d(st_geometryn(st_multi(t.{column}::geometry), (dimension->>'part')::integer + 1)) as line,
+    select st_force2d(st_geometryn(st_multi(t."$geometry"), (dimension->>'part')::integer + 1)) as line,
         cosd((dimension->>'angle')::float8) as east, sind((dimension->>'angle')::float8) as north
 ) as axis
 cross join lateral (

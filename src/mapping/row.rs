@@ -192,19 +192,17 @@ impl Layout {
         self.columns.iter().enumerate().filter(|(_, column)| column.holds.is_geometry()).map(|(index, _)| index)
     }
 
-    /// The key and the geometries alone, as far as the table has them: all that it takes to move a row.
+    /// The key and the geometries alone, as the table has them: all that it takes to move a row.
+    /// A rule that names no geometry means the table's.
     pub fn reduced_to_geometry(&self, table: &Table) -> Self {
-        let is_kept = |n: &usize| self.key.contains(n) || self.columns[*n].holds.is_geometry();
-        let kept: Vec<usize> = (0..self.columns.len())
-            .filter(is_kept)
-            .filter(|n| table.column(&self.columns[*n].name).is_some())
-            .collect();
-        Self {
-            table: self.table.clone(),
-            columns: kept.iter().filter_map(|n| table.column(&self.columns[*n].name)).cloned().collect(),
-            key: self.key.iter().filter_map(|key| kept.iter().position(|n| n == key)).collect(),
-            ..Self::default()
+        let stored = |column: usize| table.column(&self.columns[column].name).cloned();
+        let mut columns: Vec<Column> = self.key.iter().copied().filter_map(stored).collect();
+        let key = (0..columns.len()).collect();
+        columns.extend(self.geometry_columns().filter_map(stored));
+        if self.geometry_columns().next().is_none() {
+            columns.extend(table.columns.iter().filter(|column| column.holds.is_geometry()).cloned());
         }
+        Self { table: self.table.clone(), columns, key, ..Self::default() }
     }
 
     /// The text that is equal for two rows of a file exactly if they are one feature.

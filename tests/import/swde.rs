@@ -49,6 +49,21 @@ fn stored_parcels_follow_a_moved_point() {
 }
 
 #[test]
+fn parcels_follow_in_a_users_tables_and_another_system() {
+    let bridge = Bridge::new();
+    bridge.sql(
+        "create extension if not exists postgis; create schema swde;
+        create table swde.marks (no int primary key, shape geometry(Point, 4326));
+        create table swde.plots (no int primary key, shape geometry(Polygon, 4326))",
+    );
+    let rules = "[{table: marks, match: G5PZG, key: {no: $id}}, {table: plots, match: G5DZE, key: {no: $id}}]";
+    bridge.file("own.yaml", format!("format: swde\ntables: {rules}"));
+    bridge.load(swde(&[parcel(1, 11, LEFT, ""), corners()]), "--mapping own.yaml");
+    bridge.load(swde(&[boundary_point(2, 11, 24, 0), parcel(2, 11, RIGHT, "")]), "--mapping own.yaml");
+    assert_eq!(bridge.sql("select round(st_area(st_transform(shape, 2177))) from swde.plots order by no"), ["440", "360"]);
+}
+
+#[test]
 fn points_may_move_onto_each_others_old_places() {
     let bridge = with_two_parcels("", "");
     let shifted: String = (0..6).map(|n| boundary_point(n + 1, 11, 20 * (n % 3) + 20, 20 * (n / 3))).collect();

@@ -98,6 +98,27 @@ fn widening_keeps_the_label_view_and_names_a_users_view() {
 }
 
 #[test]
+fn labels_and_dimensions_are_drawn_whatever_their_columns_are_called() {
+    let bridge = Bridge::new();
+    let stops = [(0, 0, 0), (0, 3, 0), (4, 3, 1)];
+    let stops = stops.map(|(east, north, m)| format!("<dp c=\"{}\" m=\"{m}\"/>", krovak(east, north)));
+    let drawn = geometry("label", &text("V1")) + &geometry("dimension", &format!("<d>{}</d>", stops.concat()));
+    bridge.load(valves(&[feature("", 1, "", &drawn)]), "");
+    assert_eq!(bridge.sql("select fid, geometry_column, text from gasxml.ventil_labels"), ["1|label|V1"]);
+    assert_eq!(bridge.sql("select text, angle, st_length(geom) from gasxml.ventil_dimensions"), ["4.00|0|4"]);
+}
+
+#[test]
+fn a_deferred_rule_is_reported_at_its_line() {
+    let bridge = Bridge::new();
+    bridge.load(valves(&[valve("", 1, "DN=50")]), "");
+    bridge.sql("alter table gasxml.ventil add unique (dn) deferrable initially deferred");
+    for flags in ["--dry-run", ""] {
+        assert_eq!(bridge.refused(valves(&[valve("", 2, "DN=80"), valve("", 3, "DN=50")]), flags), ["database-rejects@5"]);
+    }
+}
+
+#[test]
 fn ogrinfo_lists_each_table_and_view_with_its_type_and_system() {
     let bridge = Bridge::new();
     bridge.load(placed(1, &(point("") + &text("V1"))), "");

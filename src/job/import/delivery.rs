@@ -4,7 +4,7 @@ use super::guards::Identifiers;
 use super::member::Place;
 use super::sync::Scope;
 use super::{ImportOptions, Mode, Order};
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 use crate::format::intake::Package;
 use crate::job::check::as_problems;
 use crate::job::checkin::Return;
@@ -14,6 +14,8 @@ use crate::model::Problems;
 use crate::store::apply::{Leftovers, Stage};
 use crate::store::checkouts::Checkout;
 use crate::store::{Session, Tx, deliveries, locks};
+
+const CHECK_RULES_NOW: &str = "set constraints all immediate";
 
 /// A delivery under way.
 pub(super) struct Delivery<'a> {
@@ -38,31 +40,60 @@ pub(super) fn apply(
     receipt: &mut Receipt,
     problems: &mut Problems,
 ) -> Result<()> {
-    let options = order.options;
+    let mut blank = receipt.clone();
     let mut tx = session.begin()?;
-    let checkout = take_turn(&mut tx, order, package, receipt)?;
-    let id = deliveries::begin(&mut tx, order.arrival(receipt))?;
-    if let Some(checkout) = checkout.as_ref().filter(|checkout| checkout.state == "returned" && !options.force) {
-        let sha256 = receipt.sha256.as_deref().unwrap_or_default();
-        receipt.duplicate_of = deliveries::checked_in_before(&mut tx, sha256, &checkout.schema)?;
-    }
-    if receipt.duplicate_of.is_none() {
-        let returned = checkout.map(|checkout| Return::begin(&mut tx, &checkout, options)).transpose()?;
-        Delivery::new(id, order, returned, receipt).apply_members(&mut tx, package, problems)?;
-    }
+    let id = make_changes(&mut tx, order, package, receipt, problems)?;
     if problems.has_errors() {
         return Ok(());
     }
     order.require_unchanged()?;
-    let status = match (receipt.duplicate_of, options.dry_run) {
+    let status = match (receipt.duplicate_of, order.options.dry_run) {
         (Some(_), _) => Status::Duplicate,
         (None, true) => Status::Checked,
         (None, false) => Status::Applied,
     };
     receipt.conclude(status, problems);
-    if options.dry_run {
-        // A deferred rule would fail the commit, so it must fail a dry run too.
-        return Ok(tx.batch_execute("set constraints all immediate")?);
+    let deferred = match end(tx, id, receipt, order.options.dry_run) {
+        Err(Failure::Refused(deferred)) => deferred,
+        other => return other,
+    };
+    // A deferred rule fails at the commit, and names no row. A trial in which it holds at once does.
+    let (mut trial, mut found) = (session.begin()?, Problems::default());
+    trial.batch_execute(CHECK_RULES_NOW)?;
+    make_changes(&mut trial, order, package, &mut blank, &mut found)?;
+    if found.has_errors() {
+        *problems = found;
+        return Ok(());
+    }
+    Err(Failure::Refused(deferred))
+}
+
+/// Returns the number of the delivery.
+fn make_changes(
+    tx: &mut Tx<'_>,
+    order: Order<'_>,
+    package: &Package,
+    receipt: &mut Receipt,
+    problems: &mut Problems,
+) -> Result<i64> {
+    let options = order.options;
+    let checkout = take_turn(tx, order, package, receipt)?;
+    let id = deliveries::begin(tx, order.arrival(receipt))?;
+    if let Some(checkout) = checkout.as_ref().filter(|checkout| checkout.state == "returned" && !options.force) {
+        let sha256 = receipt.sha256.as_deref().unwrap_or_default();
+        receipt.duplicate_of = deliveries::checked_in_before(tx, sha256, &checkout.schema)?;
+    }
+    if receipt.duplicate_of.is_none() {
+        let returned = checkout.map(|checkout| Return::begin(tx, &checkout, options)).transpose()?;
+        Delivery::new(id, order, returned, receipt).apply_members(tx, package, problems)?;
+    }
+    Ok(id)
+}
+
+/// Commits with the receipt. A dry run only checks what the commit would.
+fn end(mut tx: Tx<'_>, id: i64, receipt: &mut Receipt, dry_run: bool) -> Result<()> {
+    if dry_run {
+        return Ok(tx.batch_execute(CHECK_RULES_NOW)?);
     }
     receipt.delivery = Some(id);
     deliveries::finish(&mut tx, id, &receipt.to_json())?;

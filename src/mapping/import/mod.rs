@@ -212,7 +212,8 @@ impl Importer {
                 return Err(Limits::exceeded("tables", self.limits.tables, "the number of tables").into());
             }
             let table = self.tables.iter().find(|table| table.name == self.mapping.tables[rule].table);
-            let declared = |name: &str| self.declaration(class?, name);
+            let named = self.mapping.tables[rule].codes.literals().next();
+            let declared = |name: &str| self.declaration(class.or(named.as_deref())?, name);
             let route = Route::new((rule, &self.mapping.tables[rule]), table, &self.format.conventions, declared)?;
             self.routes.push(route);
             self.routes.len() - 1

@@ -117,7 +117,9 @@ fn convert(route: &mut Route, index: usize, spelling: &Spelling, draft: &mut Dra
         let value = text.and_then(|text| read(route, index, text, draft));
         let ValueRoute { converter, widens, .. } = &route.values[index];
         let written = value.as_ref().map(|value| converter.write(value, spelling));
-        comes_back &= written.as_ref().map_or("", Text::as_str) == text.map_or("", Text::as_str);
+        // An empty value and null are the same in every type but text.
+        let is_blank = written.is_none() && text.is_some_and(Text::is_empty) && converter.holds != ValueType::Text;
+        comes_back &= is_blank || written.as_ref() == text;
         // A column that may yet become text needs the text as it was sent.
         stored.push(value.and_then(|value| if *widens { text.cloned() } else { Some(value.spell(&Spelling::ISO)) }));
     }

@@ -35,7 +35,7 @@ pub fn create_views(tx: &mut Tx<'_>, relation: &Relation, layout: &Layout) -> Re
     for (is_needed, drawn) in [(layout.has_labels, Drawn::Labels), (layout.has_dimensions, Drawn::Dimensions)] {
         let is_outdated = |(_, old): (String, String)| old.starts_with(MARK) && old != comment(relation);
         if is_needed && inspect(tx, &drawn.view(relation))?.is_none_or(is_outdated) {
-            create_view(tx, relation, &label_texts(layout), drawn)?;
+            create_view(tx, relation, layout, drawn)?;
         }
     }
     Ok(())
@@ -52,54 +52,29 @@ fn comment(relation: &Relation) -> String {
     format!("{MARK} {}", sql::list(geometries(relation).map(|(name, _)| name)))
 }
 
-fn label_texts(layout: &Layout) -> Vec<(String, String)> {
-    let name = |column: &usize| layout.columns[*column].name.clone();
-    layout.label_texts.iter().map(|(geometry, text)| (name(geometry), name(text))).collect()
+/// The column that holds the text of a geometry column's first label.
+fn label_text<'a>(layout: &'a Layout, geometry: &str) -> Option<&'a str> {
+    let (_, text) = layout.label_texts.iter().find(|(column, _)| layout.columns[*column].name == geometry)?;
+    Some(&layout.columns[*text].name)
 }
 
-fn create_view(tx: &mut Tx<'_>, relation: &Relation, label_texts: &[(String, String)], drawn: Drawn) -> Result<()> {
+fn create_view(tx: &mut Tx<'_>, relation: &Relation, layout: &Layout, drawn: Drawn) -> Result<()> {
     let Some((_, srid)) = geometries(relation).next() else { return Ok(()) };
-    let key = relation.row_key();
-    let fid = if let [only] = key.as_slice() {
-        format!("t.{}", Ident(only))
-    } else {
-        format!("{}::text", relation.key_sql())
-    };
     let of_column = |(column, column_srid): (&str, i32)| {
-        let text = label_texts.iter().find(|(geometry, _)| geometry == column).map(|(_, text)| Ident(text));
-        // The view names only the columns that it draws, so that it stands in the way of no change to others.
-        let rows = if relation.table.owned {
-            let columns = sql::list(std::iter::once(Ident(column)).chain(text));
-            format!(r#"(select fid, {columns}, detail as "$detail" from {})"#, relation.name())
-        } else {
-            let columns = sql::list(
-                key.iter().map(|name| Ident(name)).chain([Ident(column)]).chain(text).map(|name| format!("t.{name}")),
-            );
-            let kept = format!(
-                "geobridge.kept as k on k.table_id = {} and k.key = {}",
-                relation.id.unwrap_or(0),
-                relation.key_sql()
-            );
-            format!(r#"(select {columns}, k.detail as "$detail" from {} as t left join {kept})"#, relation.name())
-        };
-        let first_text = text.map_or_else(|| "label->>'text'".to_owned(), |text| format!("t.{text}::text"));
-        let unkept = if text.is_some() { r#"'[{"part": 0, "angle": 0}]'"# } else { "null" };
-        let template =
-            if drawn == Drawn::Labels { statement!("labels_of_column") } else { statement!("dimensions_of_column") };
-        let (name, column) = (Literal(column), Ident(column));
-        sql::fill(
-            template,
-            &[
-                ("fid", &fid),
-                ("name", &name),
-                ("column", &column),
-                ("rows", &rows),
-                ("srid", &srid),
-                ("column_srid", &column_srid),
-                ("first_text", &first_text),
-                ("unkept", &unkept),
-            ],
-        )
+        let text = label_text(layout, column);
+        let (rows, name) = (drawn_rows(relation, column, text), Literal(column));
+        match drawn {
+            Drawn::Dimensions => statement!("dimensions_of_column", rows = rows, name = name, srid = srid),
+            Drawn::Labels => statement!(
+                "labels_of_column",
+                rows = rows,
+                name = name,
+                srid = srid,
+                column_srid = column_srid,
+                first_text = if text.is_some() { r#"t."$text""# } else { "label->>'text'" },
+                unkept = if text.is_some() { r#"'[{"part": 0, "angle": 0}]'"# } else { "null" },
+            ),
+        }
     };
     let drawings = sql::joined(geometries(relation).map(of_column), " union all ");
     let view = drawn.view(relation);
@@ -108,6 +83,28 @@ fn create_view(tx: &mut Tx<'_>, relation: &Relation, label_texts: &[(String, Str
         where text is not null and geom is not null; comment on view {view} is {}",
         Literal(&comment(relation))
     ))?)
+}
+
+fn drawn_rows(relation: &Relation, column: &str, text: Option<&str>) -> String {
+    let fid = match relation.row_key().as_slice() {
+        [only] => format!("t.{}", Ident(only)),
+        _ => format!("{}::text", relation.key_sql()),
+    };
+    let (detail, kept) = if relation.table.owned {
+        ("t.detail", String::new())
+    } else {
+        let (id, key) = (relation.id.unwrap_or(0), relation.key_sql());
+        ("k.detail", format!("left join geobridge.kept as k on k.table_id = {id} and k.key = {key}"))
+    };
+    statement!(
+        "drawn_rows",
+        fid = fid,
+        column = Ident(column),
+        text = text.map_or_else(|| "null".to_owned(), |text| format!("t.{}", Ident(text))),
+        detail = detail,
+        table = relation.name(),
+        kept = kept,
+    )
 }
 
 /// Drops geobridge's own among these views, and returns the statements that create them again.

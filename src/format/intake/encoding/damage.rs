@@ -4,7 +4,7 @@ use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 
 use super::language::{self, Cost};
 use super::sample::Word;
-use super::{dos, total_cost};
+use super::{Evidence, dos, total_cost};
 use crate::format::{Language, Reading};
 use crate::model::{Problem, Severity};
 
@@ -15,14 +15,9 @@ const FOREIGN_LETTER: Cost = 6;
 const MOST_SUSPECTS: usize = 200;
 
 /// The worst that is wrong, with a word that shows it. If the user `named` the encoding, nothing is an error.
-pub(super) fn find<'a>(
-    words: &'a [Word],
-    encoding: &'static Encoding,
-    reading: &Reading,
-    named: bool,
-) -> Option<(Problem, &'a Word)> {
-    let costs = words.iter().map(|word| (word, language::cost(&word.text(encoding), reading.language)));
-    let costs: Vec<_> = costs.collect();
+pub(super) fn find<'a>(evidence: &Evidence<'a>, encoding: &'static Encoding, named: bool) -> Option<(Problem, &'a Word)> {
+    let Evidence { words, reading, .. } = *evidence;
+    let costs: Vec<_> = words.iter().map(|word| (word, evidence.word_cost(word, encoding))).collect();
     let unreadable = encoding
         .is_single_byte()
         .then(|| mixed(words, encoding, reading.language).or_else(|| dos_page(words, &costs, reading)));

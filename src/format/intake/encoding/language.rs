@@ -15,6 +15,15 @@ const PUNCTUATION: &str = "„“”‚‘’«»–—…\u{a0}";
 /// These stand beside numbers, or alone.
 const SIGNS: &str = "°±§²³µ×÷·•‰€©®™№Øø½¼¾´";
 
+/// The language that is written in the same code pages.
+pub(super) fn neighbour(language: Language) -> Option<Language> {
+    match language {
+        Language::Czech => Some(Language::Polish),
+        Language::Polish => Some(Language::Czech),
+        Language::Russian => None,
+    }
+}
+
 /// The first and last character are only the word's neighbours.
 pub(super) fn cost(word: &str, language: Language) -> Cost {
     let letters: Vec<char> = word.chars().collect();
@@ -62,7 +71,7 @@ fn is_latin(letter: char) -> bool {
 fn polish(before: char, own: char, after: char) -> Option<Cost> {
     let follows_consonant = before.is_alphabetic() && !"aąeęoóuy".contains(before);
     let misplaced = match own {
-        'ą' | 'ę' => !follows_consonant || after.is_ascii_digit(),
+        'ą' | 'ę' => !follows_consonant || after.is_ascii_digit() || "aeiouyáéěíúůý".contains(after),
         'ń' => !before.is_alphabetic(),
         _ => false,
     };

@@ -71,7 +71,7 @@ pub(super) fn detect(
         (None, Some(named)) => (named, evidence.doubt_about(named)),
         (None, None) => evidence.choose(),
     };
-    let damage = damage::find(&words, encoding, reading, named.is_some());
+    let damage = damage::find(&evidence, encoding, named.is_some());
     if let Some((problem, word)) = damage {
         problems.push(problem.at(sample::line_at(&input, word.offset)?).with_value(word.text(encoding).trim()));
     } else if let Some(doubt) = doubt {
@@ -174,7 +174,17 @@ impl Evidence<'_> {
     }
 
     fn cost(&self, encoding: &'static Encoding) -> Cost {
-        total_cost(self.words, encoding, self.language())
+        self.words.iter().map(|word| self.word_cost(word, encoding)).sum()
+    }
+
+    /// A declaration is believed even if the words are in the other language that its code page serves.
+    fn word_cost(&self, word: &Word, encoding: &'static Encoding) -> Cost {
+        let text = word.text(encoding);
+        let own = language::cost(&text, self.language());
+        match language::neighbour(self.language()) {
+            Some(neighbour) if self.declared == Some(encoding) => own.min(language::cost(&text, neighbour)),
+            _ => own,
+        }
     }
 
     fn language(&self) -> Language {
