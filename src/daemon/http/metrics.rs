@@ -16,7 +16,7 @@ const OF_DAEMON: &[Gauge<Snapshot>] = &[
 ];
 
 const OF_FOLDER: &[Gauge<FolderState>] = &[
-    ("folder_served", "Whether this daemon serves the folder.", |it| Some(it.served.into())),
+    ("folder_served", "0 while another daemon works in the folder.", |it| Some(it.served.into())),
     ("folder_faulty", "Whether a fault keeps the folder from working.", |it| Some(it.fault.is_some().into())),
     ("folder_held", "Whether later files are held after a refusal.", |it| Some(it.held.is_some().into())),
     ("folder_waiting_files", "Files in the folder.", |it| Some(it.waiting_count as f64)),
