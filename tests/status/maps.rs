@@ -33,10 +33,12 @@ fn a_map_shows_features_where_the_delivery_left_them_whatever_came_later() {
     assert_eq!(layers(&site, 1), first);
     assert_eq!(layers(&site, 2), second);
 
-    bridge.load(valves(&[valve("i", 0, ""), valve("d", 3, ""), valve("i", 9, "")]), "");
+    bridge.run("undo 2");
     bridge.sql("update gasxml.ventil set poloha = st_translate(poloha, 5000, 5000)");
     assert_eq!(layers(&site, 1), first);
     assert_eq!(layers(&site, 2), second);
+    let undo = ["inserted: 100 400h0", "updated: 1500 400h0, 200 400h0", "former: 300 400h0", "deleted: 400 400h0"];
+    assert_eq!(layers(&site, 3), undo);
 
     bridge.sql("update geobridge.installation set pruned_until = now()");
     assert!(site.get("/deliveries/2").body.contains("has been pruned"));
@@ -45,12 +47,9 @@ fn a_map_shows_features_where_the_delivery_left_them_whatever_came_later() {
 #[test]
 fn a_browser_leaves_holes_open_and_hides_a_layer_on_request() {
     let bridge = Bridge::new();
-    let ring =
-        |from, to| format!("<lr>{}</lr>", segment(&[(from, from), (to, from), (to, to), (from, to), (from, from)]));
-    bridge.load(
-        valves(&[feature("i", 1, "", &format!("<g n=\"a\"><reg>{}{}</reg></g>", ring(0, 100), ring(40, 60)))]),
-        "",
-    );
+    let ring = |from, to| segment(&[(from, from), (to, from), (to, to), (from, to), (from, from)]);
+    let area = format!("<g n=\"a\"><reg><lr>{}</lr><h>{}</h></reg></g>", ring(0, 100), ring(40, 60));
+    bridge.load(valves(&[feature("i", 1, "", &area)]), "");
     let site = Site::start(&bridge, SURVEY);
 
     let mut browser = Browser::start();
@@ -95,6 +94,18 @@ fn many_features_are_counted_in_squares_and_a_few_among_them_are_still_drawn() {
     }
     assert!(site.get("/deliveries/1").body.contains("A square is 15 m wide"));
     assert_eq!(layers(&site, 2)[1], "deleted: 552 1100h0");
+}
+
+#[test]
+fn a_users_own_table_is_mapped_without_its_earlier_rows() {
+    let bridge = Bridge::new();
+    bridge.sql(
+        "create extension postgis; create schema gasxml;
+        create table gasxml.ventil (id serial primary key, source text, source_id text, poloha geometry(Point, 5514));
+        insert into gasxml.ventil (source, source_id, poloha) values ('old', '7', 'SRID=5514;POINT(-699300 -1050000)')",
+    );
+    bridge.load(valves(&[valve("i", 0, ""), valve("i", 14, "")]), "");
+    assert_eq!(layers(&Site::start(&bridge, SURVEY), 1), ["inserted: 100 400h0, 1500 400h0"]);
 }
 
 #[test]

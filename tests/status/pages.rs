@@ -19,7 +19,8 @@ fn text_from_files_stays_text_and_values_stay_out() {
 
     let mut browser = Browser::start();
     browser.resize(360);
-    for path in ["/deliveries/1", "/deliveries/2", "/?sender=%22%3E%3Cimg%20src=x%3E", "/"] {
+    let deliveries = bridge.sql("select '/deliveries/' || id from geobridge.delivery");
+    for path in deliveries.iter().map(String::as_str).chain(["/?sender=%22%3E%3Cimg%20src=x%3E", "/"]) {
         browser.open(&site, path);
         assert_eq!(browser.texts("script, iframe, b, main img"), [""; 0], "{path}");
         assert_eq!(browser.evaluate("document.documentElement.scrollWidth <= innerWidth"), true, "{path}");
