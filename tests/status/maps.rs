@@ -100,7 +100,7 @@ fn many_features_are_counted_in_squares_and_a_few_among_them_are_still_drawn() {
 fn a_users_own_table_is_mapped_without_its_earlier_rows() {
     let bridge = Bridge::new();
     bridge.sql(
-        "create extension postgis; create schema gasxml;
+        "create extension if not exists postgis; create schema gasxml;
         create table gasxml.ventil (id serial primary key, source text, source_id text, poloha geometry(Point, 5514));
         insert into gasxml.ventil (source, source_id, poloha) values ('old', '7', 'SRID=5514;POINT(-699300 -1050000)')",
     );
