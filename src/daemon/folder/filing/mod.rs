@@ -209,3 +209,6 @@ pub fn recover(folder: &Directory, drafts: &Drafts, may_go_on: bool) -> io::Resu
     }
     Ok(recovered)
 }
+
+#[cfg(test)]
+mod tests;

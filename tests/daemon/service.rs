@@ -1,0 +1,90 @@
+//! Checking and reloading the configuration, the log, and systemd.
+
+use std::os::unix::net::UnixDatagram;
+use std::time::Duration;
+
+use rustix::process::Signal;
+use serde_json::Value;
+
+use crate::harness::{Daemon, folder, one_valve, receipt};
+use crate::support::Bridge;
+use crate::support::files::{valve, valves};
+
+#[test]
+fn check_names_all_that_is_missing() {
+    let bridge = Bridge::new();
+    let export = "exports: [{ name: city, format: gasxml, output: 'out/{date}/all.xml', command: [./upload] }]";
+    bridge.file("geobridge.yaml", folder("") + export);
+    let said = bridge.exits(2, "run --check").err;
+    assert!(["folder survey: ", "out/ must be", "no program"].iter().all(|fault| said.contains(fault)), "{said}");
+    bridge.file("drop/1.xml", one_valve(1));
+    bridge.file("geobridge.yaml", folder(""));
+    assert!(bridge.run("run --check").starts_with("geobridge.yaml is in order: 1 folder, 0 exports"));
+    assert!(bridge.path("drop/1.xml").exists());
+}
+
+#[test]
+fn the_flag_and_the_variable_come_before_the_configuration() {
+    let bridge = Bridge::new();
+    let nowhere = format!("host={}", bridge.folder().display());
+    bridge.file("etc/wrong.yaml", format!("database: {nowhere}"));
+    bridge.file("etc/right.yaml", format!("database: '{}'", bridge.url));
+    bridge.run("run --check --config etc/wrong.yaml");
+    bridge.exits(3, &format!("run --check --config etc/right.yaml --database {nowhere}"));
+    let mut unaided = bridge.command("run --check --config etc/right.yaml");
+    assert!(unaided.env_remove("GEOBRIDGE_DATABASE").output().unwrap().status.success());
+}
+
+#[test]
+fn a_reload_keeps_the_old_configuration_if_the_new_is_wrong() {
+    let bridge = Bridge::new();
+    let daemon = Daemon::start(&bridge, &folder(", schema: old"));
+    daemon.logs("watching");
+    for (keys, said, schema) in [(", shema: new", "did you mean `schema`", "old"), (", schema: new", "reloaded", "new")]
+    {
+        bridge.file("geobridge.yaml", folder(keys));
+        daemon.signal(Signal::HUP);
+        daemon.logs(said);
+        bridge.file(&format!("drop/{schema}.xml"), one_valve(1));
+        assert_eq!(receipt(&bridge, &format!("drop/processed/{schema}.xml"))["schema"], schema);
+    }
+    daemon.stop();
+}
+
+#[test]
+fn the_log_can_be_json_and_holds_no_value_or_password() {
+    let bridge = Bridge::new();
+    bridge.file("drop/1.xml", valves(&[valve("u", 1, "Majitel=Nováková")]));
+    let mut command = bridge.command("run");
+    command.env("GEOBRIDGE_DATABASE", format!("{}&password=hunter2", bridge.url)).env("GEOBRIDGE_LOG", "trace");
+    let daemon = Daemon::start_with(&bridge, &(folder("") + "log_format: json"), command);
+    daemon.logs("\"refused\"");
+    daemon.logs("connected");
+    let log = daemon.log();
+    let lines: Vec<Value> = log.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    assert!(lines.iter().any(|line| line["file"] == "1.xml" && line["folder"] == "survey" && line["line"] == 4));
+    assert!(!log.contains("Nováková") && !log.contains("hunter2"));
+}
+
+#[test]
+fn systemd_hears_of_each_stage() {
+    let bridge = Bridge::new();
+    let socket = UnixDatagram::bind(bridge.path("notify")).unwrap();
+    socket.set_read_timeout(Some(Duration::from_mins(2))).unwrap();
+    let hears = |news: &str| {
+        let mut buffer = [0; 100];
+        while !buffer.starts_with(news.as_bytes()) {
+            socket.recv(&mut buffer).unwrap();
+        }
+    };
+    let mut command = bridge.command("run");
+    command.env("NOTIFY_SOCKET", bridge.path("notify")).env("WATCHDOG_USEC", "2000000");
+    let daemon = Daemon::start_with(&bridge, &folder(""), command);
+    hears("READY=1");
+    hears("WATCHDOG=1");
+    daemon.signal(Signal::HUP);
+    hears("RELOADING=1");
+    hears("READY=1");
+    daemon.stop();
+    hears("STOPPING=1");
+}
