@@ -8,6 +8,9 @@ use super::command::Command;
 use super::config::Config;
 use super::folder::Shelf;
 use crate::failure::{Failure, Result};
+use crate::job::mappings;
+use crate::mapping::Document;
+use crate::model::Severity;
 use crate::store::{Session, service};
 
 /// Reports all that is wrong on this machine at once, and asks the database only if nothing is.
@@ -36,6 +39,11 @@ fn database_faults(config: &Config) -> Result<Vec<String>> {
             && !service::may_use_schema(&mut session, schema)?
         {
             faults.push(format!("folder {}: this role may neither use nor create schema {schema}", folder.name));
+        }
+        if let Some(name) = &folder.mapping {
+            let mut document = Document::open(name, &config.base)?;
+            mappings::check(&mut document, folder.schema(), || Session::open(&config.database)).map_or(Ok(()), Err)?;
+            faults.extend((document.count(Severity::Error) > 0).then(|| document.report()));
         }
     }
     for database in config.exports.iter().filter_map(|export| export.database.as_ref()) {

@@ -2,8 +2,6 @@
 
 use std::time::Duration;
 
-use jiff::{SignedDuration, Timestamp};
-
 use super::state::{ExportState, ExportSuccess, Incident};
 use super::worker::Context;
 use crate::failure::Result;
@@ -11,8 +9,6 @@ use crate::store::Session;
 use crate::store::service::{self, Standing};
 
 const INTERVAL: Duration = Duration::from_secs(1);
-/// A run may be under way for this long before it counts as overdue.
-const GRACE: SignedDuration = SignedDuration::from_mins(15);
 
 pub fn watch(context: &Context) {
     let (mut session, mut last_fault) = (None, Some(String::new()));
@@ -26,10 +22,7 @@ pub fn watch(context: &Context) {
             Some(fault) => tracing::warn!(fault, "the database cannot be used; files wait"),
             None => tracing::info!(database = %context.database, "connected"),
         }
-        context.state.update(|all| {
-            Incident::note(&mut all.database_fault, fault.as_deref());
-            all.exports.iter_mut().for_each(judge);
-        });
+        context.state.update(|all| Incident::note(&mut all.database_fault, fault.as_deref()));
         last_fault = fault;
         context.control.sleep(INTERVAL);
     }
@@ -54,10 +47,4 @@ fn show(export: &mut ExportState, standing: Standing) {
     export.next_run = standing.due;
     export.last_success = standing.success.map(|it| ExportSuccess { at: it.at, file: it.path, features: it.features });
     export.last_failure = standing.failure.map(|(at, text)| Incident { at, text });
-}
-
-/// Needs no database, since a run is missed above all when that is down.
-fn judge(export: &mut ExportState) {
-    let is_late = export.next_run.is_some_and(|due| Timestamp::now().duration_since(due) > GRACE);
-    export.overdue = is_late || export.last_failure.is_some();
 }

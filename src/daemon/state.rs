@@ -3,13 +3,15 @@
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use jiff::Timestamp;
+use jiff::{SignedDuration, Timestamp};
 
 use super::config::Config;
 use crate::store::connect::Database;
 
 /// How many of a folder's waiting files are listed by name.
 pub const LISTED_FILES: usize = 50;
+/// An export may be under way for this long before it counts as overdue.
+const GRACE: SignedDuration = SignedDuration::from_mins(15);
 
 /// Shared by all threads; a clone is another handle.
 #[derive(Clone)]
@@ -130,7 +132,13 @@ impl State {
     }
 
     pub fn snapshot(&self) -> Snapshot {
-        self.lock().snapshot.clone()
+        let mut snapshot = self.lock().snapshot.clone();
+        // By the clock alone, since a run is missed above all when the database is down.
+        for export in &mut snapshot.exports {
+            let is_late = export.next_run.is_some_and(|due| Timestamp::now().duration_since(due) > GRACE);
+            export.overdue = is_late || export.last_failure.is_some();
+        }
+        snapshot
     }
 
     pub fn is_healthy(&self) -> bool {

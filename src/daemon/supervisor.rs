@@ -91,9 +91,10 @@ impl Supervisor {
         let news: Vec<_> = [NotifyState::Reloading].into_iter().chain(NotifyState::monotonic_usec_now()).collect();
         tell_systemd(&news);
         let fault = source.load().and_then(|config| self.adopt(config)).err().map(|failure| failure.to_string());
-        match &fault {
-            Some(fault) => tracing::error!(fault, "the configuration is wrong; the old one stays in force"),
-            None => tracing::info!("reloaded"),
+        if let Some(fault) = &fault {
+            tracing::error!(fault, "the configuration is wrong; the old one stays in force");
+        } else {
+            tracing::info!("reloaded");
         }
         self.state.update(|all| all.failed_reload = fault.map(Incident::now));
         tell_systemd(&[NotifyState::Ready]);

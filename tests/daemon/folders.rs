@@ -49,7 +49,9 @@ fn a_refused_file_that_is_moved_back_is_tried_again() {
 fn an_event_wakes_the_folder_and_temporary_names_are_left_alone() {
     let bridge = Bridge::new();
     let ignored = [".hidden.xml", "Thumbs.db", "a.xml.filepart", "notes.PDF", "~$a.xml"];
-    ignored.iter().for_each(|name| dated(&bridge, &format!("drop/{name}"), 1, &one_valve(1)));
+    for name in ignored {
+        dated(&bridge, &format!("drop/{name}"), 1, &one_valve(1));
+    }
     bridge.file("drop/first.xml", one_valve(2));
     let config = "folders: [{ name: survey, path: drop, settle: 100ms, scan: 1h, patience: 1h, ignore: '*.pdf' }]";
     let _daemon = Daemon::start(&bridge, config);

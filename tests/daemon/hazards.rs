@@ -87,6 +87,22 @@ fn an_import_that_waits_stops_no_other_folder() {
 }
 
 #[test]
+fn a_locked_row_stops_no_other_folder_of_its_schema() {
+    let bridge = Bridge::new();
+    bridge.load(one_valve(1), "");
+    let mut editor = bridge.connect();
+    editor.batch_execute("begin; update gasxml.ventil set stav = 'edited'").unwrap();
+    bridge.file("drop/1.xml", crate::harness::link_of_chain(2));
+    let _daemon = Daemon::start(&bridge, &(folder("") + "  - { name: b, path: other, settle: 100ms }"));
+    let waiting = "select pid from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'";
+    wait("the import waits for the row", || !bridge.sql(waiting).is_empty());
+    bridge.file("other/3.xml", one_valve(3));
+    receipt(&bridge, "other/processed/3.xml");
+    editor.batch_execute("commit").unwrap();
+    assert_eq!(receipt(&bridge, "drop/processed/1.xml")["updated"], 1);
+}
+
+#[test]
 fn a_full_disk_only_delays_a_file() {
     let bridge = Bridge::new();
     let daemon = Daemon::start(&bridge, &folder(""));

@@ -80,10 +80,8 @@ fn exports_read_from_a_standby_and_the_daemon_follows_its_promotion() {
 
 #[test]
 fn the_grants_in_the_manual_are_enough() {
-    let manual = include_str!("../../docs/operations.md");
-    let grants = manual.split_once("```sql\n").unwrap().1.split_once("```").unwrap().0;
     let cluster = Cluster::with_postgis();
-    cluster.sql("gis", grants);
+    cluster.sql("gis", &grants(0));
     let bridge = Bridge::at(&cluster.url("gis").replace("postgres@", "geobridge@"));
     bridge.file("drop/sheet.txt", sxf("N-38-1", &[well(1, "well")]));
     drop_chain(&bridge, 5);
@@ -96,4 +94,24 @@ fn the_grants_in_the_manual_are_enough() {
     bridge.run("checkout job --schema gasxml --output out");
     bridge.run("checkin out/job.ecw.xml");
     daemon.stop();
+}
+
+#[test]
+fn the_grants_in_the_manual_are_enough_for_a_table_of_the_users() {
+    let cluster = Cluster::with_postgis();
+    cluster.sql("gis", "create schema net; create table net.valves (id integer primary key, state text)");
+    cluster.sql("gis", &(grants(0) + &grants(1)));
+    let bridge = Bridge::at(&cluster.url("gis").replace("postgres@", "geobridge@"));
+    let table = "{ table: valves, match: ventil, key: { id: ID }, columns: { state: Stav } }";
+    bridge.file("net.yaml", format!("format: gasxml\nschema: net\ntables: [{table}]"));
+    drop_chain(&bridge, 5);
+    let _daemon = Daemon::start(&bridge, &folder(", mapping: net.yaml"));
+    assert_chain_applied(&bridge, 5);
+    assert_eq!(bridge.sql("select id from net.valves order by 1"), ["1", "3", "4", "5"]);
+}
+
+/// The manual's blocks of SQL, from 0.
+fn grants(block: usize) -> String {
+    let rest = include_str!("../../docs/operations.md").split("```sql\n").nth(block + 1).unwrap();
+    rest.split_once("```").unwrap().0.to_owned()
 }

@@ -44,7 +44,7 @@ fn a_feed_runs_by_the_clock_and_its_files_sort_in_order() {
     wait("two runs are heard of", || fs::read_to_string(bridge.path("heard")).is_ok_and(|it| it.lines().count() > 1));
     daemon.stop();
     assert_eq!(names(&bridge, "out")[..2], ["city.xml", "city_002.xml"]);
-    let features = |file| bridge.read(file, "windows-1250").matches("<f ").count();
+    let features = |file| bridge.read(file, "windows-1250").matches("n=\"ID\"").count();
     assert_eq!(["out/city.xml", "out/city_002.xml"].map(features), [1, 0]);
 }
 

@@ -24,6 +24,22 @@ fn check_names_all_that_is_missing() {
 }
 
 #[test]
+fn check_holds_a_conversion_table_against_the_database() {
+    let bridge = Bridge::new();
+    bridge.sql("create schema net; create table net.valves (id integer primary key, state text)");
+    bridge.file("etc/drop/.keep", "");
+    bridge.file("etc/geobridge.yaml", folder(", mapping: net.yaml"));
+    for (column, status) in [("state", 0), ("stat", 2)] {
+        let table = format!("{{ table: valves, match: ventil, key: {{ id: ID }}, columns: {{ {column}: Stav }} }}");
+        bridge.file("etc/net.yaml", format!("format: gasxml\nschema: net\ntables: [{table}]"));
+        assert_eq!(
+            bridge.exits(status, "run --check --config etc/geobridge.yaml").err.contains("`state`"),
+            status == 2
+        );
+    }
+}
+
+#[test]
 fn the_flag_and_the_variable_come_before_the_configuration() {
     let bridge = Bridge::new();
     let nowhere = format!("host={}", bridge.folder().display());

@@ -173,6 +173,7 @@ impl FolderKeys {
             name: self.name.0.clone(),
             path: shared.base.join(&self.path),
             options: self.import_options(shared)?,
+            mapping: self.mapping.clone(),
             settle,
             scan,
             patience: Time::or(self.patience, settle.max(Duration::from_secs(1)) * PATIENCE),

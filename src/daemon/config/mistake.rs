@@ -8,18 +8,20 @@ pub fn describe(error: &Error, text: &str) -> (u64, String) {
     let line = error.location().map_or(1, |location| location.line().max(1));
     let source = text.lines().nth(usize::try_from(line - 1).unwrap_or(usize::MAX)).unwrap_or_default();
     let message = match error {
-        Error::SerdeUnknownField { field, expected, .. } if is_key(field, source) => unknown_key(field, expected),
+        Error::SerdeUnknownField { field, expected, .. } if is_key(field, source) => {
+            format!("unknown key `{field}` in line {line}; {}", hint(field, expected))
+        }
         Error::SerdeMissingField { field, .. } => format!("the key `{field}` is missing"),
         _ => {
             let message = error.render_with_formatter(&UserMessageFormatter);
             if may_be_secret(source) || may_be_secret(&message) {
                 "this line cannot be read; write `key: value`, and put a connection string in quotes".to_owned()
             } else {
-                message
+                message.split(" at line ").next().unwrap_or_default().to_owned()
             }
         }
     };
-    (line, format!("{message} (line {line})").replacen(&format!(" at line {line}, column"), ", column", 1))
+    (line, message)
 }
 
 /// A comma in an unquoted password can make the rest of it look like a key.
@@ -33,10 +35,10 @@ fn may_be_secret(text: &str) -> bool {
     ["database", "password", "://"].iter().any(|sign| text.contains(sign))
 }
 
-fn unknown_key(key: &str, known: &[&str]) -> String {
+fn hint(key: &str, known: &[&str]) -> String {
     let likeness = |other: &str| strsim::jaro_winkler(&key.to_lowercase(), other);
     match known.iter().max_by(|one, other| likeness(one).total_cmp(&likeness(other))) {
-        Some(nearest) if likeness(nearest) > 0.8 => format!("unknown key `{key}`; did you mean `{nearest}`?"),
-        _ => format!("unknown key `{key}`; the keys here are {}", known.join(", ")),
+        Some(nearest) if likeness(nearest) > 0.8 => format!("did you mean `{nearest}`?"),
+        _ => format!("the keys here are {}", known.join(", ")),
     }
 }

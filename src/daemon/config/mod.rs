@@ -25,6 +25,8 @@ const SYSTEM_FILE: &str = "/etc/geobridge/geobridge.yaml";
 const LOCAL_FILE: &str = "geobridge.yaml";
 
 pub struct Config {
+    /// Where relative paths start.
+    pub base: PathBuf,
     pub database: Database,
     pub http: Option<SocketAddr>,
     pub log_format: LogFormat,
@@ -36,6 +38,8 @@ pub struct Folder {
     pub name: String,
     pub path: PathBuf,
     pub options: ImportOptions,
+    /// The conversion table, as the configuration names it.
+    pub mapping: Option<String>,
     /// How long a file must stay as it is before it is taken.
     pub settle: Duration,
     pub scan: Duration,
@@ -98,14 +102,20 @@ impl Source {
             self.mistake(line, &message)
         })?;
         let path = std::path::absolute(&self.path)?;
-        let shared = file.shared(path.parent().unwrap_or(&path));
+        let base = path.parent().unwrap_or(&path);
+        let shared = file.shared(base);
         let database = match (&self.database, &file.database) {
             (None, Some(text)) => self.at(text, |text| Ok(Database::parse(Some(text))?))?,
             (given, _) => Database::parse(given.as_deref())?,
         };
-        let mut config =
-            Config { database, http: None, log_format: file.log_format, folders: Vec::new(), exports: Vec::new() };
-        config.http = file.http.as_ref().map(|text| self.at(text, |text| values::address(text))).transpose()?;
+        let mut config = Config {
+            base: base.to_owned(),
+            database,
+            http: file.http.as_ref().map(|text| self.at(text, |text| values::address(text))).transpose()?,
+            log_format: file.log_format,
+            folders: Vec::new(),
+            exports: Vec::new(),
+        };
         for keys in file.folders.iter().flatten() {
             self.at(keys, |keys| config.add_folder(keys.resolve(&shared)?))?;
         }

@@ -43,11 +43,11 @@ fn an_export_takes_the_options_of_export() {
 #[test]
 fn a_mistake_is_told_with_its_line() {
     for (start, rest, told) in [
-        ("", "\nfolder: []", "2: unknown key `folder`; did you mean `folders`?"),
+        ("", "\nfolder: []", "2: unknown key `folder` in line 2; did you mean `folders`?"),
         ("", "http: 8787", "1: `http` is an address"),
         ("", "folders:\n  - name: a", "2: the key `path` is missing"),
-        (FOLDER, "    setle: 1s", "4: unknown key `setle`; did you mean `settle`?"),
-        (FOLDER, "    limits:\n      vertexes: 1", "5: unknown key `vertexes`; did you mean `vertices`?"),
+        (FOLDER, "    setle: 1s", "4: unknown key `setle` in line 4; did you mean `settle`?"),
+        (FOLDER, "    limits:\n      vertexes: 1", "5: unknown key `vertexes` in line 5; did you mean `vertices`?"),
         (FOLDER, "    settle: soon", "4: \"soon\" is no length of time"),
         (FOLDER, "    settle: 9999years", "4: \"9999years\" is no length of time"),
         (FOLDER, "    mode: mirror", "4: "),

@@ -135,6 +135,7 @@ impl Clerk<'_> {
     /// The last connection may have broken under a file, which was not to blame.
     fn connect(&self) -> Result<Session> {
         let mut session = worker::connect(&self.context.database)?;
+        session.give_way_sooner()?;
         service::give_up_attempt(&mut session, &self.folder.name, &DAEMON)?;
         if !self.folder.hold {
             service::resume(&mut session, &self.folder.name)?;
@@ -183,7 +184,7 @@ impl Clerk<'_> {
         match filing::put_away(directory, &Finished { waiting, file: file.as_ref(), receipt: &receipt, text })? {
             Some(path) => self.report(&path, &receipt),
             None => {
-                tracing::warn!(folder = folder.name, file = receipt.file, "the file changed or left before its move")
+                tracing::warn!(folder = folder.name, file = receipt.file, "the file changed or left before its move");
             }
         }
         self.backoff.reset();
