@@ -95,12 +95,15 @@ fn the_cadastre_names_every_class_and_field_of_the_specification() {
 #[test]
 fn the_cadastre_keeps_what_a_vendor_adds() {
     let bridge = Bridge::new();
-    let odd = described("G5O_BUD", 1, "D,G5FUZ,D,77\nD,G5RBB,D,ok. 1900\nD,KOLOR,D,biały\n");
+    let odd = described("G5O_BUD", 1, "D,G5FUZ,D,77\nD,G5SCN,D,\nD,G5RBB,D,ok. 1900\nD,KOLOR,D,biały\n");
     let receipt = bridge.load(swde(&[odd, described("G5XYZ", 1, "D,G5NAZ,D,x\n")]), CADASTRE);
     assert_eq!(counts(&receipt), [2, 0, 0]);
     assert!(problems(&receipt, "warning").contains(&"value-unlisted@7".to_owned()));
     assert_eq!(bridge.sql("select purpose, year_built, kolor from cadastre.building_records"), ["77|ok. 1900|biały"]);
-    assert_has(&there_and_back_with(&bridge, "swde", "cadastre"), &["D,G5FUZ,D,77", "D,KOLOR,D,biały", "G5XYZ"]);
+    assert_has(
+        &there_and_back_with(&bridge, "swde", "cadastre"),
+        &["D,G5FUZ,D,77", "D,G5SCN,D,\r", "D,KOLOR,D,biały", "G5XYZ"],
+    );
 }
 
 #[test]

@@ -8,7 +8,7 @@ mod rules;
 mod tables;
 
 pub use finding::{Finding, Place, nearest};
-pub use order::misplaced;
+pub use order::{misplaced, shadowed};
 pub use pitfalls::pitfalls;
 pub use reverse::irreversible;
 pub use rules::{SRIDS, rules};

@@ -59,20 +59,23 @@ fn judge(place: Place, rule: &TableRule, earlier: &Earlier<'_>) -> Option<Findin
 }
 
 /// Rules that geobridge made itself are left alone.
-fn judged(mapping: &Mapping) -> impl Iterator<Item = (usize, Finding)> {
+fn judged(mapping: &Mapping, is_complete: bool) -> impl Iterator<Item = (usize, Finding)> {
     let mut earlier = Earlier::default();
     mapping.tables.iter().enumerate().filter(|(_, rule)| !rule.table.is_empty()).filter_map(move |(index, rule)| {
         let finding = judge(Place::of_rule(index).child("match"), rule, &earlier).filter(|_| !rule.inferred);
-        earlier.add(rule);
+        if is_complete || !rule.codes.0.is_empty() {
+            earlier.add(rule);
+        }
         Some((index, finding?))
     })
 }
 
-pub(super) fn shadowed(mapping: &Mapping) -> Vec<Finding> {
-    judged(mapping).map(|(_, finding)| finding).collect()
+/// Unless the table `is_complete`, a rule may seem to match everything only because its `match` was not understood.
+pub fn shadowed(mapping: &Mapping, is_complete: bool) -> Vec<Finding> {
+    judged(mapping, is_complete).map(|(_, finding)| finding).collect()
 }
 
 /// The indexes of the rules that are refused as unreachable.
 pub fn misplaced(mapping: &Mapping) -> Vec<usize> {
-    judged(mapping).filter(|(_, finding)| finding.severity == Severity::Error).map(|(index, _)| index).collect()
+    judged(mapping, true).filter(|(_, finding)| finding.severity == Severity::Error).map(|(index, _)| index).collect()
 }

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use foldhash::{HashMap, HashSet};
 
-use super::{Finding, Place, Role, columns_of, order, rules_of, stored_by, values_of};
+use super::{Finding, Place, Role, columns_of, rules_of, stored_by, values_of};
 use crate::format::FORMATS;
 use crate::mapping::spec::{CODE, ColumnRule, FileRules, ID, Mapping, TableRule};
 use crate::model::ValueType;
@@ -15,7 +15,7 @@ pub const SRIDS: RangeInclusive<i32> = 0..=998_999;
 const SCALES: RangeInclusive<f64> = 1e-9..=1e9;
 
 pub fn rules(mapping: &Mapping) -> Vec<Finding> {
-    let mut findings = order::shadowed(mapping);
+    let mut findings = Vec::new();
     let root = Place::root();
     if let Some(schema) = &mapping.schema {
         findings.extend(bad_name(root.child("schema"), schema));

@@ -77,6 +77,8 @@ impl Document {
         let tree = undecodable.map_or_else(|| yaml::parse(&text, &mut findings), Err);
         let tree = tree.map_err(|finding| findings.push(finding)).ok();
         let mapping = tree.as_ref().map(|tree| yaml::read(tree, &mut findings)).unwrap_or_default();
+        let is_complete = findings.iter().all(|finding| finding.severity != Severity::Error);
+        findings.extend(check::shadowed(&mapping, is_complete));
         findings.extend(check::rules(&mapping));
         Self { name: name.to_owned(), text, tree, mapping, findings }
     }

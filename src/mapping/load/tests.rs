@@ -154,6 +154,15 @@ fn a_mistake_in_the_head_is_explained() {
 }
 
 #[test]
+fn one_mistake_is_reported_once() {
+    for rest in
+        ["code: A\n  - table: u\n    match: B", "match: A\n  - match: B", "match: A\n  - tabel: u\n    match: B"]
+    {
+        assert_eq!(with_rule(rest).count(Severity::Error), 1, "{rest}");
+    }
+}
+
+#[test]
 fn aliases_and_nesting_are_bounded() {
     let level = |n: usize| format!("a{n}: &a{n} [{}]\n", format!("*a{},", n - 1).repeat(9));
     let laughs: String = std::iter::once("a0: &a0 x\n".to_owned()).chain((1..30).map(level)).collect();

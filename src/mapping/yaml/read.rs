@@ -31,7 +31,10 @@ pub fn read(root: &Node, findings: &mut Vec<Finding>) -> Mapping {
     let [description, format, schema, file, unmapped, tables, views] =
         reader.fields(root, ["description", "format", "schema", "file", "unmapped", "tables", "views"]);
     let formats: Vec<_> = FORMATS.iter().map(|format| (format.name, format.name)).collect();
-    let format = reader.required(format, root, "format").and_then(|node| reader.choice(node, "format", &formats));
+    let format = match format {
+        Some(node) => reader.choice(node, "format", &formats),
+        None => reader.mistake(Finding::error(root.mark, "`format` is missing")),
+    };
     Mapping {
         description: reader.optional(description),
         format: format.unwrap_or_default().to_owned(),
@@ -44,10 +47,6 @@ pub fn read(root: &Node, findings: &mut Vec<Finding>) -> Mapping {
 }
 
 impl Reader<'_> {
-    fn required<'n>(&mut self, node: Option<&'n Node>, parent: &Node, key: &str) -> Option<&'n Node> {
-        node.or_else(|| self.mistake(Finding::error(parent.mark, format!("`{key}` is missing"))))
-    }
-
     fn optional(&mut self, node: Option<&Node>) -> Option<String> {
         self.text(node?)
     }
@@ -99,7 +98,6 @@ impl Reader<'_> {
                 "table", "match", "kind", "comment", "srid", "unmapped", "inferred", "key", "key_name", "geometry",
                 "set", "columns", "links",
             ]);
-        let table = self.required(table, node, "table");
         TableRule {
             table: self.optional(table).unwrap_or_default(),
             codes: codes.map(|node| self.codes(node)).unwrap_or_default(),
