@@ -1,5 +1,6 @@
 //! `mapping`: commands for the authors of conversion tables.
 
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, Subcommand};
@@ -66,6 +67,9 @@ pub fn mapping(arguments: Mapping, connection: &Connection) -> Result<u8> {
 
 fn infer(paths: &[PathBuf], reading: Reading) -> Result<u8> {
     let options = reading.options()?;
+    if let Some(folder) = paths.iter().find(|path| path.is_dir()) {
+        return Err(Failure::at_path(folder, &ErrorKind::IsADirectory.into()));
+    }
     let files = paths.iter().map(|path| Ok((import::open(path)?, path.display().to_string())));
     let files = files.collect::<Result<Vec<_>>>()?;
     let proposal = match console::with_progress(|progress| mappings::infer(&files, &options, progress)) {

@@ -90,6 +90,7 @@ fn broken_or_mixed_samples_give_no_table() {
     assert_has(&printed.err, &["cut.xml"]);
     let both = format!("mapping infer {} {}", bridge.file("a.xml", gas), bridge.file("b.tng", survey));
     assert_has(&bridge.exits(2, &both).err, &["one format"]);
+    assert_has(&bridge.exits(2, "mapping infer .").err, &["directory"]);
 }
 
 #[test]
