@@ -33,7 +33,7 @@ fn an_inferred_table_passes_the_check_and_loses_nothing() {
         let bridge = Bridge::new();
         assert_lacks(&infer(&bridge, &[&file]), &["Zięba", "Zieba", "Polna", "85010112345", "inferred:"]);
         bridge.run("mapping check t.yaml");
-        assert_eq!(counts(&bridge.load(&file, MAPPED)), counts(&bridge.load(&file, "--schema plain --source s")));
+        assert_eq!(counts(&bridge.load(&file, MAPPED)), counts(&bridge.load(&file, "--schema plain --source default")));
         let records = |text: &str| text.rsplit("\nSO;").next().unwrap().split("\nSXC").next().unwrap().to_owned();
         assert_eq!(records(&there_and_back(&bridge, format)), records(&exported(&bridge, format, "--schema plain")));
     }
@@ -75,7 +75,7 @@ fn names_from_a_file_cannot_break_the_table() {
     let file = gas("*: {a}&#10;#", &[feature("", 1, "", &properties)]);
     infer(&bridge, &[&file]);
     bridge.load(&file, MAPPED);
-    bridge.load(&file, "--schema plain --source s");
+    bridge.load(&file, "--schema plain --source default");
     assert_eq!(bridge.contents("gasxml"), bridge.contents("plain"));
     assert_eq!(there_and_back(&bridge, "gasxml").matches("v=\"v\"").count(), names.len());
 }
@@ -97,7 +97,7 @@ fn broken_or_mixed_samples_give_no_table() {
 fn a_stored_table_is_shown_as_one_that_loads_again() {
     let bridge = Bridge::new();
     for (format, file) in samples() {
-        bridge.load(&file, "--source s");
+        bridge.load(&file, "--source default");
         bridge.file("t.yaml", bridge.run(&format!("mapping show {format}")));
         bridge.run("mapping check t.yaml");
         bridge.load(&file, &format!("{MAPPED} --schema again_{format}"));

@@ -17,7 +17,7 @@ use support::files::{feature, gas, segment};
 use support::{Bridge, counts};
 
 /// The flags that use the table of [`with_table`].
-const MAPPED: &str = "--mapping t.yaml --source s";
+const MAPPED: &str = "--mapping t.yaml --source default";
 
 /// A database with schema `net` and what `sql` makes, and `t.yaml` for that schema with `rest` from line 3.
 fn with_table(sql: &str, format: &str, rest: &str) -> Bridge {
@@ -58,7 +58,7 @@ fn exported(bridge: &Bridge, format: &str, flags: &str) -> String {
 #[track_caller]
 fn there_and_back_with(bridge: &Bridge, format: &str, mapping: &str) -> String {
     let text = exported(bridge, format, &format!("--mapping {mapping}"));
-    let receipt = bridge.json(0, &format!("import out --mapping {mapping} --source s --mode sync --force"));
+    let receipt = bridge.json(0, &format!("import out --mapping {mapping} --source default --mode sync --force"));
     assert_eq!(counts(&receipt), [0, 0, 0], "{text}");
     text
 }

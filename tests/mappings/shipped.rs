@@ -6,7 +6,7 @@ use crate::support::files::{
 use crate::support::{Bridge, counts, problems};
 use crate::{assert_has, assert_lacks, exported, shipped_names, there_and_back_with};
 
-const CADASTRE: &str = "--mapping cadastre --source s";
+const CADASTRE: &str = "--mapping cadastre --source default";
 
 #[test]
 fn every_table_in_the_folder_is_shipped_and_passes_the_check() {
@@ -120,7 +120,7 @@ fn k1_objects_come_in_as_tango_and_go_out_as_gas_xml() {
         path("UPG,2,4", &[(0, 0), (30, 40)], "C,ŚREDNICA=63\n"),
         path("UPW,2,5", &[(0, 1), (30, 41)], "C,ŚREDNICA=200\n"),
     ];
-    bridge.load(tango(&objects), "--mapping k1 --source s");
+    bridge.load(tango(&objects), "--mapping k1 --source default");
     assert_eq!(
         bridge.sql("select species, number, points.code from k1.trees, k1.parcels, k1.points"),
         ["conifer|8/1|XYZ"]
@@ -143,7 +143,7 @@ fn the_gas_network_keeps_fittings_with_one_identifier_apart() {
         gas("uzávěr", &[feature("", 1, "Stav=zavřeno", &at)]),
         gas("čichačka", &[feature("", 1, "", &at)]),
     ] {
-        assert_eq!(counts(&bridge.load(file, "--mapping gas --source s")), [1, 0, 0]);
+        assert_eq!(counts(&bridge.load(file, "--mapping gas --source default")), [1, 0, 0]);
     }
     assert_eq!(
         bridge.sql("select diameter, material, pressure, built from gas.pipes"),
@@ -168,7 +168,7 @@ fn topography_goes_by_code_and_kind() {
         format!(".OBJ 31410000 SQR\n.KEY 2\n{ring}\n"),
         format!(".OBJ 42100000 SQR\n.KEY 3\n{ring}\n.SEM 1\n38 0.35\n"),
     ];
-    bridge.load(sxf("sheet", &objects), "--mapping topography --source s");
+    bridge.load(sxf("sheet", &objects), "--mapping topography --source default");
     let query = "select w.name, width, water, population
         from topography.watercourses as w, topography.water_areas, topography.settlements";
     assert_eq!(bridge.sql(query), ["Тихая|4.5|river|350"]);

@@ -172,7 +172,7 @@ fn a_link_into_a_users_foreign_key_comes_back() {
 fn a_schema_remembers_its_table() {
     let bridge = with_pipes("", "columns: { bore: { from: DN, type: integer } }");
     bridge.load(pipes(&[pipe("", 1, "DN=50")]), MAPPED);
-    bridge.load(gas("pipe", &[pipe("", 2, "DN=63")]), "--schema net --source s");
+    bridge.load(gas("pipe", &[pipe("", 2, "DN=63")]), "--schema net --source default");
     assert_eq!(bridge.sql("select sum(bore) from net.pipes"), ["113"]);
     assert_has(&exported(&bridge, "gasxml", "--schema net"), &[r#"k="pipe""#, r#"n="DN" v="63""#]);
 }
