@@ -8,6 +8,7 @@ mod coordinates;
 mod detail;
 mod export;
 mod import;
+mod inherit;
 mod load;
 pub mod made_up;
 mod names;

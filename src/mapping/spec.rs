@@ -236,8 +236,16 @@ impl Mapping {
         rule.unmapped.unwrap_or(self.unmapped.attributes)
     }
 
-    /// Adds the rules that were inferred under an earlier table, so that kept codes stay where they are.
+    /// Adds what was inferred under an earlier table, so that kept codes and added columns stay where they are.
     pub fn inherit_inferred(&mut self, earlier: &Self) {
+        for rule in &mut self.tables {
+            if let Some(old) = earlier.tables.iter().find(|old| old.table == rule.table && old.codes == rule.codes) {
+                rule.inherit_geometry_name(old);
+                if rule.unmapped.unwrap_or(self.unmapped.attributes) == Unmapped::Add {
+                    rule.inherit_columns(old);
+                }
+            }
+        }
         if matches!(self.unmapped.codes, Unmapped::Keep | Unmapped::Add) {
             self.inherit(earlier, |rule| rule.inferred);
         }

@@ -101,7 +101,7 @@ fn widening_keeps_the_label_view_and_names_a_users_view() {
 fn labels_and_dimensions_are_drawn_whatever_their_columns_are_called() {
     let bridge = Bridge::new();
     let stops = [(0, 0, 0), (0, 3, 0), (4, 3, 1)];
-    let stops = stops.map(|(east, north, m)| format!("<dp c=\"{}\" m=\"{m}\"/>", krovak(east, north)));
+    let stops = stops.map(|(east, north, m)| format!("<dp x=\"{}\" y=\"{}\" t=\"\" m=\"{m}\"/>", east - 700_000, north - 1_050_000));
     let drawn = geometry("label", &text("V1")) + &geometry("dimension", &format!("<d>{}</d>", stops.concat()));
     bridge.load(valves(&[feature("", 1, "", &drawn)]), "");
     assert_eq!(bridge.sql("select fid, geometry_column, text from gasxml.ventil_labels"), ["1|label|V1"]);

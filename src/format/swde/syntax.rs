@@ -259,6 +259,11 @@ impl<'a> Line<'a> {
         }
     }
 
+    /// Whether blanks, and nothing else, follow the semicolon.
+    pub fn ends_in_stray_blanks(self) -> bool {
+        self.rest.ends_with([' ', '\t']) && self.rest.trim_ascii_end().ends_with(';')
+    }
+
     /// Without its semicolon, the end mark may be what a cut left of a longer one.
     pub fn ends_file(self) -> bool {
         matches!(self.tag, Tag::End { scope: Scope::File, .. }) && self.rest.contains(';')

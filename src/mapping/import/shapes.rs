@@ -33,7 +33,6 @@ impl Importer {
         }
         if let Some(name) = kept
             && !any_placed
-            && feature.change != Change::Update
             && self.routes[draft.route].names_geometries
         {
             let message = format!("geometry {name} has no column, so it is kept for export only");

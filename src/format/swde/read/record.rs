@@ -34,6 +34,8 @@ pub(super) struct Record {
     expected_attributes: usize,
     warnings: Vec<Problem>,
     failed: bool,
+    /// The record's first line ends in blanks, so those at the end of its values are not their own.
+    is_padded: bool,
     geometry: Soundness,
 }
 
@@ -57,6 +59,7 @@ impl Record {
         self.feature.attributes.reserve_exact(self.expected_attributes);
         (self.base, self.kept, self.contour, self.size) = (base, KeptRecord::default(), None, Size::default());
         (self.failed, self.geometry) = (false, Soundness::Sound);
+        self.is_padded = line.ends_in_stray_blanks();
         self.labels.clear();
         self.warnings.clear();
         self.sketch.clear();
@@ -110,6 +113,7 @@ impl Record {
         match line.tag {
             Tag::Value => {
                 let (name, value) = line.attribute().ok_or_else(|| malformed("D,field,D,value"))?;
+                let value = if self.is_padded { value.trim_ascii_end() } else { value };
                 self.count_entry(text);
                 self.feature.attributes.push(Attribute::new(name, value));
             }

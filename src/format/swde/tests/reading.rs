@@ -55,6 +55,11 @@ fn a_value_runs_to_the_end_of_its_line() {
 }
 
 #[test]
+fn blanks_at_the_end_of_every_line_are_no_part_of_a_value() {
+    assert_eq!(records("RD,,T,1,,11; |D,N,D,padded |X; |")[0].attributes, [Attribute::new("N", "padded")]);
+}
+
+#[test]
 fn a_loosely_typed_file_reads_as_a_clean_one() {
     let clean = file("", &format!("RO,,A,1,,11;|{}X;|", square('+', 0, 5)));
     let loose = clean.to_lowercase().replace(",a,", ",A,").replace(',', " , ").replace('\n', " \r\n\r\n\t");
