@@ -20,9 +20,8 @@ impl TableRule {
         let values = self.key.iter().chain(&self.columns).map(|(column, rule)| rule.from.as_ref().unwrap_or(column));
         let links = self.links.iter().map(|(column, rule)| rule.from.as_ref().unwrap_or(column));
         let taken: Vec<String> = values.chain(links).cloned().collect();
-        let is_free = |column: &String, from: Option<&String>| {
-            !named.contains(column) && !taken.contains(from.unwrap_or(column))
-        };
+        let is_free =
+            |column: &String, from: Option<&String>| !named.contains(column) && !taken.contains(from.unwrap_or(column));
         for (column, rule) in &earlier.columns {
             if is_free(column, rule.from.as_ref()) {
                 self.columns.insert(column.clone(), rule.clone());

@@ -239,7 +239,9 @@ impl Mapping {
     /// Adds what was inferred under an earlier table, so that kept codes and added columns stay where they are.
     pub fn inherit_inferred(&mut self, earlier: &Self) {
         for rule in &mut self.tables {
-            if let Some(old) = earlier.tables.iter().find(|old| old.table == rule.table && old.codes == rule.codes) {
+            let is_same =
+                |old: &&TableRule| old.table == rule.table && old.codes == rule.codes && old.kind == rule.kind;
+            if let Some(old) = earlier.tables.iter().find(is_same) {
                 rule.inherit_geometry_name(old);
                 if rule.unmapped.unwrap_or(self.unmapped.attributes) == Unmapped::Add {
                     rule.inherit_columns(old);

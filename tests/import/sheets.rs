@@ -21,6 +21,17 @@ fn a_sheet_is_its_own_source() {
 }
 
 #[test]
+fn a_sheet_from_the_next_zone_is_reprojected_with_a_warning() {
+    let bridge = Bridge::new();
+    bridge.load(sxf("O-38-1", &[well(1, "a")]), "");
+    let beyond = sxf("O-39-1", &[well(1, "b").replace("8400100", "9400100")]);
+    assert_eq!(problems(&bridge.load(&beyond, ""), "warning"), ["crs-reprojected"]);
+    let easting = "select st_srid(geom), round(st_x(st_transform(geom, 28409))) from sxf.points where sem_9 = 'b'";
+    assert_eq!(bridge.sql(easting), ["28408|9400100"]);
+    assert_eq!(tally(&bridge.load(&beyond, "--force")), "unchanged=1");
+}
+
+#[test]
 fn tango_files_without_a_source_never_overwrite_each_other() {
     let bridge = Bridge::new();
     let first = bridge.load(trees(&[(0, "oak")]), "");

@@ -60,7 +60,10 @@ fn parcels_follow_in_a_users_tables_and_another_system() {
     bridge.file("own.yaml", format!("format: swde\ntables: {rules}"));
     bridge.load(swde(&[parcel(1, 11, LEFT, ""), corners()]), "--mapping own.yaml");
     bridge.load(swde(&[boundary_point(2, 11, 24, 0), parcel(2, 11, RIGHT, "")]), "--mapping own.yaml");
-    assert_eq!(bridge.sql("select round(st_area(st_transform(shape, 2177))) from swde.plots order by no"), ["440", "360"]);
+    assert_eq!(
+        bridge.sql("select round(st_area(st_transform(shape, 2177))) from swde.plots order by no"),
+        ["440", "360"]
+    );
 }
 
 #[test]

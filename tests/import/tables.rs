@@ -101,7 +101,8 @@ fn widening_keeps_the_label_view_and_names_a_users_view() {
 fn labels_and_dimensions_are_drawn_whatever_their_columns_are_called() {
     let bridge = Bridge::new();
     let stops = [(0, 0, 0), (0, 3, 0), (4, 3, 1)];
-    let stops = stops.map(|(east, north, m)| format!("<dp x=\"{}\" y=\"{}\" t=\"\" m=\"{m}\"/>", east - 700_000, north - 1_050_000));
+    let stops = stops
+        .map(|(east, north, m)| format!("<dp x=\"{}\" y=\"{}\" t=\"\" m=\"{m}\"/>", east - 700_000, north - 1_050_000));
     let drawn = geometry("label", &text("V1")) + &geometry("dimension", &format!("<d>{}</d>", stops.concat()));
     bridge.load(valves(&[feature("", 1, "", &drawn)]), "");
     assert_eq!(bridge.sql("select fid, geometry_column, text from gasxml.ventil_labels"), ["1|label|V1"]);
@@ -114,7 +115,10 @@ fn a_deferred_rule_is_reported_at_its_line() {
     bridge.load(valves(&[valve("", 1, "DN=50")]), "");
     bridge.sql("alter table gasxml.ventil add unique (dn) deferrable initially deferred");
     for flags in ["--dry-run", ""] {
-        assert_eq!(bridge.refused(valves(&[valve("", 2, "DN=80"), valve("", 3, "DN=50")]), flags), ["database-rejects@5"]);
+        assert_eq!(
+            bridge.refused(valves(&[valve("", 2, "DN=80"), valve("", 3, "DN=50")]), flags),
+            ["database-rejects@5"]
+        );
     }
 }
 

@@ -2,7 +2,8 @@
 
 use crate::failure::Result;
 use crate::job::load::Loaded;
-use crate::mapping::Layout;
+use crate::mapping::{Holds, Layout};
+use crate::model::{Problem, Problems};
 use crate::store::apply::{self, Origin, RowSink};
 use crate::store::catalog::{self, Relation};
 use crate::store::{Tx, tables};
@@ -67,6 +68,21 @@ impl Target {
         self.relations.retain(|known| known.table.name != relation.table.name);
         self.relations.push(relation.clone());
         Ok(relation)
+    }
+
+    /// Warns if a table that nobody chose a system for has another one than the file.
+    pub fn report_reprojection(&self, loaded: &Loaded, route: usize, problems: &mut Problems) {
+        let layout = loaded.importer.layout(route);
+        let other = layout.columns.iter().find_map(|column| match column.holds {
+            Holds::Geometry { of: Some(_), srid: Some(own) } if own != self.srid && own != 0 => Some(own),
+            _ => None,
+        });
+        if let Some(other) = other.filter(|_| loaded.importer.is_inferred(route)) {
+            let message =
+                format!("table {} has SRID {other}, so SRID {} is reprojected to it", layout.table, self.srid);
+            let remedy = "To keep the coordinates as they were sent, use a --schema for each system.";
+            problems.push(Problem::warning("crs-reprojected", message, remedy));
+        }
     }
 
     /// A view may join tables that no file has had rows for yet, so those are created empty.

@@ -163,6 +163,7 @@ impl Delivery<'_> {
         let relation = pass.target.prepare(tx, pass.loaded, route)?;
         let spare = self.spare_stage(tx, relation.id)?;
         let mut stage = Stage::create(tx, relation, layout, pass.target.origin(), spare)?;
+        pass.target.report_reprojection(pass.loaded, route, pass.problems);
         stage.fill(tx, |sink| pass.changes.emit(route, syncs, &mut self.receipt.counts, pass.problems, sink))?;
         self.receipt.counts.unchanged += stage.contents.records;
 

@@ -76,6 +76,11 @@ impl Importer {
         &self.routes[route].layout
     }
 
+    /// Whether geobridge made the route's rule.
+    pub fn is_inferred(&self, route: usize) -> bool {
+        self.mapping.tables[self.routes[route].rule].inferred
+    }
+
     /// How many features `unmapped: skip` left out. It warns of them, and of skipped attributes.
     pub fn report_skipped(&self, problems: &mut Problems) -> u64 {
         for ((what, name), (line, count)) in &self.skipped {

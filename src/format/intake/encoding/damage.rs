@@ -15,7 +15,11 @@ const FOREIGN_LETTER: Cost = 6;
 const MOST_SUSPECTS: usize = 200;
 
 /// The worst that is wrong, with a word that shows it. If the user `named` the encoding, nothing is an error.
-pub(super) fn find<'a>(evidence: &Evidence<'a>, encoding: &'static Encoding, named: bool) -> Option<(Problem, &'a Word)> {
+pub(super) fn find<'a>(
+    evidence: &Evidence<'a>,
+    encoding: &'static Encoding,
+    named: bool,
+) -> Option<(Problem, &'a Word)> {
     let Evidence { words, reading, .. } = *evidence;
     let costs: Vec<_> = words.iter().map(|word| (word, evidence.word_cost(word, encoding))).collect();
     let unreadable = encoding
