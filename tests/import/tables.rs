@@ -62,10 +62,13 @@ fn a_geometry_column_widens_step_by_step() {
         (point("") + &point(""), "MULTIPOINT|3"),
         (line, "GEOMETRY|3"),
     ];
-    for (key, (content, column)) in (1..).zip(steps) {
-        bridge.load(placed(key, &content), "");
+    for (key, (content, column)) in (1..).zip(&steps) {
+        bridge.load(placed(key, content), "");
         let declared = "select type, coord_dimension from geometry_columns where srid = 5514";
-        assert_eq!(bridge.sql(declared), [column], "step {key}");
+        assert_eq!(bridge.sql(declared), [*column], "step {key}");
+    }
+    for (key, (content, _)) in (1..).zip(&steps) {
+        assert_eq!(tally(&bridge.load(placed(key, content), "--force")), "unchanged=1", "step {key}");
     }
     assert_eq!(bridge.sql("select st_zmax(poloha) from gasxml.ventil order by fid"), ["", "0", "250", "0", "0"]);
 }

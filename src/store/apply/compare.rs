@@ -3,6 +3,7 @@
 use super::Stage;
 use crate::failure::Result;
 use crate::mapping::Holds;
+use crate::model::Family;
 use crate::store::Tx;
 use crate::store::catalog::SqlColumn;
 use crate::store::sql::{self, Ident};
@@ -78,8 +79,16 @@ impl Stage {
 
     /// Whether two values of a column differ.
     pub(super) fn distinct(&self, column: usize, one: &str, other: &str) -> String {
-        let cast = if self.columns[column].compare_as_text { "::text" } else { "" };
-        format!("{one}{cast} is distinct from {other}{cast}")
+        let column = &self.columns[column];
+        let comparable = |value: &str| match column.holds {
+            _ if column.compare_as_text => format!("{value}::text"),
+            // A column that has widened to take anything still has each row in the type of its time.
+            Holds::Geometry { of: Some(of), .. } if of.family == Family::Mixed => {
+                format!("st_forcecurve(st_multi({value}))")
+            }
+            _ => value.to_owned(),
+        };
+        format!("{} is distinct from {}", comparable(one), comparable(other))
     }
 
     /// Whether the value of `s` differs from that of the row `other`.
