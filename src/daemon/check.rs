@@ -11,7 +11,7 @@ use crate::failure::{Failure, Result};
 use crate::job::mappings;
 use crate::mapping::Document;
 use crate::model::Severity;
-use crate::store::{Session, service};
+use crate::store::{Session, service, systems};
 
 /// Reports all that is wrong on this machine at once, and asks the database only if nothing is.
 pub fn check(config: &Config) -> Result<()> {
@@ -44,6 +44,15 @@ fn database_faults(config: &Config) -> Result<Vec<String>> {
             let mut document = Document::open(name, &config.base)?;
             mappings::check(&mut document, folder.schema(), || Session::open(&config.database)).map_or(Ok(()), Err)?;
             faults.extend((document.count(Severity::Error) > 0).then(|| document.report()));
+        }
+    }
+    let of_folders = config.folders.iter().map(|folder| (&folder.name, folder.options.reading.file.srid));
+    let of_exports = config.exports.iter().map(|export| (&export.name, export.options.selection.srid));
+    for (name, srid) in of_folders.chain(of_exports) {
+        if let Some(srid) = srid
+            && !systems::is_known(&mut session.begin()?, srid)?
+        {
+            faults.push(format!("{name}: the database knows no SRID {srid}"));
         }
     }
     for database in config.exports.iter().filter_map(|export| export.database.as_ref()) {

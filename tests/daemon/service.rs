@@ -18,6 +18,8 @@ fn check_names_all_that_is_missing() {
     let said = bridge.exits(2, "run --check").err;
     assert!(["folder survey: ", "out/ must be", "no program"].iter().all(|fault| said.contains(fault)), "{said}");
     bridge.file("drop/1.xml", one_valve(1));
+    bridge.file("geobridge.yaml", folder(", srid: 55140"));
+    assert!(bridge.exits(2, "run --check").err.contains("no SRID 55140"));
     bridge.file("geobridge.yaml", folder(""));
     assert!(bridge.run("run --check").starts_with("geobridge.yaml is in order: 1 folder, 0 exports"));
     assert!(bridge.path("drop/1.xml").exists());

@@ -8,7 +8,7 @@ use serde::Deserialize;
 use serde_saphyr::Spanned;
 use wildmatch::WildMatch;
 
-use super::values::{Bbox, CronText, Name, OneOrList, Time, Zone};
+use super::values::{Age, Bbox, CronText, Name, OneOrList, Time, Zone};
 use super::{Export, Folder};
 use crate::daemon::command::Command;
 use crate::daemon::logging::LogFormat;
@@ -94,7 +94,7 @@ pub struct ExportKeys {
     output: String,
     #[serde(default)]
     overwrite: bool,
-    expire: Option<Time>,
+    expire: Option<Age>,
     database: Option<String>,
     command: Option<OneOrList<String>>,
     format: String,

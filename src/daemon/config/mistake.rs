@@ -12,12 +12,15 @@ pub fn describe(error: &Error, text: &str) -> (u64, String) {
             format!("unknown key `{field}` in line {line}; {}", hint(field, expected))
         }
         Error::SerdeMissingField { field, .. } => format!("the key `{field}` is missing"),
+        _ if source.contains("schedule: *") || source.contains("schedule: @") => {
+            "a schedule that starts with * or @ needs quotes".to_owned()
+        }
         _ => {
             let message = error.render_with_formatter(&UserMessageFormatter);
             if may_be_secret(source) || may_be_secret(&message) {
                 "this line cannot be read; write `key: value`, and put a connection string in quotes".to_owned()
             } else {
-                message.split(" at line ").next().unwrap_or_default().to_owned()
+                message.split(" at line ").next().unwrap_or_default().replace("invalid i32", "expected a whole number")
             }
         }
     };

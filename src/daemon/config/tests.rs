@@ -19,7 +19,7 @@ const EXPORT: &str = "exports:\n  - name: city\n    format: gasxml\n    output: 
 #[test]
 fn a_folder_takes_the_options_of_import() {
     let keys = "source: 2024, mode: sync, swap_axes: true, allow: insert, tables: 'a, b', limits: { vertices: 9 }";
-    let config = parse(&format!("folders: [{{ name: 7, path: drop, settle: 3s, {keys} }}]")).unwrap();
+    let config = parse(&format!("folders: [{{ name: 7, path: drop, settle: 3, {keys} }}]")).unwrap();
     let (folder, options) = (&config.folders[0], &config.folders[0].options);
     assert_eq!(folder.path.to_str(), Some("/etc/bridge/drop"));
     assert_eq!(folder.patience, Duration::from_secs(45));
@@ -59,6 +59,8 @@ fn a_mistake_is_told_with_its_line() {
         (EXPORT, "    expire: 30", "5: \"30\" is no length of time"),
         (EXPORT, "    schedule: 61 * * * *", "5: the schedule \"61 * * * *\" is not"),
         (EXPORT, "    schedule: 0 0 30 2 *", "5: the schedule \"0 0 30 2 *\" names a day that never comes"),
+        (EXPORT, "    schedule: * * * * *", "5: a schedule that starts with * or @ needs quotes"),
+        (EXPORT, "    srid: Krovak", "5: expected a whole number"),
         (EXPORT, "    timezone: Europe/Brno", "5: there is no time zone"),
         (EXPORT, "    bbox: [3, 2, 1]", "5: a box is four numbers"),
         (EXPORT, "    differential: true\n    overwrite: true", "2: each file of a differential export is needed"),

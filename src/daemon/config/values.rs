@@ -45,7 +45,21 @@ impl Time {
 impl TryFrom<String> for Time {
     type Error = String;
 
-    /// A bare number is no time: `expire: 30` must not delete after half a minute.
+    /// A bare number is seconds.
+    fn try_from(text: String) -> Result<Self, String> {
+        let with_unit = if text.parse::<f64>().is_ok() { format!("{text}s") } else { text };
+        Age::try_from(with_unit).map(|age| Self(age.0))
+    }
+}
+
+/// A time that must have its unit: `expire: 30` must not delete after half a minute.
+#[derive(Clone, Copy, Deserialize)]
+#[serde(try_from = "String")]
+pub struct Age(pub Duration);
+
+impl TryFrom<String> for Age {
+    type Error = String;
+
     fn try_from(text: String) -> Result<Self, String> {
         let time = humantime::parse_duration(&text).ok().filter(|time| *time <= LONGEST_TIME);
         time.map(Self).ok_or_else(|| format!("{text:?} is no length of time; write it like 500ms, 2s, 5min or 30d"))
