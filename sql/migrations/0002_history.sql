@@ -14,10 +14,25 @@ create table geobridge.history (
     changed_by text not null,
     delivery bigint,
     xid xid8 not null,
+    -- the names that `old` uses
+    column_list integer,
+    -- 1, or more for a change that a trigger made
+    depth smallint not null default 1,
     primary key (table_id, id)
 );
 create index on geobridge.history (table_id, xid);
 create index on geobridge.history (delivery) where delivery is not null;
+create index on geobridge.history (xid, changed_at) where depth > 1;
+
+-- The names that a table's columns have had, by column number, so that the history outlives a rename.
+create table geobridge.column_list (
+    id integer generated always as identity primary key,
+    table_id integer not null,
+    -- A restored table has another oid, and perhaps other column numbers.
+    relation_oid oid not null,
+    names text[] not null
+);
+create index on geobridge.column_list (table_id);
 
 -- Past states that a file brought along.
 create table geobridge.earlier_version (
@@ -85,6 +100,14 @@ create table geobridge.checkout_feature (
 );
 create unique index one_lock_per_feature on geobridge.checkout_feature (table_id, key) where locked;
 
+-- Texts that a check-out's files could not hold. One that returns as it was written is no change.
+create table geobridge.checkout_spelling (
+    checkout integer not null references geobridge.checkout,
+    stored text not null,
+    written text not null
+);
+create index on geobridge.checkout_spelling (checkout);
+
 create view geobridge.checkouts as
 select id, name, holder, schema_name, format,
     case when state = 'open' and expires_at <= now() then 'expired' else state end as state,
@@ -108,10 +131,15 @@ create function geobridge.key_sql(table_id integer) returns text language sql st
     from unnest(geobridge.key_columns(table_id)) with ordinality as keys (name, n)
 $$;
 
--- SQL for the state of the row t. PostGIS's own JSON would round coordinates and refuse arcs.
+-- SQL for the state of the row t. PostGIS's own JSON would round coordinates and refuse arcs, and a time
+-- would depend on the session's zone.
 create function geobridge.state_sql(table_id integer) returns text language sql stable as $$
     select format('(select to_jsonb(state.*) from (select %s) as state)', string_agg(
-        format(case when typname in ('geometry', 'geography') then 't.%1$I::text as %1$I' else 't.%I' end, attname),
+        format(case
+            when typname in ('geometry', 'geography') then 't.%1$I::text as %1$I'
+            when typname = 'timestamptz'
+                then '(t.%1$I at time zone ''UTC'')::text || case when isfinite(t.%1$I) then '' UTC'' else '''' end as %1$I'
+            else 't.%I' end, attname),
         ', ' order by attnum) || case when owned then '' else format(
             ', (select jsonb_build_object(''source'', k.source, ''source_id'', k.source_id, ''detail'', k.detail)'
             ' from geobridge.kept as k where k.table_id = %s and k.key = %s) as "$kept"',
@@ -123,11 +151,60 @@ create function geobridge.state_sql(table_id integer) returns text language sql 
     group by owned
 $$;
 
+create function geobridge.column_names(target regclass) returns text[] language sql stable as $$
+    select array_agg(case when not attisdropped then attname::text end order by attnum)
+    from pg_attribute where attrelid = target and attnum > 0
+$$;
+
+-- For each column list of a table that is out of date: its names that changed, each with the new one or null.
+create function geobridge.renames(of_table integer) returns jsonb language sql stable as $$
+    select jsonb_object_agg(list.id, changed.names)
+    from geobridge.managed_table as managed
+    join geobridge.column_list as list on list.table_id = managed.id
+    cross join geobridge.column_names(managed.relation) as present (names)
+    cross join lateral (
+        select jsonb_object_agg(past.name, present.names[n]) as names
+        from unnest(list.names) with ordinality as past (name, n)
+        where past.name is not null and past.name is distinct from present.names[n]
+            and (list.relation_oid = managed.relation
+                or array_position(present.names, past.name) is null and array_position(list.names, present.names[n]) is null)
+    ) as changed
+    where managed.id = of_table and changed.names is not null
+$$;
+
+create function geobridge.renamed(state jsonb, names jsonb) returns jsonb language sql immutable strict as $$
+    select jsonb_object_agg(coalesce(names->>key, key), value order by names ? key)
+    from jsonb_each(state) where names->key is distinct from 'null'
+$$;
+
+-- A table's history, with its states under the names that the columns have now.
+create function geobridge.entries(of_table integer) returns setof geobridge.history language sql stable as $$
+    select table_id, id, key,
+        coalesce(geobridge.renamed(old, (select geobridge.renames(of_table))->column_list::text), old),
+        changed_at, changed_by, delivery, xid, column_list, depth
+    from geobridge.history where table_id = of_table
+$$;
+
+-- The number of the table's present column list, which is entered if it is new.
+create function geobridge.note_columns(of_table integer, target regclass) returns integer language plpgsql as $$
+declare
+    present constant text[] := geobridge.column_names(target);
+    list integer;
+begin
+    select id into list from geobridge.column_list where table_id = of_table and relation_oid = target and names = present;
+    if not found then
+        insert into geobridge.column_list (table_id, relation_oid, names) values (of_table, target, present)
+        returning id into list;
+    end if;
+    return list;
+end $$;
+
 -- The statement trigger of every managed table. It runs with its owner's rights, so that people who may
--- edit the table need none on this schema.
+-- edit the table need none on this schema. It is one function because no other can see old_rows and new_rows.
 create function geobridge.record_changes() returns trigger
 language plpgsql security definer
-set search_path = pg_catalog, pg_temp set datestyle = 'ISO, YMD' set extra_float_digits = 3 set jit = off as $$
+set search_path = pg_catalog, pg_temp set jit = off
+set datestyle = 'ISO, YMD' set intervalstyle = postgres set bytea_output = hex set extra_float_digits = 3 as $$
 declare
     of_table constant integer := tg_argv[0];
     key_sql constant text := geobridge.key_sql(of_table);
@@ -137,31 +214,48 @@ declare
     entries text;
     held record;
 begin
-    if tg_op <> 'INSERT' then
-        if exists (select from geobridge.checkout_feature where table_id = of_table and locked) then
-            execute format(
-                'select f.source_id, c.name, c.holder from geobridge.checkout_feature as f'
-                ' join geobridge.checkout as c on c.id = f.checkout where f.table_id = $1 and f.locked'
-                ' and coalesce(c.expires_at > clock_timestamp(), true) and f.key in (%s) limit 1', old_keys)
-                into held using of_table;
-            if held.name is not null then
-                raise object_in_use using message = format('feature %s of table %s is locked by check-out %s, held by %s',
-                    held.source_id, tg_table_name, held.name, held.holder);
-            end if;
+    if tg_op <> 'INSERT' and exists (select from geobridge.checkout_feature where table_id = of_table and locked) then
+        execute format(
+            'select f.source_id, c.name, c.holder from geobridge.checkout_feature as f'
+            ' join geobridge.checkout as c on c.id = f.checkout where f.table_id = $1 and f.locked'
+            ' and coalesce(c.expires_at > clock_timestamp(), true) and f.key in (%s) limit 1', old_keys)
+            into held using of_table;
+        if held.name is not null then
+            raise object_in_use using message = format('feature %s of table %s is locked by check-out %s, held by %s',
+                held.source_id, tg_table_name, held.name, held.holder);
         end if;
-        if current_setting('transaction_isolation') <> 'read committed' then
-            -- This snapshot may be older than a lock. The unique index knows better, and makes the insert fail.
-            begin
-                execute format(
-                    'insert into geobridge.checkout_feature (checkout, table_id, key, source, source_id, writable, locked)'
-                    ' select 0, $1, key, '''', '''', true, true from (%s) as keys (key) on conflict do nothing', old_keys)
-                    using of_table;
-                raise foreign_key_violation;
-            exception when foreign_key_violation then
+    end if;
+
+    -- This snapshot may be older than a lock. The unique index knows better, and makes the probe fail.
+    if tg_op <> 'INSERT' and current_setting('transaction_isolation') <> 'read committed' then
+        begin
+            execute format(
+                'insert into geobridge.checkout_feature (checkout, table_id, key, source, source_id, writable, locked)'
+                ' select 0, $1, key, '''', '''', true, true from (%s) as keys (key) on conflict do nothing', old_keys)
+                using of_table;
+            raise foreign_key_violation;
+        exception
+            when foreign_key_violation then
                 -- No lock is newer, and the probe is rolled back.
                 null;
-            end;
-        end if;
+            when serialization_failure then
+                raise serialization_failure using detail = sqlerrm, message = format(
+                    'a feature of table %s may be locked by a check-out that is newer than this transaction', tg_table_name);
+        end;
+    end if;
+
+    -- If the table's own triggers have changed these rows again, their entries are there already, and out
+    -- of order. They go: this statement's entry has the state before, and the table has the state after.
+    if tg_op in ('INSERT', 'UPDATE') and exists (select from geobridge.history
+        where xid = pg_current_xact_id() and changed_at >= statement_timestamp() and depth > 1 and table_id = of_table)
+    then
+        execute format(
+            'with nested as (select id, key, old from geobridge.history where table_id = $1 and xid = pg_current_xact_id()'
+            '    and changed_at >= statement_timestamp() and depth > 1 and depth > pg_trigger_depth()),'
+            ' first as (select n.key, max(n.id) as id from nested as n join new_rows as t on n.key = %s and n.old = %s group by 1)'
+            ' delete from geobridge.history where table_id = $1'
+            ' and id in (select nested.id from nested join first using (key) where nested.id >= first.id)',
+            key_sql, geobridge.state_sql(of_table)) using of_table;
     end if;
 
     entries := case tg_op
@@ -171,10 +265,12 @@ begin
         entries := format('%s union all select key, null from (%s except %s) as keys (key)', entries, new_keys, old_keys);
     end if;
     execute format(
-        'insert into geobridge.history (table_id, changed_at, changed_by, delivery, xid, key, old)'
-        ' select $1, $2, $3, $4, $5, entries.* from (%s) as entries', entries)
+        'insert into geobridge.history (table_id, changed_at, changed_by, delivery, xid, column_list, depth, key, old)'
+        ' select $1, $2, $3, $4, $5, $6, $7, entries.* from (%s) as entries', entries)
         using of_table, clock_timestamp(), coalesce(nullif(current_setting('role'), 'none'), session_user::text),
-            (select max(id) from geobridge.delivery where xid = pg_current_xact_id()), pg_current_xact_id();
+            (select max(id) from geobridge.delivery where xid = pg_current_xact_id() and status = 'open'),
+            pg_current_xact_id(), case when tg_op <> 'INSERT' then geobridge.note_columns(of_table, tg_relid) end,
+            pg_trigger_depth();
 
     if tg_op <> 'INSERT' and not (select owned from geobridge.managed_table where id = of_table) then
         execute format('delete from geobridge.kept where table_id = $1 and key in (%s)',
@@ -238,8 +334,8 @@ begin
         raise 'the history of % does not reach back to %', target, moment;
     end if;
     return query execute format(
-        'with later as (select distinct on (key) key, old from geobridge.history'
-        '    where table_id = $1 and changed_at > $2 order by key, id)'
+        'with later as (select distinct on (key) key, old from geobridge.entries($1)'
+        '    where changed_at > $2 order by key, id)'
         ' select t.* from %1$s as t where not exists (select from later where later.key = %2$s)'
         ' union all select t.* from later, jsonb_populate_record(null::%1$s, later.old) as t where later.old is not null',
         target, geobridge.key_sql(managed.id)) using managed.id, moment;

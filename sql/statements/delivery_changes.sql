@@ -1,25 +1,37 @@
--- Each feature of one table that a delivery touched: its state before, after, and now.
+-- Each feature of one table that a delivery touched: its state before, after, and now, and whether a change
+-- that still stands came later.
 with own as (
-    select distinct on (key) key, case when not {created} then old end as before, max(id) over (partition by key) as last
-    from geobridge.history where delivery = {delivery} and table_id = {table_id}
+    select distinct on (key) key, max(id) over whole as last,
+        -- A column that the delivery added between two of its changes was null before.
+        case when {created} then null when count(*) over whole = 1 then old
+            else (select coalesce(jsonb_object_agg(name, null), '{}') from jsonb_object_keys(latest) as name) || old end as before
+    from (
+        select *, first_value(old) over (partition by key order by old is null, id desc) as latest
+        from geobridge.entries({table_id}) where delivery = {delivery}
+    ) as entries
+    window whole as (partition by key)
     order by key, id
 ), touched as (
     select * from own
     union all
     -- A table's first rows have no entries. They are those that the next entry, or the table, shows to exist.
-    select key, null, 0 from (
+    select key, 0, null from (
         select {key} as key from {table} as t where {created}
         union select key from geobridge.history where table_id = {table_id} and {created}
         except select key from own
     ) as first_rows
+), cancelled as (
+    select id from geobridge.delivery where id > {delivery} and (undone_by is not null or undoes > {delivery})
 ), next as (
-    select distinct on (h.key) h.key, h.old
-    from geobridge.history as h join touched on touched.key = h.key and h.id > touched.last
-    where h.table_id = {table_id} and h.id > (select min(last) from touched)
+    select distinct on (h.key) h.key, h.old,
+        bool_or(h.delivery is null or h.delivery not in (select id from cancelled)) over (partition by h.key) as stands
+    from geobridge.entries({table_id}) as h join touched on touched.key = h.key and h.id > touched.last
+    where h.id > (select min(last) from touched)
     order by h.key, h.id
 )
 select * from (
-    select c.key, c.before, case when next.key is null then now.state else next.old end as after, now.state as present
+    select c.key, c.before, case when next.key is null then now.state else next.old end as after, now.state as present,
+        coalesce(next.stands, false) as changed_since
     from touched as c
     left join next on next.key = c.key
     left join {table} as t on {has_key}

@@ -6,6 +6,7 @@ pub(crate) mod intake;
 mod limits;
 mod output;
 mod reader;
+mod rows;
 mod writer;
 
 mod fgb;

@@ -82,6 +82,7 @@ pub(crate) fn encodable<'a>(
             spelt.push_str(deunicode::deunicode_char(letter).unwrap_or("?"));
         }
     }
+    conversions.note_respelt(text, &spelt);
     Cow::Owned(spelt)
 }
 
@@ -92,5 +93,7 @@ pub(crate) fn single_line<'a>(text: &'a str, feature: &Feature, conversions: &mu
         return Cow::Borrowed(text);
     }
     conversions.count("line-break-replaced", "A line break or control character in a text became a blank.", feature);
-    Cow::Owned(text.replace("\r\n", " ").replace(breaks, " "))
+    let line = text.replace("\r\n", " ").replace(breaks, " ");
+    conversions.note_respelt(text, &line);
+    Cow::Owned(line)
 }

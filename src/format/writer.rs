@@ -24,6 +24,8 @@ pub struct WriteOptions {
     /// The coordinate system's definition, for formats that embed it.
     pub crs_wkt: Option<String>,
     pub crs_proj4: Option<String>,
+    /// A comment for the head of the file, in a format that has them. It is one line of plain ASCII.
+    pub(crate) remark: Option<String>,
 }
 
 /// One rule for what a format cannot say, and how often it was used.
@@ -38,20 +40,41 @@ pub struct Conversion {
 }
 
 #[derive(Debug, Clone, Default)]
-pub struct Conversions(BTreeMap<&'static str, Conversion>);
+pub struct Conversions {
+    by_code: BTreeMap<&'static str, Conversion>,
+    /// Texts as they were given and as they were written, if somebody asked for them.
+    respelt: Option<Vec<(String, String)>>,
+}
 
 impl Conversions {
+    /// Conversions that also remember each text that had to be written otherwise.
+    pub(crate) fn remembering_texts() -> Self {
+        Self { respelt: Some(Vec::new()), ..Self::default() }
+    }
+
+    pub(super) fn note_respelt(&mut self, given: &str, written: &str) {
+        let Some(respelt) = &mut self.respelt else { return };
+        // One text can pass through several rules in a row.
+        let first = respelt.last().filter(|(_, last)| last == given).map(|(first, _)| first.clone());
+        respelt.push((given.to_owned(), written.to_owned()));
+        respelt.extend(first.map(|first| (first, written.to_owned())));
+    }
+
+    pub(crate) fn respelt(&self) -> &[(String, String)] {
+        self.respelt.as_deref().unwrap_or_default()
+    }
+
     /// Counts one use of a rule. `rule` says in a sentence what was done.
     pub fn count(&mut self, code: &'static str, rule: &str, feature: &Feature) {
         let first = || Conversion { code: code.to_owned(), rule: rule.to_owned(), count: 0, first: feature.name() };
-        self.0.entry(code).or_insert_with(first).count += 1;
+        self.by_code.entry(code).or_insert_with(first).count += 1;
     }
 
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.by_code.is_empty()
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Conversion> {
-        self.0.values()
+        self.by_code.values()
     }
 }

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use crate::format::gpkg::rows::invalid;
+use crate::format::rows::invalid;
 
 /// The fields that are set, each with its offset in the table of fields, as the schema gives it.
 pub type Table<'a> = Vec<(u16, Item<'a>)>;

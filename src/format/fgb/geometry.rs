@@ -56,7 +56,8 @@ impl Builder {
         }
         let mut table = vec![(Schema::VT_XY, Item::Doubles(xy)), tagged(tag)];
         table.extend(self.heights.then_some((Schema::VT_Z, Item::Doubles(z))));
-        table.extend((ends.len() > 1).then_some((Schema::VT_ENDS, Item::Counts(ends))));
+        // Inside a column of mixed types, GDAL wants the end even of a lone line.
+        table.extend((ends.len() > 1 || tag == Tag::MultiLineString).then_some((Schema::VT_ENDS, Item::Counts(ends))));
         table
     }
 

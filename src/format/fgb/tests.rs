@@ -1,7 +1,7 @@
 use flatgeobuf::{FallibleStreamingIterator, FgbReader};
 
 use super::FORMAT;
-use crate::format::gpkg::tests::{SAMPLE_VALUES, holds_every_geometry, sample};
+use crate::format::rows::sample::{SAMPLE_VALUES, holds_every_geometry, sample};
 use crate::model::Crs;
 
 #[test]

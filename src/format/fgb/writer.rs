@@ -8,7 +8,7 @@ use flatgeobuf::{Column, ColumnType, Crs as CrsSchema, Feature as FeatureSchema,
 
 use super::buffer::{self, Item, Table};
 use super::geometry;
-use crate::format::gpkg::rows::{self, Cell, FlatTable};
+use crate::format::rows::{self, Cell, FlatTable};
 use crate::format::{Conversions, WriteOptions, Writer};
 use crate::model::{Crs, Extent, Feature, Field, Header, ValueType};
 

@@ -30,6 +30,9 @@ pub(super) fn create(path: &Path, header: &Header, options: &WriteOptions) -> io
     };
     let mut output = TextOutput::new(File::create(path)?, encoding_rs::WINDOWS_1250);
     output.text.extend(["<?xml version=\"1.0\" encoding=\"windows-1250\"?>\r\n<", root, ">\r\n"]);
+    if let Some(remark) = &options.remark {
+        output.text.extend(["<!-- ", remark, " -->\r\n"]);
+    }
     Ok(Box::new(GasWriter { output, root, class: None, arcs: ArcRules::new(&options.settings) }))
 }
 

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use crate::format::gpkg::rows::json_array;
+use crate::format::rows::json_array;
 use crate::model::wkb::Typed;
 use crate::model::{Family, GeometryType, Part, Position, ring};
 

@@ -1,7 +1,7 @@
 use serde_json::{Value, json};
 
 use super::{FORMAT, WGS_84};
-use crate::format::gpkg::tests::{Export, MIXED, SAMPLE_VALUES, drawn, path, sample};
+use crate::format::rows::sample::{Export, MIXED, SAMPLE_VALUES, drawn, path, sample};
 use crate::format::{Conversions, WriteOptions};
 use crate::model::{Crs, GeometryType, Header, Part, Position};
 

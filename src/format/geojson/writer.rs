@@ -5,7 +5,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use super::{WGS_84, geometry};
-use crate::format::gpkg::rows::{self, Cell, FlatTable};
+use crate::format::rows::{self, Cell, FlatTable};
 use crate::format::{Conversions, WriteOptions, Writer};
 use crate::model::{Crs, Feature, Header};
 

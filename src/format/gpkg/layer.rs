@@ -7,7 +7,7 @@ use rusqlite::{Connection, Error, Result, params, params_from_iter};
 
 use super::index::Index;
 use super::quoted;
-use super::rows::{self, Cell, Names};
+use crate::format::rows::{self, Cell, Names};
 use crate::model::wkb::Typed;
 use crate::model::{Class, Extent, Family, Field, GeometryType, ShapeField, ValueType};
 

@@ -2,9 +2,8 @@
 
 mod index;
 mod layer;
-pub(super) mod rows;
 #[cfg(test)]
-pub(super) mod tests;
+mod tests;
 mod writer;
 
 use super::{Conventions, Format};

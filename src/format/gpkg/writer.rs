@@ -7,7 +7,7 @@ use std::path::Path;
 use rusqlite::{Connection, ErrorCode, params};
 
 use super::layer::Layer;
-use super::rows::{self, Cell, Names};
+use crate::format::rows::{self, Cell, Names};
 use crate::format::{Conversions, WriteOptions, Writer};
 use crate::model::wkb::Typed;
 use crate::model::{
@@ -70,12 +70,17 @@ fn unreserved(name: &str) -> String {
     if is_reserved || name.is_empty() { format!("table_{name}") } else { name.to_owned() }
 }
 
-/// GeoPackage has no timestamp without milliseconds and a zone.
-fn zoned<'a>(mut cell: Cell<'a>, field: &Field) -> Cell<'a> {
+/// A GeoPackage's timestamp has exactly three decimals, and a zone.
+fn zoned<'a>(mut cell: Cell<'a>, field: &Field, feature: &Feature, conversions: &mut Conversions) -> Cell<'a> {
     if let (Cell::Text(text), ValueType::Timestamp) = (&mut cell, rows::value_type(field))
         && text.split_once('T').is_some_and(|(_, time)| !time.contains(['Z', '+', '-']))
     {
         let decimals = text.split_once('.').map_or(0, |(_, fraction)| 1 + fraction.len());
+        if decimals > 4 && text.is_ascii() {
+            conversions.count("timestamp-cut", "A timestamp was cut to milliseconds.", feature);
+            let length = text.len() + 4 - decimals;
+            text.to_mut().truncate(length);
+        }
         text.to_mut().extend([".000".get(decimals..).unwrap_or_default(), "Z"]);
     }
     cell
@@ -134,7 +139,9 @@ impl Writer for GpkgWriter {
         }
         let table = &mut self.tables[self.current];
         let cells = rows::cells(&table.class, feature, conversions)?.into_iter();
-        let cells = cells.zip(&table.class.fields).map(|(cell, field)| zoned(cell, field).scalar(feature, conversions));
+        let cells = cells
+            .zip(&table.class.fields)
+            .map(|(cell, field)| zoned(cell, field, feature, conversions).scalar(feature, conversions));
         let cells = cells.collect::<io::Result<Vec<_>>>()?;
         let mut row = None;
         for (column, layer) in table.layers.iter_mut().enumerate() {

@@ -30,14 +30,17 @@ struct ObjectWriter {
     vertices: Vec<Vertex>,
 }
 
-pub(super) fn create(path: &Path, header: &Header, _: &WriteOptions) -> io::Result<Box<dyn Writer>> {
+pub(super) fn create(path: &Path, header: &Header, options: &WriteOptions) -> io::Result<Box<dyn Writer>> {
     let fields = header.classes.iter().flat_map(|class| &class.fields);
     let objects = ObjectWriter {
         codes: Names::new(&[','], header.classes.iter().map(|class| &class.name)),
         attributes: Names::new(&[' ', '\t', '='], fields.map(|field| &field.name)),
         vertices: Vec::new(),
     };
-    let output = TextOutput::new(File::create(path)?, encoding_rs::WINDOWS_1250);
+    let mut output = TextOutput::new(File::create(path)?, encoding_rs::WINDOWS_1250);
+    if let Some(remark) = &options.remark {
+        output.text.extend([";", remark, "\r\n"]);
+    }
     Ok(Box::new(TangoWriter { output, header: Some(header.clone()), objects }))
 }
 

@@ -4,7 +4,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::{Added, Return};
 use crate::failure::Result;
-use crate::format::Identifiers;
+use crate::format::{Conventions, Identifiers};
 use crate::job::load::Loaded;
 use crate::job::load::changes::{Address, Changes, Meaning};
 use crate::job::receipt::{NewKey, Receipt};
@@ -53,6 +53,24 @@ fn meaning_of(held: &Held) -> Meaning {
     }
 }
 
+/// For each newcomer, whether it needs another key.
+fn taken_in<'a>(
+    tx: &mut Tx<'_>,
+    relations: impl Iterator<Item = &'a Relation>,
+    layout: &Layout,
+    newcomers: &[Newcomer],
+) -> Result<Vec<bool>> {
+    // An object that shared its key in the file gets a plain one, so that it can be checked out again.
+    let mut taken: Vec<bool> = newcomers.iter().map(|new| new.handle != new.identity).collect();
+    let keys: Vec<_> = newcomers.iter().map(|new| new.key.clone()).collect();
+    for relation in relations.filter(|_| !keys.is_empty()) {
+        for (taken, here) in taken.iter_mut().zip(checkouts::are_taken(tx, relation, layout, &keys)?) {
+            *taken |= here;
+        }
+    }
+    Ok(taken)
+}
+
 impl Return {
     /// Only after the last file of a delivery is it known which features the holder left out.
     pub fn claim(
@@ -70,7 +88,10 @@ impl Return {
             let relation = catalog::find(relations, &layout.table);
             let newcomers =
                 self.recognise(loaded, route, relation.and_then(|relation| relation.id), &mut claims, problems)?;
-            self.admit(tx, (relation, layout), newcomers, &mut claims, receipt)?;
+            let per_file = loaded.format.conventions.identifiers == Identifiers::PerFile && layout.key.is_empty();
+            let shares_keys = |other: &&Relation| other.table.name == layout.table || per_file && other.table.owned;
+            let taken = taken_in(tx, relations.iter().filter(shares_keys), layout, &newcomers)?;
+            self.admit(tx, layout, newcomers.into_iter().zip(taken).collect(), &mut claims, receipt)?;
         }
         for held in &self.held {
             let Some(relation) = relations.iter().find(|relation| relation.id == Some(held.table_id)) else { continue };
@@ -78,7 +99,7 @@ impl Return {
             claims.targets.insert(Target::Object { class: None, id: held.handle.clone() }, address.clone());
             claims.meanings.entry(address).or_insert_with(|| meaning_of(held));
         }
-        if is_last && !self.keep && !self.flags_changes {
+        if is_last && !self.keep && !self.flags_changes && self.is_whole(&loaded.format.conventions, problems)? {
             claims.deletions = self.left_out(relations, loaded)?;
         }
         Ok(claims)
@@ -127,11 +148,7 @@ impl Return {
                         .key
                         .iter()
                         .map(|column| row.cell(*column).first().map(Text::to_string).unwrap_or_default());
-                    let key = if layout.key.is_empty() {
-                        vec![self.source.clone(), row.id.to_string()]
-                    } else {
-                        own.collect()
-                    };
+                    let key = if layout.key.is_empty() { vec![row.id.to_string()] } else { own.collect() };
                     newcomers.push(Newcomer { handle: handle.into(), identity, id: row.id, key });
                 }
             }
@@ -144,21 +161,13 @@ impl Return {
     fn admit(
         &mut self,
         tx: &mut Tx<'_>,
-        (relation, layout): (Option<&Relation>, &Layout),
-        newcomers: Vec<Newcomer>,
+        layout: &Layout,
+        newcomers: Vec<(Newcomer, bool)>,
         claims: &mut Claims,
         receipt: &mut Receipt,
     ) -> Result<()> {
-        let keys: Vec<_> = newcomers.iter().map(|newcomer| newcomer.key.clone()).collect();
-        let taken = match relation.filter(|_| !keys.is_empty()) {
-            Some(relation) => checkouts::are_taken(tx, relation, layout, &keys)?,
-            None => vec![false; keys.len()],
-        };
-        // An object that shared its key in the file gets a plain one, so that it can be checked out again.
-        let needs_key: Vec<bool> =
-            newcomers.iter().zip(taken).map(|(new, taken)| taken || new.handle != new.identity).collect();
-        let mut fresh = checkouts::new_keys(tx, needs_key.iter().filter(|needs| **needs).count())?.into_iter();
-        for (Newcomer { identity, handle, id, .. }, reassigned) in newcomers.into_iter().zip(needs_key) {
+        let mut fresh = checkouts::new_keys(tx, newcomers.iter().filter(|(_, taken)| *taken).count())?.into_iter();
+        for (Newcomer { identity, handle, id, .. }, reassigned) in newcomers {
             let id = if reassigned { fresh.next().unwrap_or(id) } else { id };
             let table = Text::new(&layout.table);
             receipt.new_keys.push(NewKey {
@@ -173,22 +182,38 @@ impl Return {
         Ok(())
     }
 
+    /// The writable features that still exist, each with whether the file lacks it.
+    fn writable(&self) -> impl Iterator<Item = (&Held, bool)> {
+        let existing = self.held.iter().enumerate().filter(|(_, held)| held.writable && !held.deleted);
+        existing.map(|(place, held)| (held, !self.claimed.contains(&place)))
+    }
+
+    /// A file that flags no changes is whole, unless it lacks most of the check-out.
+    fn is_whole(&self, conventions: &Conventions, problems: &mut Problems) -> Result<bool> {
+        let (lacks, all) = (self.writable().filter(|(_, lacking)| *lacking).count(), self.writable().count());
+        if self.force || lacks * 2 <= all || lacks <= 2 && lacks < all {
+            return Ok(true);
+        }
+        // In a format that flags deletions alone, this is what a file of changes looks like.
+        let flags_only_deletions = conventions.deletions && !conventions.marks_checkouts;
+        if flags_only_deletions && (lacks < all || !self.added.is_empty()) {
+            let message =
+                format!("the file lacks {lacks} of the {all} checked-out features, so it counts as changes only");
+            let remedy = "Nothing, unless those features were to be deleted; they are as they were.";
+            problems.push(Problem::warning("checkin-partial", message, remedy));
+            return Ok(false);
+        }
+        let message = format!(
+            "the file flags no changes, so it counts as whole, and it lacks {lacks} of the {all} checked-out features"
+        );
+        let remedy = "Return the whole file, or deliver this part with --keep. If the deletion is meant, use --force.";
+        Err(Problem::error("checkin-deletes-most", message, remedy).into())
+    }
+
     /// A whole file deletes the writable features that it lacks.
     fn left_out(&self, relations: &[Relation], loaded: &mut Loaded) -> Result<HashMap<usize, Vec<Row>>> {
-        let writable = || self.held.iter().enumerate().filter(|(_, held)| held.writable && !held.deleted);
-        let lacking: Vec<&Held> =
-            writable().filter(|(place, _)| !self.claimed.contains(place)).map(|(_, held)| held).collect();
-        let (lacks, all) = (lacking.len(), writable().count());
-        if !self.force && lacks * 2 > all && (lacks > 2 || lacks == all) {
-            return Err(Problem::error(
-                "checkin-deletes-most",
-                format!("the file flags no changes, so it counts as whole, and it lacks {lacks} of the {all} checked-out features"),
-                "Return the whole file, or deliver this part with --keep. If the deletion is meant, use --force.",
-            )
-            .into());
-        }
         let mut deletions: HashMap<usize, Vec<Row>> = HashMap::default();
-        for held in lacking {
+        for (held, _) in self.writable().filter(|(_, lacking)| *lacking) {
             let Some(relation) = relations.iter().find(|relation| relation.id == Some(held.table_id)) else { continue };
             let Some(route) = loaded.importer.route_to(&relation.table.name)? else { continue };
             let class = Text::new(&relation.table.name);

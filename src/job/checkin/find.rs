@@ -67,13 +67,15 @@ impl Request {
         let mut candidates = match &self.of {
             Which::None => return Ok(None),
             Which::Named(name) => return checkouts::named(tx, name).map(Some),
-            Which::Unnamed | Which::Guess => checkouts::list(tx, false)?,
+            Which::Unnamed | Which::Guess => checkouts::list(tx, true)?,
         };
         let has_format =
             |checkout: &Checkout| package.members.iter().all(|member| member.format.name == checkout.format);
         candidates.retain(|checkout| has_format(checkout) && schema.is_none_or(|schema| schema == checkout.schema));
-        let found = match self.by_name(&candidates, file) {
-            Some(checkout) => Some(checkout.clone()),
+        let named = self.by_name(&candidates, file).cloned();
+        candidates.retain(|checkout| checkout.state != "returned");
+        let found = match named {
+            Some(checkout) => Some(checkout),
             None if candidates.is_empty() => None,
             None => self.by_keys(tx, candidates, file, &glance(package, options)?)?,
         };
@@ -90,7 +92,11 @@ impl Request {
         let file = file.rsplit('/').next().unwrap_or(file).to_lowercase();
         let is_named = |checkout: &&Checkout| {
             let rest = file.strip_prefix(&checkout.name.to_lowercase());
-            let suffices = checkout.state == "open" || !self.is_guess() || file.contains(".ecw");
+            let suffices = match checkout.state.as_str() {
+                "open" => true,
+                "returned" => file.contains(".ecw"),
+                _ => file.contains(".ecw") || !self.is_guess(),
+            };
             suffices && rest.is_some_and(|rest| !rest.starts_with(char::is_alphanumeric))
         };
         candidates.iter().filter(is_named).max_by_key(|checkout| (checkout.name.len(), checkout.id))

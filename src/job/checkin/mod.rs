@@ -25,7 +25,8 @@ pub struct Return {
     pub mapping: Mapping,
     keep: bool,
     force: bool,
-    was_locked: bool,
+    /// Its state when the file came.
+    state: String,
     held: Vec<Held>,
     /// Places in `held` of the features that the file has.
     claimed: HashSet<usize>,
@@ -60,10 +61,9 @@ impl Return {
         }
         checkouts::unlock(tx, checkout.id)?;
         if state != "open" {
-            catalog::relations(tx, &checkout.schema)?
-                .iter()
-                .filter(|relation| relation.id.is_some())
-                .try_for_each(|relation| checkouts::hold_rows(tx, checkout.id, relation))?;
+            for relation in catalog::relations(tx, &checkout.schema)?.iter().filter(|relation| relation.id.is_some()) {
+                checkouts::hold_rows(tx, checkout.id, relation)?;
+            }
         }
         let (mapping, source) = checkouts::terms(tx, checkout.id)?;
         Ok(Self {
@@ -73,7 +73,7 @@ impl Return {
             mapping,
             keep: options.checkin.keep,
             force: options.force,
-            was_locked: state == "open",
+            state,
             held: checkouts::features(tx, checkout.id)?,
             claimed: HashSet::default(),
             flags_changes: false,
@@ -109,7 +109,7 @@ impl Return {
                 })
             });
             checkouts::name_features(tx, self.id, &held.collect::<Vec<_>>())?;
-            checkouts::carry_on(tx, self.id, &relation, self.was_locked)?;
+            checkouts::carry_on(tx, self.id, &relation, self.state == "open")?;
         }
         Ok(())
     }

@@ -8,7 +8,7 @@ use crate::failure::Result;
 use crate::mapping::{self, Detail, Row};
 use crate::model::{Change, Text};
 use crate::store::Tx;
-use crate::store::scan::{Filter, Rows, Scan};
+use crate::store::scan::{Filter, Losses, Rows, Scan};
 
 /// Identifiers by table and source.
 #[derive(Default)]
@@ -49,9 +49,6 @@ impl Needed {
     }
 
     fn add_targets(&mut self, plan: &Plan, outlet: &Outlet, row: &Row) {
-        if row.change == Change::Delete {
-            return;
-        }
         for (table, id) in outlet.exporter.links(row).filter_map(|(_, table, id)| Some((table?, id))) {
             self.add(table, row, id);
         }
@@ -65,22 +62,28 @@ impl Needed {
         }
     }
 
+    /// The filters that select the needed rows of an outlet, one for each source.
+    pub fn filters(&self, outlet: &Outlet) -> Vec<Filter> {
+        let of_table = self.0.iter().filter(|((table, _), ids)| table == outlet.table() && !ids.is_empty());
+        let filter = |((_, source), ids): (&(Text, Text), &BTreeSet<Text>)| Filter {
+            source: Some(source.to_string()),
+            ids: Some(ids.iter().cloned().collect()),
+            ..Filter::default()
+        };
+        of_table.map(filter).collect()
+    }
+
     /// Gives the needed rows of an outlet to `take`.
-    pub fn each(
+    pub(super) fn each(
         &self,
         tx: &mut Tx<'_>,
         plan: &Plan,
         outlet: &Outlet,
-        mut take: impl FnMut(Row, bool) -> Result<()>,
+        mut take: impl FnMut(Row, Losses) -> Result<()>,
     ) -> Result<()> {
-        for ((_, source), ids) in self.0.iter().filter(|((table, _), ids)| table == outlet.table() && !ids.is_empty()) {
-            let filter = Filter {
-                source: Some(source.to_string()),
-                ids: Some(ids.iter().cloned().collect()),
-                ..Filter::default()
-            };
-            let scan = Scan { filter: &filter, ..plan.scan(outlet) };
-            scan.run(tx, Rows::Present, |row, stroked| take(Row { change: Change::Auxiliary, ..row }, stroked))?;
+        for filter in &self.filters(outlet) {
+            let scan = Scan { filter, ..plan.scan(outlet) };
+            scan.run(tx, Rows::Present, |row, losses| take(Row { change: Change::Auxiliary, ..row }, losses))?;
         }
         Ok(())
     }

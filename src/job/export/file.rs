@@ -22,6 +22,16 @@ impl Destination {
         self.path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
     }
 
+    fn numbered(&self, number: u64) -> PathBuf {
+        let mut name = self.path.file_stem().unwrap_or_default().to_owned();
+        name.push(format!("-{number}"));
+        if let Some(extension) = self.path.extension() {
+            name.push(".");
+            name.push(extension);
+        }
+        self.path.with_file_name(name)
+    }
+
     pub fn draft(&self) -> Result<Draft> {
         if self.path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
             return Err(Failure::Usage(format!("{} exists, and is not an ordinary file", self.path.display())));
@@ -35,18 +45,15 @@ impl Destination {
     pub fn publish(&self, mut draft: Draft) -> Result<PathBuf> {
         File::open(draft.path())?.sync_all()?;
         let mut path = self.path.clone();
-        for number in 2_u64.. {
-            match if self.overwrite { draft.persist(&path) } else { draft.persist_noclobber(&path) } {
+        for number in 2.. {
+            let moved = if self.overwrite { draft.persist(&path) } else { draft.persist_noclobber(&path) };
+            match moved {
                 Ok(_) => break,
                 Err(failed) if failed.error.kind() == ErrorKind::AlreadyExists && !self.overwrite => {
-                    draft = failed.file;
+                    (draft, path) = (failed.file, self.numbered(number));
                 }
                 Err(failed) => return Err(Failure::at_path(&path, &failed.error)),
             }
-            let mut name = self.path.file_stem().unwrap_or_default().to_owned();
-            name.push(format!("-{number}"));
-            self.path.extension().into_iter().for_each(|extension| name.extend([".".as_ref(), extension]));
-            path.set_file_name(name);
         }
         // Some network file systems cannot sync a folder, and have the name on their server already.
         let _ = File::open(self.folder()).and_then(|folder| folder.sync_all());

@@ -2,12 +2,17 @@
 
 mod auxiliary;
 mod file;
+mod header;
 mod naming;
 mod plan;
 mod report;
+mod rules;
 mod stream;
+mod system;
 
+pub(super) use auxiliary::Needed;
 pub use file::Destination;
+pub(super) use file::Draft;
 pub(super) use naming::{Naming, Rule, shared_by_sources};
 pub(super) use plan::{Outlet, Plan, in_snapshot};
 pub use report::Report;
@@ -15,7 +20,7 @@ pub(super) use stream::Extract;
 
 use super::Progress;
 use crate::failure::{Failure, Result};
-use crate::format::{Format, Settings};
+use crate::format::{Conversions, Format, Identifiers, Settings};
 use crate::mapping::Mapping;
 use crate::model::{Extent, Purpose};
 use crate::store::feeds::{self, Window};
@@ -63,12 +68,16 @@ impl ExportOptions {
 
     /// What a feed must go on exporting.
     fn subject(&self, schema: &str) -> String {
-        let Selection { tables, filter: Filter { source, bbox, within, condition, .. }, .. } = &self.selection;
+        let Filter { source, bbox, within, condition, .. } = &self.selection.filter;
         let bbox = bbox.map(|it| format!("{},{},{},{}", it.west, it.south, it.east, it.north));
-        let tables = Some(tables.join(",")).filter(|tables| !tables.is_empty());
-        let parts = [("table", &tables), ("source", source), ("bbox", &bbox), ("within", within), ("where", condition)];
-        let parts = parts.into_iter().filter_map(|(name, value)| Some(format!(" --{name} {}", value.as_ref()?)));
-        format!("--format {} --schema {schema}{}", self.format.name, parts.collect::<String>())
+        let mut tables = self.selection.tables.clone();
+        tables.sort();
+        let mut flags = vec![format!("--format {} --schema {schema}", self.format.name)];
+        flags.extend(tables.iter().map(|table| format!("--table {table}")));
+        for (flag, value) in [("source", source), ("bbox", &bbox), ("within", within), ("where", condition)] {
+            flags.extend(value.as_ref().map(|value| format!("--{flag} {value}")));
+        }
+        flags.join(" ")
     }
 }
 
@@ -86,62 +95,84 @@ pub fn export(
     destination: &Destination,
     progress: Progress<'_>,
 ) -> Result<Report> {
-    let Changes::Feed(feed) = &options.changes else {
-        let (draft, report, ()) = write(session, options, destination, progress, |_, _| Ok(()))?;
-        return Ok(report.of(&destination.publish(draft)?));
-    };
-    session.holding(&format!("geobridge feed {feed}"), |session| {
-        let mut tx = session.begin()?;
-        let mut plan = Plan::new(&mut tx, &options.selection, Some(options.format))?;
-        plan.start_history(&mut tx)?;
-        feeds::register(&mut tx, feed, &options.subject(&plan.schema))?;
-        tx.commit()?;
-        let note_position = |tx: &mut Tx<'_>, plan: &Plan| Ok((feeds::position(tx)?, plan.table_ids()));
-        let (draft, report, (position, tables)) = write(session, options, destination, progress, note_position)?;
-        session.commit(|tx| feeds::doubt(tx, feed))?;
-        let path = destination.publish(draft)?;
-        session.commit(|tx| feeds::advance(tx, feed, &position, &tables))?;
-        Ok(report.of(&path))
-    })
+    if let Changes::Feed(feed) = &options.changes {
+        let lock = format!("geobridge feed {feed}");
+        return session.holding(&lock, |session| export_feed(session, feed, options, destination, progress));
+    }
+    let draft = destination.draft()?;
+    let report = in_snapshot(session, &options.selection, Some(options.format), true, |tx, plan| {
+        write(tx, plan, options, &draft, progress)
+    })?;
+    Ok(report.of(&destination.publish(draft)?))
 }
 
-/// Writes the whole file under a temporary name. `also` runs in the same snapshot.
-fn write<T>(
+/// The feed advances only once its file is in place. A crash between the two leaves it in doubt.
+fn export_feed(
     session: &mut Session,
+    feed: &str,
     options: &ExportOptions,
     destination: &Destination,
     progress: Progress<'_>,
-    also: impl Fn(&mut Tx<'_>, &Plan) -> Result<T>,
-) -> Result<(file::Draft, Report, T)> {
+) -> Result<Report> {
     let draft = destination.draft()?;
-    let (report, other) = plan::in_snapshot(session, &options.selection, Some(options.format), true, |tx, plan| {
-        let window = window(tx, options, plan)?;
-        let rows = window.as_ref().map_or(Rows::Present, Rows::Changed);
-        plan.outlets.iter_mut().for_each(|outlet| outlet.exporter.made_up_ids_stand = window.is_some());
-        let naming = Naming::for_export(tx, plan, window.is_some())?;
-        let mut report =
-            Extract { plan, rows, naming: &naming, purpose: Purpose::Exchange }.write(tx, draft.path(), progress)?;
-        report.dropped_tables = window.as_ref().map_or(0, |window| window.tables_gone(&plan.table_ids()));
-        if options.strict {
-            report.require_faithful()?;
-        }
-        Ok((report, also(tx, plan)?))
+    session.commit(|tx| {
+        let mut plan = Plan::new(tx, &options.selection, Some(options.format))?;
+        plan.start_history(tx)?;
+        feeds::register(tx, feed, &options.subject(&plan.schema))
     })?;
-    Ok((draft, report, other))
+    let (report, position, tables) =
+        in_snapshot(session, &options.selection, Some(options.format), true, |tx, plan| {
+            Ok((write(tx, plan, options, &draft, progress)?, feeds::position(tx)?, plan.table_ids()))
+        })?;
+    session.commit(|tx| feeds::doubt(tx, feed))?;
+    let path = destination.publish(draft)?;
+    session.commit(|tx| feeds::advance(tx, feed, &position, &tables))?;
+    Ok(report.of(&path))
+}
+
+/// Writes the whole file under its temporary name.
+fn write(
+    tx: &mut Tx<'_>,
+    plan: &mut Plan,
+    options: &ExportOptions,
+    draft: &Draft,
+    progress: Progress<'_>,
+) -> Result<Report> {
+    let window = window(tx, options, plan)?;
+    let rows = if let Some(window) = &window {
+        plan.outlets.iter_mut().for_each(|outlet| outlet.exporter.made_up_ids_stand = true);
+        Rows::Changed(window)
+    } else {
+        plan.require_known_source(tx)?;
+        Rows::Present
+    };
+    let naming = Naming::for_export(tx, plan, window.is_some())?;
+    let extract = Extract { plan, rows, naming: &naming, purpose: Purpose::Exchange };
+    let mut report = extract.write(tx, draft.path(), &mut Conversions::default(), progress)?;
+    report.dropped_tables = window.as_ref().map_or(0, |window| window.tables_gone(&plan.table_ids()));
+    if options.strict {
+        report.require_faithful()?;
+    }
+    Ok(report)
 }
 
 fn window(tx: &mut Tx<'_>, options: &ExportOptions, plan: &Plan) -> Result<Option<Window>> {
+    let relations: Vec<_> = plan.selected().map(|outlet| &outlet.relation).collect();
     let mut window = match &options.changes {
         Changes::None => return Ok(None),
-        Changes::Feed(_) if plan.selected().any(|outlet| outlet.relation.id.is_none()) => {
+        Changes::Feed(_) if relations.iter().any(|relation| relation.id.is_none()) => {
             return Err(Failure::Fault("a table was created while the export began".to_owned()));
         }
-        Changes::Feed(feed) => feeds::unsent(tx, feed)?,
-        Changes::Since(when) => {
-            feeds::since(tx, when, &plan.selected().map(|outlet| &outlet.relation).collect::<Vec<_>>())?
-        }
+        Changes::Feed(feed) => Window::of_feed(tx, feed)?,
+        Changes::Since(when) => Window::since(tx, when, &relations)?,
     };
-    if plan.format.conventions.auxiliary_records {
+    let conventions = &plan.format.conventions;
+    if conventions.deletions && conventions.identifiers == Identifiers::PerClass {
+        for outlet in plan.selected() {
+            outlet.exporter.class_columns().for_each(|column| window.identify_by(&outlet.relation, column));
+        }
+    }
+    if conventions.auxiliary_records {
         let scans: Vec<_> = plan.selected().map(|outlet| plan.scan(outlet)).collect();
         for points in plan.selected().filter(|outlet| outlet.holds_points()) {
             window.resend_rows_at_moved_points(tx, &plan.scan(points), &scans)?;

@@ -1,15 +1,17 @@
 //! Which tables an export reads, by which rules, and in which system.
 
-use super::Selection;
+use std::collections::BTreeSet;
+
+use super::{Selection, rules};
 use crate::failure::{Failure, Result};
-use crate::format::{self, Format};
+use crate::format::Format;
 use crate::job::{check_settings, format_named};
-use crate::mapping::spec::{FileRules, Unmapped};
-use crate::mapping::{self, Exporter, Holds, Mapping};
-use crate::model::Family;
+use crate::mapping::spec::FileRules;
+use crate::mapping::{Exporter, Holds, Mapping};
+use crate::model::{Family, Problem};
 use crate::store::catalog::{self, Relation};
 use crate::store::scan::{self, Filter, Scan};
-use crate::store::systems::{self, System};
+use crate::store::systems::System;
 use crate::store::{Session, Tx, locks, mappings, tables};
 
 /// One table rule, with its table.
@@ -22,7 +24,7 @@ pub struct Outlet {
     pub selected: bool,
     /// The table's own system, if it has geometry.
     pub srid: Option<i32>,
-    is_geographic: bool,
+    pub(super) is_geographic: bool,
 }
 
 impl Outlet {
@@ -31,8 +33,10 @@ impl Outlet {
     }
 
     pub fn holds_points(&self) -> bool {
-        let holds_points = |holds| matches!(holds, Holds::Geometry { of: Some(of), .. } if matches!(of.family, Family::Point | Family::Mixed));
-        self.exporter.layout().columns.iter().any(|column| holds_points(column.holds))
+        self.exporter.layout().columns.iter().any(|column| match column.holds {
+            Holds::Geometry { of: Some(of), .. } => matches!(of.family, Family::Point | Family::Mixed),
+            _ => false,
+        })
     }
 }
 
@@ -71,12 +75,26 @@ pub fn in_snapshot<T>(
         scan::hold_still(&mut tx, &held)?;
         let mut plan = Plan::new(&mut tx, selection, format)?;
         if plan.outlets.iter().all(|outlet| catalog::find(&known, outlet.table()).is_some()) {
-            let done = job(&mut tx, &mut plan)?;
+            let done = job(&mut tx, &mut plan).map_err(|failure| as_failure_to_read(failure, selection))?;
             tx.commit()?;
             return Ok(done);
         }
         known = catalog::relations(&mut tx, &schema)?;
     }
+}
+
+/// The server's errors are worded for rows that are being stored.
+fn as_failure_to_read(failure: Failure, selection: &Selection) -> Failure {
+    let Failure::Refused(problems) = &failure else { return failure };
+    let Some(rejection) = problems.listed().iter().find(|problem| problem.code == "database-rejects") else {
+        return failure;
+    };
+    if selection.filter.condition.is_some() {
+        return Failure::Usage("--where fails on some row, as a cast or a division can; psql will show why".to_owned());
+    }
+    let message = "the database cannot select or reproject a row";
+    let remedy = "Give each geometry an SRID and coordinates that lie in it, or leave the row out with --where.";
+    Problem::error("not-exportable", message, remedy).with_value(rejection.value.clone().unwrap_or_default()).into()
 }
 
 fn schema_of(selection: &Selection, format: Option<&Format>) -> Result<String> {
@@ -113,22 +131,31 @@ impl Plan {
             srid: 0,
             system: System::default(),
         };
-        for mapping in mappings_for(selection, stored, &relations, format)? {
+        for mapping in rules::mappings_for(selection, stored, catalog::tables(&relations), format)? {
             plan.add_outlets(tx, &mapping, &relations, selection)?;
             if mapping.format == format.name {
                 let own = plan.mapping.get_or_insert_with(|| mapping.clone());
                 own.inherit(&mapping, |_| true);
             }
         }
-        plan.check_tables(selection)?;
+        plan.check_tables(selection, &relations)?;
+        plan.filter.check(tx, &plan.selected().map(|outlet| &outlet.relation).collect::<Vec<_>>())?;
+        plan.find_link_tables(tx)?;
         let given = FileRules { srid: selection.srid, settings: selection.settings.clone(), ..FileRules::default() };
         plan.file = plan.mapping.as_ref().map(|mapping| mapping.file.clone()).unwrap_or_default().under(&given);
         check_settings(&plan.file.settings)?;
         plan.choose_system(tx)?;
-        if format.conventions.auxiliary_records {
-            plan.outlets.sort_by_key(|outlet| !outlet.holds_points());
-        }
+        plan.order_outlets();
         Ok(plan)
+    }
+
+    /// The rules of one table come together, and points before what may stand on them.
+    fn order_outlets(&mut self) {
+        let tables: Vec<String> = self.outlets.iter().map(|outlet| outlet.table().to_owned()).collect();
+        let points_first = self.format.conventions.auxiliary_records;
+        self.outlets.sort_by_cached_key(|outlet| {
+            (points_first && !outlet.holds_points(), tables.iter().position(|table| table == outlet.table()))
+        });
     }
 
     fn add_outlets(
@@ -156,15 +183,17 @@ impl Plan {
         Ok(())
     }
 
-    fn check_tables(&self, selection: &Selection) -> Result<()> {
-        let mut known: Vec<&str> = self.outlets.iter().map(Outlet::table).collect();
-        known.dedup();
+    fn check_tables(&self, selection: &Selection, relations: &[Relation]) -> Result<()> {
         let schema = &self.schema;
-        if let Some(unknown) = selection.tables.iter().find(|table| !known.contains(&table.as_str())) {
-            return Err(Failure::Usage(format!(
-                "schema {schema} has no table {unknown} to export; it has: {}",
-                known.join(", ")
-            )));
+        let mut known: Vec<&str> = self.outlets.iter().map(Outlet::table).collect();
+        if selection.mapping.is_none() {
+            known = relations.iter().map(|relation| relation.table.name.as_str()).collect();
+        }
+        known.dedup();
+        let unknown = selection.tables.iter().find(|table| !known.contains(&table.as_str()));
+        if let Some(unknown) = unknown.filter(|_| !known.is_empty()) {
+            let known = known.join(", ");
+            return Err(Failure::Usage(format!("schema {schema} has no table {unknown} to export; it has: {known}")));
         }
         match self.selected().count() {
             0 => Err(Failure::Usage(format!("schema {schema} has no tables to export"))),
@@ -177,34 +206,33 @@ impl Plan {
         }
     }
 
-    fn choose_system(&mut self, tx: &mut Tx<'_>) -> Result<()> {
-        let own = || self.selected().filter_map(|outlet| outlet.srid);
-        let has_geometry = own().next().is_some();
-        let wanted = self.file.srid.or(self.format.conventions.required_srid);
-        self.srid = wanted
-            .or_else(|| own().find(|srid| *srid != 0))
-            .or_else(|| self.outlets.iter().find_map(|it| it.srid).filter(|_| !has_geometry))
-            .unwrap_or(0);
-        if let Some(local) = self
-            .selected()
-            .find(|outlet| outlet.srid.is_some_and(|srid| srid != self.srid && (srid == 0 || self.srid == 0)))
-        {
-            let (table, srid) = (local.table(), self.srid);
-            return Err(Failure::Usage(format!(
-                "table {table} cannot be written in SRID {srid}: a local system cannot be reprojected"
-            )));
-        }
-        self.system = systems::describe(tx, self.srid)?;
-        if !has_geometry && self.srid == 0 {
-            self.system = System::default();
-        }
-        for outlet in &mut self.outlets {
-            outlet.is_geographic = match outlet.srid {
-                Some(srid) if srid != self.srid => systems::describe(tx, srid)?.is_geographic(),
-                _ => self.system.is_geographic(),
-            };
+    /// A link in a user's own table may have no column for its target's table.
+    fn find_link_tables(&mut self, tx: &mut Tx<'_>) -> Result<()> {
+        for index in 0..self.outlets.len() {
+            for column in self.outlets[index].exporter.untyped_links() {
+                let candidates: Vec<&Relation> = self.outlets.iter().map(|outlet| &outlet.relation).collect();
+                let table = self.scan(&self.outlets[index]).link_table(tx, &column, &candidates)?;
+                self.outlets[index].exporter.link_tables.extend(table.map(|table| (column, table)));
+            }
         }
         Ok(())
+    }
+
+    /// A mistyped source must not pass for an empty one.
+    pub fn require_known_source(&self, tx: &mut Tx<'_>) -> Result<()> {
+        let Some(wanted) = &self.filter.source else { return Ok(()) };
+        let mut known = BTreeSet::new();
+        for outlet in &self.outlets {
+            known.extend(Scan { filter: &Filter::default(), ..self.scan(outlet) }.sources_present(tx)?);
+            if known.contains(wanted.as_str()) {
+                return Ok(());
+            }
+        }
+        if known.is_empty() {
+            return Ok(());
+        }
+        let known = known.into_iter().take(20).collect::<Vec<_>>().join(", ");
+        Err(Failure::Usage(format!("schema {} has no features of source {wanted}; it has: {known}", self.schema)))
     }
 
     pub fn selected(&self) -> impl Iterator<Item = &Outlet> {
@@ -238,59 +266,4 @@ impl Plan {
         }
         Ok(())
     }
-}
-
-/// The conversion tables to export by. A table is exported by the first that names it.
-fn mappings_for(
-    selection: &Selection,
-    mut stored: Vec<Mapping>,
-    relations: &[Relation],
-    format: &'static Format,
-) -> Result<Vec<Mapping>> {
-    let tables = catalog::tables(relations);
-    stored.sort_by_key(|mapping| mapping.format != format.name);
-    let mut chosen = match selection.mapping.clone() {
-        Some(mut given) => {
-            // If the schema was loaded with this table, the tables of the codes that it kept belong to it.
-            let was_used = |stored: &&Mapping| {
-                stored.format == given.format
-                    && given.tables.iter().all(|rule| {
-                        stored.tables.iter().any(|it| it.table == rule.table && it.inferred == rule.inferred)
-                    })
-            };
-            if let Some(stored) = stored.iter().find(was_used) {
-                given.inherit_inferred(stored);
-            }
-            vec![given]
-        }
-        None => stored,
-    };
-    if format.conventions.layout == format::Layout::Columns {
-        chosen.iter_mut().for_each(one_rule_per_table);
-    }
-    for mapping in &mut chosen {
-        mapping::adopt_tables(mapping, &tables, &format_named(&mapping.format)?.conventions, false);
-    }
-    if selection.mapping.is_none() {
-        let mut others = Mapping::empty(format.name);
-        let is_named = |name: &str| chosen.iter().flat_map(|mapping| &mapping.tables).any(|rule| rule.table == name);
-        let unnamed: Vec<_> = tables.into_iter().filter(|table| !is_named(&table.name)).collect();
-        mapping::adopt_tables(&mut others, &unnamed, &format.conventions, true);
-        chosen.extend(Some(others).filter(|others| !others.tables.is_empty()));
-    }
-    Ok(chosen)
-}
-
-/// A format with tables of its own gets each table once, with all its columns.
-fn one_rule_per_table(mapping: &mut Mapping) {
-    let mut rules: Vec<mapping::spec::TableRule> = Vec::new();
-    for mut rule in std::mem::take(&mut mapping.tables) {
-        if let Some(first) = rules.iter_mut().find(|first| first.table == rule.table) {
-            first.set.clear();
-        } else {
-            rule.unmapped = Some(Unmapped::Add);
-            rules.push(rule);
-        }
-    }
-    mapping.tables = rules;
 }

@@ -3,17 +3,15 @@
 use std::io::ErrorKind;
 use std::path::Path;
 
-use super::auxiliary::Needed;
-use super::naming::Rule;
-use super::plan::Outlet;
-use super::{Naming, Plan, Report};
+use super::header::header;
+use super::{Naming, Needed, Outlet, Plan, Report, Rule};
 use crate::failure::{Failure, Result};
 use crate::format::{Conversions, WriteOptions, Writer};
 use crate::job::Progress;
-use crate::mapping::{Cell, Placement, Row};
-use crate::model::{Attribute, Change, Feature, Header, Problem, Problems, Purpose};
-use crate::store::scan::Rows;
-use crate::store::{Tx, deliveries};
+use crate::mapping::{Placement, Row};
+use crate::model::{Attribute, Change, Feature, Position, Problem, Problems, Purpose};
+use crate::store::Tx;
+use crate::store::scan::{Losses, Rows};
 
 /// One file's worth of a plan.
 pub struct Extract<'a> {
@@ -23,94 +21,90 @@ pub struct Extract<'a> {
     pub purpose: Purpose,
 }
 
-struct Output {
+struct Output<'a> {
     writer: Box<dyn Writer>,
     placement: Option<Placement>,
-    conversions: Conversions,
+    conversions: &'a mut Conversions,
     report: Report,
 }
 
-impl Extract<'_> {
-    pub fn write(&self, tx: &mut Tx<'_>, path: &Path, progress: Progress<'_>) -> Result<Report> {
+impl<'a> Extract<'a> {
+    pub fn write(
+        &self,
+        tx: &mut Tx<'_>,
+        path: &Path,
+        conversions: &mut Conversions,
+        progress: Progress<'_>,
+    ) -> Result<Report> {
         let plan = self.plan;
-        let is_whole = matches!(self.rows, Rows::Present)
-            && plan.filter.is_everything()
-            && plan.outlets.iter().all(|outlet| outlet.selected);
-        let needed = if plan.format.conventions.auxiliary_records && !is_whole {
-            Needed::find(tx, plan, self.rows)?
-        } else {
-            Needed::default()
-        };
-        let options = WriteOptions {
-            settings: plan.file.settings.clone(),
-            crs_wkt: plan.system.wkt.clone(),
-            crs_proj4: plan.system.proj4.clone(),
-        };
-        let mut output = Output {
-            writer: plan.format.create(path, &self.header(tx)?, &options).map_err(|error| unwritable(error, None))?,
-            placement: Placement::of(&plan.file),
-            conversions: Conversions::default(),
-            report: Report {
-                format: plan.format.name,
-                schema: plan.schema.clone(),
-                srid: plan.srid,
-                ..Report::default()
-            },
-        };
+        let needed = self.needed(tx)?;
+        let report =
+            Report { format: plan.format.name, schema: plan.schema.clone(), srid: plan.srid, ..Report::default() };
+        let mut output =
+            Output { writer: self.create(tx, path)?, placement: Placement::of(&plan.file), conversions, report };
         let expected = plan.selected().map(|outlet| outlet.relation.estimated_rows()).sum();
-        for outlet in &plan.outlets {
+        for (outlet, rows) in self.passes() {
             let before = output.report.features;
-            let mut take = |row, stroked| {
+            let mut take = |row, losses| {
                 if output.report.features.is_multiple_of(1024) {
                     progress("writing", output.report.features, expected);
                 }
-                self.write_row(outlet, row, stroked, &mut output)
+                self.write_row(outlet, row, losses, &mut output)
             };
             if outlet.selected {
-                plan.scan(outlet).run(tx, self.rows, &mut take)?;
+                plan.scan(outlet).run(tx, rows, &mut take)?;
             }
-            needed.each(tx, plan, outlet, take)?;
+            if !matches!(rows, Rows::Gone(_)) {
+                needed.each(tx, plan, outlet, take)?;
+            }
             if outlet.selected {
                 *output.report.tables.entry(outlet.table().to_owned()).or_default() += output.report.features - before;
             }
         }
-        let Output { writer, mut conversions, report, .. } = output;
-        writer.finish(&mut conversions).map_err(|error| unwritable(error, None))?;
+        let Output { writer, conversions, report, .. } = output;
+        writer.finish(conversions).map_err(|error| unwritable(error, None))?;
         Ok(Report { conversions: conversions.iter().cloned().collect(), ..report })
     }
 
-    fn header(&self, tx: &mut Tx<'_>) -> Result<Header> {
-        let (plan, sources) = (self.plan, &self.naming.sources);
-        let only = if let [only] = sources.as_slice() { Some(only.as_str()) } else { None };
-        let mut header = deliveries::latest_header(tx, &plan.schema, plan.format.name, only)?;
-        // A header that names one of several sources would claim the others' features for it.
-        if only.is_none() && header.fields.values().any(|value| sources.iter().any(|source| source == value)) {
-            header = Header::default();
+    fn needed(&self, tx: &mut Tx<'_>) -> Result<Needed> {
+        let plan = self.plan;
+        let is_whole = matches!(self.rows, Rows::Present)
+            && plan.filter.is_everything()
+            && plan.outlets.iter().all(|outlet| outlet.selected);
+        if is_whole || !plan.format.conventions.auxiliary_records {
+            Ok(Needed::default())
+        } else {
+            Needed::find(tx, plan, self.rows)
         }
-        header.source = only.filter(|_| header.native.is_empty()).map(str::to_owned);
-        (header.crs, header.purpose) = (plan.system.crs.clone(), self.purpose);
-        for outlet in plan.outlets.iter().filter(|outlet| outlet.selected || plan.format.conventions.auxiliary_records)
-        {
-            let declares_classes = plan.format.conventions.auxiliary_records;
-            let codes = match outlet.exporter.class_column().filter(|_| declares_classes) {
-                Some(column) => plan.scan(outlet).distinct(tx, column)?,
-                None => Vec::new(),
-            };
-            for class in outlet.exporter.classes(codes) {
-                match header.classes.iter_mut().find(|known| known.name == class.name) {
-                    Some(known) => {
-                        let new: Vec<_> = class
-                            .fields
-                            .into_iter()
-                            .filter(|field| known.fields.iter().all(|it| it.name != field.name))
-                            .collect();
-                        known.fields.extend(new);
-                    }
-                    None => header.classes.push(class),
-                }
+    }
+
+    fn create(&self, tx: &mut Tx<'_>, path: &Path) -> Result<Box<dyn Writer>> {
+        let plan = self.plan;
+        let mut header = header(tx, plan, &self.naming.sources)?;
+        header.purpose = self.purpose;
+        let options = WriteOptions {
+            settings: plan.file.settings.clone(),
+            crs_wkt: plan.system.wkt.clone(),
+            crs_proj4: plan.system.proj4.clone(),
+            // Without this, a change that recurs would give the same bytes, and pass for a duplicate.
+            remark: match self.rows {
+                Rows::Changed(window) => Some(format!("Changes since {}", window.start)),
+                _ => None,
+            },
+        };
+        plan.format.create(path, &header, &options).map_err(|error| unwritable(error, None))
+    }
+
+    /// The scans in file order. A table's deletions come first, since a row may have moved between its rules.
+    fn passes(&self) -> Vec<(&'a Outlet, Rows<'a>)> {
+        let mut passes = Vec::new();
+        for outlets in self.plan.outlets.chunk_by(|one, other| one.table() == other.table()) {
+            if let Rows::Changed(window) = self.rows {
+                passes.extend(outlets.iter().map(|outlet| (outlet, Rows::Gone(window))));
             }
+            passes.extend(outlets.iter().map(|outlet| (outlet, self.rows)));
         }
-        Ok(header)
+        passes
     }
 
     /// Of several rules for a table that no constants tell apart, a row belongs to the first that takes its class.
@@ -131,38 +125,39 @@ impl Extract<'_> {
         owner.is_none_or(|owner| std::ptr::eq(owner, outlet))
     }
 
-    fn write_row(&self, outlet: &Outlet, mut row: Row, stroked: bool, output: &mut Output) -> Result<()> {
+    fn feature(&self, outlet: &Outlet, mut row: Row, conversions: &mut Conversions) -> Feature {
+        self.naming.apply(outlet, &mut row);
+        let needs_carrying = self.purpose != Purpose::Exchange && !outlet.exporter.is_keyed();
+        let key_attribute = self.plan.format.conventions.carried_key.filter(|_| needs_carrying);
+        let carried = key_attribute.map(|name| Attribute::new(name, row.id.clone()));
+        let mut feature = outlet.exporter.feature(row, conversions);
+        feature.attributes.extend(carried);
+        if outlet.srid.is_some_and(|srid| srid != self.plan.srid) {
+            round_coordinates(&mut feature, self.plan.system.precision());
+        }
+        if matches!(self.naming.rule, Rule::Prefixed(_)) {
+            conversions.count("renumbered", "Identifiers that features shared got a number before them.", &feature);
+        }
+        feature
+    }
+
+    fn write_row(&self, outlet: &Outlet, row: Row, losses: Losses, output: &mut Output<'_>) -> Result<()> {
         if !self.belongs_to(outlet, &row) {
             return Ok(());
         }
-        let conventions = &self.plan.format.conventions;
-        if outlet.srid.is_some_and(|srid| srid != self.plan.srid) {
-            round_coordinates(&mut row, self.plan.system.precision());
+        let change = row.change;
+        let mut feature = self.feature(outlet, row, output.conversions);
+        if losses.arcs {
+            let rule = "An arc is none in degrees, so it became straight segments.";
+            output.conversions.count("arc-reprojected", rule, &feature);
         }
-        self.naming.apply(outlet, &mut row);
-        let carried =
-            conventions.carried_key.filter(|_| self.purpose != Purpose::Exchange && !outlet.exporter.is_keyed());
-        let (change, carried) = (row.change, carried.map(|name| Attribute::new(name, row.id.clone())));
-        let mut feature = outlet.exporter.feature(row, &mut output.conversions);
-        feature.attributes.extend(carried);
-        if stroked {
-            output.conversions.count(
-                "arc-reprojected",
-                "An arc is none in degrees, so it became straight segments.",
-                &feature,
-            );
-        }
-        if matches!(self.naming.rule, Rule::Prefixed(_)) {
-            output.conversions.count(
-                "renumbered",
-                "Identifiers that features shared got a number before them.",
-                &feature,
-            );
+        if losses.measures {
+            output.conversions.count("measures-left-out", "The M values of a geometry were left out.", &feature);
         }
         if let Some(placement) = output.placement {
             placement.write(&mut feature);
         }
-        if !conventions.deletions {
+        if !self.plan.format.conventions.deletions {
             feature.change = Change::Replace;
             if change == Change::Delete {
                 output.note_unwritten_deletion(&feature);
@@ -170,11 +165,11 @@ impl Extract<'_> {
             }
         }
         output.count(change);
-        output.writer.write(&feature, &mut output.conversions).map_err(|error| unwritable(error, Some(&feature)))
+        output.writer.write(&feature, output.conversions).map_err(|error| unwritable(error, Some(&feature)))
     }
 }
 
-impl Output {
+impl Output<'_> {
     fn count(&mut self, change: Change) {
         let report = &mut self.report;
         report.features += u64::from(change != Change::Auxiliary);
@@ -197,12 +192,14 @@ impl Output {
 }
 
 /// Reprojection leaves digits that no survey had.
-fn round_coordinates(row: &mut Row, precision: f64) {
+fn round_coordinates(feature: &mut Feature, precision: f64) {
     let scale = precision.recip().round();
-    for cell in &mut row.cells {
-        let Cell::Geometry(geometry) = cell else { continue };
-        for position in geometry.positions_mut() {
-            (position.x, position.y) = ((position.x * scale).round() / scale, (position.y * scale).round() / scale);
+    let round = |at: &mut Position| (at.x, at.y) = ((at.x * scale).round() / scale, (at.y * scale).round() / scale);
+    for shape in &mut feature.shapes {
+        shape.geometry.positions_mut().for_each(round);
+        for label in &mut shape.labels {
+            round(&mut label.position);
+            label.leader.iter_mut().for_each(round);
         }
     }
 }
@@ -216,5 +213,8 @@ fn unwritable(error: std::io::Error, feature: Option<&Feature>) -> Failure {
         error.to_string(),
         "Correct the row, leave it out with --where, or choose another format.",
     );
-    feature.map_or_else(|| problem.clone(), |feature| problem.clone().of(feature.name())).into()
+    match feature {
+        Some(feature) => problem.of(feature.name()).into(),
+        None => problem.into(),
+    }
 }

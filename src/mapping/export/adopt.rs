@@ -9,12 +9,14 @@ use crate::mapping::{Mapping, Table};
 /// With `all_tables`, a table without a rule gets one.
 pub fn adopt_tables(mapping: &mut Mapping, tables: &[Table], conventions: &Conventions, all_tables: bool) {
     for table in tables {
+        follow_renamed_table(mapping, table, tables);
         if all_tables && !mapping.tables.iter().any(|rule| rule.table == table.name) {
             mapping.tables.push(rule_for(table, conventions));
         }
         let default = mapping.unmapped.attributes;
         for rule in mapping.tables.iter_mut().filter(|rule| rule.table == table.name) {
             if table.owned {
+                follow_renamed_columns(rule, table);
                 drop_missing_columns(rule, table);
             }
             let adds = rule.unmapped.unwrap_or(default) == Unmapped::Add;
@@ -37,6 +39,36 @@ fn rule_for(table: &Table, conventions: &Conventions) -> TableRule {
         }
     }
     rule
+}
+
+/// The comment on a table that geobridge made tells which rule it had under its old name.
+fn follow_renamed_table(mapping: &mut Mapping, table: &Table, tables: &[Table]) {
+    if !table.owned || table.comment.is_none() || mapping.tables.iter().any(|rule| rule.table == table.name) {
+        return;
+    }
+    let made_it = |rule: &&TableRule| {
+        rule.comment.clone().or_else(|| rule.codes.single()) == table.comment
+            && tables.iter().all(|other| other.name != rule.table)
+    };
+    let renamed =
+        mapping.tables.iter().find(made_it).map(|rule| TableRule { table: table.name.clone(), ..rule.clone() });
+    mapping.tables.extend(renamed);
+}
+
+/// The comment on a column tells the same.
+fn follow_renamed_columns(rule: &mut TableRule, table: &Table) {
+    let named: Vec<String> = rule.column_names().collect();
+    for column in table.columns.iter().filter(|column| !named.contains(&column.name) && column.comment.is_some()) {
+        let made_it = |(name, it): (&String, &Short<ColumnRule>)| {
+            table.column(name).is_none()
+                && it.comment.as_ref().or(it.from.as_ref()).or(Some(name)) == column.comment.as_ref()
+        };
+        let Some(place) = rule.columns.iter().position(made_it) else { continue };
+        if let Some((old_name, mut renamed)) = rule.columns.shift_remove_index(place) {
+            renamed.from.get_or_insert(old_name);
+            rule.columns.shift_insert(place, column.name.clone(), renamed);
+        }
+    }
 }
 
 /// A column of a rule is created by the first file that has the rule's table, and people may drop it.

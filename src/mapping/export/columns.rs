@@ -4,7 +4,7 @@ use super::Exporter;
 use crate::format::Conversions;
 use crate::mapping::detail::{self, Detail};
 use crate::mapping::{Cell, Holds, Row};
-use crate::model::{Attribute, Class, Feature, Field, FieldType, Shape, Spelling, Text, ValueType};
+use crate::model::{Attribute, Class, Feature, Field, FieldType, Geometry, Shape, Spelling, Text, ValueType};
 
 impl Exporter {
     /// `source` and `source_id` are columns of an owned table only.
@@ -38,7 +38,7 @@ impl Exporter {
         }
         for route in &self.route.shapes {
             let geometry =
-                if let Cell::Geometry(it) = row.cell(route.column) { it.clone() } else { Default::default() };
+                if let Cell::Geometry(it) = row.cell(route.column) { it.clone() } else { Geometry::default() };
             let Shape { labels, dimensions, .. } = self.shape(route, &mut row, detail, &mut false);
             let name = self.route.layout.columns[route.column].name.as_str().into();
             feature.shapes.push(Shape { name, labels, dimensions, ..Shape::new(geometry) });

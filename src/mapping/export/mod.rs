@@ -1,7 +1,9 @@
 //! Rows to features.
 
 mod adopt;
+mod classes;
 mod columns;
+mod keys;
 mod shapes;
 
 pub use adopt::adopt_tables;
@@ -9,13 +11,46 @@ pub use adopt::adopt_tables;
 use foldhash::HashMap;
 
 use super::detail::{self, Detail, FeatureSlot, ValueSlot};
-use super::import::USUAL_KEY_NAME;
 use super::route::{Route, ValueRoute};
-use super::spec::{self, TableRule};
-use super::{Cell, Holds, Layout, Mapping, Row, Table, made_up, names};
+use super::spec::{self, TableRule, Unlisted};
+use super::{Cell, Holds, Layout, Mapping, Row, Table};
 use crate::failure::Result;
-use crate::format::{self, Conversions, Format, Identifiers};
-use crate::model::{Attribute, Class, Feature, Field, FieldType, KeyPart, Link, ShapeField, Target, Text, ValueType};
+use crate::format::{self, Conversions, Format};
+use crate::model::{Attribute, Feature, KeyPart, Text, ValueType};
+
+/// What one feature cannot say as its row does.
+#[derive(Default)]
+#[allow(clippy::struct_excessive_bools, reason = "each is a conversion of its own")]
+struct Departures {
+    foreign_detail: bool,
+    unlisted_value: bool,
+    required_missing: bool,
+    other_code: bool,
+    geometry_elsewhere: bool,
+}
+
+impl Departures {
+    fn count(&self, feature: &Feature, conversions: &mut Conversions) {
+        if self.foreign_detail {
+            let rule = "Flags and styles that only the original format has were left out.";
+            conversions.count("native-detail-left-out", rule, feature);
+        }
+        if self.unlisted_value {
+            conversions.count("value-not-listed", "A value that its list lacks was written as it is stored.", feature);
+        }
+        if self.required_missing {
+            conversions.count("required-missing", "A required attribute was written without a value.", feature);
+        }
+        if self.other_code {
+            let rule = "A code that the table's rule does not match became the rule's own.";
+            conversions.count("code-replaced", rule, feature);
+        }
+        if self.geometry_elsewhere {
+            let rule = "A kept geometry without a column cannot be reprojected, and was left out.";
+            conversions.count("kept-geometry-left-out", rule, feature);
+        }
+    }
+}
 
 /// Turns the rows of one table rule into features for one format.
 pub struct Exporter {
@@ -28,6 +63,10 @@ pub struct Exporter {
     target: &'static Format,
     /// For links: the class that each table stands for.
     classes: HashMap<Text, Text>,
+    /// By column, the table of the targets of a link that has no column for that.
+    pub link_tables: HashMap<String, Text>,
+    /// The system of the rows.
+    pub srid: i32,
     /// The reader must be able to name every feature again, so made-up identifiers go out as they are.
     pub made_up_ids_stand: bool,
     /// Another rule has the same table and constants, so only their classes tell their rows apart.
@@ -60,6 +99,8 @@ impl Exporter {
             origin,
             target,
             classes,
+            link_tables: HashMap::default(),
+            srid: 0,
             made_up_ids_stand: false,
         })
     }
@@ -82,44 +123,9 @@ impl Exporter {
         !self.route.layout.key.is_empty()
     }
 
-    /// The column that tells a row's class, if there is one and the rule has no single class.
-    pub fn class_column(&self) -> Option<&str> {
-        let column = self.route.code_column.filter(|_| self.rule.codes.single().is_none())?;
-        Some(&self.route.layout.columns[column].name)
-    }
-
     /// Whether a part of the key, and so no attribute, is what the value becomes.
     fn is_key_part(&self, value: &ValueRoute) -> bool {
         value.from == spec::ID || (value.is_key && self.origin.conventions.named_keys && value.from != spec::CODE)
-    }
-
-    /// The classes that the features may have. `codes` are the values of [`Self::class_column`].
-    pub fn classes(&self, codes: Vec<Text>) -> Vec<Class> {
-        if self.target.conventions.layout == format::Layout::Columns {
-            return vec![self.table_as_class()];
-        }
-        let columns = &self.route.layout.columns;
-        let repeats = |column: usize| matches!(columns[column].holds, Holds::Value { array: true, .. });
-        let attributes = self.route.values.iter().filter(|value| !self.is_key_part(value) && value.from != spec::CODE);
-        let attributes = attributes.map(|value| {
-            let of = if value.converter.rule.values.is_empty() { value.converter.holds } else { ValueType::Text };
-            let of =
-                if of == ValueType::Integer && value.converter.rule.factor.is_some() { ValueType::Numeric } else { of };
-            Field { name: attribute_name(value), holds: FieldType::Value(of), repeats: repeats(value.column) }
-        });
-        let links = self.route.links.iter();
-        let links =
-            links.map(|link| Field { name: link.from.clone(), holds: FieldType::Link, repeats: repeats(link.column) });
-        let fields: Vec<Field> = attributes.chain(links).collect();
-        let shapes: Vec<ShapeField> =
-            self.route.shapes.iter().map(|shape| self.shape_field(shape.column, self.shape_name(shape))).collect();
-        let mut names: Vec<Text> = self.rule.codes.literals().map(Text::from).collect();
-        names.extend(codes.into_iter().filter(|code| self.takes(code)));
-        if names.is_empty() {
-            names.push(self.usual_class.clone());
-        }
-        let class = |name| Class { name, kind: self.rule.kind, fields: fields.clone(), shapes: shapes.clone() };
-        names.into_iter().map(class).collect()
     }
 
     pub fn feature(&self, mut row: Row, conversions: &mut Conversions) -> Feature {
@@ -131,44 +137,62 @@ impl Exporter {
         let slot: FeatureSlot = detail.get(detail::FEATURE).unwrap_or_default();
         let mut feature = Feature { change: row.change, ..Feature::default() };
         feature.attributes.reserve(self.route.values.len());
-        let mut foreign = false;
+        let mut departures = Departures::default();
+        let code = self.add_values(&mut feature, &mut row, &detail, &mut departures);
+        departures.other_code = !self.classify(&mut feature, &row, code, &slot);
+        self.identify(&mut feature, &row, &detail);
+        self.add_links(&mut feature, &row, &detail);
+        self.add_shapes(&mut feature, &mut row, &detail, &mut departures);
+        let implied = feature.implied_kind();
+        let stated = self.rule.kind.or(slot.kind).filter(|kind| shapes::is_drawn_as(*kind, implied));
+        feature.kind = Some(stated.unwrap_or(implied));
+        feature.native = slot.native.take(self.target.name, &mut departures.foreign_detail);
+        departures.count(&feature, conversions);
+        feature
+    }
+
+    /// Moves the row's values to attributes and parts of the key. Returns what a `$code` column says.
+    fn add_values(
+        &self,
+        feature: &mut Feature,
+        row: &mut Row,
+        detail: &Detail<'_>,
+        departures: &mut Departures,
+    ) -> Option<Text> {
         let mut code = None;
+        let names_differ = self.route.attributes.values().len() == self.route.values.len();
         for value in &self.route.values {
             let cell = std::mem::take(row.cell_mut(value.column));
             if value.from == spec::CODE || self.is_key_part(value) {
-                self.spell(value, cell, &detail, |text| match (value.from.as_str(), text) {
+                self.spell(value, cell, detail, |text| match (value.from.as_str(), text) {
+                    (_, None) if value.is_key => row.id.clear(),
                     (_, None) => {}
                     (spec::CODE, text) => code = text,
                     (spec::ID, Some(text)) if value.is_key => row.id = text,
                     (spec::ID, _) => {}
                     (_, Some(text)) => feature.key.push(KeyPart { name: value.from.clone(), value: text }),
                 });
-            } else if self.route.attributes.values().len() == self.route.values.len() || self.is_first_of_name(value) {
-                let name = attribute_name(value);
-                self.spell(value, cell, &detail, |value| {
-                    feature.attributes.push(Attribute { name: name.clone(), value });
+            } else if names_differ || self.is_first_of_name(value) {
+                let (name, converter) = (attribute_name(value), &value.converter);
+                self.spell(value, cell, detail, |text| {
+                    departures.unlisted_value |= converter.rule.unlisted == Unlisted::Refuse
+                        && text.as_ref().is_some_and(|text| converter.is_unlisted(text));
+                    departures.required_missing |= converter.rule.required && text.is_none();
+                    feature.attributes.push(Attribute { name: name.clone(), value: text });
                 });
             }
         }
         for (name, values) in detail.marked::<Vec<Option<Text>>>(detail::ATTRIBUTE) {
+            // It may have been given a column since it was kept, and then counts only while that is null.
+            if self.route.values.iter().any(|value| value.from == name) {
+                if feature.attributes.iter().any(|attribute| attribute.name == name && attribute.value.is_some()) {
+                    continue;
+                }
+                feature.attributes.retain(|attribute| attribute.name != name);
+            }
             feature.attributes.extend(values.into_iter().map(|value| Attribute { name: name.into(), value }));
         }
-        self.classify(&mut feature, &row, code, &slot);
-        self.identify(&mut feature, &row, &detail);
-        self.add_links(&mut feature, &row, &detail);
-        self.add_shapes(&mut feature, &mut row, &detail, &mut foreign);
-        let implied = feature.implied_kind();
-        let is_drawn_as = |kind| shapes::is_drawn_as(kind, implied);
-        feature.kind = Some(self.rule.kind.or(slot.kind).filter(|kind| is_drawn_as(*kind)).unwrap_or(implied));
-        feature.native = slot.native.take(self.target.name, &mut foreign);
-        if foreign {
-            conversions.count(
-                "native-detail-left-out",
-                "Flags and styles that only the original format has were left out.",
-                &feature,
-            );
-        }
-        feature
+        code
     }
 
     /// Several columns may read one attribute, and the first gives it back.
@@ -196,96 +220,6 @@ impl Exporter {
             Cell::One(stored) => give(Some(spell(stored))),
             Cell::Many(stored) if !stored.is_empty() => stored.into_iter().for_each(|stored| give(stored.map(spell))),
             _ => give(None),
-        }
-    }
-
-    /// `mapped` is what a `$code` column says, which comes before the `code` column.
-    fn classify(&self, feature: &mut Feature, row: &Row, mapped: Option<Text>, slot: &FeatureSlot) {
-        let told = mapped.or_else(|| row.cell(self.route.code_column?).first().cloned());
-        let is_taken = |class: &&Text| **class == self.usual_class || self.takes(class);
-        let (kept, told_class) = (slot.class.as_ref().filter(is_taken), told.as_ref().filter(is_taken));
-        let class = if slot.code.is_some() { kept } else { told_class.or(kept) };
-        feature.class = class.unwrap_or(&self.usual_class).clone();
-        if slot.code.is_some() {
-            feature.code = told.or_else(|| slot.code.clone());
-        }
-    }
-
-    /// The key that a `source_id` is written as. Features that share one stay apart where it would merge them.
-    fn key_of<'a>(&self, id: &'a str) -> &'a str {
-        let original = made_up::original(id);
-        let would_merge = self.target.conventions.identifiers == Identifiers::PerClass;
-        if would_merge && (self.made_up_ids_stand || !original.is_empty()) { id } else { original }
-    }
-
-    /// The class that a row says it has.
-    pub fn stated_class(&self, row: &Row) -> Option<Text> {
-        let kept = || Detail::parse(row.detail.as_deref()).get::<FeatureSlot>(detail::FEATURE)?.class;
-        kept().or_else(|| row.cell(self.route.code_column?).first().cloned())
-    }
-
-    /// Replaces the identifiers of the row and of its links' targets. `rename` gets a table and an identifier.
-    pub fn rename(&self, row: &mut Row, rename: impl Fn(&str, &str) -> Option<Text>) {
-        if let Some(id) = rename(&self.route.layout.table, &row.id) {
-            row.id = id;
-        }
-        for link in &self.route.links {
-            let Some(tables) = link.type_column.map(|column| row.cell(column)) else { continue };
-            let targets = tables.values().zip(row.cell(link.column).values());
-            let renamed: Vec<_> = targets.map(|(table, id)| rename(table?, id?)).collect();
-            for (place, id) in renamed.into_iter().enumerate().filter(|(_, id)| id.is_some()) {
-                row.cell_mut(link.column).set(place, id);
-            }
-        }
-    }
-
-    fn identify(&self, feature: &mut Feature, row: &Row, detail: &Detail<'_>) {
-        let id = self.key_of(&row.id);
-        feature.record = if id.is_empty() && !self.target.conventions.named_keys {
-            Some(row.id.clone()).filter(|id| !id.is_empty())
-        } else {
-            detail.get(detail::RECORD)
-        };
-        if !feature.key.is_empty() || id.is_empty() {
-            return;
-        }
-        let mut names: Vec<Text> = detail.get(detail::KEYS).unwrap_or_default();
-        let parts = if names.len() > 1 { names::split_key(id) } else { Vec::new() };
-        if names.len() > 1 && parts.len() == names.len() {
-            let mut sorted = names.clone();
-            sorted.sort_by_key(compact_str::CompactString::to_lowercase);
-            feature.key = sorted.into_iter().zip(parts).map(|(name, value)| KeyPart { name, value }).collect();
-            feature.key.sort_by_key(|part| names.iter().position(|name| *name == part.name));
-        } else {
-            names.truncate(1);
-            let usual = if self.origin.conventions.named_keys { USUAL_KEY_NAME } else { "" };
-            let name = names.pop().unwrap_or_else(|| self.rule.key_name.as_deref().unwrap_or(usual).into());
-            feature.key.push(KeyPart { name, value: id.into() });
-        }
-    }
-
-    /// The links of a row: each one's name, target's table, and target's `source_id`.
-    pub fn links<'a>(&'a self, row: &'a Row) -> impl Iterator<Item = (&'a Text, Option<&'a Text>, &'a Text)> {
-        self.route.links.iter().flat_map(move |link| {
-            let tables = link.type_column.into_iter().flat_map(|column| row.cell(column).values());
-            let pairs = row.cell(link.column).values().zip(tables.chain(std::iter::repeat(None)));
-            pairs.filter_map(move |(id, table)| Some((&link.from, table, id?)))
-        })
-    }
-
-    fn add_links(&self, feature: &mut Feature, row: &Row, detail: &Detail<'_>) {
-        for (name, table, id) in self.links(row) {
-            let target = match self.key_of(id) {
-                "" => Target::Record(id.clone()),
-                id => Target::Object {
-                    class: table.map(|table| self.classes.get(table).unwrap_or(table).clone()),
-                    id: id.into(),
-                },
-            };
-            feature.links.push(Link::new(name.clone(), target));
-        }
-        for (name, targets) in detail.marked::<Vec<Target>>(detail::LINK) {
-            feature.links.extend(targets.into_iter().map(|target| Link::new(name, target)));
         }
     }
 }

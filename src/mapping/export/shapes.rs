@@ -1,6 +1,6 @@
 //! Geometry columns, with what was kept beside them, to shapes.
 
-use super::Exporter;
+use super::{Departures, Exporter};
 use crate::mapping::detail::{self, Detail, ShapeSlot};
 use crate::mapping::route::{Lost, ShapeRoute};
 use crate::mapping::{Cell, Holds, Row};
@@ -18,7 +18,14 @@ impl Exporter {
         ShapeField { name, holds: of.unwrap_or(anything) }
     }
 
-    pub(super) fn add_shapes(&self, feature: &mut Feature, row: &mut Row, detail: &Detail<'_>, foreign: &mut bool) {
+    pub(super) fn add_shapes(
+        &self,
+        feature: &mut Feature,
+        row: &mut Row,
+        detail: &Detail<'_>,
+        departures: &mut Departures,
+    ) {
+        let foreign = &mut departures.foreign_detail;
         for route in &self.route.shapes {
             let mut shape = self.shape(route, row, detail, foreign);
             shape.name = self.shape_name(route);
@@ -27,6 +34,15 @@ impl Exporter {
             }
         }
         for (name, mut slot) in detail.marked::<ShapeSlot>(detail::SHAPE) {
+            // It may have been given a column since it was kept, and then counts only while that is null.
+            if feature.shapes.iter().any(|shape| shape.name == name && !shape.geometry.is_empty()) {
+                continue;
+            }
+            feature.shapes.retain(|shape| shape.name != name);
+            if slot.sent.is_some() && slot.srid.is_some_and(|srid| srid != self.srid) {
+                departures.geometry_elsewhere = true;
+                continue;
+            }
             let geometry = slot.sent.take().unwrap_or_default();
             feature.shapes.push(Shape { name: name.into(), ..slot.restore(geometry, self.target.name, foreign) });
         }

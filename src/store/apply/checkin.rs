@@ -4,9 +4,10 @@ use super::report::locate;
 use super::stage::temporary;
 use super::{Op, Stage};
 use crate::failure::Result;
+use crate::mapping::Holds;
 use crate::model::{Problem, Problems};
-use crate::store::Tx;
 use crate::store::sql::{self, Ident, statement};
+use crate::store::{Tx, checkouts};
 
 /// The SQL of one field, for each list in `judge_checkin.sql`.
 struct Field {
@@ -21,7 +22,7 @@ impl Stage {
     pub fn merge_with_checkout(&self, tx: &mut Tx<'_>, checkout: i32, problems: &mut Problems) -> Result<()> {
         let judged = temporary("judged");
         let fields: Vec<Field> =
-            (0..self.columns.len()).map(|n| self.column_field(n)).chain([self.detail_field()]).collect();
+            (0..self.columns.len()).map(|n| self.column_field(n, checkout)).chain([self.detail_field()]).collect();
         let list = |part: fn(&Field) -> &String| sql::list(fields.iter().map(part));
         let statement = statement!(
             "judge_checkin",
@@ -44,8 +45,10 @@ impl Stage {
             discard = Op::Discard,
         );
         tx.batch_execute(&statement)?;
+        // A flagged change to a feature that the check-out lacks was reported when the keys were claimed.
         let touched = format!(
-            "select line, class, source_id, * from {judged} where deletes or true = any (theirs_changed) order by seq"
+            "select line, class, source_id, * from {judged}
+            where (deletes or true = any (theirs_changed)) and (checked_out or not flagged) order by seq"
         );
         for row in tx.query(&touched, &[])? {
             self.objections(&row).into_iter().for_each(|problem| problems.push(locate(problem, &row)));
@@ -68,7 +71,7 @@ impl Stage {
         format!("c.key = array[{}]", sql::list(self.layout.key.iter().map(|n| format!("s.v{n}::text"))))
     }
 
-    fn column_field(&self, n: usize) -> Field {
+    fn column_field(&self, n: usize, checkout: i32) -> Field {
         let column = &self.columns[n];
         let [base, ours] = ["b", "t"].map(|row| format!("{row}.{}", Ident(&column.name)));
         let mut theirs_changed = self.differs(n, "b");
@@ -82,6 +85,13 @@ impl Stage {
                 slot(r#"b."$detail""#)
             );
             show = |value| format!("left(st_astext({value}::geometry), 150)");
+        } else if column.holds == Holds::TEXT {
+            // What the file could not hold returns in another spelling, and an empty text may return as null.
+            let respelt =
+                format!("select stored, written from geobridge.checkout_spelling where checkout = {checkout}");
+            let is_as_written =
+                format!("({base}::text, s.v{n}::text) in ({respelt}) or {base}::text = '' and s.v{n} is null");
+            theirs_changed = format!("({theirs_changed} and ({is_as_written}) is not true)");
         }
         Field {
             theirs_changed: format!("{} and {theirs_changed}", Self::mentions(n)),
@@ -104,37 +114,45 @@ impl Stage {
         }
     }
 
+    /// Why a row of `judge_checkin.sql` that changes something may not.
     fn objections(&self, row: &postgres::Row) -> Vec<Problem> {
-        let flag = |name: &str| row.get::<_, bool>(name);
-        let flags = |name: &str| {
-            row.get::<_, Vec<Option<bool>>>(name).into_iter().map(|flag| flag == Some(true)).collect::<Vec<_>>()
-        };
-        let conflict = |message: String| {
-            Problem::error("conflict", message, "Agree on one value, and send the file again with it.")
-        };
-        match (flag("checked_out"), flag("writable"), flag("present"), flag("deletes")) {
-            (false, _, false, _) | (true, true, false, true) => return Vec::new(),
-            (true, true, false, false) => {
-                return vec![conflict("the file changes a feature that has been deleted since".to_owned())];
-            }
-            (true, true, true, _) => {}
-            _ => return vec![crate::store::checkouts::outside_checkout()],
+        let [checked_out, writable, present, deletes] =
+            ["checked_out", "writable", "present", "deletes"].map(|name| row.get::<_, bool>(name));
+        let is_new = !checked_out && !present;
+        if is_new || writable && deletes && !present {
+            Vec::new()
+        } else if !writable {
+            vec![checkouts::outside_checkout()]
+        } else if !present {
+            vec![conflict("the file changes a feature that has been deleted since")]
+        } else {
+            self.conflicts(row, deletes)
         }
-        let (theirs_changed, ours_changed, unlike) = (flags("theirs_changed"), flags("ours_changed"), flags("unlike"));
+    }
+
+    /// One for each field that both sides have changed, to different values.
+    fn conflicts(&self, row: &postgres::Row, deletes: bool) -> Vec<Problem> {
+        let [theirs_changed, ours_changed, unlike] =
+            ["theirs_changed", "ours_changed", "unlike"].map(|name| row.get::<_, Vec<Option<bool>>>(name));
         let values = ["base", "ours", "theirs"].map(|name| row.get::<_, Vec<Option<String>>>(name));
         let names = self.columns.iter().map(|column| column.name.as_str()).chain(["detail"]);
-        let clashes =
-            |(n, _): &(usize, &str)| ours_changed[*n] && (flag("deletes") || theirs_changed[*n] && unlike[*n]);
-        let describe = |(n, name): (usize, &str)| {
-            let [base, ours, theirs] = [0, 1, 2].map(|side| values[side][n].as_deref().unwrap_or("null"));
-            let (what, theirs) = if flag("deletes") {
+        let mut conflicts = Vec::new();
+        for (n, name) in names.enumerate().filter(|(n, _)| ours_changed[*n] == Some(true)) {
+            let [base, ours, theirs] = values.each_ref().map(|side| side[n].as_deref().unwrap_or("null"));
+            let (what, theirs) = if deletes {
                 ("the file deletes the feature", "deleted")
-            } else {
+            } else if theirs_changed[n] == Some(true) && unlike[n] == Some(true) {
                 ("the file changes it too", theirs)
+            } else {
+                continue;
             };
-            conflict(format!("{name} has changed since the check-out, and {what}"))
-                .with_value(format!("base: {base}; ours: {ours}; theirs: {theirs}"))
-        };
-        names.enumerate().filter(clashes).map(describe).collect()
+            let problem = conflict(&format!("{name} has changed since the check-out, and {what}"));
+            conflicts.push(problem.with_value(format!("base: {base}; ours: {ours}; theirs: {theirs}")));
+        }
+        conflicts
     }
+}
+
+fn conflict(message: &str) -> Problem {
+    Problem::error("conflict", message, "Agree on one value, and send the file again with it.")
 }

@@ -36,6 +36,7 @@ pub(super) fn create(path: &Path, header: &Header, options: &WriteOptions) -> io
         out: Output::new(File::create(path)?),
         model: Model::new(&header.classes, &mut declarations),
         header: Some((declarations, header.crs.clone())),
+        remark: options.remark.clone(),
         clockwise_sign: arc::clockwise_sign(&options.settings),
         points: WrittenPoints::default(),
         records: RecordNames::default(),
@@ -48,6 +49,7 @@ struct SwdeWriter {
     model: Model,
     /// Waits for the first call that can count its conversions.
     header: Option<(Declarations, Crs)>,
+    remark: Option<String>,
     clockwise_sign: f64,
     points: WrittenPoints,
     records: RecordNames,
@@ -109,6 +111,9 @@ impl SwdeWriter {
     fn write_header(&mut self, conversions: &mut Conversions) {
         if let Some((declarations, crs)) = self.header.take() {
             header::write(&mut self.out, declarations, &crs, conversions);
+            if let Some(remark) = &self.remark {
+                self.out.push("C;").push(remark).end_line();
+            }
         }
     }
 

@@ -30,9 +30,13 @@ const END: &str = "\r\n";
 pub fn create(path: &Path, header: &Header, options: &WriteOptions) -> io::Result<Box<dyn Writer>> {
     let folder = std::path::absolute(path)?.with_file_name("");
     let passport = head::passport(header);
+    let mut body = TextOutput::new(tempfile::tempfile_in(folder)?, WINDOWS_1251);
+    if let Some(remark) = &options.remark {
+        body.text.extend(["// ", remark, END]);
+    }
     Ok(Box::new(SxfWriter {
         file: File::create(path)?,
-        body: TextOutput::new(tempfile::tempfile_in(folder)?, WINDOWS_1251),
+        body,
         target: Target::new(&header.crs, options, &passport),
         passport,
         classes: Numbering::new("class", 990_000_001..=999_999_999, header.classes.iter().map(|class| &class.name)),

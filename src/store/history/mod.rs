@@ -1,19 +1,18 @@
 //! What a delivery changed, putting it back, and forgetting old changes.
 
+mod reversal;
+
+pub use reversal::Reversal;
+
 use serde_json::Value as Json;
 
 use super::Tx;
 use super::catalog::Relation;
 use super::copy::copy_out;
-use super::sql::{self, Ident, Literal, statement};
+use super::sql::{self, Literal, statement};
 use crate::failure::{Failure, Result};
-use crate::model::Problems;
 
-/// The tables that delivery `$1` changed, and whether it created them.
-const TOUCHED: &str =
-    "select id, coalesce(created_by = $1, false), relation from geobridge.managed_table where created_by = $1
-    or id in (select table_id from geobridge.history where delivery = $1)
-    or id in (select table_id from geobridge.earlier_version where delivery = $1) order by id";
+const TOUCHED: &str = statement!("touched_tables");
 
 /// A column's value before and after, as text.
 #[derive(Debug, serde::Serialize, serde::Deserialize)]
@@ -36,11 +35,15 @@ pub(super) fn state_sql(tx: &mut Tx<'_>, table_id: i32) -> Result<String> {
     Ok(tx.query_one("select geobridge.state_sql($1)", &[&table_id])?.get(0))
 }
 
-/// A time in any form that PostgreSQL reads, in the form that it writes.
+/// A time in any form that PostgreSQL reads, or an age such as `90days`, in the form that PostgreSQL writes.
 pub fn parse_time(tx: &mut Tx<'_>, text: &str) -> Result<String> {
-    match tx.query_one("select $1::text::timestamptz::text", &[&text]).map_err(Failure::from) {
+    let parsed = match humantime::parse_duration(text) {
+        Ok(age) => tx.query_one("select (now() - make_interval(secs => $1))::text", &[&age.as_secs_f64()]),
+        Err(_) => tx.query_one("select $1::text::timestamptz::text", &[&text]),
+    };
+    match parsed.map_err(Failure::from) {
         Err(Failure::Refused(_)) => {
-            Err(Failure::Usage(format!("{text:?} is no time; write it like 2026-03-01T12:00:00+01:00")))
+            Err(Failure::Usage(format!("{text:?} is no time; write it like 2026-03-01T12:00:00+01:00, or like 90days")))
         }
         other => Ok(other?.get(0)),
     }
@@ -79,7 +82,7 @@ pub fn prune(tx: &mut Tx<'_>, before: &str) -> Result<(u64, u64)> {
 pub struct TableChanges<'a> {
     pub relation: &'a Relation,
     delivery: i64,
-    /// A query of `key`, and the states `before`, `after` and `present`.
+    /// A query of `key`, and the states `before`, `after` and `present`; see `delivery_changes.sql`.
     pub(super) query: String,
 }
 
@@ -124,74 +127,5 @@ impl<'a> TableChanges<'a> {
                     .map_err(|error| Failure::Fault(error.to_string()))?,
             )
         })
-    }
-
-    /// Locks the features and notes their states, for [`Reversal`] to put back.
-    pub fn prepare_reversal(&self, tx: &mut Tx<'_>) -> Result<Reversal<'a>> {
-        let name = format!("pg_temp.geobridge_reversal_{}", self.relation.id.unwrap_or(0));
-        let table = self.relation.name();
-        tx.batch_execute(&format!(
-            "lock table {table} in share row exclusive mode; create temp table {name} on commit drop as {}; analyze {name} (key)",
-            self.query
-        ))?;
-        Ok(Reversal { relation: self.relation, name })
-    }
-}
-
-/// Puts the features of one table back as they were before a delivery.
-pub struct Reversal<'a> {
-    pub relation: &'a Relation,
-    name: String,
-}
-
-impl Reversal<'_> {
-    /// The keys of the first features that are no longer as the delivery left them, and their number.
-    pub fn overtaken(&self, tx: &mut Tx<'_>) -> Result<(Vec<String>, u64)> {
-        let query = format!(
-            "select {}, count(*) over () from {} where jsonb_strip_nulls(after) is distinct from jsonb_strip_nulls(present) order by key limit {}",
-            if self.relation.key == super::catalog::SOURCE_AND_ID { "key[2]" } else { "array_to_string(key, '|')" },
-            self.name,
-            Problems::LISTED_PER_CODE
-        );
-        let rows = tx.query(&query, &[])?;
-        let count = rows.first().map(|row| sql::count(row, 1)).transpose()?.unwrap_or(0);
-        Ok((rows.iter().map(|row| row.get(0)).collect(), count))
-    }
-
-    /// Deletes what the delivery inserted.
-    pub fn delete(&self, tx: &mut Tx<'_>) -> Result<u64> {
-        let (table, has_key) = (self.relation.name(), self.relation.has_key("c.key"));
-        Ok(tx.execute(
-            &format!("delete from {table} as t using {} as c where c.before is null and {has_key}", self.name),
-            &[],
-        )?)
-    }
-
-    /// Restores what the delivery deleted and updated, and counts both.
-    pub fn restore(&self, tx: &mut Tx<'_>) -> Result<(u64, u64)> {
-        let (relation, changes) = (self.relation, &self.name);
-        let (table, has_key) = (relation.name(), relation.has_key("c.key"));
-        let names = |wanted: fn(&super::catalog::SqlColumn) -> bool| {
-            sql::list(relation.columns.iter().filter(|column| wanted(column)).map(|column| Ident(&column.name)))
-        };
-        let (inserted, updated) = (names(|column| !column.is_generated), names(|column| !column.is_read_only));
-        let old_row = format!("jsonb_populate_record(null::{table}, c.before)");
-        let update = format!(
-            "update {table} as t set ({updated}) = (select {updated} from {old_row}) from {changes} as c where c.before is not null and {has_key}"
-        );
-        let insert = format!(
-            "insert into {table} ({inserted}) overriding system value
-            select {inserted} from (select old.* from {changes} as c, {old_row} as old where c.present is null and c.before is not null) as old"
-        );
-        let (updated, inserted) = (tx.execute(&update, &[])?, tx.execute(&insert, &[])?);
-        if !relation.table.owned {
-            let id = relation.id.unwrap_or(0);
-            tx.batch_execute(&format!(
-                "delete from geobridge.kept where table_id = {id} and key in (select key from {changes});
-                insert into geobridge.kept select {id}, c.key, k.source, k.source_id, k.detail
-                from {changes} as c, jsonb_populate_record(null::geobridge.kept, nullif(c.before->'$kept', 'null')) as k where k.source is not null"
-            ))?;
-        }
-        Ok((inserted, updated))
     }
 }

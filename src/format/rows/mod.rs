@@ -1,5 +1,8 @@
 //! A table's rows as typed cells, for every format that has columns of its own.
 
+#[cfg(test)]
+pub mod sample;
+
 use std::borrow::Cow;
 use std::fmt::Write;
 use std::io;
@@ -54,10 +57,13 @@ impl<'a> Cell<'a> {
                 Some(Value::Boolean(value)) => Some(Self::Boolean(value)),
                 _ => None,
             },
+            ValueType::Date | ValueType::Timestamp if !text.starts_with(char::is_numeric) || text.ends_with("BC") => {
+                None
+            }
             _ => Some(Self::Text(text.as_str().into())),
         };
         cell.unwrap_or_else(|| {
-            conversions.count("value-left-out", "A value that is no finite number, such as NaN, became null.", feature);
+            conversions.count("value-left-out", "A value such as NaN, infinity or a date BC became null.", feature);
             Self::Null
         })
     }

@@ -1,0 +1,88 @@
+//! The delivery log, what a delivery changed, and the upkeep of the history.
+
+mod undo;
+
+pub use undo::undo;
+
+use serde::Serialize;
+
+use super::receipt::Receipt;
+use crate::failure::Result;
+use crate::model::Problem;
+use crate::store::catalog::{self, Relation};
+use crate::store::deliveries::{self, Entry};
+use crate::store::history::{self, ChangedFeature, TableChanges};
+use crate::store::{Session, Tx, feeds};
+
+/// An entry of the log with its receipt.
+#[derive(Debug, Serialize)]
+pub struct Logged {
+    #[serde(flatten)]
+    pub entry: Entry,
+    #[serde(flatten)]
+    pub receipt: Receipt,
+}
+
+impl From<Entry> for Logged {
+    /// A log never shows an attribute's value.
+    fn from(mut entry: Entry) -> Self {
+        let mut receipt = Receipt::from_json(entry.receipt.take());
+        receipt.problems.iter_mut().for_each(|problem| problem.value = None);
+        Self { entry, receipt }
+    }
+}
+
+/// The latest deliveries, oldest first.
+pub fn log(session: &mut Session, schema: Option<&str>, limit: Option<i64>) -> Result<Vec<Logged>> {
+    Ok(deliveries::latest(&mut session.begin()?, schema, limit)?.into_iter().map(Logged::from).collect())
+}
+
+pub fn logged(session: &mut Session, delivery: i64) -> Result<Logged> {
+    deliveries::get(&mut session.begin()?, delivery).map(Logged::from)
+}
+
+fn relations_of(tx: &mut Tx<'_>, schemas: &[String]) -> Result<Vec<Relation>> {
+    let mut relations = Vec::new();
+    for schema in schemas {
+        relations.extend(catalog::relations(tx, schema)?);
+    }
+    Ok(relations)
+}
+
+fn require_history(tx: &mut Tx<'_>, delivery: i64) -> Result<()> {
+    if history::is_whole_for(tx, delivery)? {
+        return Ok(());
+    }
+    let message = format!("the history of delivery {delivery} has been pruned");
+    Err(Problem::error("history-pruned", message, "Its file is still in its folder; a backup has the earlier state.")
+        .into())
+}
+
+/// Gives each feature that a delivery changed to `take`.
+pub fn show(session: &mut Session, delivery: i64, mut take: impl FnMut(ChangedFeature) -> Result<()>) -> Result<()> {
+    let mut tx = session.begin_snapshot(true)?;
+    require_history(&mut tx, delivery)?;
+    let schemas = history::schemas_of(&mut tx, delivery)?;
+    let relations = relations_of(&mut tx, &schemas)?;
+    for changes in TableChanges::of(&mut tx, delivery, &relations)? {
+        changes.each(&mut tx, &mut take)?;
+    }
+    Ok(())
+}
+
+/// Deletes the history from before a time. Returns how many entries went, and how many had to stay.
+pub fn prune(session: &mut Session, before: &str) -> Result<(u64, u64)> {
+    session.commit(|tx| {
+        let before = history::parse_time(tx, before)?;
+        history::prune(tx, &before)
+    })
+}
+
+pub fn feeds(session: &mut Session) -> Result<Vec<feeds::Feed>> {
+    feeds::list(&mut session.begin()?)
+}
+
+/// Forgets a feed, so that its next export is a whole one and it no longer holds back pruning.
+pub fn drop_feed(session: &mut Session, name: &str) -> Result<()> {
+    session.commit(|tx| feeds::drop(tx, name))
+}
