@@ -44,6 +44,12 @@ impl Editor {
     }
 }
 
+fn commit_all(editors: &mut [Editor]) {
+    for editor in editors {
+        editor.end("commit");
+    }
+}
+
 fn play(bridge: &Bridge, scenario: &Scenario, seed: u64) {
     let (copy, mut dice) = (Bridge::new(), Dice(seed));
     let mut editors = [(); 2].map(|()| Editor { client: bridge.connect(), is_busy: false });
@@ -63,13 +69,13 @@ fn play(bridge: &Bridge, scenario: &Scenario, seed: u64) {
             6 | 7 => feed(),
             _ => {
                 // An import would wait for the editors' rows.
-                editors.iter_mut().for_each(|editor| editor.end("commit"));
+                commit_all(&mut editors);
                 let import = format!("import {}", bridge.file("sent", (scenario.file)(&mut dice)));
                 assert!(matches!(bridge.command(&import).output().unwrap().status.code(), Some(0 | 1)));
             }
         }
     }
-    editors.iter_mut().for_each(|editor| editor.end("commit"));
+    commit_all(&mut editors);
     feed();
     assert_eq!(copy.contents(scenario.format), bridge.contents(scenario.format), "seed {seed}");
 }

@@ -46,7 +46,7 @@ fn with_what_imports_added(mut given: Mapping, stored: &[Mapping]) -> Mapping {
     let default = given.unmapped.attributes;
     for rule in &mut given.tables {
         if let Some(grown) = stored.tables.iter().find(|grown| is_same_rule(grown, rule)) {
-            take_additions(rule, grown, rule.unmapped.unwrap_or(default) == Unmapped::Add);
+            take_geometries_and_key_name(rule, grown, rule.unmapped.unwrap_or(default) == Unmapped::Add);
         }
     }
     let is_stored =
@@ -57,7 +57,7 @@ fn with_what_imports_added(mut given: Mapping, stored: &[Mapping]) -> Mapping {
     given
 }
 
-fn take_additions(rule: &mut TableRule, grown: &TableRule, adds: bool) {
+fn take_geometries_and_key_name(rule: &mut TableRule, grown: &TableRule, adds: bool) {
     let named: Vec<String> = rule.column_names().collect();
     let is_new = |column: &String| !named.contains(column);
     let adds_geometries = adds || rule.geometry.is_empty();
@@ -69,10 +69,6 @@ fn take_additions(rule: &mut TableRule, grown: &TableRule, adds: bool) {
         if own.orientation.is_none() {
             own.orientation = geometry.orientation.clone().filter(is_new);
         }
-    }
-    if adds {
-        rule.columns.extend(grown.columns.clone().into_iter().filter(|(column, _)| is_new(column)));
-        rule.links.extend(grown.links.clone().into_iter().filter(|(column, _)| is_new(column)));
     }
 }
 
