@@ -9,6 +9,7 @@ pub mod import;
 mod load;
 pub mod mappings;
 pub mod receipt;
+mod relay;
 pub mod text;
 
 use crate::failure::{Failure, Result};

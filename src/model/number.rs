@@ -11,12 +11,38 @@ pub fn parse(text: &str) -> Option<f64> {
 
 /// Appends the shortest decimal that reads back as `number`, never with an exponent.
 pub fn print(out: &mut String, number: f64) {
+    if let Some(thousandths) = in_thousandths(number) {
+        return print_thousandths(out, thousandths);
+    }
     let mut buffer = ryu::Buffer::new();
     let text = buffer.format(number);
     if text.contains('e') {
         out.push_str(&number.to_string());
     } else {
         out.push_str(text.strip_suffix(".0").unwrap_or(text));
+    }
+}
+
+/// Surveyed coordinates are whole millimetres, which print several times faster as integers.
+#[allow(clippy::cast_possible_truncation, reason = "the result is checked against the number")]
+fn in_thousandths(number: f64) -> Option<i64> {
+    let thousandths = (number * 1000.0 + 0.5_f64.copysign(number)) as i64;
+    // Up to 15 digits, no other decimal is the same number.
+    (thousandths != 0 && number.abs() < 1e12 && thousandths as f64 / 1000.0 == number).then_some(thousandths)
+}
+
+fn print_thousandths(out: &mut String, thousandths: i64) {
+    if thousandths < 0 {
+        out.push('-');
+    }
+    out.push_str(itoa::Buffer::new().format(thousandths.unsigned_abs() / 1000));
+    let mut fraction = thousandths.unsigned_abs() % 1000;
+    if fraction > 0 {
+        out.push('.');
+    }
+    while fraction > 0 {
+        out.push(char::from(b'0' + (fraction / 100 % 10) as u8));
+        fraction = fraction % 100 * 10;
     }
 }
 
@@ -53,6 +79,18 @@ mod tests {
     #[test]
     fn numbers_are_printed_plainly() {
         assert_eq!([7.0, -0.25, 1e-7, 1e17].map(to_text), ["7", "-0.25", "0.0000001", "100000000000000000"]);
+    }
+
+    #[test]
+    fn millimetres_are_printed_as_any_number_is() {
+        for thousandths in
+            (-3000..3000_i64).chain((0..3000).map(|n| 7_480_000_000 + 37 * n)).chain([999_999_999_999_999])
+        {
+            let number = thousandths as f64 / 1000.0;
+            for number in [number, number.next_up()] {
+                assert_eq!(to_text(number), number.to_string());
+            }
+        }
     }
 
     #[test]

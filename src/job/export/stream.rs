@@ -8,8 +8,9 @@ use super::{Naming, Needed, Outlet, Plan, Report, Rule};
 use crate::failure::{Failure, Result};
 use crate::format::{Conversions, WriteOptions, Writer};
 use crate::job::Progress;
-use crate::mapping::{Placement, Row};
-use crate::model::{Attribute, Change, Feature, Position, Problem, Problems, Purpose};
+use crate::job::relay::{Relay, relay};
+use crate::mapping::{Cell, Placement, Row};
+use crate::model::{Attribute, Change, Feature, Header, Part, Position, Problem, Problems, Purpose};
 use crate::store::Tx;
 use crate::store::scan::{Losses, Rows};
 
@@ -20,6 +21,9 @@ pub struct Extract<'a> {
     pub naming: &'a Naming,
     pub purpose: Purpose,
 }
+
+/// A row as it came from the database.
+type Read<'a> = (&'a Outlet, Row, Losses);
 
 struct Output<'a> {
     writer: Box<dyn Writer>,
@@ -36,30 +40,62 @@ impl<'a> Extract<'a> {
         conversions: &mut Conversions,
         progress: Progress<'_>,
     ) -> Result<Report> {
-        let plan = self.plan;
         let needed = self.needed(tx)?;
-        let report =
-            Report { format: plan.format.name, schema: plan.schema.clone(), srid: plan.srid, ..Report::default() };
-        let mut output =
-            Output { writer: self.create(tx, path)?, placement: Placement::of(&plan.file), conversions, report };
-        let expected = plan.selected().map(|outlet| outlet.relation.estimated_rows()).sum();
+        let header = Header { purpose: self.purpose, ..header(tx, self.plan, &self.naming.sources)? };
+        relay(
+            |relay| self.read_rows(tx, &needed, relay, progress),
+            |rows| self.write_rows(rows, path, &header, conversions),
+        )
+    }
+
+    fn read_rows(
+        &self,
+        tx: &mut Tx<'_>,
+        needed: &Needed,
+        relay: &mut Relay<Read<'a>>,
+        progress: Progress<'_>,
+    ) -> Result<()> {
+        let expected = self.plan.selected().map(|outlet| outlet.relation.estimated_rows()).sum();
+        let mut count = 0_u64;
         for (outlet, rows) in self.passes() {
-            let before = output.report.features;
-            let mut take = |row, losses| {
-                if output.report.features.is_multiple_of(1024) {
-                    progress("writing", output.report.features, expected);
+            let mut take = |row: Row, losses| {
+                if count.is_multiple_of(1024) {
+                    progress("writing", count, expected);
                 }
-                self.write_row(outlet, row, losses, &mut output)
+                count += 1;
+                let weight = weight_of(&row);
+                relay.give((outlet, row, losses), weight)
             };
             if outlet.selected {
-                plan.scan(outlet).run(tx, rows, &mut take)?;
+                self.plan.scan(outlet).run(tx, rows, &mut take)?;
             }
             if !matches!(rows, Rows::Gone(_)) {
-                needed.each(tx, plan, outlet, take)?;
+                needed.each(tx, self.plan, outlet, take)?;
             }
-            if outlet.selected {
-                *output.report.tables.entry(outlet.table().to_owned()).or_default() += output.report.features - before;
-            }
+        }
+        Ok(())
+    }
+
+    fn write_rows(
+        &self,
+        rows: &mut dyn Iterator<Item = Read<'a>>,
+        path: &Path,
+        header: &Header,
+        conversions: &mut Conversions,
+    ) -> Result<Report> {
+        let plan = self.plan;
+        let tables = plan.selected().map(|outlet| (outlet.table().to_owned(), 0)).collect();
+        let report = Report {
+            format: plan.format.name,
+            schema: plan.schema.clone(),
+            srid: plan.srid,
+            tables,
+            ..Report::default()
+        };
+        let mut output =
+            Output { writer: self.create(path, header)?, placement: Placement::of(&plan.file), conversions, report };
+        for (outlet, row, losses) in rows {
+            self.write_row(outlet, row, losses, &mut output)?;
         }
         let Output { writer, conversions, report, .. } = output;
         writer.finish(conversions).map_err(|error| unwritable(error, None))?;
@@ -78,10 +114,8 @@ impl<'a> Extract<'a> {
         }
     }
 
-    fn create(&self, tx: &mut Tx<'_>, path: &Path) -> Result<Box<dyn Writer>> {
+    fn create(&self, path: &Path, header: &Header) -> Result<Box<dyn Writer>> {
         let plan = self.plan;
-        let mut header = header(tx, plan, &self.naming.sources)?;
-        header.purpose = self.purpose;
         let options = WriteOptions {
             settings: plan.file.settings.clone(),
             crs_wkt: plan.system.wkt.clone(),
@@ -92,7 +126,7 @@ impl<'a> Extract<'a> {
                 _ => None,
             },
         };
-        plan.format.create(path, &header, &options).map_err(|error| unwritable(error, None))
+        plan.format.create(path, header, &options).map_err(|error| unwritable(error, None))
     }
 
     /// The scans in file order. A table's deletions come first, since a row may have moved between its rules.
@@ -164,16 +198,20 @@ impl<'a> Extract<'a> {
                 return Ok(());
             }
         }
-        output.count(change);
+        output.count(outlet.table(), change);
         output.writer.write(&feature, output.conversions).map_err(|error| unwritable(error, Some(&feature)))
     }
 }
 
 impl Output<'_> {
-    fn count(&mut self, change: Change) {
+    fn count(&mut self, table: &str, change: Change) {
         let report = &mut self.report;
-        report.features += u64::from(change != Change::Auxiliary);
-        report.auxiliary += u64::from(change == Change::Auxiliary);
+        if change == Change::Auxiliary {
+            report.auxiliary += 1;
+        } else if let Some(of_table) = report.tables.get_mut(table) {
+            *of_table += 1;
+            report.features += 1;
+        }
         report.inserted += u64::from(change == Change::Insert);
         report.updated += u64::from(matches!(change, Change::Update | Change::Upsert));
         report.deleted += u64::from(change == Change::Delete);
@@ -189,6 +227,19 @@ impl Output<'_> {
             self.report.unwritten_deletions.push(feature.name());
         }
     }
+}
+
+/// Roughly the memory that a row takes, in units of 32 bytes.
+fn weight_of(row: &Row) -> usize {
+    let of_cell = |cell: &Cell| match cell {
+        Cell::Geometry(geometry) => {
+            geometry.parts.iter().flat_map(Part::paths).map(|path| path.points.len()).sum::<usize>()
+                + geometry.parts.len()
+        }
+        other => other.values().flatten().map(|text| 1 + text.len() / 32).sum(),
+    };
+    8 + row.detail.as_ref().map_or(0, |detail| detail.len() / 32)
+        + row.cells.iter().map(|cell| 2 + of_cell(cell)).sum::<usize>()
 }
 
 /// Reprojection leaves digits that no survey had.

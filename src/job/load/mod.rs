@@ -10,12 +10,11 @@ mod keys;
 mod spool;
 mod survey;
 
-use std::sync::mpsc;
-
 pub use survey::System;
 
 use super::Progress;
 use super::receipt::Receipt;
+use super::relay::{Relay, relay};
 use crate::failure::{Failure, Result};
 use crate::format::intake::{self, Choice, Member, Package};
 use crate::format::{Format, Identifiers, Limits, ReadOptions, Reader};
@@ -161,22 +160,29 @@ impl Loaded {
         problems: &mut Problems,
     ) -> Result<()> {
         const WORTH_A_THREAD: u64 = 1 << 20;
-        let next_batch = || {
-            progress("reading", member.input.position(), member.input.size());
-            let (mut batch, mut weight) = (Vec::with_capacity(128), 0);
-            while weight < 4096
-                && let Some(mut feature) = reader.next(problems)?
-            {
-                prepare(&mut feature);
-                weight += weight_of(&feature);
-                batch.push(feature);
+        let mut count = 0_u64;
+        let mut features = std::iter::from_fn(|| {
+            if count.is_multiple_of(1024) {
+                progress("reading", member.input.position(), member.input.size());
             }
-            Ok((!batch.is_empty()).then_some(batch))
-        };
+            count += 1;
+            let mut next = reader.next(problems).transpose();
+            if let Some(Ok(feature)) = &mut next {
+                prepare(feature);
+            }
+            next
+        });
         let outcome = if member.input.size() < WORTH_A_THREAD {
-            self.take_all(next_batch)
+            features.try_for_each(|feature| self.take(feature?))
         } else {
-            self.take_all_beside(next_batch)
+            let give = |relay: &mut Relay<Feature>| {
+                features.try_for_each(|feature| {
+                    let feature = feature?;
+                    let weight = weight_of(&feature);
+                    relay.give(feature, weight)
+                })
+            };
+            relay(give, |mut features| (&mut features).try_for_each(|feature| self.take(feature)))
         };
         problems.absorb(std::mem::take(&mut self.problems), None);
         self.survey.report(reader.header(), receipt, problems);
@@ -190,44 +196,15 @@ impl Loaded {
         Ok(())
     }
 
-    fn take_all(&mut self, mut next_batch: impl FnMut() -> Result<Option<Vec<Feature>>>) -> Result<()> {
-        while let Some(batch) = next_batch()? {
-            self.take(batch)?;
+    fn take(&mut self, mut feature: Feature) -> Result<()> {
+        self.survey.look_at(&mut feature, &self.format.conventions, &mut self.problems);
+        let Some((route, row)) = self.importer.row(feature, &mut self.problems)? else { return Ok(()) };
+        if self.tallies.len() <= route {
+            self.tallies.resize(route + 1, Tally::default());
         }
-        Ok(())
-    }
-
-    /// Like [`Self::take_all`], but maps on a second thread while this one reads.
-    fn take_all_beside(&mut self, mut next_batch: impl FnMut() -> Result<Option<Vec<Feature>>>) -> Result<()> {
-        std::thread::scope(|scope| {
-            let (sender, batches) = mpsc::sync_channel(8);
-            let mapper =
-                std::thread::Builder::new().spawn_scoped(scope, move || self.take_all(|| Ok(batches.recv().ok())))?;
-            // Sending fails once the mapper has given up.
-            let mut send_all = move || {
-                while let Some(batch) = next_batch()?
-                    && sender.send(batch).is_ok()
-                {}
-                Ok(())
-            };
-            let read = send_all();
-            drop(send_all);
-            mapper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)).and(read)
-        })
-    }
-
-    fn take(&mut self, batch: Vec<Feature>) -> Result<()> {
-        for mut feature in batch {
-            self.survey.look_at(&mut feature, &self.format.conventions, &mut self.problems);
-            let Some((route, row)) = self.importer.row(feature, &mut self.problems)? else { continue };
-            if self.tallies.len() <= route {
-                self.tallies.resize(route + 1, Tally::default());
-            }
-            self.tallies[route].count(row.change);
-            self.keys.note(self.importer.layout(route), &row);
-            self.spool.push(route, &row)?;
-        }
-        Ok(())
+        self.tallies[route].count(row.change);
+        self.keys.note(self.importer.layout(route), &row);
+        Ok(self.spool.push(route, &row)?)
     }
 
     /// The routes that rows took.
@@ -244,7 +221,7 @@ impl Loaded {
     }
 }
 
-/// Roughly the memory that a feature takes, so that batches stay small whatever the features are.
+/// Roughly the memory that a feature takes, in units of 32 bytes.
 fn weight_of(feature: &Feature) -> usize {
     let paths = feature.shapes.iter().flat_map(|shape| &shape.geometry.parts).flat_map(Part::paths);
     let texts =
