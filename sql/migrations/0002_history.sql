@@ -116,45 +116,54 @@ select id, name, holder, schema_name, format,
     area
 from geobridge.checkout;
 
-create function geobridge.key_columns(table_id integer) returns text[] language sql stable as $$
-    select array_agg(coalesce(by_name.attname, by_number.attname)::text order by n)
-    from geobridge.managed_table as managed
-    cross join unnest(key_names, key_numbers) with ordinality as keys (name, number, n)
-    left join pg_attribute as by_name on by_name.attrelid = relation and by_name.attname = keys.name
-    left join pg_attribute as by_number on by_number.attrelid = relation and by_number.attnum = keys.number
-    where managed.id = table_id
-$$;
+-- This and the next few run for every statement. They are PL/pgSQL because that keeps their plans.
+create function geobridge.key_columns(table_id integer) returns text[] language plpgsql stable as $$
+begin
+    return (
+        select array_agg(coalesce(by_name.attname, by_number.attname)::text order by n)
+        from geobridge.managed_table as managed
+        cross join unnest(key_names, key_numbers) with ordinality as keys (name, number, n)
+        left join pg_attribute as by_name on by_name.attrelid = relation and by_name.attname = keys.name
+        left join pg_attribute as by_number on by_number.attrelid = relation and by_number.attnum = keys.number
+        where managed.id = table_id);
+end $$;
 
 -- SQL for the key of the row t.
-create function geobridge.key_sql(table_id integer) returns text language sql stable as $$
-    select format('(array[%s] collate "C")', string_agg(format('t.%I::text', name), ', ' order by n))
-    from unnest(geobridge.key_columns(table_id)) with ordinality as keys (name, n)
-$$;
+create function geobridge.key_sql(table_id integer) returns text language plpgsql stable as $$
+begin
+    return (
+        select format('(array[%s] collate "C")', string_agg(format('t.%I::text', name), ', ' order by n))
+        from unnest(geobridge.key_columns(table_id)) with ordinality as keys (name, n));
+end $$;
 
 -- SQL for the state of the row t. PostGIS's own JSON would round coordinates and refuse arcs, and a time
 -- would depend on the session's zone.
-create function geobridge.state_sql(table_id integer) returns text language sql stable as $$
-    select format('(select to_jsonb(state.*) from (select %s) as state)', string_agg(
-        format(case
-            when typname in ('geometry', 'geography') then 't.%1$I::text as %1$I'
-            when typname = 'timestamptz'
-                then '(t.%1$I at time zone ''UTC'')::text || case when isfinite(t.%1$I) then '' UTC'' else '''' end as %1$I'
-            else 't.%I' end, attname),
-        ', ' order by attnum) || case when owned then '' else format(
-            ', (select jsonb_build_object(''source'', k.source, ''source_id'', k.source_id, ''detail'', k.detail)'
-            ' from geobridge.kept as k where k.table_id = %s and k.key = %s) as "$kept"',
-            table_id, geobridge.key_sql(table_id)) end)
-    from geobridge.managed_table as managed
-    join pg_attribute on attrelid = relation and attnum > 0 and not attisdropped
-    join pg_type on pg_type.oid = atttypid
-    where managed.id = table_id
-    group by owned
-$$;
+create function geobridge.state_sql(table_id integer) returns text language plpgsql stable as $$
+begin
+    return (
+        select format('(select to_jsonb(state.*) from (select %s) as state)', string_agg(
+            format(case
+                when typname in ('geometry', 'geography') then 't.%1$I::text as %1$I'
+                when typname = 'timestamptz'
+                    then '(t.%1$I at time zone ''UTC'')::text || case when isfinite(t.%1$I) then '' UTC'' else '''' end as %1$I'
+                else 't.%I' end, attname),
+            ', ' order by attnum) || case when owned then '' else format(
+                ', (select jsonb_build_object(''source'', k.source, ''source_id'', k.source_id, ''detail'', k.detail)'
+                ' from geobridge.kept as k where k.table_id = %s and k.key = %s) as "$kept"',
+                table_id, geobridge.key_sql(table_id)) end)
+        from geobridge.managed_table as managed
+        join pg_attribute on attrelid = relation and attnum > 0 and not attisdropped
+        join pg_type on pg_type.oid = atttypid
+        where managed.id = table_id
+        group by owned);
+end $$;
 
-create function geobridge.column_names(target regclass) returns text[] language sql stable as $$
-    select array_agg(case when not attisdropped then attname::text end order by attnum)
-    from pg_attribute where attrelid = target and attnum > 0
-$$;
+create function geobridge.column_names(target regclass) returns text[] language plpgsql stable as $$
+begin
+    return (
+        select array_agg(case when not attisdropped then attname::text end order by attnum)
+        from pg_attribute where attrelid = target and attnum > 0);
+end $$;
 
 -- For each column list of a table that is out of date: its names that changed, each with the new one or null.
 create function geobridge.renames(of_table integer) returns jsonb language sql stable as $$
@@ -313,10 +322,12 @@ end $$;
 
 -- A table's number, or null if its changes are not recorded. Relation numbers are used again after a drop,
 -- so the trigger is the proof.
-create function geobridge.table_id(target regclass) returns integer language sql stable as $$
-    select max(id) from geobridge.managed_table
-    where relation = target and exists (select from pg_trigger where tgrelid = target and tgname = 'geobridge_update')
-$$;
+create function geobridge.table_id(target regclass) returns integer language plpgsql stable as $$
+begin
+    return (
+        select max(id) from geobridge.managed_table
+        where relation = target and exists (select from pg_trigger where tgrelid = target and tgname = 'geobridge_update'));
+end $$;
 
 -- A table as it was: select * from geobridge.as_of(null::gas.pipes, '2026-03-01 12:00')
 create function geobridge.as_of(row_type anyelement, moment timestamptz) returns setof anyelement

@@ -1,4 +1,6 @@
 -- The tables of schema $1, or only the one named $2: one row per column.
+-- Each session prepares it, since planning takes longer than applying a small file.
+prepare geobridge_catalog (name, name) as
 with tables as materialized (
     select pg_class.oid, relname::text, reltuples, obj_description(pg_class.oid, 'pg_class') as comment,
         geobridge.table_id(pg_class.oid) as table_id,

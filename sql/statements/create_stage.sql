@@ -1,5 +1,5 @@
 -- The rows as they were sent, and room for what is decided about them in plan.sql.
-create temp table {stage} (
+create temp table if not exists {stage} (
     seq bigint,
     line bigint,
     op smallint,
@@ -10,9 +10,9 @@ create temp table {stage} (
     source_id text collate "C",
     detail jsonb
     {columns}
-) on commit drop;
+) on commit {on_commit};
 
-create temp table {plan} on commit drop as
+create temp table if not exists {plan} on commit {on_commit} as
 select s.*, {targets}, null::text as verdict, false as renamed, false as newly_identified,
     null::geometry as old_point, null::jsonb as stored_detail
 from {sent} as s, {table} as t

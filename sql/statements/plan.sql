@@ -5,7 +5,6 @@ insert into {plan}
 select * from (
     select s.*, {targets},
         case
-            when s.op = {mention} or s.op = {archive} then null
             when t."$id" is null then case
                 when s.op in ({update}, {must_exist}) then 'unknown'
                 when s.op = {delete} then 'absent'

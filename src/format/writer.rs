@@ -70,6 +70,13 @@ impl Conversions {
         self.by_code.entry(code).or_insert_with(first).count += 1;
     }
 
+    /// Adds the counts of others.
+    pub(crate) fn absorb(&mut self, others: Self) {
+        for (code, other) in others.by_code {
+            self.by_code.entry(code).and_modify(|own| own.count += other.count).or_insert(other);
+        }
+    }
+
     pub fn is_empty(&self) -> bool {
         self.by_code.is_empty()
     }

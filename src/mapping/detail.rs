@@ -20,6 +20,11 @@ pub const ATTRIBUTE: char = '@';
 pub const LINK: char = '&';
 pub const SHAPE: char = '#';
 
+/// Whether a slot may differ without that being a change.
+pub fn is_incidental(slot: &str) -> bool {
+    slot == RECORD || slot == KEYS
+}
+
 /// Writes slots, and allocates nothing for a feature that has none.
 #[derive(Default)]
 pub struct DetailWriter(Vec<u8>);

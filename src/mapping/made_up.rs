@@ -44,6 +44,11 @@ pub fn id(key: &str, content_hash: u64, twin: u64) -> Text {
     format_compact!("{key}~{:016x}", xxh3_64_with_seed(&content_hash.to_le_bytes(), twin))
 }
 
+/// Whether it was made up for a feature that shares its key with another.
+pub fn is_shared(id: &str) -> bool {
+    (1..id.len()).contains(&original(id).len())
+}
+
 /// The key that the file gave, which is empty if it gave none.
 pub fn original(id: &str) -> &str {
     let is_hash =

@@ -20,7 +20,7 @@ mod value;
 mod yaml;
 
 pub use coordinates::Placement;
-pub use detail::{Detail, point_refs, stored_geometry};
+pub use detail::{Detail, is_incidental, point_refs, stored_geometry};
 pub use export::{Exporter, adopt_tables};
 pub use import::Importer;
 pub use load::{Document, load, shipped};

@@ -129,7 +129,7 @@ impl Route {
             }
             None => {
                 let comment = comment.filter(|comment| !comment.is_empty()).map(str::to_owned);
-                Column { name: name.to_owned(), holds: wanted, comment, fixed: false, has_default: false }
+                Column { name: name.to_owned(), holds: wanted, comment, fixed: false, is_generated: false }
             }
         };
         self.layout.columns.push(column);

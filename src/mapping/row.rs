@@ -137,8 +137,8 @@ pub struct Column {
     pub comment: Option<String>,
     /// Its type is the user's choice, and stands.
     pub fixed: bool,
-    /// The database fills it in when a new row does not.
-    pub has_default: bool,
+    /// The database computes it, so it cannot take a file's values.
+    pub is_generated: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -3,10 +3,29 @@
 /// A finite number, with a decimal point or a decimal comma and blanks around it.
 pub fn parse(text: &str) -> Option<f64> {
     let text = text.trim_ascii();
-    fast_float2::parse::<f64, _>(text)
-        .ok()
+    plain_decimal(text.as_bytes())
+        .or_else(|| fast_float2::parse(text).ok())
         .or_else(|| fast_float2::parse(text.replacen(',', ".", 1)).ok())
         .filter(|number| number.is_finite())
+}
+
+/// Up to 15 digits are exact in floating point, as is a small power of ten, so one division rounds rightly.
+#[inline]
+fn plain_decimal(text: &[u8]) -> Option<f64> {
+    const TENS: [f64; 15] = [1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
+    let (sign, unsigned) = if let [b'-', rest @ ..] = text { (-1.0, rest) } else { (1.0, text) };
+    if unsigned.len() > TENS.len() || !unsigned.first()?.is_ascii_digit() {
+        return None;
+    }
+    let (mut digits, mut decimals) = (0_i64, None);
+    for (place, byte) in unsigned.iter().enumerate() {
+        match byte {
+            b'0'..=b'9' => digits = digits * 10 + i64::from(byte - b'0'),
+            b'.' if decimals.is_none() => decimals = Some(unsigned.len() - place - 1),
+            _ => return None,
+        }
+    }
+    Some(sign * (digits as f64 / TENS[decimals.unwrap_or(0)]))
 }
 
 /// Appends the shortest decimal that reads back as `number`, never with an exponent.
@@ -82,13 +101,14 @@ mod tests {
     }
 
     #[test]
-    fn millimetres_are_printed_as_any_number_is() {
+    fn millimetres_are_printed_and_read_as_any_number_is() {
         for thousandths in
             (-3000..3000_i64).chain((0..3000).map(|n| 7_480_000_000 + 37 * n)).chain([999_999_999_999_999])
         {
             let number = thousandths as f64 / 1000.0;
             for number in [number, number.next_up()] {
                 assert_eq!(to_text(number), number.to_string());
+                assert_eq!(parse(&number.to_string()), Some(number));
             }
         }
     }

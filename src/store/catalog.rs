@@ -1,7 +1,7 @@
 //! The tables of a schema as they are.
 
 use super::Tx;
-use super::sql::{self, statement};
+use super::sql::{self, Literal};
 use crate::failure::{Failure, Result};
 use crate::mapping::{Column, Holds, Layout, Table};
 use crate::model::{Family, GeometryType, ValueType};
@@ -58,7 +58,8 @@ pub fn reload(tx: &mut Tx<'_>, schema: &str, table: &str) -> Result<Relation> {
 }
 
 fn load(tx: &mut Tx<'_>, schema: &str, only: Option<&str>) -> Result<Vec<Relation>> {
-    let rows = tx.query(statement!("catalog"), &[&schema, &only])?;
+    let only = only.map_or_else(|| "null".to_owned(), |name| Literal(name).to_string());
+    let rows = tx.query_typed(&format!("execute geobridge_catalog({}, {only})", Literal(schema)), &[])?;
     let same_table =
         |one: &postgres::Row, other: &postgres::Row| one.get::<_, i64>("oid") == other.get::<_, i64>("oid");
     Ok(rows.chunk_by(same_table).map(|rows| relation(schema, rows)).collect())
@@ -104,7 +105,7 @@ fn relation(schema: &str, rows: &[postgres::Row]) -> Relation {
         holds: column.holds,
         comment: row.get("column_comment"),
         fixed: !owned || row.get("is_domain") || !is_own_type(column, row.get("sql_type")),
-        has_default: column.default_sql.is_some(),
+        is_generated: column.is_generated,
     });
     let managed_key: Vec<String> = first.get("key_columns");
     let key = if !managed_key.is_empty() {

@@ -3,6 +3,7 @@
 use std::io::{BufRead, Write};
 
 use jiff::civil::{Date, DateTime, Time};
+use smallvec::SmallVec;
 
 use super::Tx;
 use crate::failure::{Failure, Result};
@@ -58,7 +59,11 @@ impl<'a> CopyIn<'a> {
 /// Writes the fields of one row.
 pub struct Fields<'a>(&'a mut Vec<u8>);
 
-impl Fields<'_> {
+impl<'a> Fields<'a> {
+    pub fn new(buffer: &'a mut Vec<u8>) -> Self {
+        Self(buffer)
+    }
+
     fn length(&mut self, length: usize) {
         self.0.extend(i32::try_from(length).unwrap_or(i32::MAX).to_be_bytes());
     }
@@ -164,19 +169,22 @@ impl Fields<'_> {
     }
 
     /// Digits in base 10,000, after their count, the weight of the first, the sign and the scale.
+    /// There is no 0 at either end, as there is none in what the server sends.
     fn numeric(&mut self, decimal: &str) -> Result<(), Unfit> {
+        const NEGATIVE: i16 = 0x4000;
         let unsigned = decimal.trim_start_matches('-');
         let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
-        let groups = whole.len().div_ceil(4) + fraction.len().div_ceil(4);
-        let sign = if unsigned.len() < decimal.len() { 0x4000 } else { 0 };
-        for number in [groups, whole.len().div_ceil(4).saturating_sub(1), sign, fraction.len()] {
-            self.0.extend(u16::try_from(number).map_err(|_| Unfit)?.to_be_bytes());
-        }
-        let number = |digits: &[u8]| digits.iter().fold(0_u16, |sum, digit| sum * 10 + u16::from(digit - b'0'));
-        let whole = whole.as_bytes().rchunks(4).rev().map(number);
-        let fraction =
-            fraction.as_bytes().chunks(4).map(|digits| (digits.len()..4).fold(number(digits), |sum, _| sum * 10));
-        self.0.extend(whole.chain(fraction).flat_map(u16::to_be_bytes));
+        let number = |digits: &[u8]| digits.iter().fold(0_i16, |sum, digit| sum * 10 + i16::from(digit - b'0'));
+        let padded = |digits: &[u8]| (digits.len()..4).fold(number(digits), |sum, _| sum * 10);
+        let before_point = whole.as_bytes().rchunks(4).rev().map(number);
+        let digits: SmallVec<[i16; 8]> = before_point.chain(fraction.as_bytes().chunks(4).map(padded)).collect();
+        let first = digits.iter().position(|digit| *digit != 0).unwrap_or(0);
+        let end = digits.iter().rposition(|digit| *digit != 0).map_or(0, |last| last + 1);
+        let short = |number: usize| i16::try_from(number).map_err(|_| Unfit);
+        let weight = short(whole.len().div_ceil(4))? - 1 - short(first)?;
+        let sign = if unsigned.len() < decimal.len() { NEGATIVE } else { 0 };
+        let header = [short(end - first)?, weight, sign, short(fraction.len())?];
+        self.0.extend(header.iter().chain(&digits[first..end]).flat_map(|number| number.to_be_bytes()));
         Ok(())
     }
 }
@@ -210,6 +218,11 @@ impl<'a> ReadFields<'a> {
         let (number, rest) = self.0.split_first_chunk().ok_or_else(garbled)?;
         self.0 = rest;
         Ok(i32::from_be_bytes(*number))
+    }
+
+    /// The fields that have not been read, as they are.
+    pub fn rest(&self) -> &'a [u8] {
+        self.0
     }
 
     pub fn bytes(&mut self) -> Result<Option<&'a [u8]>> {

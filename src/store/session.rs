@@ -25,6 +25,7 @@ impl Session {
     fn prepare(mut client: Client) -> Result<Self> {
         client.batch_execute(statement!("open_session"))?;
         migrate::bring_up_to_date(&mut client)?;
+        client.batch_execute(statement!("catalog"))?;
         Ok(Self { client })
     }
 

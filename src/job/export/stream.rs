@@ -9,8 +9,8 @@ use crate::failure::{Failure, Result};
 use crate::format::{Conversions, WriteOptions, Writer};
 use crate::job::Progress;
 use crate::job::relay::{Relay, relay};
-use crate::mapping::{Cell, Placement, Row};
-use crate::model::{Attribute, Change, Feature, Header, Part, Position, Problem, Problems, Purpose};
+use crate::mapping::{Placement, Row};
+use crate::model::{Attribute, Change, Feature, Header, Position, Problem, Problems, Purpose};
 use crate::store::Tx;
 use crate::store::scan::{Losses, Rows};
 
@@ -22,14 +22,11 @@ pub struct Extract<'a> {
     pub purpose: Purpose,
 }
 
-/// A row as it came from the database.
-type Read<'a> = (&'a Outlet, Row, Losses);
-
 struct Output<'a> {
-    writer: Box<dyn Writer>,
+    relay: &'a mut Relay,
     placement: Option<Placement>,
     conversions: &'a mut Conversions,
-    report: Report,
+    report: &'a mut Report,
 }
 
 impl<'a> Extract<'a> {
@@ -40,31 +37,46 @@ impl<'a> Extract<'a> {
         conversions: &mut Conversions,
         progress: Progress<'_>,
     ) -> Result<Report> {
+        let plan = self.plan;
         let needed = self.needed(tx)?;
-        let header = Header { purpose: self.purpose, ..header(tx, self.plan, &self.naming.sources)? };
-        relay(
-            |relay| self.read_rows(tx, &needed, relay, progress),
-            |rows| self.write_rows(rows, path, &header, conversions),
-        )
+        let header = Header { purpose: self.purpose, ..header(tx, plan, &self.naming.sources)? };
+        let tables = plan.selected().map(|outlet| (outlet.table().to_owned(), 0)).collect();
+        let mut report = Report {
+            format: plan.format.name,
+            schema: plan.schema.clone(),
+            srid: plan.srid,
+            tables,
+            ..Report::default()
+        };
+        let mut of_mapping = Conversions::default();
+        let read = |relay: &mut Relay| {
+            let mut output = Output {
+                relay,
+                placement: Placement::of(&plan.file),
+                conversions: &mut of_mapping,
+                report: &mut report,
+            };
+            self.read_rows(tx, &needed, &mut output, progress)
+        };
+        relay(read, |features| self.write_features(features, path, &header, conversions))?;
+        conversions.absorb(of_mapping);
+        Ok(Report { conversions: conversions.iter().cloned().collect(), ..report })
     }
 
     fn read_rows(
         &self,
         tx: &mut Tx<'_>,
         needed: &Needed,
-        relay: &mut Relay<Read<'a>>,
+        output: &mut Output<'_>,
         progress: Progress<'_>,
     ) -> Result<()> {
         let expected = self.plan.selected().map(|outlet| outlet.relation.estimated_rows()).sum();
-        let mut count = 0_u64;
         for (outlet, rows) in self.passes() {
-            let mut take = |row: Row, losses| {
-                if count.is_multiple_of(1024) {
-                    progress("writing", count, expected);
+            let mut take = |row, losses| {
+                if output.report.features.is_multiple_of(1024) {
+                    progress("writing", output.report.features, expected);
                 }
-                count += 1;
-                let weight = weight_of(&row);
-                relay.give((outlet, row, losses), weight)
+                self.write_row(outlet, row, losses, output)
             };
             if outlet.selected {
                 self.plan.scan(outlet).run(tx, rows, &mut take)?;
@@ -76,30 +88,18 @@ impl<'a> Extract<'a> {
         Ok(())
     }
 
-    fn write_rows(
+    fn write_features(
         &self,
-        rows: &mut dyn Iterator<Item = Read<'a>>,
+        features: &mut dyn Iterator<Item = Feature>,
         path: &Path,
         header: &Header,
         conversions: &mut Conversions,
-    ) -> Result<Report> {
-        let plan = self.plan;
-        let tables = plan.selected().map(|outlet| (outlet.table().to_owned(), 0)).collect();
-        let report = Report {
-            format: plan.format.name,
-            schema: plan.schema.clone(),
-            srid: plan.srid,
-            tables,
-            ..Report::default()
-        };
-        let mut output =
-            Output { writer: self.create(path, header)?, placement: Placement::of(&plan.file), conversions, report };
-        for (outlet, row, losses) in rows {
-            self.write_row(outlet, row, losses, &mut output)?;
+    ) -> Result<()> {
+        let mut writer = self.create(path, header)?;
+        for feature in features {
+            writer.write(&feature, conversions).map_err(|error| unwritable(error, Some(&feature)))?;
         }
-        let Output { writer, conversions, report, .. } = output;
-        writer.finish(conversions).map_err(|error| unwritable(error, None))?;
-        Ok(Report { conversions: conversions.iter().cloned().collect(), ..report })
+        writer.finish(conversions).map_err(|error| unwritable(error, None))
     }
 
     fn needed(&self, tx: &mut Tx<'_>) -> Result<Needed> {
@@ -199,7 +199,7 @@ impl<'a> Extract<'a> {
             }
         }
         output.count(outlet.table(), change);
-        output.writer.write(&feature, output.conversions).map_err(|error| unwritable(error, Some(&feature)))
+        output.relay.give(feature)
     }
 }
 
@@ -227,19 +227,6 @@ impl Output<'_> {
             self.report.unwritten_deletions.push(feature.name());
         }
     }
-}
-
-/// Roughly the memory that a row takes, in units of 32 bytes.
-fn weight_of(row: &Row) -> usize {
-    let of_cell = |cell: &Cell| match cell {
-        Cell::Geometry(geometry) => {
-            geometry.parts.iter().flat_map(Part::paths).map(|path| path.points.len()).sum::<usize>()
-                + geometry.parts.len()
-        }
-        other => other.values().flatten().map(|text| 1 + text.len() / 32).sum(),
-    };
-    8 + row.detail.as_ref().map_or(0, |detail| detail.len() / 32)
-        + row.cells.iter().map(|cell| 2 + of_cell(cell)).sum::<usize>()
 }
 
 /// Reprojection leaves digits that no survey had.

@@ -28,6 +28,7 @@ pub(super) struct Delivery<'a> {
     pub returned: Option<Return>,
     /// The applied stages of earlier members. Later ones use them again, and a sync reads what is left.
     pub stages: Vec<Stage>,
+    pub has_one_member: bool,
     pub scopes: Vec<Scope>,
     pub identifiers: Identifiers,
 }
@@ -130,6 +131,7 @@ impl<'a> Delivery<'a> {
             receipt,
             returned,
             stages: Vec::new(),
+            has_one_member: false,
             scopes: Vec::new(),
             identifiers: Identifiers::default(),
         }
@@ -141,6 +143,7 @@ impl<'a> Delivery<'a> {
     }
 
     fn apply_members(&mut self, tx: &mut Tx<'_>, package: &Package, problems: &mut Problems) -> Result<()> {
+        self.has_one_member = package.members.len() == 1;
         if self.syncs() {
             Leftovers::begin(tx)?;
         }

@@ -10,7 +10,7 @@ use crate::mapping::{self, Cell, Detail, Layout, Row};
 use crate::model::follow::{self, Move};
 use crate::model::{Change, Problems};
 use crate::store::Tx;
-use crate::store::apply::{MovedPoint, Op, Stage};
+use crate::store::apply::{MovedPoint, Op, Room, Stage};
 use crate::store::catalog::Relation;
 use crate::store::scan::{Filter, Rows, Scan};
 
@@ -48,7 +48,7 @@ impl Delivery<'_> {
                 let layout = loaded.importer.layout(route).reduced_to_geometry(&relation.table);
                 let rows = round.updates(tx, relation, &layout, target.srid)?;
                 if !rows.is_empty() {
-                    let stage = Stage::create(tx, relation.clone(), &layout, target.origin(), None)?;
+                    let stage = Stage::create(tx, relation.clone(), &layout, target.origin(), Room::New)?;
                     let points = self.apply_moves(tx, stage, &rows, problems)?;
                     let class = loaded.importer.class_of(route);
                     next.extend(points.into_iter().map(|point| MovedPoint { class: class.clone(), ..point }));
@@ -67,7 +67,7 @@ impl Delivery<'_> {
         problems: &mut Problems,
     ) -> Result<Vec<MovedPoint>> {
         self.options.permit.require_table(&stage.relation.table.name, "a moved point")?;
-        stage.fill(tx, |sink| {
+        stage.fill(tx, false, |sink| {
             for row in rows {
                 if let Some(problem) = sink(Op::Update, row)? {
                     problems.push(problem);

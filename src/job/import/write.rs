@@ -11,7 +11,7 @@ use crate::job::load::changes::Changes;
 use crate::job::load::dangling::Dangling;
 use crate::mapping::{Holds, Layout, Row};
 use crate::model::{Problem, Problems};
-use crate::store::apply::{self, Deletes, MovedPoint, Op, Outcome, Stage};
+use crate::store::apply::{self, Deletes, MovedPoint, Op, Outcome, Room, Stage};
 use crate::store::catalog::{self, Relation};
 use crate::store::scan::{Filter, Scan};
 use crate::store::{Tx, tables};
@@ -161,10 +161,13 @@ impl Delivery<'_> {
         let (layout, conventions) = (pass.loaded.importer.layout(route), &pass.loaded.format.conventions);
         let (is_new, syncs) = (pass.target.relation(&layout.table).is_none(), self.syncs());
         let relation = pass.target.prepare(tx, pass.loaded, route)?;
-        let spare = self.spare_stage(tx, relation.id)?;
-        let mut stage = Stage::create(tx, relation, layout, pass.target.origin(), spare)?;
+        let room = self.room(tx, pass, route, relation.id)?;
+        let mut stage = Stage::create(tx, relation, layout, pass.target.origin(), room)?;
         pass.target.report_reprojection(pass.loaded, route, pass.problems);
-        stage.fill(tx, |sink| pass.changes.emit(route, syncs, &mut self.receipt.counts, pass.problems, sink))?;
+        if !is_new && self.returned.is_none() {
+            stage.prepare_sieve(tx, pass.loaded.tallies.get(route).map_or(0, |tally| tally.new))?;
+        }
+        stage.fill(tx, syncs, |sink| pass.changes.emit(route, syncs, &mut self.receipt.counts, pass.problems, sink))?;
         self.receipt.counts.unchanged += stage.contents.records;
 
         let keys_are_loose = conventions.identifiers == Identifiers::PerFile && self.returned.is_none();
@@ -189,14 +192,20 @@ impl Delivery<'_> {
         Ok(())
     }
 
-    /// An earlier member's stage for this table.
-    fn spare_stage(&mut self, tx: &mut Tx<'_>, table_id: Option<i32>) -> Result<Option<Stage>> {
-        let Some(place) = self.stages.iter().position(|stage| stage.relation.id == table_id) else { return Ok(None) };
+    /// Temporary tables for a route's stage: the session's for a small file, or an earlier member's.
+    fn room(&mut self, tx: &mut Tx<'_>, pass: &Pass<'_>, route: usize, table_id: Option<i32>) -> Result<Room> {
+        const FEW_ROWS: u64 = 500;
+        if self.has_one_member && pass.loaded.tallies.get(route).is_some_and(|tally| tally.rows <= FEW_ROWS) {
+            return Ok(Room::Lasting(route));
+        }
+        let Some(place) = self.stages.iter().position(|stage| stage.relation.id == table_id) else {
+            return Ok(Room::New);
+        };
         let stage = self.stages.remove(place);
         if self.syncs() {
             stage.spare_from_sync(tx)?;
         }
-        Ok(Some(stage))
+        Ok(Room::After(Box::new(stage)))
     }
 
     /// Applies a stage; in a check-in, only what its holder changed and may change.

@@ -20,7 +20,7 @@ use crate::format::intake::{self, Choice, Member, Package};
 use crate::format::{Format, Identifiers, Limits, ReadOptions, Reader};
 use crate::mapping::spec::FileRules;
 use crate::mapping::{Importer, Mapping};
-use crate::model::{Change, Feature, Part, Problem, Problems};
+use crate::model::{Change, Feature, Problem, Problems};
 use keys::Keys;
 use spool::Spool;
 use survey::Survey;
@@ -175,13 +175,7 @@ impl Loaded {
         let outcome = if member.input.size() < WORTH_A_THREAD {
             features.try_for_each(|feature| self.take(feature?))
         } else {
-            let give = |relay: &mut Relay<Feature>| {
-                features.try_for_each(|feature| {
-                    let feature = feature?;
-                    let weight = weight_of(&feature);
-                    relay.give(feature, weight)
-                })
-            };
+            let give = |relay: &mut Relay| features.try_for_each(|feature| relay.give(feature?));
             relay(give, |mut features| (&mut features).try_for_each(|feature| self.take(feature)))
         };
         problems.absorb(std::mem::take(&mut self.problems), None);
@@ -219,13 +213,4 @@ impl Loaded {
         tally.new + tally.auxiliary == tally.rows
             && (!self.keys.has_repeats() || all_kept && self.importer.layout(route).key.is_empty())
     }
-}
-
-/// Roughly the memory that a feature takes, in units of 32 bytes.
-fn weight_of(feature: &Feature) -> usize {
-    let paths = feature.shapes.iter().flat_map(|shape| &shape.geometry.parts).flat_map(Part::paths);
-    let texts =
-        feature.attributes.iter().map(|attribute| 1 + attribute.value.as_ref().map_or(0, |value| value.len() / 32));
-    let labels = feature.shapes.iter().flat_map(|shape| &shape.labels).map(|label| 4 + label.text.len() / 32);
-    16 + feature.links.len() + paths.map(|path| path.points.len()).chain(texts).chain(labels).sum::<usize>()
 }

@@ -92,7 +92,8 @@ impl Importer {
             column.comment.as_ref().is_some_and(|it| it != original && names::plain(it) == column.name)
         };
         let taken = |name: &str| {
-            route.has_column(name) || existing(name).is_some_and(|column| !suits(column) || is_anothers(column))
+            route.has_column(name)
+                || existing(name).is_some_and(|column| column.is_generated || !suits(column) || is_anothers(column))
         };
         let name = names::column(original, taken);
         Ok((route.can_grow() || existing(&name).is_some()).then_some(name))

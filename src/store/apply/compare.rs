@@ -54,7 +54,8 @@ impl Stage {
             [] => self.relation.table.owned,
             key => key.iter().any(|column| self.columns[*column].is_indexed),
         };
-        indexed && self.contents.rows < ALWAYS_LOOKED_UP.max(self.relation.estimated_rows() / 4)
+        indexed
+            && self.contents.rows - self.contents.mentions < ALWAYS_LOOKED_UP.max(self.relation.estimated_rows() / 4)
     }
 
     /// What follows `left join` to bring in `t`.

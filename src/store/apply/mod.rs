@@ -9,13 +9,14 @@ mod first_load;
 mod plan;
 mod report;
 mod shared_keys;
+mod sieve;
 mod stage;
 mod sync;
 
 pub use execute::{Deletes, MovedPoint, Outcome};
 pub use first_load::first_load;
 pub use report::already_absent;
-pub use stage::{Origin, Stage};
+pub use stage::{Origin, Room, Stage};
 pub use sync::Leftovers;
 
 use crate::failure::Result;

@@ -40,7 +40,7 @@ impl Stage {
         let statement = statement!(
             "plan",
             plan = self.plan(),
-            sent = self.sent(filter),
+            sent = self.sent(&format!("{filter} and op not in ({}, {})", Op::Mention, Op::Archive)),
             stored = self.stored(),
             targets = self.targets(),
             differs = self.anything_differs(),
@@ -57,8 +57,6 @@ impl Stage {
             discard = Op::Discard,
             must_exist = Op::MustExist,
             must_match = Op::MustMatch,
-            mention = Op::Mention,
-            archive = Op::Archive,
         );
         self.run_joining(tx, &statement)?;
         self.generate_keys(tx)

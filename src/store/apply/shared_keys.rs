@@ -38,6 +38,9 @@ impl Stage {
     }
 
     fn stores_shared_keys(&self, tx: &mut Tx<'_>) -> Result<bool> {
+        if let Some(known) = self.stores_shared_keys {
+            return Ok(known);
+        }
         let stored = self.relation.rows(None);
         let query = format!(r#"select from {stored} as t where "$source" = $1 and "$id" like '_%~%' limit 1"#);
         Ok(tx.query_opt(&query, &[&self.source])?.is_some())

@@ -2,6 +2,9 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::sieve::Sieve;
 use super::{Op, RowSink, unfit};
 use crate::failure::Result;
 use crate::mapping::{Cell, Holds, Layout, Row, made_up};
@@ -21,6 +24,17 @@ pub struct Origin<'a> {
     pub srid: i32,
 }
 
+/// Where a stage gets its temporary tables.
+pub enum Room {
+    New,
+    /// From an earlier stage, if they fit. Each new table holds locks until the commit, and an archive of a
+    /// thousand files would use up the server's.
+    After(Box<Stage>),
+    /// From the session's earlier transactions, because making them takes longer than applying a small file.
+    /// No two stages of one transaction have the same number.
+    Lasting(usize),
+}
+
 pub struct Stage {
     pub relation: Relation,
     pub source: String,
@@ -31,12 +45,17 @@ pub struct Stage {
     pub(super) srid: i32,
     /// How far reprojection there and back may move a vertex.
     pub(super) tolerance: f64,
+    pub(super) sieve: Sieve,
+    /// Whether stored objects of the source share a key, if the sieve has shown that.
+    pub(super) stores_shared_keys: Option<bool>,
 }
 
 /// What has been staged, so that no statement runs in vain.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Contents {
     pub(super) rows: u64,
+    /// The rows that are only mentioned.
+    pub(super) mentions: u64,
     /// The rows that stand for a record of the file, changed or not.
     pub records: u64,
     /// The records that have an official identifier.
@@ -49,12 +68,11 @@ pub struct Contents {
 impl Contents {
     fn note(&mut self, op: Op, row: &Row, layout: &Layout) {
         let identifier = layout.official_identifier.and_then(|column| row.cell(column).first());
-        self.rows += 1;
         self.records += u64::from(matches!(op, Op::Put | Op::Insert | Op::Update | Op::Delete | Op::Discard));
         self.identified += u64::from(op == Op::Put && identifier.is_some_and(|text| !text.is_empty()));
         self.has_deletes |= matches!(op, Op::Delete | Op::Discard);
         self.has_archive |= op == Op::Archive;
-        self.has_shared_keys |= row.id.contains('~') && !made_up::original(&row.id).is_empty();
+        self.has_shared_keys |= made_up::is_shared(&row.id);
     }
 }
 
@@ -65,14 +83,13 @@ pub(super) fn temporary(purpose: &str) -> String {
 }
 
 impl Stage {
-    /// Makes an empty stage. It takes over the tables of `spare` if they fit, because each new table holds
-    /// locks until the commit, and an archive of a thousand files would use up the server's.
+    /// Makes an empty stage.
     pub fn create(
         tx: &mut Tx<'_>,
         relation: Relation,
         layout: &Layout,
         origin: Origin<'_>,
-        spare: Option<Self>,
+        room: Room,
     ) -> Result<Self> {
         let mut stage = Self {
             columns: relation.columns_of(layout)?,
@@ -83,18 +100,29 @@ impl Stage {
             name: temporary("stage"),
             srid: origin.srid,
             tolerance: 0.0,
+            sieve: Sieve::default(),
+            stores_shared_keys: None,
         };
         stage.prepare_reprojection(tx)?;
-        if let Some(spare) = spare.filter(|spare| spare.columns == stage.columns && spare.srid == stage.srid) {
-            stage.name = spare.name;
-            tx.batch_execute(&format!("truncate {}, {}", stage.name, stage.plan()))?;
-        } else {
-            tx.batch_execute(&stage.definition())?;
-        }
+        let statements = match room {
+            Room::After(spare) if spare.columns == stage.columns && spare.srid == stage.srid => {
+                stage.name = spare.name;
+                format!("truncate {}, {}", stage.name, stage.plan())
+            }
+            Room::Lasting(number) if stage.relation.table.owned => {
+                stage.name.clear();
+                let shape = xxh3_64(stage.definition("").as_bytes());
+                stage.name = format!("pg_temp.geobridge_lasting_{number}_{shape:x}");
+                let empty = statement!("empty_stage", stage = stage.name, plan = stage.plan());
+                format!("{}; {empty}", stage.definition("preserve rows"))
+            }
+            _ => stage.definition("drop"),
+        };
+        tx.batch_execute(&statements)?;
         Ok(stage)
     }
 
-    fn definition(&self) -> String {
+    fn definition(&self, on_commit: &str) -> String {
         let column = |(n, column): (usize, &SqlColumn)| match column.holds {
             Holds::Geometry { .. } => format!(", c{n} geometry"),
             Holds::Value { .. } => format!(", c{n} {}", type_sql(column.holds)),
@@ -107,6 +135,7 @@ impl Stage {
             targets = self.targets(),
             sent = self.sent("true"),
             table = self.relation.name(),
+            on_commit = on_commit,
         )
     }
 
@@ -131,15 +160,29 @@ impl Stage {
     }
 
     /// Stages the rows that `produce` gives. Each key has one row that does something, at most.
-    pub fn fill(&mut self, tx: &mut Tx<'_>, produce: impl FnOnce(&mut RowSink<'_>) -> Result<()>) -> Result<()> {
+    /// With `mention_all`, the keys of the rows that the sieve holds back are staged too.
+    pub fn fill(
+        &mut self,
+        tx: &mut Tx<'_>,
+        mention_all: bool,
+        produce: impl FnOnce(&mut RowSink<'_>) -> Result<()>,
+    ) -> Result<()> {
         let mut copy = CopyIn::start(tx, &format!("copy {} from stdin (format binary)", self.name))?;
         let mut mask = Vec::new();
         produce(&mut |op, row| {
             self.contents.note(op, row, &self.layout);
-            self.mask_of(row, &mut mask);
-            self.write(&mut copy, op, row, &mask)
+            if !(matches!(op, Op::Put | Op::Insert) && self.is_stored_as_sent(row)) {
+                self.mask_of(row, &mut mask);
+                self.write(&mut copy, op, row, &mask)
+            } else if mention_all || made_up::is_shared(&row.id) {
+                // Objects that share a key are paired by which of them the file still has.
+                self.write(&mut copy, Op::Mention, &Row { id: row.id.clone(), ..Row::default() }, &[])
+            } else {
+                Ok(None)
+            }
         })?;
         copy.finish()?;
+        self.sieve = Sieve::default();
         Ok(())
     }
 
@@ -156,7 +199,9 @@ impl Stage {
         mask.push(whole);
     }
 
-    fn write(&self, copy: &mut CopyIn<'_>, op: Op, row: &Row, mask: &[bool]) -> Result<Option<Problem>> {
+    fn write(&mut self, copy: &mut CopyIn<'_>, op: Op, row: &Row, mask: &[bool]) -> Result<Option<Problem>> {
+        self.contents.rows += 1;
+        self.contents.mentions += u64::from(op == Op::Mention);
         let written = copy.row(LEADING_COLUMNS + self.columns.len(), |out| {
             out.bytes(&self.contents.rows.to_be_bytes());
             out.bytes(&row.line.to_be_bytes());
