@@ -2,7 +2,9 @@
 -- Each session prepares it, since planning takes longer than applying a small file.
 prepare geobridge_catalog (name, name) as
 with tables as materialized (
-    select pg_class.oid, relname::text, reltuples, obj_description(pg_class.oid, 'pg_class') as comment,
+    select pg_class.oid, relname::text, reltuples,
+        (select description from pg_description
+            where objoid = pg_class.oid and classoid = 'pg_class'::regclass and objsubid = 0) as comment,
         geobridge.table_id(pg_class.oid) as table_id,
         (select conkey from pg_constraint where conrelid = pg_class.oid and contype = 'p') as primary_key,
         array(select confrelid::bigint from pg_constraint where conrelid = pg_class.oid and contype = 'f') as parents,
@@ -17,7 +19,8 @@ with tables as materialized (
     from tables
 )
 select keyed.oid::bigint, relname, reltuples::bigint, created_by, comment, table_id, key_columns, parents, is_parent,
-    attname::text, col_description(keyed.oid, attnum) as column_comment,
+    attname::text, (select description from pg_description
+        where objoid = keyed.oid and classoid = 'pg_class'::regclass and objsubid = attnum) as column_comment,
     array_position(primary_key, attnum) as key_place, attnum = any (indexed) as is_indexed,
     coalesce(element.typname, base.typname)::text as type_name, element.oid is not null as is_array,
     format_type(base.oid, modifier) as sql_type, format_type(base.oid, -1) as unlimited_type,

@@ -149,9 +149,10 @@ pub struct ShapeSlot {
     labels: Vec<KeptLabel>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     dimensions: Vec<KeptDimension>,
-    /// Runs of vertices that stand on points: the points' class, the first vertex, and the points' keys.
+    /// Runs of vertices that stand on points: the points' class, the first vertex, and the points' keys,
+    /// between commas. The server reads one text much faster than a list.
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    points: Vec<(Text, usize, Vec<Text>)>,
+    points: Vec<String>,
     #[serde(skip_serializing_if = "Tagged::is_empty")]
     native: Tagged,
 }
@@ -189,20 +190,6 @@ struct KeptDimension {
 impl ShapeSlot {
     /// Takes from the shape all that is not its geometry.
     pub fn take_from(shape: &mut Shape, format: &str) -> Self {
-        let mut points: Vec<(Text, usize, Vec<Text>)> = Vec::new();
-        let count = shape.point_refs.len();
-        for point in shape.point_refs.drain(..) {
-            match points.last_mut() {
-                Some((class, first, ids)) if *class == point.class && *first + ids.len() == point.vertex => {
-                    ids.push(point.id);
-                }
-                _ => {
-                    let mut ids = Vec::with_capacity(count.min(16));
-                    ids.push(point.id);
-                    points.push((point.class, point.vertex, ids));
-                }
-            }
-        }
         let keep_label = |label: Label| KeptLabel {
             text: label.text,
             part: label.part,
@@ -223,7 +210,7 @@ impl ShapeSlot {
             no_height: vertices_without_height(&shape.geometry),
             labels: shape.labels.drain(..).map(keep_label).collect(),
             dimensions: shape.dimensions.drain(..).map(keep_dimension).collect(),
-            points,
+            points: runs_of(&shape.point_refs),
             native: Tagged::new(format, std::mem::take(&mut shape.native)),
             ..Self::default()
         }
@@ -269,17 +256,26 @@ impl ShapeSlot {
     }
 
     fn point_refs(&self) -> Vec<PointRef> {
-        let mut points = Vec::with_capacity(self.points.iter().map(|(_, _, ids)| ids.len()).sum());
-        for (class, first, ids) in &self.points {
-            let at = |(offset, id): (usize, &Text)| PointRef {
-                vertex: first.saturating_add(offset),
-                class: class.clone(),
-                id: id.clone(),
-            };
-            points.extend(ids.iter().enumerate().map(at));
+        let mut points = Vec::with_capacity(self.points.iter().map(|run| run.len() / 6).sum());
+        for run in &self.points {
+            let mut parts = run.split(',');
+            let (Some(class), Some(Ok(first))) = (parts.next(), parts.next().map(str::parse::<u32>)) else { continue };
+            let vertices = (first as usize..).zip(parts);
+            points.extend(vertices.map(|(vertex, id)| PointRef { vertex, class: class.into(), id: id.into() }));
         }
         points
     }
+}
+
+/// A format that refers to points separates its own fields by commas, so no key has one.
+fn runs_of(points: &[PointRef]) -> Vec<String> {
+    let as_text = |run: &[PointRef]| {
+        let mut text = String::with_capacity(16 + 8 * run.len());
+        text.extend([run[0].class.as_str(), ",", itoa::Buffer::new().format(run[0].vertex)]);
+        text.extend(run.iter().flat_map(|point| [",", point.id.as_str()]));
+        text
+    };
+    points.chunk_by(|one, next| one.class == next.class && one.vertex + 1 == next.vertex).map(as_text).collect()
 }
 
 /// The points on which the geometry in this column stands.

@@ -14,6 +14,13 @@ impl TableRule {
         }
     }
 
+    /// A rule that names no geometry, and whose file brought none, keeps those of earlier files.
+    pub fn inherit_geometries(&mut self, earlier: &[Self]) {
+        if let Some(old) = earlier.iter().find(|old| old.table == self.table).filter(|_| self.geometry.is_empty()) {
+            self.geometry.clone_from(&old.geometry);
+        }
+    }
+
     /// Takes the columns and links of which this rule names neither the column nor what the file calls it.
     pub(super) fn inherit_columns(&mut self, earlier: &Self) {
         let named: Vec<String> = self.column_names().collect();

@@ -37,6 +37,8 @@ pub struct ValueRoute {
     pub is_key: bool,
     /// Nobody chose its type, so it widens when a value does not fit.
     pub widens: bool,
+    /// The file declares it as something else than text, whatever the column is.
+    pub is_declared_typed: bool,
 }
 
 pub struct ShapeRoute {
@@ -167,7 +169,8 @@ impl Route {
             self.layout.key.push(column);
         }
         self.attributes.entry(canonical.into()).or_default().push(self.values.len());
-        self.values.push(ValueRoute { from: from.into(), column, converter, is_key, widens });
+        let is_declared_typed = declared.is_some_and(|field| field.holds != FieldType::Value(ValueType::Text));
+        self.values.push(ValueRoute { from: from.into(), column, converter, is_key, widens, is_declared_typed });
         Ok(())
     }
 

@@ -1,11 +1,12 @@
 //! The delivery log.
 
+use postgres::types::Type;
 use serde::Serialize;
 use serde_json::Value as Json;
 
 use super::Tx;
 use super::catalog::Relation;
-use super::sql::statement;
+use super::sql::{statement, text};
 use crate::failure::{Failure, Result};
 use crate::model::Header;
 
@@ -36,7 +37,8 @@ pub struct Entry {
 pub fn begin(tx: &mut Tx<'_>, arrival: Arrival<'_>) -> Result<i64> {
     let insert = "insert into geobridge.delivery (kind, status, file, sender, ticket)
         values ($1, 'open', $2, coalesce($3, session_user::text), $4) returning id";
-    Ok(tx.query_one(insert, &[&arrival.kind, &arrival.file, &arrival.sender, &arrival.ticket])?.get(0))
+    let Arrival { kind, file, sender, ticket } = &arrival;
+    Ok(tx.query_typed_one(insert, &[text(kind), text(file), text(sender), text(ticket)])?.get(0))
 }
 
 /// Completes the entry from its receipt.
@@ -44,15 +46,19 @@ pub fn finish(tx: &mut Tx<'_>, delivery: i64, receipt: &Json) -> Result<()> {
     let field = |name: &str| receipt.get(name).and_then(Json::as_str);
     let update = "update geobridge.delivery set status = $2, schema_name = $3, source = $4, format = $5, sha256 = $6,
         receipt = $7, finished_at = clock_timestamp(), snapshot = pg_current_snapshot() where id = $1";
-    let [status, schema, source, format, sha256] = ["status", "schema", "source", "format", "sha256"].map(field);
-    tx.execute(update, &[&delivery, &status, &schema, &source, &format, &sha256, receipt])?;
+    let texts = ["status", "schema", "source", "format", "sha256"].map(field);
+    let [status, schema, source, format, sha256] = texts.each_ref().map(text);
+    tx.execute_typed(
+        update,
+        &[(&delivery, Type::INT8), status, schema, source, format, sha256, (receipt, Type::JSON)],
+    )?;
     Ok(())
 }
 
 /// The receipt that this very file got before, if its daemon died before it could move it.
 pub fn receipt_for_ticket(tx: &mut Tx<'_>, ticket: &str) -> Result<Option<Json>> {
     let query = "select receipt from geobridge.delivery where ticket = $1 order by id limit 1";
-    Ok(tx.query_opt(query, &[&ticket])?.map(|row| row.get(0)))
+    Ok(tx.query_typed_opt(query, &[text(&ticket)])?.map(|row| row.get(0)))
 }
 
 /// The delivery that applied these bytes to the schema and source, unless it was undone.
@@ -64,7 +70,8 @@ pub fn applied_before(
     tables: &[Relation],
 ) -> Result<Option<i64>> {
     let table_ids: Vec<i32> = tables.iter().filter_map(|relation| relation.id).collect();
-    Ok(tx.query_one(statement!("applied_before"), &[&sha256, &schema, &source, &table_ids])?.get(0))
+    let parameters = [text(&sha256), text(&schema), text(&source), (&table_ids, Type::INT4_ARRAY)];
+    Ok(tx.query_typed_one(statement!("applied_before"), &parameters)?.get(0))
 }
 
 /// The check-in that applied these bytes to the schema, unless it was undone.
@@ -89,7 +96,11 @@ pub fn keep_header(
     let insert = "insert into geobridge.header values ($1, $2, $3, $4, $5, $6)
         on conflict (schema_name, format, source, delivery) do update set fields = excluded.fields, native = excluded.native";
     let (fields, native) = (serde_json::json!(header.fields), Json::Object(header.native.clone()));
-    tx.execute(insert, &[&delivery, &schema, &format, &source, &fields, &native])?;
+    let [schema, format, source] = [&schema, &format, &source].map(text);
+    tx.execute_typed(
+        insert,
+        &[(&delivery, Type::INT8), schema, format, source, (&fields, Type::JSON), (&native, Type::JSON)],
+    )?;
     Ok(())
 }
 

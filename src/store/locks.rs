@@ -1,5 +1,6 @@
 //! Advisory locks, by which jobs and daemons take turns.
 
+use super::sql::text;
 use super::{Session, Tx};
 use crate::failure::Result;
 
@@ -14,7 +15,7 @@ const WRITERS_PATIENCE: &str =
 /// They come sorted, so that two jobs cannot deadlock.
 pub fn write_to_schemas(tx: &mut Tx<'_>, schemas: &[String]) -> Result<()> {
     for schema in schemas {
-        tx.execute("select pg_advisory_xact_lock(hashtextextended($1, 0))", &[&schema_lock(schema)])?;
+        tx.execute_typed("select pg_advisory_xact_lock(hashtextextended($1, 0))", &[text(&schema_lock(schema))])?;
     }
     Ok(tx.batch_execute(WRITERS_PATIENCE)?)
 }

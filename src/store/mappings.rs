@@ -1,14 +1,15 @@
 //! The conversion tables that schemas were loaded with.
 
 use super::Tx;
+use super::sql::text;
 use crate::failure::{Failure, Result};
 use crate::mapping::Mapping;
 
 /// The schema's tables, one per format, the latest first.
 pub fn stored(tx: &mut Tx<'_>, schema: &str) -> Result<Vec<Mapping>> {
-    let rows = tx.query(
+    let rows = tx.query_typed(
         "select body::text from geobridge.mapping where schema_name = $1 order by changed_at desc",
-        &[&schema],
+        &[text(&schema)],
     )?;
     rows.iter().map(|row| parse(row.get(0))).collect()
 }

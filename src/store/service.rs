@@ -25,7 +25,8 @@ pub fn withdraw(session: &mut Session, daemon: &str) -> Result<()> {
 
 /// Returns how many other daemons took this file and never finished or gave up.
 pub fn begin_attempt(session: &mut Session, folder: &str, ticket: &str, daemon: &str) -> Result<u64> {
-    Ok(count(&session.client().query_one(statement!("begin_attempt"), &[&folder, &ticket, &daemon])?, 0)?)
+    let parameters = [&folder, &ticket, &daemon].map(super::sql::text);
+    Ok(count(&session.client().query_typed_one(statement!("begin_attempt"), &parameters)?, 0)?)
 }
 
 pub fn give_up_attempt(session: &mut Session, folder: &str, daemon: &str) -> Result<()> {

@@ -2,6 +2,8 @@
 
 use std::fmt::{self, Display};
 
+use postgres::types::{ToSql, Type};
+
 /// An identifier, quoted.
 #[derive(Clone, Copy)]
 pub struct Ident<'a>(pub &'a str);
@@ -75,6 +77,11 @@ macro_rules! statement {
 }
 
 pub(super) use statement;
+
+/// A text as the parameter of a typed query, which takes one round trip where a prepared one takes two.
+pub fn text(value: &(impl ToSql + Sync)) -> (&(dyn ToSql + Sync), Type) {
+    (value, Type::TEXT)
+}
 
 /// A count that the server returned.
 pub fn count(row: &postgres::Row, column: usize) -> Result<u64, postgres::Error> {

@@ -1,7 +1,7 @@
 //! The tables that geobridge makes: their names, their views, and how they widen.
 
 use crate::support::Bridge;
-use crate::support::files::{feature, gas, krovak, segment, valve, valves};
+use crate::support::files::{feature, gas, krovak, record, segment, swde, valve, valves};
 use crate::{geometry, tally};
 
 fn point(suffix: &str) -> String {
@@ -138,4 +138,36 @@ fn ogrinfo_lists_each_table_and_view_with_its_type_and_system() {
         .collect();
     assert_eq!(layers, ["ventil", "Point", "ventil_labels", "Point"]);
     assert_eq!(listed.matches("ID[\"EPSG\",5514]").count(), 2);
+}
+
+#[test]
+fn decimals_keep_every_digit() {
+    let bridge = Bridge::new();
+    let values = ["0", "0.0", "0.5", "-0.00012", "10000", "12345678.90123", "100000000.0000", "-7", "0.00001000"];
+    let area = |(key, value)| record("RD", "G5KLU", key, 11, &format!("D,G5PEW,D,{value}\n"));
+    bridge.load(swde(&values.iter().enumerate().map(area).collect::<Vec<_>>()), "");
+    assert_eq!(bridge.sql("select g5pew from swde.g5klu order by fid"), values);
+}
+
+#[test]
+fn a_generated_column_takes_no_attribute() {
+    let bridge = Bridge::new();
+    bridge.load(valves(&[valve("", 1, "")]), "");
+    bridge.sql("alter table gasxml.ventil add dn integer generated always as (1) stored");
+    bridge.load(valves(&[valve("", 2, "DN=80")]), "");
+    bridge.run("export --format gasxml --output out.xml");
+    assert!(bridge.read("out.xml", "windows-1250").contains(r#"<p n="DN" v="80"/>"#));
+}
+
+#[test]
+fn files_of_one_session_do_not_see_each_others_rows() {
+    let bridge = Bridge::new();
+    let files = [valve("", 1, "DN=1"), valve("", 2, "DN=2"), feature("d", 2, "", ""), valve("", 3, "DN=3;PN=4")];
+    for (number, content) in files.into_iter().enumerate() {
+        bridge.file(&format!("{number}.xml"), valves(&[content]));
+    }
+    let receipts = bridge.run("import 0.xml 1.xml 2.xml 3.xml --json");
+    let tallies: Vec<String> = receipts.lines().map(|line| tally(&serde_json::from_str(line).unwrap())).collect();
+    assert_eq!(tallies, ["inserted=1", "inserted=1", "deleted=1", "inserted=1"]);
+    assert_eq!(bridge.sql("select source_id, dn, pn from gasxml.ventil order by 1"), ["1|1|", "3|3|4"]);
 }

@@ -205,7 +205,7 @@ impl<'a> Extract<'a> {
 
 impl Output<'_> {
     fn count(&mut self, table: &str, change: Change) {
-        let report = &mut self.report;
+        let report = &mut *self.report;
         if change == Change::Auxiliary {
             report.auxiliary += 1;
         } else if let Some(of_table) = report.tables.get_mut(table) {

@@ -93,6 +93,7 @@ impl Delivery<'_> {
 
     fn keep_mapping(&self, tx: &mut Tx<'_>, schema: &str, mut used: Mapping, stored: Option<&Mapping>) -> Result<()> {
         if let Some(stored) = stored {
+            used.tables.iter_mut().for_each(|rule| rule.inherit_geometries(&stored.tables));
             used.inherit(stored, |_| true);
         }
         if self.returned.is_some() {

@@ -115,10 +115,11 @@ fn convert(route: &mut Route, index: usize, spelling: &Spelling, draft: &mut Dra
     let mut stored = Cell::Absent;
     for text in sent.values().take(if overflows { 1 } else { usize::MAX }) {
         let value = text.and_then(|text| read(route, index, text, draft));
-        let ValueRoute { converter, widens, .. } = &route.values[index];
+        let ValueRoute { converter, widens, is_declared_typed, .. } = &route.values[index];
         let written = value.as_ref().map(|value| converter.write(value, spelling));
         // An empty value and null are the same in every type but text.
-        let is_blank = written.is_none() && text.is_some_and(Text::is_empty) && converter.holds != ValueType::Text;
+        let is_typed = *is_declared_typed || converter.holds != ValueType::Text;
+        let is_blank = is_typed && written.is_none() && text.is_some_and(Text::is_empty);
         comes_back &= is_blank || written.as_ref() == text;
         // A column that may yet become text needs the text as it was sent.
         stored.push(value.and_then(|value| if *widens { text.cloned() } else { Some(value.spell(&Spelling::ISO)) }));

@@ -67,7 +67,7 @@ impl Stage {
         let changes =
             [(outcome.deleted, self.delete()), (outcome.updated, self.update()), (outcome.inserted, self.insert())];
         for (planned, statement) in changes {
-            if planned > 0 && tx.execute(&statement, &[])? != planned {
+            if planned > 0 && tx.execute_typed(&statement, &[])? != planned {
                 return Err(self.miscount());
             }
         }
@@ -80,7 +80,7 @@ impl Stage {
     fn count_verdicts(&self, tx: &mut Tx<'_>) -> Result<Outcome> {
         let plan = self.plan();
         let mut outcome = Outcome::default();
-        for row in tx.query(&statement!("count_verdicts", plan = plan), &[])? {
+        for row in tx.query_typed(&statement!("count_verdicts", plan = plan), &[])? {
             let (verdict, count): (&str, u64) = (row.get(0), sql::count(&row, 1)?);
             match verdict {
                 "insert" => outcome.inserted = count,

@@ -22,7 +22,26 @@ const WORTH_SIEVING: u64 = 2000;
 #[derive(Default)]
 pub(super) struct Sieve {
     sorted: Vec<u128>,
+    /// Where the fingerprints with each value of the first 16 bits start, which spares most of a search.
+    starts: Vec<usize>,
     encoded: Vec<u8>,
+}
+
+impl Sieve {
+    fn of(mut sorted: Vec<u128>) -> Self {
+        sorted.sort_unstable();
+        let starts = (0..=1 << 16).map(|prefix| sorted.partition_point(|it| prefix_of(*it) < prefix)).collect();
+        Self { sorted, starts, encoded: Vec::new() }
+    }
+
+    fn contains(&self, fingerprint: u128) -> bool {
+        let prefix = prefix_of(fingerprint);
+        self.sorted[self.starts[prefix]..self.starts[prefix + 1]].binary_search(&fingerprint).is_ok()
+    }
+}
+
+fn prefix_of(fingerprint: u128) -> usize {
+    (fingerprint >> 112) as usize
 }
 
 impl Stage {
@@ -41,29 +60,28 @@ impl Stage {
             self.relation.name(),
             Literal(&self.source),
         );
-        let (sorted, mut rows, mut has_shared_keys) = (&mut self.sieve.sorted, 0, false);
+        let (mut stored, mut rows, mut has_shared_keys) = (Vec::new(), 0, false);
         copy_out(tx, &query, |mut fields| {
             let detail = fields.text()?;
-            sorted.extend(fingerprint(fields.rest(), detail));
+            stored.extend(fingerprint(fields.rest(), detail));
             has_shared_keys |= fields.text()?.is_some_and(made_up::is_shared);
             rows += 1;
             Ok(())
         })?;
-        sorted.sort_unstable();
+        self.sieve = Sieve::of(stored);
         self.stores_shared_keys = (has_shared_keys || rows < limit).then_some(has_shared_keys);
         Ok(())
     }
 
     pub(super) fn is_stored_as_sent(&mut self, row: &Row) -> bool {
-        let Sieve { sorted, encoded } = &mut self.sieve;
-        if sorted.is_empty() || row.source.is_some() {
+        if self.sieve.sorted.is_empty() || row.source.is_some() {
             return false;
         }
-        encoded.clear();
-        let mut out = Fields::new(encoded);
+        self.sieve.encoded.clear();
+        let mut out = Fields::new(&mut self.sieve.encoded);
         out.bytes(row.id.as_bytes());
         self.columns.iter().enumerate().all(|(n, column)| out.cell(row.cell(n), column.holds, self.srid).is_ok())
-            && fingerprint(encoded, row.detail.as_deref()).is_some_and(|sent| sorted.binary_search(&sent).is_ok())
+            && fingerprint(&self.sieve.encoded, row.detail.as_deref()).is_some_and(|sent| self.sieve.contains(sent))
     }
 }
 

@@ -54,7 +54,7 @@ pub fn list(tx: &mut Tx<'_>, all: bool) -> Result<Vec<Checkout>> {
         features: row.get("features"),
         bbox: row.get("bbox"),
     };
-    Ok(tx.query(query, &[&all])?.iter().map(checkout).collect())
+    Ok(tx.query_typed(query, &[(&all, postgres::types::Type::BOOL)])?.iter().map(checkout).collect())
 }
 
 /// The latest check-out of this name.
