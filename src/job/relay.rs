@@ -32,10 +32,10 @@ impl Relay {
 }
 
 /// Runs `take` on a second thread, on all that `give` gives on this one, even if `give` then fails.
-pub fn relay<R: Send>(
+pub fn relay(
     give: impl FnOnce(&mut Relay) -> Result<()>,
-    take: impl FnOnce(&mut dyn Iterator<Item = Feature>) -> Result<R> + Send,
-) -> Result<R> {
+    take: impl FnOnce(&mut dyn Iterator<Item = Feature>) -> Result<()> + Send,
+) -> Result<()> {
     std::thread::scope(|scope| {
         let (sender, batches) = mpsc::sync_channel::<Vec<Feature>>(QUEUED_BATCHES);
         let taker =
@@ -44,8 +44,8 @@ pub fn relay<R: Send>(
         let given = give(&mut relay).and(relay.send());
         drop(relay);
         // The taker's error is the cause if both have one.
-        let outcome = taker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
-        given.map(|()| outcome)
+        taker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+        given
     })
 }
 

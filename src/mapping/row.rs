@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::{Change, Geometry, GeometryType, Target, Text, ValueType};
+use crate::model::{Change, Family, Geometry, GeometryType, Target, Text, ValueType};
 
 /// One feature as a row of a [`Layout`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -157,6 +157,11 @@ pub enum Holds {
 
 impl Holds {
     pub const TEXT: Self = Self::Value { of: ValueType::Text, array: false };
+
+    /// Whether the column has a type that takes points.
+    pub fn takes_points(self) -> bool {
+        matches!(self, Self::Geometry { of: Some(of), .. } if matches!(of.family, Family::Point | Family::Mixed))
+    }
 
     pub fn is_geometry(self) -> bool {
         matches!(self, Self::Geometry { .. })

@@ -7,8 +7,8 @@ use crate::failure::{Failure, Result};
 use crate::format::Format;
 use crate::job::{check_settings, format_named};
 use crate::mapping::spec::FileRules;
-use crate::mapping::{Exporter, Holds, Mapping};
-use crate::model::{Family, Problem};
+use crate::mapping::{Exporter, Mapping};
+use crate::model::Problem;
 use crate::store::catalog::{self, Relation};
 use crate::store::scan::{self, Filter, Scan};
 use crate::store::systems::System;
@@ -33,10 +33,7 @@ impl Outlet {
     }
 
     pub fn holds_points(&self) -> bool {
-        self.exporter.layout().columns.iter().any(|column| match column.holds {
-            Holds::Geometry { of: Some(of), .. } => matches!(of.family, Family::Point | Family::Mixed),
-            _ => false,
-        })
+        self.exporter.layout().columns.iter().any(|column| column.holds.takes_points())
     }
 }
 

@@ -8,7 +8,7 @@ use super::delivery::Delivery;
 use crate::failure::{Failure, Result};
 use crate::format::intake::Member;
 use crate::format::{Identifiers, Input};
-use crate::job::load::hex;
+use crate::job::text::hex;
 use crate::model::{Header, Problem, Problems};
 use crate::store::{Tx, deliveries};
 

@@ -15,6 +15,7 @@ pub use survey::System;
 use super::Progress;
 use super::receipt::Receipt;
 use super::relay::{Relay, relay};
+use super::text::hex;
 use crate::failure::{Failure, Result};
 use crate::format::intake::{self, Choice, Member, Package};
 use crate::format::{Format, Identifiers, Limits, ReadOptions, Reader};
@@ -88,14 +89,6 @@ impl ReadingOptions {
         let options = ReadOptions { limits: self.limits, settings: rules.settings.clone() };
         Ok((member.format.open(&member.input, &options, problems)?, rules))
     }
-}
-
-pub fn hex(bytes: &[u8]) -> String {
-    bytes
-        .iter()
-        .flat_map(|byte| [byte >> 4, byte & 15])
-        .filter_map(|digit| char::from_digit(digit.into(), 16))
-        .collect()
 }
 
 /// Adds to the receipt the text of the lines that its problems name.

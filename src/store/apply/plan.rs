@@ -2,8 +2,6 @@
 
 use super::{Op, Stage};
 use crate::failure::Result;
-use crate::mapping::Holds;
-use crate::model::Family;
 use crate::store::Tx;
 use crate::store::sql::{self, Ident, statement};
 
@@ -20,10 +18,7 @@ impl Stage {
 
     /// The first geometry column that can hold points.
     pub(super) fn point_column(&self) -> Option<usize> {
-        self.layout.geometry_columns().find(|n| match self.columns[*n].holds {
-            Holds::Geometry { of: Some(of), .. } => matches!(of.family, Family::Point | Family::Mixed),
-            _ => false,
-        })
+        self.layout.geometry_columns().find(|n| self.columns[*n].holds.takes_points())
     }
 
     /// Fills the plan from the rows that meet `filter`. It keeps the old value of the column `watched`.

@@ -18,6 +18,7 @@ use super::names::{self, JSON_RECEIPT, TEXT_RECEIPT, with_ending};
 use super::queue::Waiting;
 use crate::daemon::worker::random;
 use crate::job::receipt::{Receipt, Status};
+use crate::job::text::hex;
 
 const DRAFT: &str = ".geobridge-";
 const JSON_DRAFT: &str = ".json-draft";
@@ -132,7 +133,7 @@ fn has_digest(file: Option<&File>, receipt: &Receipt) -> io::Result<bool> {
     while let length @ 1.. = file.read(&mut buffer)? {
         digest.update(&buffer[..length]);
     }
-    Ok(digest.finalize().iter().map(|byte| format!("{byte:02x}")).collect::<Vec<_>>().concat() == *wanted)
+    Ok(hex(&digest.finalize()) == *wanted)
 }
 
 fn hash(name: &OsStr) -> u64 {
