@@ -29,10 +29,14 @@ impl Failure {
 
     /// An error on a file that the user named: a wrong name is theirs to fix, a full disk may pass.
     pub fn at_path(path: &std::path::Path, error: &io::Error) -> Self {
-        use io::ErrorKind::{InvalidFilename, IsADirectory, NotADirectory, NotFound, PermissionDenied};
+        use io::ErrorKind::{
+            InvalidFilename, IsADirectory, NotADirectory, NotFound, PermissionDenied,
+        };
         let message = format!("{}: {error}", path.display());
         match error.kind() {
-            NotFound | PermissionDenied | IsADirectory | NotADirectory | InvalidFilename => Self::Usage(message),
+            NotFound | PermissionDenied | IsADirectory | NotADirectory | InvalidFilename => {
+                Self::Usage(message)
+            }
             _ => Self::Fault(message),
         }
     }
@@ -44,7 +48,10 @@ impl fmt::Display for Failure {
         match self {
             Self::Usage(message) | Self::Fault(message) => out.write_str(message),
             Self::Refused(problems) => {
-                let first = problems.listed().iter().find(|problem| problem.severity == Severity::Error);
+                let first = problems
+                    .listed()
+                    .iter()
+                    .find(|problem| problem.severity == Severity::Error);
                 out.write_str(first.map_or("refused", |problem| &problem.message))
             }
         }

@@ -21,14 +21,24 @@ const CONNECTS: Outcome = (0, "");
 const UNTRUSTED: Outcome = (3, "not signed by an authority");
 const WRONG_NAME: Outcome = (3, "not for the host name");
 
-/// A running server with a role for each way of logging in. Its folder is the client's home and working folder too.
+/// A running server with a role for each way of logging in. Its folder is the client's home and
+/// working folder too.
 fn server() -> Cluster {
     let cluster = Cluster::with_postgis();
     for role in ["anyhow", "secure", "plain", "certified", "asked"] {
-        cluster.sql("gis", &format!("create role {role} login password '{PASSWORD}'"));
+        cluster.sql(
+            "gis",
+            &format!("create role {role} login password '{PASSWORD}'"),
+        );
     }
-    cluster.sql("gis", "create role owner role anyhow, secure, plain, certified, asked");
-    cluster.sql("gis", "alter database gis owner to owner; alter database gis set role = owner");
+    cluster.sql(
+        "gis",
+        "create role owner role anyhow, secure, plain, certified, asked",
+    );
+    cluster.sql(
+        "gis",
+        "alter database gis owner to owner; alter database gis set role = owner",
+    );
     cluster.admit(&[
         "host gis anyhow,asked 127.0.0.1/32 scram-sha-256",
         "hostssl gis secure 127.0.0.1/32 scram-sha-256",
@@ -44,7 +54,12 @@ fn tls_server() -> Cluster {
     let cluster = server();
     cluster.make_authority("ca", "Office");
     cluster.make_authority("forged", "Office");
-    cluster.make_certificate("server", "unused.test", "ca", &["subjectAltName = DNS:db.test, IP:127.0.0.1"]);
+    cluster.make_certificate(
+        "server",
+        "unused.test",
+        "ca",
+        &["subjectAltName = DNS:db.test, IP:127.0.0.1"],
+    );
     cluster.use_tls("server", "ca");
     cluster.restart();
     cluster
@@ -52,8 +67,15 @@ fn tls_server() -> Cluster {
 
 fn geobridge(cluster: &Cluster) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_geobridge"));
-    command.current_dir(cluster.folder()).env_clear().env("HOME", cluster.folder());
-    command.envs([("PGHOST", "127.0.0.1"), ("PGPORT", &cluster.port().to_string()), ("PGDATABASE", "gis")]);
+    command
+        .current_dir(cluster.folder())
+        .env_clear()
+        .env("HOME", cluster.folder());
+    command.envs([
+        ("PGHOST", "127.0.0.1"),
+        ("PGPORT", &cluster.port().to_string()),
+        ("PGDATABASE", "gis"),
+    ]);
     command
 }
 
@@ -72,7 +94,10 @@ fn expect(command: &mut Command, (status, words): Outcome) {
 #[track_caller]
 fn try_each(cluster: &Cluster, cases: &[(&str, Outcome)]) {
     for &(text, outcome) in cases {
-        expect(geobridge(cluster).args(["--database", text, "log", "--json"]), outcome);
+        expect(
+            geobridge(cluster).args(["--database", text, "log", "--json"]),
+            outcome,
+        );
     }
 }
 
@@ -80,7 +105,13 @@ fn try_each(cluster: &Cluster, cases: &[(&str, Outcome)]) {
 #[track_caller]
 fn log_in(cluster: &Cluster, cases: &[(&str, Outcome)]) {
     for &(text, outcome) in cases {
-        try_each(cluster, &[(&format!("user=secure password={PASSWORD} hostaddr=127.0.0.1 {text}"), outcome)]);
+        try_each(
+            cluster,
+            &[(
+                &format!("user=secure password={PASSWORD} hostaddr=127.0.0.1 {text}"),
+                outcome,
+            )],
+        );
     }
 }
 
@@ -92,7 +123,12 @@ fn write(cluster: &Cluster, name: &str, content: impl AsRef<[u8]>, mode: u32) {
 }
 
 fn copy(cluster: &Cluster, from: &str, to: &str, mode: u32) {
-    write(cluster, to, fs::read(cluster.folder().join(from)).unwrap(), mode);
+    write(
+        cluster,
+        to,
+        fs::read(cluster.folder().join(from)).unwrap(),
+        mode,
+    );
 }
 
 #[test]
@@ -106,27 +142,58 @@ fn each_sslmode_does_what_libpq_does() {
             ("sslmode=allow user=plain", CONNECTS),
             ("sslmode=allow", CONNECTS),
             ("sslmode=prefer user=plain", CONNECTS),
-            ("sslmode=prefer user=anyhow sslrootcert=forged.crt", CONNECTS),
+            (
+                "sslmode=prefer user=anyhow sslrootcert=forged.crt",
+                CONNECTS,
+            ),
             ("", CONNECTS),
             ("sslmode=require channel_binding=require", CONNECTS),
             ("sslmode=require ssl_max_protocol_version=TLSv1.2", CONNECTS),
             ("sslmode=require user=plain", (3, "SSL encryption")),
             ("sslmode=require sslrootcert=forged.crt", UNTRUSTED),
-            ("sslmode=verify-ca sslrootcert=ca.crt host=other.test", CONNECTS),
-            ("sslmode=verify-ca sslrootcert=forged.crt host=other.test", UNTRUSTED),
+            (
+                "sslmode=verify-ca sslrootcert=ca.crt host=other.test",
+                CONNECTS,
+            ),
+            (
+                "sslmode=verify-ca sslrootcert=forged.crt host=other.test",
+                UNTRUSTED,
+            ),
             ("sslmode=verify-ca", (2, "root.crt")),
             ("sslmode=verify-full sslrootcert=ca.crt", CONNECTS),
-            ("sslmode=verify-full sslrootcert=ca.crt host=db.test", CONNECTS),
-            ("sslmode=verify-full sslrootcert=ca.crt host=other.test", WRONG_NAME),
-            ("sslmode=verify-full sslrootcert=ca.crt host=unused.test", WRONG_NAME),
+            (
+                "sslmode=verify-full sslrootcert=ca.crt host=db.test",
+                CONNECTS,
+            ),
+            (
+                "sslmode=verify-full sslrootcert=ca.crt host=other.test",
+                WRONG_NAME,
+            ),
+            (
+                "sslmode=verify-full sslrootcert=ca.crt host=unused.test",
+                WRONG_NAME,
+            ),
             ("sslmode=verify-full sslrootcert=forged.crt", UNTRUSTED),
-            ("sslmode=verify-full sslrootcert=absent.crt", (2, "absent.crt")),
+            (
+                "sslmode=verify-full sslrootcert=absent.crt",
+                (2, "absent.crt"),
+            ),
             ("sslmode=verify-full sslrootcert=ca.key", (2, "PEM")),
         ],
     );
     for (store, outcome) in [("ca.crt", CONNECTS), ("forged.crt", UNTRUSTED)] {
-        let variables = [("SSL_CERT_FILE", store), ("PGSSLROOTCERT", "system"), ("PGUSER", "secure")];
-        expect(geobridge(&cluster).envs(variables).env("PGPASSWORD", PASSWORD).arg("log"), outcome);
+        let variables = [
+            ("SSL_CERT_FILE", store),
+            ("PGSSLROOTCERT", "system"),
+            ("PGUSER", "secure"),
+        ];
+        expect(
+            geobridge(&cluster)
+                .envs(variables)
+                .env("PGPASSWORD", PASSWORD)
+                .arg("log"),
+            outcome,
+        );
     }
     copy(&cluster, "ca.crt", ".postgresql/root.crt", 0o644);
     log_in(&cluster, &[("sslmode=verify-full", CONNECTS)]);
@@ -138,8 +205,15 @@ fn home_made_server_certificates_are_verified() {
     cluster.make_authority("own", "db.test");
     cluster.make_certificate("old", "db.test", "ca", &[]);
     cluster.make_certificate("unnamed", "db.test", "ca", &["basicConstraints = CA:FALSE"]);
-    cluster.openssl("req -x509 -nodes -newkey rsa:2048 -subj /CN=db.test -keyout rsa.key -out rsa.crt");
-    for (certificate, root) in [("own", "own"), ("old", "ca"), ("unnamed", "ca"), ("rsa", "rsa")] {
+    cluster.openssl(
+        "req -x509 -nodes -newkey rsa:2048 -subj /CN=db.test -keyout rsa.key -out rsa.crt",
+    );
+    for (certificate, root) in [
+        ("own", "own"),
+        ("old", "ca"),
+        ("unnamed", "ca"),
+        ("rsa", "rsa"),
+    ] {
         cluster.use_tls(certificate, "ca");
         cluster.restart();
         let verify = format!("sslmode=verify-full sslrootcert={root}.crt host=db.test");
@@ -148,7 +222,10 @@ fn home_made_server_certificates_are_verified() {
             &[
                 ("sslmode=require", CONNECTS),
                 (&verify, CONNECTS),
-                (&format!("{verify} ssl_max_protocol_version=TLSv1.2"), CONNECTS),
+                (
+                    &format!("{verify} ssl_max_protocol_version=TLSv1.2"),
+                    CONNECTS,
+                ),
                 (&format!("{verify} host=other.test"), WRONG_NAME),
                 (&format!("{verify} sslrootcert=forged.crt"), UNTRUSTED),
             ],
@@ -171,8 +248,14 @@ fn a_revoked_certificate_is_refused() {
     log_in(
         &cluster,
         &[
-            ("sslmode=verify-ca sslrootcert=ca.crt sslcrl=before.crl", CONNECTS),
-            ("sslmode=verify-ca sslrootcert=ca.crt sslcrl=after.crl", (3, "Revoked")),
+            (
+                "sslmode=verify-ca sslrootcert=ca.crt sslcrl=before.crl",
+                CONNECTS,
+            ),
+            (
+                "sslmode=verify-ca sslrootcert=ca.crt sslcrl=after.crl",
+                (3, "Revoked"),
+            ),
         ],
     );
 }
@@ -188,12 +271,24 @@ fn a_client_certificate_logs_in() {
         &cluster,
         &[
             ("user=certified sslcert=old.crt sslkey=old.key", CONNECTS),
-            ("user=certified sslcert=new.crt sslkey=new.key sslmode=verify-full sslrootcert=ca.crt", CONNECTS),
+            (
+                "user=certified sslcert=new.crt sslkey=new.key sslmode=verify-full sslrootcert=ca.crt",
+                CONNECTS,
+            ),
             ("user=certified", (3, "client certificate")),
-            ("user=certified sslcert=stranger.crt sslkey=stranger.key", (3, "")),
+            (
+                "user=certified sslcert=stranger.crt sslkey=stranger.key",
+                (3, ""),
+            ),
             ("user=certified sslcert=new.crt", (2, "sslkey")),
-            ("user=certified sslcert=new.crt sslkey=old.key", (2, "does not belong")),
-            ("user=certified sslcert=new.crt sslkey=open.key", (2, "chmod 600")),
+            (
+                "user=certified sslcert=new.crt sslkey=old.key",
+                (2, "does not belong"),
+            ),
+            (
+                "user=certified sslcert=new.crt sslkey=open.key",
+                (2, "chmod 600"),
+            ),
         ],
     );
     copy(&cluster, "new.crt", ".postgresql/postgresql.crt", 0o644);
@@ -209,22 +304,50 @@ fn passwords_come_from_every_source_and_are_never_shown() {
         &cluster,
         &[
             ("postgresql://asked:hunter%32@/gis", CONNECTS),
-            ("postgresql://asked:hunter2x@/gis", (3, "password authentication failed")),
-            ("postgresql://asked:hunter2@/gis?sslmode=require", (3, "does not support TLS")),
+            (
+                "postgresql://asked:hunter2x@/gis",
+                (3, "password authentication failed"),
+            ),
+            (
+                "postgresql://asked:hunter2@/gis?sslmode=require",
+                (3, "does not support TLS"),
+            ),
             ("postgresql://asked:hunter2@:port/gis", (2, "port")),
             ("user=asked password='hunter2", (2, "quote")),
             ("user=asked", (3, "asks for a password")),
-            (&format!("{socket} password=hunter2 sslmode=verify-full"), CONNECTS),
+            (
+                &format!("{socket} password=hunter2 sslmode=verify-full"),
+                CONNECTS,
+            ),
         ],
     );
-    expect(geobridge(&cluster).envs([("PGUSER", "asked"), ("PGPASSWORD", PASSWORD)]).arg("log"), CONNECTS);
+    expect(
+        geobridge(&cluster)
+            .envs([("PGUSER", "asked"), ("PGPASSWORD", PASSWORD)])
+            .arg("log"),
+        CONNECTS,
+    );
 
-    write(&cluster, ".pg_service.conf", "[office]\nuser=asked\npassword=hunter2\n", 0o600);
+    write(
+        &cluster,
+        ".pg_service.conf",
+        "[office]\nuser=asked\npassword=hunter2\n",
+        0o600,
+    );
     try_each(&cluster, &[("service=office", CONNECTS)]);
 
-    let lines = format!("other:*:*:*:wrong\n127.0.0.1:{}:gis:asked:hunter2\n*:*:*:*:wrong\n", cluster.port());
+    let lines = format!(
+        "other:*:*:*:wrong\n127.0.0.1:{}:gis:asked:hunter2\n*:*:*:*:wrong\n",
+        cluster.port()
+    );
     write(&cluster, ".pgpass", &lines, 0o600);
-    try_each(&cluster, &[("user=asked", CONNECTS), (&socket, (3, "password authentication failed"))]);
+    try_each(
+        &cluster,
+        &[
+            ("user=asked", CONNECTS),
+            (&socket, (3, "password authentication failed")),
+        ],
+    );
     write(&cluster, ".pgpass", &lines, 0o644);
     try_each(&cluster, &[("user=asked", (3, ".pgpass was ignored"))]);
 }
@@ -236,11 +359,21 @@ fn a_list_of_hosts_follows_a_failover() {
     let standby = primary.standby();
     let both = Cluster::url_of_any(&[&standby, &primary], "gis");
     let import = |key: u32, outcome| {
-        let feature = format!(r#"<f><k n="ID" v="{key}"/><g n="at"><po c="-700000;-1050000"/></g></f>"#);
-        write(&primary, "valve.xml", format!(r#"<ec><fc k="valve">{feature}</fc></ec>"#), 0o644);
-        expect(geobridge(&primary).args(["--database", &both, "import", "valve.xml"]), outcome);
+        let feature =
+            format!(r#"<f><k n="ID" v="{key}"/><g n="at"><po c="-700000;-1050000"/></g></f>"#);
+        write(
+            &primary,
+            "valve.xml",
+            format!(r#"<ec><fc k="valve">{feature}</fc></ec>"#),
+            0o644,
+        );
+        expect(
+            geobridge(&primary).args(["--database", &both, "import", "valve.xml"]),
+            outcome,
+        );
     };
-    let only = |cluster: &Cluster, kind| format!("{}&target_session_attrs={kind}", cluster.url("gis"));
+    let only =
+        |cluster: &Cluster, kind| format!("{}&target_session_attrs={kind}", cluster.url("gis"));
 
     import(1, CONNECTS);
     try_each(
@@ -263,12 +396,22 @@ fn a_server_that_never_answers_is_given_up() {
     let cluster = Cluster::with_postgis();
     let silent = TcpListener::bind("127.0.0.1:0").unwrap();
     let port = silent.local_addr().unwrap().port();
-    let then_real = format!("host=127.0.0.1,{} port={port},{}", cluster.folder().display(), cluster.port());
+    let then_real = format!(
+        "host=127.0.0.1,{} port={port},{}",
+        cluster.folder().display(),
+        cluster.port()
+    );
     try_each(
         &cluster,
         &[
-            (&format!("port={port} connect_timeout=1"), (3, "no answer within 1 s")),
-            (&format!("{then_real} user=postgres connect_timeout=3"), CONNECTS),
+            (
+                &format!("port={port} connect_timeout=1"),
+                (3, "no answer within 1 s"),
+            ),
+            (
+                &format!("{then_real} user=postgres connect_timeout=3"),
+                CONNECTS,
+            ),
         ],
     );
     cluster.crash();

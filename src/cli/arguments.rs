@@ -12,7 +12,13 @@ const EXIT_STATUS: &str = "Exit status: 0 done; 1 the input was refused and noth
 #[command(name = "geobridge", version, after_help = EXIT_STATUS)]
 pub struct Arguments {
     /// A connection URL or string [default: the configuration's, else the PG* variables]
-    #[arg(long, global = true, env = "GEOBRIDGE_DATABASE", hide_env_values = true, value_name = "URL")]
+    #[arg(
+        long,
+        global = true,
+        env = "GEOBRIDGE_DATABASE",
+        hide_env_values = true,
+        value_name = "URL"
+    )]
     pub database: Option<String>,
     #[command(subcommand)]
     pub command: Command,

@@ -53,7 +53,16 @@ pub struct Release {
 }
 
 pub fn checkout(arguments: Checkout, connection: &Connection) -> Result<()> {
-    let Checkout { name, output, format, holder, expires, margin, json, selecting } = arguments;
+    let Checkout {
+        name,
+        output,
+        format,
+        holder,
+        expires,
+        margin,
+        json,
+        selecting,
+    } = arguments;
     let format = format.as_deref().map(format_named).transpose()?;
     let options = CheckoutOptions {
         name,
@@ -65,7 +74,9 @@ pub fn checkout(arguments: Checkout, connection: &Connection) -> Result<()> {
         margin: margin.into(),
     };
     let mut session = connection.open()?;
-    let done = console::with_progress(|progress| job::checkout::checkout(&mut session, &options, progress))?;
+    let done = console::with_progress(|progress| {
+        job::checkout::checkout(&mut session, &options, progress)
+    })?;
     if json {
         return console::say_json(&done);
     }
@@ -75,11 +86,17 @@ pub fn checkout(arguments: Checkout, connection: &Connection) -> Result<()> {
 }
 
 fn describe(checkout: &crate::store::checkouts::Checkout) -> String {
-    let until = checkout.expires_at.map(|time| format!(" until {}", local_time(time))).unwrap_or_default();
-    let area = checkout
-        .bbox
-        .as_ref()
-        .map(|corners| corners.iter().map(|degrees| format!("{degrees:.5}")).collect::<Vec<_>>().join(","));
+    let until = checkout
+        .expires_at
+        .map(|time| format!(" until {}", local_time(time)))
+        .unwrap_or_default();
+    let area = checkout.bbox.as_ref().map(|corners| {
+        corners
+            .iter()
+            .map(|degrees| format!("{degrees:.5}"))
+            .collect::<Vec<_>>()
+            .join(",")
+    });
     format!(
         "{} ({}): {} of schema {}, held by {} since {}{until}{}",
         checkout.name,
@@ -95,11 +112,18 @@ fn describe(checkout: &crate::store::checkouts::Checkout) -> String {
 pub fn list(arguments: &List, connection: &Connection) -> Result<()> {
     let checkouts = job::checkout::list(&mut connection.open_for_reading()?, arguments.all)?;
     checkouts.iter().try_for_each(|checkout| {
-        if arguments.json { console::say_json(checkout) } else { console::say(describe(checkout)) }
+        if arguments.json {
+            console::say_json(checkout)
+        } else {
+            console::say(describe(checkout))
+        }
     })
 }
 
 pub fn release(arguments: &Release, connection: &Connection) -> Result<()> {
     job::checkout::release(&mut connection.open()?, &arguments.name)?;
-    console::say(format_args!("{}: released; a check-in is now merged with what changes meanwhile", arguments.name))
+    console::say(format_args!(
+        "{}: released; a check-in is now merged with what changes meanwhile",
+        arguments.name
+    ))
 }

@@ -24,18 +24,32 @@ pub fn say_json(value: &impl serde::Serialize) -> Result<()> {
 }
 
 pub fn warn(line: impl Display) {
-    let _ = writeln!(std::io::stderr().lock(), "{}", line.to_string().trim_end_matches('\n'));
+    let _ = writeln!(
+        std::io::stderr().lock(),
+        "{}",
+        line.to_string().trim_end_matches('\n')
+    );
 }
 
 pub fn report(failure: &Failure) {
     match failure {
         Failure::Refused(problems) => {
-            problems.listed().iter().for_each(|problem| warn(Diagnostic { file: None, problem, excerpt: None }));
+            problems.listed().iter().for_each(|problem| {
+                warn(Diagnostic {
+                    file: None,
+                    problem,
+                    excerpt: None,
+                })
+            });
         }
         Failure::Usage(message) | Failure::Fault(message) => {
             warn(format_args!(
                 "error: {}",
-                message.lines().map(|line| Inert(line).to_string()).collect::<Vec<_>>().join("\n")
+                message
+                    .lines()
+                    .map(|line| Inert(line).to_string())
+                    .collect::<Vec<_>>()
+                    .join("\n")
             ));
         }
     }
@@ -45,7 +59,9 @@ pub fn report(failure: &Failure) {
 pub fn with_progress<T>(work: impl FnOnce(Progress<'_>) -> T) -> T {
     let started = Instant::now();
     let bar = ProgressBar::no_length();
-    if let Ok(style) = ProgressStyle::with_template("{spinner} {msg:9} {wide_bar} {percent:>3}% {elapsed}") {
+    if let Ok(style) =
+        ProgressStyle::with_template("{spinner} {msg:9} {wide_bar} {percent:>3}% {elapsed}")
+    {
         bar.set_style(style);
     }
     let done = work(&|what, done, total| {

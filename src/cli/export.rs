@@ -47,12 +47,30 @@ pub struct Selecting {
 
 impl Selecting {
     pub fn selection(self) -> Result<Selection> {
-        let Self { schema, mapping, tables, source, bbox, within, condition, srid, settings } = self;
+        let Self {
+            schema,
+            mapping,
+            tables,
+            source,
+            bbox,
+            within,
+            condition,
+            srid,
+            settings,
+        } = self;
         Ok(Selection {
             schema,
-            mapping: mapping.map(|name| mapping::load(&name, Path::new(""))).transpose()?,
+            mapping: mapping
+                .map(|name| mapping::load(&name, Path::new("")))
+                .transpose()?,
             tables,
-            filter: Filter { source, bbox, within, condition, ..Filter::default() },
+            filter: Filter {
+                source,
+                bbox,
+                within,
+                condition,
+                ..Filter::default()
+            },
             srid,
             settings: settings.into_iter().collect(),
         })
@@ -83,18 +101,47 @@ pub struct Export {
 }
 
 pub fn export(arguments: Export, connection: &Connection) -> Result<()> {
-    let Export { format, output, feed, since, strict, json, selecting } = arguments;
-    let changes = feed.map(Changes::Feed).or(since.map(Changes::Since)).unwrap_or_default();
-    let options = ExportOptions { format: format_named(&format)?, selection: selecting.selection()?, changes, strict };
-    let mut session = if options.needs_primary() { connection.open()? } else { connection.open_for_reading()? };
-    let destination = Destination { path: output, overwrite: true };
+    let Export {
+        format,
+        output,
+        feed,
+        since,
+        strict,
+        json,
+        selecting,
+    } = arguments;
+    let changes = feed
+        .map(Changes::Feed)
+        .or(since.map(Changes::Since))
+        .unwrap_or_default();
+    let options = ExportOptions {
+        format: format_named(&format)?,
+        selection: selecting.selection()?,
+        changes,
+        strict,
+    };
+    let mut session = if options.needs_primary() {
+        connection.open()?
+    } else {
+        connection.open_for_reading()?
+    };
+    let destination = Destination {
+        path: output,
+        overwrite: true,
+    };
     print_report(
-        &console::with_progress(|progress| job::export::export(&mut session, &options, &destination, progress))?,
+        &console::with_progress(|progress| {
+            job::export::export(&mut session, &options, &destination, progress)
+        })?,
         json,
     )
 }
 
 pub fn print_report(report: &Report, json: bool) -> Result<()> {
     report.warnings().iter().for_each(console::warn);
-    if json { console::say_json(report) } else { console::say(report) }
+    if json {
+        console::say_json(report)
+    } else {
+        console::say(report)
+    }
 }

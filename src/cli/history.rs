@@ -62,22 +62,44 @@ pub struct Feeds {
 fn line(Logged { entry, receipt }: &Logged) -> String {
     let outcome = match (receipt.status, receipt.problems.first()) {
         (Status::Refused, Some(problem)) => problem.message.clone(),
-        (Status::Duplicate, _) => format!("of delivery {}", receipt.duplicate_of.unwrap_or_default()),
+        (Status::Duplicate, _) => {
+            format!("of delivery {}", receipt.duplicate_of.unwrap_or_default())
+        }
         _ => receipt.counts.to_string(),
     };
-    let undone = entry.undone_by.map(|undo| format!("; undone by {undo}")).unwrap_or_default();
-    let (time, status, schema) =
-        (local_time(entry.applied_at), receipt.status.name(), receipt.schema.as_deref().unwrap_or("-"));
-    let text = format!("{}  {schema}  {}: {outcome}{undone}", entry.sender, receipt.file);
-    format!("{:>5}  {time}  {status:<9}  {}", entry.delivery, Inert(&text))
+    let undone = entry
+        .undone_by
+        .map(|undo| format!("; undone by {undo}"))
+        .unwrap_or_default();
+    let (time, status, schema) = (
+        local_time(entry.applied_at),
+        receipt.status.name(),
+        receipt.schema.as_deref().unwrap_or("-"),
+    );
+    let text = format!(
+        "{}  {schema}  {}: {outcome}{undone}",
+        entry.sender, receipt.file
+    );
+    format!(
+        "{:>5}  {time}  {status:<9}  {}",
+        entry.delivery,
+        Inert(&text)
+    )
 }
 
 pub fn log(arguments: &Log, connection: &Connection) -> Result<()> {
-    let entries =
-        history::log(&mut connection.open_for_reading()?, arguments.schema.as_deref(), arguments.limit.map(i64::from))?;
-    entries
-        .iter()
-        .try_for_each(|logged| if arguments.json { console::say_json(logged) } else { console::say(line(logged)) })
+    let entries = history::log(
+        &mut connection.open_for_reading()?,
+        arguments.schema.as_deref(),
+        arguments.limit.map(i64::from),
+    )?;
+    entries.iter().try_for_each(|logged| {
+        if arguments.json {
+            console::say_json(logged)
+        } else {
+            console::say(line(logged))
+        }
+    })
 }
 
 pub fn show(arguments: &Show, connection: &Connection) -> Result<()> {
@@ -87,23 +109,52 @@ pub fn show(arguments: &Show, connection: &Connection) -> Result<()> {
         console::say(&logged.receipt)?;
     }
     history::show(&mut session, arguments.delivery, |feature| {
-        if arguments.json { console::say_json(&feature) } else { console::say(describe(&feature)) }
+        if arguments.json {
+            console::say_json(&feature)
+        } else {
+            console::say(describe(&feature))
+        }
     })
 }
 
 fn describe(feature: &ChangedFeature) -> String {
-    let key: Vec<&str> = feature.key.iter().map(|part| part.as_deref().unwrap_or("null")).collect();
-    let mut lines = vec![format!("{} {} {}", feature.change, feature.table, key.join("/"))];
-    lines.extend(feature.values.iter().map(|value| match feature.change.as_str() {
-        "updated" => format!("    {}: {} -> {}", value.column, value.before, value.after),
-        "inserted" => format!("    {}: {}", value.column, value.after),
-        _ => format!("    {}: {}", value.column, value.before),
-    }));
-    lines.iter().map(|line| Inert(line).to_string()).collect::<Vec<_>>().join("\n")
+    let key: Vec<&str> = feature
+        .key
+        .iter()
+        .map(|part| part.as_deref().unwrap_or("null"))
+        .collect();
+    let mut lines = vec![format!(
+        "{} {} {}",
+        feature.change,
+        feature.table,
+        key.join("/")
+    )];
+    lines.extend(
+        feature
+            .values
+            .iter()
+            .map(|value| match feature.change.as_str() {
+                "updated" => format!("    {}: {} -> {}", value.column, value.before, value.after),
+                "inserted" => format!("    {}: {}", value.column, value.after),
+                _ => format!("    {}: {}", value.column, value.before),
+            }),
+    );
+    lines
+        .iter()
+        .map(|line| Inert(line).to_string())
+        .collect::<Vec<_>>()
+        .join("\n")
 }
 
 pub fn undo(arguments: &Undo, connection: &Connection) -> Result<u8> {
-    print_receipt(&history::undo(&mut connection.open()?, arguments.delivery, arguments.dry_run)?, arguments.json)
+    print_receipt(
+        &history::undo(
+            &mut connection.open()?,
+            arguments.delivery,
+            arguments.dry_run,
+        )?,
+        arguments.json,
+    )
 }
 
 pub fn prune(arguments: &Prune, connection: &Connection) -> Result<()> {
@@ -117,16 +168,18 @@ pub fn feeds(arguments: &Feeds, connection: &Connection) -> Result<()> {
     if let Some(name) = &arguments.drop {
         return history::drop_feed(&mut connection.open()?, name);
     }
-    history::feeds(&mut connection.open_for_reading()?)?.iter().try_for_each(|feed| {
-        if arguments.json {
-            console::say_json(feed)
-        } else {
-            console::say(Inert(&format!(
-                "{}: {}, sent up to {}",
-                feed.name,
-                feed.subject,
-                local_time(feed.advanced_at)
-            )))
-        }
-    })
+    history::feeds(&mut connection.open_for_reading()?)?
+        .iter()
+        .try_for_each(|feed| {
+            if arguments.json {
+                console::say_json(feed)
+            } else {
+                console::say(Inert(&format!(
+                    "{}: {}, sent up to {}",
+                    feed.name,
+                    feed.subject,
+                    local_time(feed.advanced_at)
+                )))
+            }
+        })
 }

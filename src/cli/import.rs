@@ -51,16 +51,47 @@ pub struct Reading {
 
 impl Reading {
     pub fn options(self) -> Result<ReadingOptions> {
-        let Self { srid, scale, swap_axes, negate, .. } = self;
-        let file = FileRules { srid, scale, swap_axes, negate, settings: self.settings.into_iter().collect() };
-        let mapping = self.mapping.map(|name| mapping::load(&name, Path::new(""))).transpose()?;
-        let number = |(name, value): (String, String)| {
-            (name, value.parse::<u64>().map_or_else(|_| value.into(), serde_json::Value::from))
+        let Self {
+            srid,
+            scale,
+            swap_axes,
+            negate,
+            ..
+        } = self;
+        let file = FileRules {
+            srid,
+            scale,
+            swap_axes,
+            negate,
+            settings: self.settings.into_iter().collect(),
         };
-        let limits: Limits =
-            serde_json::from_value(self.limits.into_iter().map(number).collect::<serde_json::Map<_, _>>().into())
-                .map_err(|error| Failure::Usage(format!("--limit: {error}")))?;
-        ReadingOptions::new(mapping, file, self.format.as_deref(), self.encoding.as_deref(), limits)
+        let mapping = self
+            .mapping
+            .map(|name| mapping::load(&name, Path::new("")))
+            .transpose()?;
+        let number = |(name, value): (String, String)| {
+            (
+                name,
+                value
+                    .parse::<u64>()
+                    .map_or_else(|_| value.into(), serde_json::Value::from),
+            )
+        };
+        let limits: Limits = serde_json::from_value(
+            self.limits
+                .into_iter()
+                .map(number)
+                .collect::<serde_json::Map<_, _>>()
+                .into(),
+        )
+        .map_err(|error| Failure::Usage(format!("--limit: {error}")))?;
+        ReadingOptions::new(
+            mapping,
+            file,
+            self.format.as_deref(),
+            self.encoding.as_deref(),
+            limits,
+        )
     }
 }
 
@@ -128,37 +159,89 @@ pub struct Checkin {
 }
 
 pub fn import(arguments: Import, connection: &Connection) -> Result<u8> {
-    let Import { files, schema, source, mode, tables, allow, applying, reading } = arguments;
-    source.as_deref().map(job::import::check_source).transpose()?;
+    let Import {
+        files,
+        schema,
+        source,
+        mode,
+        tables,
+        allow,
+        applying,
+        reading,
+    } = arguments;
+    source
+        .as_deref()
+        .map(job::import::check_source)
+        .transpose()?;
     schema.as_deref().map(job::check_schema_name).transpose()?;
-    let permit = Permit { tables, changes: allow };
+    let permit = Permit {
+        tables,
+        changes: allow,
+    };
     apply(
         &files,
-        ImportOptions { reading: reading.options()?, schema, source, mode, permit, ..ImportOptions::default() },
+        ImportOptions {
+            reading: reading.options()?,
+            schema,
+            source,
+            mode,
+            permit,
+            ..ImportOptions::default()
+        },
         &applying,
         connection,
     )
 }
 
 pub fn checkin(arguments: Checkin, connection: &Connection) -> Result<u8> {
-    let Checkin { file, checkout, keep, applying, reading } = arguments;
-    let options =
-        ImportOptions { reading: reading.options()?, checkin: Request::of(checkout, keep), ..ImportOptions::default() };
+    let Checkin {
+        file,
+        checkout,
+        keep,
+        applying,
+        reading,
+    } = arguments;
+    let options = ImportOptions {
+        reading: reading.options()?,
+        checkin: Request::of(checkout, keep),
+        ..ImportOptions::default()
+    };
     apply(&[file], options, &applying, connection)
 }
 
-fn apply(files: &[PathBuf], options: ImportOptions, applying: &Applying, connection: &Connection) -> Result<u8> {
-    let options = ImportOptions { dry_run: applying.dry_run, force: applying.force, ..options };
+fn apply(
+    files: &[PathBuf],
+    options: ImportOptions,
+    applying: &Applying,
+    connection: &Connection,
+) -> Result<u8> {
+    let options = ImportOptions {
+        dry_run: applying.dry_run,
+        force: applying.force,
+        ..options
+    };
     files.iter().try_for_each(|path| require_readable(path))?;
     let mut session = connection.open()?;
     for_each_file(files, applying.json, |file, name, progress| {
-        job::import::import(&mut session, Delivered { file, name, ticket: None }, &options, progress)
+        job::import::import(
+            &mut session,
+            Delivered {
+                file,
+                name,
+                ticket: None,
+            },
+            &options,
+            progress,
+        )
     })
 }
 
 pub fn check(arguments: Check) -> Result<u8> {
     let options = arguments.reading.options()?;
-    arguments.files.iter().try_for_each(|path| require_readable(path))?;
+    arguments
+        .files
+        .iter()
+        .try_for_each(|path| require_readable(path))?;
     for_each_file(&arguments.files, arguments.json, |file, name, progress| {
         job::check::check(file, name, &options, progress)
     })
@@ -167,10 +250,13 @@ pub fn check(arguments: Check) -> Result<u8> {
 /// A mistyped name stops the command before the files ahead of it are applied.
 fn require_readable(path: &Path) -> Result<()> {
     match path.metadata() {
-        Ok(metadata) if metadata.is_dir() => {
-            Err(Failure::Usage(format!("{} is a folder; name the files in it", path.display())))
-        }
-        other => other.map(drop).map_err(|error| Failure::at_path(path, &error)),
+        Ok(metadata) if metadata.is_dir() => Err(Failure::Usage(format!(
+            "{} is a folder; name the files in it",
+            path.display()
+        ))),
+        other => other
+            .map(drop)
+            .map_err(|error| Failure::at_path(path, &error)),
     }
 }
 
@@ -181,7 +267,10 @@ pub fn open(path: &Path) -> Result<File> {
         return Ok(file);
     }
     let mut copy = tempfile::tempfile()?;
-    std::io::copy(&mut std::io::Read::take(&mut file, Limits::default().file_size + 1), &mut copy)?;
+    std::io::copy(
+        &mut std::io::Read::take(&mut file, Limits::default().file_size + 1),
+        &mut copy,
+    )?;
     Ok(copy)
 }
 
@@ -192,8 +281,16 @@ fn for_each_file(
 ) -> Result<u8> {
     let mut status = 0;
     for path in files {
-        let (file, name) = (open(path)?, path.file_name().unwrap_or(path.as_os_str()).to_string_lossy());
-        status |= print_receipt(&console::with_progress(|progress| work(&file, &name, progress))?, json)?;
+        let (file, name) = (
+            open(path)?,
+            path.file_name()
+                .unwrap_or(path.as_os_str())
+                .to_string_lossy(),
+        );
+        status |= print_receipt(
+            &console::with_progress(|progress| work(&file, &name, progress))?,
+            json,
+        )?;
     }
     Ok(status)
 }

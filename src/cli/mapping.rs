@@ -52,13 +52,21 @@ enum Action {
 pub fn mapping(arguments: Mapping, connection: &Connection) -> Result<u8> {
     match arguments.action {
         Action::Infer { files, reading } => return infer(&files, reading),
-        Action::Show { schema, format } => {
-            console::say(mappings::show(&mut connection.open_for_reading()?, &schema, format.as_deref())?)
-        }
+        Action::Show { schema, format } => console::say(mappings::show(
+            &mut connection.open_for_reading()?,
+            &schema,
+            format.as_deref(),
+        )?),
         Action::Check { mapping, schema } => return check(&mapping, schema.as_deref(), connection),
-        Action::List { name: Some(name) } => console::say(Document::open(&name, Path::new(""))?.text()),
+        Action::List { name: Some(name) } => {
+            console::say(Document::open(&name, Path::new(""))?.text())
+        }
         Action::List { name: None } => shipped().try_for_each(|(name, table)| {
-            console::say(format_args!("{name:12}{:8}{}", table.format, table.description.unwrap_or_default()))
+            console::say(format_args!(
+                "{name:12}{:8}{}",
+                table.format,
+                table.description.unwrap_or_default()
+            ))
         }),
         Action::Schema => console::say(format_args!("{:#}", json_schema())),
     }
@@ -70,17 +78,24 @@ fn infer(paths: &[PathBuf], reading: Reading) -> Result<u8> {
     if let Some(folder) = paths.iter().find(|path| path.is_dir()) {
         return Err(Failure::at_path(folder, &ErrorKind::IsADirectory.into()));
     }
-    let files = paths.iter().map(|path| Ok((import::open(path)?, path.display().to_string())));
+    let files = paths
+        .iter()
+        .map(|path| Ok((import::open(path)?, path.display().to_string())));
     let files = files.collect::<Result<Vec<_>>>()?;
-    let proposal = match console::with_progress(|progress| mappings::infer(&files, &options, progress)) {
-        Err(Failure::Refused(problems)) => {
-            for mut problem in problems.listed().iter().cloned() {
-                console::warn(Diagnostic { file: problem.file.take().as_deref(), problem: &problem, excerpt: None });
+    let proposal =
+        match console::with_progress(|progress| mappings::infer(&files, &options, progress)) {
+            Err(Failure::Refused(problems)) => {
+                for mut problem in problems.listed().iter().cloned() {
+                    console::warn(Diagnostic {
+                        file: problem.file.take().as_deref(),
+                        problem: &problem,
+                        excerpt: None,
+                    });
+                }
+                return Ok(1);
             }
-            return Ok(1);
-        }
-        other => other?,
-    };
+            other => other?,
+        };
     if let Some(guess) = proposal.guess {
         console::warn(format_args!("note: review `file:` in the table. {guess}"));
     }
@@ -94,10 +109,18 @@ fn check(name: &str, schema: Option<&str>, connection: &Connection) -> Result<u8
         console::warn(document.report());
     }
     if let Some(why) = unasked {
-        console::warn(format_args!("note: not checked against the database: {}", Inert(&why.to_string())));
+        console::warn(format_args!(
+            "note: not checked against the database: {}",
+            Inert(&why.to_string())
+        ));
     }
-    let [mistakes, warnings] = [Severity::Error, Severity::Warning].map(|severity| document.count(severity));
+    let [mistakes, warnings] =
+        [Severity::Error, Severity::Warning].map(|severity| document.count(severity));
     let counted = |count, what| format!("{count} {what}{}", if count == 1 { "" } else { "s" });
-    console::say(format_args!("{name}: {}, {}", counted(mistakes, "mistake"), counted(warnings, "warning")))?;
+    console::say(format_args!(
+        "{name}: {}, {}",
+        counted(mistakes, "mistake"),
+        counted(warnings, "warning")
+    ))?;
     Ok(if mistakes == 0 { 0 } else { 2 })
 }

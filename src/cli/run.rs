@@ -37,10 +37,16 @@ pub fn run(arguments: Run, connection: &Connection) -> Result<u8> {
     let source = Source::new(arguments.config, connection.given.clone());
     if let Some(name) = &arguments.export {
         let config = source.load()?;
-        print_report(&console::with_progress(|progress| daemon::export_now(&config, name, progress))?, arguments.json)?;
+        print_report(
+            &console::with_progress(|progress| daemon::export_now(&config, name, progress))?,
+            arguments.json,
+        )?;
     } else if let Some(name) = &arguments.resume {
         let was_held = daemon::resume(&source.load()?, name)?;
-        console::say(format_args!("folder {name} {}", if was_held { "goes on" } else { "was not held" }))?;
+        console::say(format_args!(
+            "folder {name} {}",
+            if was_held { "goes on" } else { "was not held" }
+        ))?;
     } else if arguments.check {
         check(&source, &source.load()?)?;
     } else {
@@ -51,7 +57,13 @@ pub fn run(arguments: Run, connection: &Connection) -> Result<u8> {
 
 fn check(source: &Source, config: &Config) -> Result<()> {
     daemon::check(config)?;
-    let (folders, exports) =
-        (plural(config.folders.len() as u64, "folder"), plural(config.exports.len() as u64, "export"));
-    console::say(format_args!("{} is in order: {folders}, {exports}, {}", source.path.display(), config.database))
+    let (folders, exports) = (
+        plural(config.folders.len() as u64, "folder"),
+        plural(config.exports.len() as u64, "export"),
+    );
+    console::say(format_args!(
+        "{} is in order: {folders}, {exports}, {}",
+        source.path.display(),
+        config.database
+    ))
 }

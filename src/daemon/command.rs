@@ -40,7 +40,8 @@ pub struct Event {
 
 impl Command {
     pub fn run(&self, event: &Event) -> io::Result<()> {
-        // Files, unlike pipes, never block on a command that does not read or that leaves a child behind.
+        // Files, unlike pipes, never block on a command that does not read or that leaves a child
+        // behind.
         let in_memory = |name| memfd_create(name, MemfdFlags::CLOEXEC).map(File::from);
         let (mut input, errors) = (in_memory("receipt")?, in_memory("errors")?);
         writeln!(input, "{}", event.receipt)?;
@@ -52,15 +53,26 @@ impl Command {
             ("GEOBRIDGE_FILE", event.file.clone().into()),
         ];
         let mut command = std::process::Command::new(&self.program);
-        command.args(&self.arguments).current_dir(&self.directory).envs(variables).env_remove("NOTIFY_SOCKET");
-        command.stdin(input).stdout(Stdio::null()).stderr(errors.try_clone()?).process_group(0);
+        command
+            .args(&self.arguments)
+            .current_dir(&self.directory)
+            .envs(variables)
+            .env_remove("NOTIFY_SOCKET");
+        command
+            .stdin(input)
+            .stdout(Stdio::null())
+            .stderr(errors.try_clone()?)
+            .process_group(0);
         let status = self.wait(command.spawn()?)?;
         if status.success() {
             return Ok(());
         }
         let mut complaint = [0; COMPLAINT];
         let length = errors.read_at(&mut complaint, 0)?;
-        Err(io::Error::other(format!("{status}; {}", String::from_utf8_lossy(&complaint[..length]).trim())))
+        Err(io::Error::other(format!(
+            "{status}; {}",
+            String::from_utf8_lossy(&complaint[..length]).trim()
+        )))
     }
 
     fn wait(&self, mut child: Child) -> io::Result<ExitStatus> {
@@ -69,15 +81,21 @@ impl Command {
             if let Some(status) = child.try_wait()? {
                 return Ok(status);
             }
-            thread::sleep((started.elapsed() / 4).clamp(Duration::from_millis(1), Duration::from_millis(100)));
+            thread::sleep(
+                (started.elapsed() / 4).clamp(Duration::from_millis(1), Duration::from_millis(100)),
+            );
         }
         kill_process_group(Pid::from_child(&child), Signal::KILL)?;
         child.wait()?;
-        Err(io::Error::other(format!("it was ended after {}", humantime::format_duration(self.timeout))))
+        Err(io::Error::other(format!(
+            "it was ended after {}",
+            humantime::format_duration(self.timeout)
+        )))
     }
 }
 
-/// Runs a command for one event after another, beside the work. Dropping it waits for those that are left.
+/// Runs a command for one event after another, beside the work. Dropping it waits for those that
+/// are left.
 pub struct Announcer(Option<(SyncSender<Event>, JoinHandle<()>)>);
 
 impl Announcer {
@@ -98,8 +116,15 @@ impl Announcer {
 
     pub fn announce(&self, event: Event) {
         let file = event.file.clone();
-        if self.0.as_ref().is_some_and(|(sender, _)| sender.try_send(event).is_err()) {
-            tracing::error!(?file, "the command is too far behind, and is not run for this file");
+        if self
+            .0
+            .as_ref()
+            .is_some_and(|(sender, _)| sender.try_send(event).is_err())
+        {
+            tracing::error!(
+                ?file,
+                "the command is too far behind, and is not run for this file"
+            );
         }
     }
 }

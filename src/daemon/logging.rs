@@ -14,9 +14,15 @@ pub enum LogFormat {
 }
 
 pub fn start(format: LogFormat) {
-    // The libraries stay silent at any level: the database driver would log the values of statements.
-    let level = std::env::var("GEOBRIDGE_LOG").ok().and_then(|level| level.parse().ok());
-    let filter = EnvFilter::new(format!("geobridge={}", level.unwrap_or(tracing::Level::INFO)));
+    // The libraries stay silent at any level: the database driver would log the values of
+    // statements.
+    let level = std::env::var("GEOBRIDGE_LOG")
+        .ok()
+        .and_then(|level| level.parse().ok());
+    let filter = EnvFilter::new(format!(
+        "geobridge={}",
+        level.unwrap_or(tracing::Level::INFO)
+    ));
     let builder = tracing_subscriber::fmt()
         .with_env_filter(filter)
         .with_writer(std::io::stderr)
@@ -29,6 +35,9 @@ pub fn start(format: LogFormat) {
     }
     // A panic's own message may quote a file.
     std::panic::set_hook(Box::new(|panic| {
-        tracing::error!(at = panic.location().map(ToString::to_string), "internal error");
+        tracing::error!(
+            at = panic.location().map(ToString::to_string),
+            "internal error"
+        );
     }));
 }

@@ -1,8 +1,8 @@
 //! Folders, schedules, HTTP and signals.
 //!
-//! The [`supervisor`] starts a [`worker`] thread for each [`folder`] and each [`schedule`], and one that
-//! [`monitor`]s the database. They share nothing but the [`state`] that the pages show: all else goes through
-//! PostgreSQL, so two threads get on just as two daemons do.
+//! The [`supervisor`] starts a [`worker`] thread for each [`folder`] and each [`schedule`], and one
+//! that [`monitor`]s the database. They share nothing but the [`state`] that the pages show: all
+//! else goes through PostgreSQL, so two threads get on just as two daemons do.
 
 mod check;
 mod command;

@@ -49,7 +49,8 @@ pub struct FolderState {
     pub schema: Option<String>,
     /// False while another daemon is at work in the folder, and this one stands by.
     pub served: bool,
-    /// The first of the files in the folder, in the order of their turns. The one in hand is among them.
+    /// The first of the files in the folder, in the order of their turns. The one in hand is among
+    /// them.
     pub waiting: Vec<WaitingFile>,
     pub waiting_count: usize,
     /// Since when the longest-waiting file has been there.
@@ -107,18 +108,25 @@ pub struct ExportSuccess {
 
 impl Incident {
     pub fn now(text: impl Into<String>) -> Self {
-        Self { at: Timestamp::now(), text: text.into() }
+        Self {
+            at: Timestamp::now(),
+            text: text.into(),
+        }
     }
 
     /// Sets or clears a fault. One that lasts keeps the time when it began.
     pub(super) fn note(known: &mut Option<Self>, text: Option<&str>) {
         let at = known.as_ref().map_or_else(Timestamp::now, |known| known.at);
-        *known = text.map(|text| Self { at, text: text.to_owned() });
+        *known = text.map(|text| Self {
+            at,
+            text: text.to_owned(),
+        });
     }
 }
 
 impl Snapshot {
-    /// Whether the daemon can do its work. A refused file, a held folder or a failed export is for `/metrics`.
+    /// Whether the daemon can do its work. A refused file, a held folder or a failed export is for
+    /// `/metrics`.
     pub fn is_healthy(&self) -> bool {
         self.database_fault.is_none()
     }
@@ -127,7 +135,11 @@ impl Snapshot {
 impl State {
     pub fn new(database: Database) -> Self {
         let database_fault = Some(Incident::now("not connected yet"));
-        let snapshot = Snapshot { started: Timestamp::now(), database_fault, ..Snapshot::default() };
+        let snapshot = Snapshot {
+            started: Timestamp::now(),
+            database_fault,
+            ..Snapshot::default()
+        };
         Self(Arc::new(Mutex::new(Shared { database, snapshot })))
     }
 
@@ -135,7 +147,9 @@ impl State {
         let mut snapshot = self.lock().snapshot.clone();
         // By the clock alone, since a run is missed above all when the database is down.
         for export in &mut snapshot.exports {
-            let is_late = export.next_run.is_some_and(|due| Timestamp::now().duration_since(due) > GRACE);
+            let is_late = export
+                .next_run
+                .is_some_and(|due| Timestamp::now().duration_since(due) > GRACE);
             export.overdue = is_late || export.last_failure.is_some();
         }
         snapshot
@@ -150,7 +164,8 @@ impl State {
         self.lock().database.clone()
     }
 
-    /// Lists a configuration's folders and exports. Those that it shares with the last one keep their counters.
+    /// Lists a configuration's folders and exports. Those that it shares with the last one keep
+    /// their counters.
     pub(super) fn configure(&self, config: &Config) {
         let mut shared = self.lock();
         let earlier = &shared.snapshot.folders;
@@ -159,7 +174,11 @@ impl State {
             path: folder.path.clone(),
             schema: folder.schema().map(str::to_owned),
             served: true,
-            ..earlier.iter().find(|earlier| earlier.name == folder.name).cloned().unwrap_or_default()
+            ..earlier
+                .iter()
+                .find(|earlier| earlier.name == folder.name)
+                .cloned()
+                .unwrap_or_default()
         });
         let exports = config.exports.iter().map(|export| ExportState {
             name: export.name.clone(),
@@ -179,7 +198,12 @@ impl State {
 
     /// Does nothing if a reload has removed the folder.
     pub(super) fn update_folder(&self, name: &str, change: impl FnOnce(&mut FolderState)) {
-        self.update(|all| all.folders.iter_mut().find(|folder| folder.name == name).map_or((), change));
+        self.update(|all| {
+            all.folders
+                .iter_mut()
+                .find(|folder| folder.name == name)
+                .map_or((), change)
+        });
     }
 
     /// The data is for show, so it is still good after a panic.

@@ -45,7 +45,12 @@ pub fn run(source: &Source, log_format: Option<LogFormat>) -> Result<()> {
     let config = source.load()?;
     logging::start(log_format.unwrap_or(config.log_format));
     let state = State::new(config.database.clone());
-    let mut supervisor = Supervisor { state, workers: Vec::new(), retired: Vec::new(), listening: Vec::new() };
+    let mut supervisor = Supervisor {
+        state,
+        workers: Vec::new(),
+        retired: Vec::new(),
+        listening: Vec::new(),
+    };
     tracing::info!(version = env!("CARGO_PKG_VERSION"), config = ?source.path, "starting");
     supervisor.adopt(config)?;
     tell_systemd(&[NotifyState::Ready]);
@@ -72,13 +77,31 @@ impl Supervisor {
                     _ => {}
                 }
             }
-            if self.workers.iter().any(|worker| worker.thread.is_finished()) {
-                return Err(Failure::Fault("a thread has ended by an internal error".to_owned()));
+            if self
+                .workers
+                .iter()
+                .any(|worker| worker.thread.is_finished())
+            {
+                return Err(Failure::Fault(
+                    "a thread has ended by an internal error".to_owned(),
+                ));
             }
-            if self.workers.first().is_some_and(|monitor| monitor.control.stuck_for() > SILENT_DATABASE) {
-                self.state.update(|all| Incident::note(&mut all.database_fault, Some("the database does not answer")));
+            if self
+                .workers
+                .first()
+                .is_some_and(|monitor| monitor.control.stuck_for() > SILENT_DATABASE)
+            {
+                self.state.update(|all| {
+                    Incident::note(
+                        &mut all.database_fault,
+                        Some("the database does not answer"),
+                    )
+                });
             }
-            let is_alive = self.workers.iter().all(|worker| worker.control.stuck_for() < STUCK_WORKER);
+            let is_alive = self
+                .workers
+                .iter()
+                .all(|worker| worker.control.stuck_for() < STUCK_WORKER);
             if is_alive && watchdog.is_some_and(|limit| fed.elapsed() > limit / 4) {
                 tell_systemd(&[NotifyState::Watchdog]);
                 fed = Instant::now();
@@ -88,19 +111,31 @@ impl Supervisor {
     }
 
     fn reload(&mut self, source: &Source) {
-        let news: Vec<_> = [NotifyState::Reloading].into_iter().chain(NotifyState::monotonic_usec_now()).collect();
+        let news: Vec<_> = [NotifyState::Reloading]
+            .into_iter()
+            .chain(NotifyState::monotonic_usec_now())
+            .collect();
         tell_systemd(&news);
-        let fault = source.load().and_then(|config| self.adopt(config)).err().map(|failure| failure.to_string());
+        let fault = source
+            .load()
+            .and_then(|config| self.adopt(config))
+            .err()
+            .map(|failure| failure.to_string());
         if let Some(fault) = &fault {
-            tracing::error!(fault, "the configuration is wrong; the old one stays in force");
+            tracing::error!(
+                fault,
+                "the configuration is wrong; the old one stays in force"
+            );
         } else {
             tracing::info!("reloaded");
         }
-        self.state.update(|all| all.failed_reload = fault.map(Incident::now));
+        self.state
+            .update(|all| all.failed_reload = fault.map(Incident::now));
         tell_systemd(&[NotifyState::Ready]);
     }
 
-    /// Changes nothing if it fails. An old worker keeps its lock to the end of its job, so the new one waits.
+    /// Changes nothing if it fails. An old worker keeps its lock to the end of its job, so the new
+    /// one waits.
     fn adopt(&mut self, config: Config) -> Result<()> {
         self.listen(config.http)?;
         self.retire_workers();
@@ -132,8 +167,15 @@ impl Supervisor {
 
     fn start(&mut self, work: impl FnOnce(&Context) + Send + 'static) {
         let control = Control::default();
-        let context = Context { state: self.state.clone(), database: self.state.database(), control: control.clone() };
-        self.workers.push(Worker { control, thread: thread::spawn(move || work(&context)) });
+        let context = Context {
+            state: self.state.clone(),
+            database: self.state.database(),
+            control: control.clone(),
+        };
+        self.workers.push(Worker {
+            control,
+            thread: thread::spawn(move || work(&context)),
+        });
     }
 
     fn retire_workers(&mut self) {
@@ -142,15 +184,23 @@ impl Supervisor {
         self.retired.append(&mut self.workers);
     }
 
-    /// Returns soon whatever the workers do: a job that is cut off is rolled back and done again later.
+    /// Returns soon whatever the workers do: a job that is cut off is rolled back and done again
+    /// later.
     fn stop(&mut self) {
         tracing::info!("stopping");
         self.retire_workers();
-        let all_ended = || self.retired.iter().all(|worker| worker.thread.is_finished());
+        let all_ended = || {
+            self.retired
+                .iter()
+                .all(|worker| worker.thread.is_finished())
+        };
         if !wait_until(GRACE[0], all_ended) {
-            tracing::warn!("cutting off the work in hand; files and exports wait for the next start");
+            tracing::warn!(
+                "cutting off the work in hand; files and exports wait for the next start"
+            );
             let database = self.state.database();
-            let withdrawal = thread::spawn(move || service::withdraw(&mut Session::open(&database)?, &DAEMON));
+            let withdrawal =
+                thread::spawn(move || service::withdraw(&mut Session::open(&database)?, &DAEMON));
             wait_until(GRACE[1], || withdrawal.is_finished() && all_ended());
         }
         tracing::info!("stopped");

@@ -11,7 +11,8 @@ use crate::store::connect::Database;
 use crate::store::{Session, service};
 
 /// Tells this process from every other daemon, earlier ones too.
-pub static DAEMON: LazyLock<String> = LazyLock::new(|| format!("geobridge daemon {:016x}", random()));
+pub static DAEMON: LazyLock<String> =
+    LazyLock::new(|| format!("geobridge daemon {:016x}", random()));
 
 pub fn random() -> u64 {
     RandomState::new().hash_one(std::process::id())
@@ -62,7 +63,10 @@ impl Control {
     pub fn sleep(&self, time: Duration) {
         let mut flags = self.flags();
         flags.awake_since = None;
-        let waited = self.0.1.wait_timeout_while(flags, time, |flags| !flags.woken && !flags.stopping);
+        let waited = self
+            .0
+            .1
+            .wait_timeout_while(flags, time, |flags| !flags.woken && !flags.stopping);
         let (mut flags, _) = waited.unwrap_or_else(PoisonError::into_inner);
         (flags.woken, flags.awake_since) = (false, Some(Instant::now()));
     }
@@ -77,7 +81,10 @@ impl Control {
 
     /// How long the worker has gone without sleeping or running a job.
     pub fn stuck_for(&self) -> Duration {
-        self.flags().awake_since.map(|since| since.elapsed()).unwrap_or_default()
+        self.flags()
+            .awake_since
+            .map(|since| since.elapsed())
+            .unwrap_or_default()
     }
 
     fn flags(&self) -> MutexGuard<'_, Flags> {
@@ -94,11 +101,17 @@ pub struct Backoff {
 
 impl Backoff {
     pub fn new(first: Duration, longest: Duration) -> Self {
-        Self { first, longest, last: None }
+        Self {
+            first,
+            longest,
+            last: None,
+        }
     }
 
     pub fn fail(&mut self) {
-        let pause = self.last.map_or(self.first, |(_, pause)| (pause * 2).min(self.longest));
+        let pause = self
+            .last
+            .map_or(self.first, |(_, pause)| (pause * 2).min(self.longest));
         self.last = Some((Instant::now(), pause));
     }
 
@@ -108,6 +121,7 @@ impl Backoff {
 
     /// What is left of the pause, if anything.
     pub fn remaining(&self) -> Option<Duration> {
-        self.last.and_then(|(since, pause)| pause.checked_sub(since.elapsed()))
+        self.last
+            .and_then(|(since, pause)| pause.checked_sub(since.elapsed()))
     }
 }

@@ -8,7 +8,10 @@ use super::{Input, ReadError, ReadOptions, Reader};
 use crate::model::{Problems, Spelling};
 
 #[derive(Debug)]
-#[allow(clippy::struct_excessive_bools, reason = "a table of independent capabilities")]
+#[allow(
+    clippy::struct_excessive_bools,
+    reason = "a table of independent capabilities"
+)]
 pub(crate) struct Conventions {
     pub layout: Layout,
     pub identifiers: Identifiers,
@@ -19,7 +22,8 @@ pub(crate) struct Conventions {
     pub named_keys: bool,
     /// A file can say that a feature is deleted.
     pub deletions: bool,
-    /// A file can carry records that are only there to be referred to. Its writer gets point classes first.
+    /// A file can carry records that are only there to be referred to. Its writer gets point
+    /// classes first.
     pub auxiliary_records: bool,
     /// A file says whether it is the writable part of a check-out.
     pub marks_checkouts: bool,
@@ -70,15 +74,16 @@ impl Conventions {
 pub(crate) enum Layout {
     TablePerClass,
     TablePerKind,
-    /// The file has tables of its own. Its writer gets a class per table and an attribute per column,
-    /// under the database's names, and no keys or links.
+    /// The file has tables of its own. Its writer gets a class per table and an attribute per
+    /// column, under the database's names, and no keys or links.
     Columns,
 }
 
 /// Where an identifier holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Identifiers {
-    /// In the sender's database, within a class. Several records with one are changes to one feature.
+    /// In the sender's database, within a class. Several records with one are changes to one
+    /// feature.
     PerClass,
     /// In one file or sheet, across classes. Several records with one are all kept.
     PerFile,
@@ -104,9 +109,11 @@ type OpenReader = fn(&Input, &ReadOptions, &mut Problems) -> Result<Box<dyn Read
 /// How a format is recognised, decoded and opened.
 #[derive(Debug)]
 pub(crate) struct Reading {
-    /// Whether a file that starts with this text is of the format. Beyond ASCII, the text may be misread.
+    /// Whether a file that starts with this text is of the format. Beyond ASCII, the text may be
+    /// misread.
     pub recognises: fn(head: &str) -> bool,
-    /// Whether a file that ends with this text has its end mark, or looks whole if the format has none.
+    /// Whether a file that ends with this text has its end mark, or looks whole if the format has
+    /// none.
     pub is_complete: fn(tail: &str) -> bool,
     pub language: Language,
     /// The specified code page, then the usual wrong ones.

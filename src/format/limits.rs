@@ -56,7 +56,9 @@ impl Limits {
         Problem::error(
             "limit-exceeded",
             format!("{what} is past the limit {name} of {value}"),
-            format!("If the file is sound, raise it with --limit {name}=N, or under `limits` in the configuration."),
+            format!(
+                "If the file is sound, raise it with --limit {name}=N, or under `limits` in the configuration."
+            ),
         )
     }
 }

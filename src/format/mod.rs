@@ -1,4 +1,5 @@
-//! Readers and writers: bytes to features and back. A format is one folder and one line in [`FORMATS`].
+//! Readers and writers: bytes to features and back. A format is one folder and one line in
+//! [`FORMATS`].
 
 mod conventions;
 mod input;
@@ -30,8 +31,15 @@ use std::path::Path;
 use crate::model::{Header, Problem, Problems};
 
 /// Every format that geobridge knows.
-pub static FORMATS: &[&Format] =
-    &[&gasxml::FORMAT, &swde::FORMAT, &tango::FORMAT, &sxf::FORMAT, &gpkg::FORMAT, &geojson::FORMAT, &fgb::FORMAT];
+pub static FORMATS: &[&Format] = &[
+    &gasxml::FORMAT,
+    &swde::FORMAT,
+    &tango::FORMAT,
+    &sxf::FORMAT,
+    &gpkg::FORMAT,
+    &geojson::FORMAT,
+    &fgb::FORMAT,
+];
 
 /// Choices where a specification leaves room, by name.
 pub type Settings = BTreeMap<String, String>;
@@ -54,7 +62,10 @@ pub struct Format {
 
 impl Format {
     pub fn by_name(name: &str) -> Option<&'static Self> {
-        FORMATS.iter().copied().find(|format| format.name.eq_ignore_ascii_case(name))
+        FORMATS
+            .iter()
+            .copied()
+            .find(|format| format.name.eq_ignore_ascii_case(name))
     }
 
     /// Reads a file's header, and returns the reader of its features.
@@ -66,13 +77,20 @@ impl Format {
     ) -> Result<Box<dyn Reader>, ReadError> {
         let Some(reading) = &self.reading else {
             let message = format!("{} is written, but not read", self.title);
-            return Err(Problem::error("format-not-readable", message, "Load it with ogr2ogr.").into());
+            return Err(
+                Problem::error("format-not-readable", message, "Load it with ogr2ogr.").into(),
+            );
         };
         (reading.open)(input, options, problems)
     }
 
     /// Starts to write the file at `path`, replacing what it holds.
-    pub fn create(&self, path: &Path, header: &Header, options: &WriteOptions) -> io::Result<Box<dyn Writer>> {
+    pub fn create(
+        &self,
+        path: &Path,
+        header: &Header,
+        options: &WriteOptions,
+    ) -> io::Result<Box<dyn Writer>> {
         (self.create)(path, header, options)
     }
 }

@@ -12,7 +12,8 @@ const CHUNK: usize = 1 << 18;
 
 /// Gathers text, and writes it encoded in large pieces.
 pub(crate) struct TextOutput<W> {
-    /// Append here, then call [`Self::drain`]. Text from a feature goes through [`encodable`] first.
+    /// Append here, then call [`Self::drain`]. Text from a feature goes through [`encodable`]
+    /// first.
     pub text: String,
     bytes: Vec<u8>,
     encoding: &'static Encoding,
@@ -21,12 +22,21 @@ pub(crate) struct TextOutput<W> {
 
 impl<W: Write> TextOutput<W> {
     pub fn new(out: W, encoding: &'static Encoding) -> Self {
-        Self { text: String::new(), bytes: Vec::new(), encoding, out }
+        Self {
+            text: String::new(),
+            bytes: Vec::new(),
+            encoding,
+            out,
+        }
     }
 
     /// Writes the gathered text once there is enough of it.
     pub fn drain(&mut self) -> io::Result<()> {
-        if self.text.len() < CHUNK { Ok(()) } else { self.write() }
+        if self.text.len() < CHUNK {
+            Ok(())
+        } else {
+            self.write()
+        }
     }
 
     pub fn finish(mut self) -> io::Result<W> {
@@ -39,9 +49,13 @@ impl<W: Write> TextOutput<W> {
         self.bytes.clear();
         self.bytes.reserve(self.text.len() + 1);
         let mut encoder = self.encoding.new_encoder();
-        let (result, _) = encoder.encode_from_utf8_to_vec_without_replacement(&self.text, &mut self.bytes, true);
+        let (result, _) =
+            encoder.encode_from_utf8_to_vec_without_replacement(&self.text, &mut self.bytes, true);
         if result != EncoderResult::InputEmpty {
-            let message = format!("the text has a character that {} lacks", self.encoding.name());
+            let message = format!(
+                "the text has a character that {} lacks",
+                self.encoding.name()
+            );
             return Err(io::Error::new(io::ErrorKind::InvalidData, message));
         }
         self.text.clear();
@@ -73,7 +87,11 @@ pub(crate) fn encodable<'a>(
     if fits(text, encoding) {
         return Cow::Borrowed(text);
     }
-    conversions.count("transliterated", "Letters that the format's encoding lacks are spelt in ASCII.", feature);
+    conversions.count(
+        "transliterated",
+        "Letters that the format's encoding lacks are spelt in ASCII.",
+        feature,
+    );
     let mut spelt = String::with_capacity(text.len());
     for letter in text.chars() {
         if fits(letter.encode_utf8(&mut [0; 4]), encoding) {
@@ -87,12 +105,20 @@ pub(crate) fn encodable<'a>(
 }
 
 /// The text with a blank for each line break or other control character, for formats made of lines.
-pub(crate) fn single_line<'a>(text: &'a str, feature: &Feature, conversions: &mut Conversions) -> Cow<'a, str> {
+pub(crate) fn single_line<'a>(
+    text: &'a str,
+    feature: &Feature,
+    conversions: &mut Conversions,
+) -> Cow<'a, str> {
     let breaks = |letter: char| letter.is_control() && letter != '\t';
     if !text.contains(breaks) {
         return Cow::Borrowed(text);
     }
-    conversions.count("line-break-replaced", "A line break or control character in a text became a blank.", feature);
+    conversions.count(
+        "line-break-replaced",
+        "A line break or control character in a text became a blank.",
+        feature,
+    );
     let line = text.replace("\r\n", " ").replace(breaks, " ");
     conversions.note_respelt(text, &line);
     Cow::Owned(line)

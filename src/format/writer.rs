@@ -24,7 +24,8 @@ pub struct WriteOptions {
     /// The coordinate system's definition, for formats that embed it.
     pub crs_wkt: Option<String>,
     pub crs_proj4: Option<String>,
-    /// A comment for the head of the file, in a format that has them. It is one line of plain ASCII.
+    /// A comment for the head of the file, in a format that has them. It is one line of plain
+    /// ASCII.
     pub(crate) remark: Option<String>,
 }
 
@@ -49,13 +50,21 @@ pub struct Conversions {
 impl Conversions {
     /// Conversions that also remember each text that had to be written otherwise.
     pub(crate) fn remembering_texts() -> Self {
-        Self { respelt: Some(Vec::new()), ..Self::default() }
+        Self {
+            respelt: Some(Vec::new()),
+            ..Self::default()
+        }
     }
 
     pub(super) fn note_respelt(&mut self, given: &str, written: &str) {
-        let Some(respelt) = &mut self.respelt else { return };
+        let Some(respelt) = &mut self.respelt else {
+            return;
+        };
         // One text can pass through several rules in a row.
-        let first = respelt.last().filter(|(_, last)| last == given).map(|(first, _)| first.clone());
+        let first = respelt
+            .last()
+            .filter(|(_, last)| last == given)
+            .map(|(first, _)| first.clone());
         respelt.push((given.to_owned(), written.to_owned()));
         respelt.extend(first.map(|first| (first, written.to_owned())));
     }
@@ -66,14 +75,22 @@ impl Conversions {
 
     /// Counts one use of a rule. `rule` says in a sentence what was done.
     pub fn count(&mut self, code: &'static str, rule: &str, feature: &Feature) {
-        let first = || Conversion { code: code.to_owned(), rule: rule.to_owned(), count: 0, first: feature.name() };
+        let first = || Conversion {
+            code: code.to_owned(),
+            rule: rule.to_owned(),
+            count: 0,
+            first: feature.name(),
+        };
         self.by_code.entry(code).or_insert_with(first).count += 1;
     }
 
     /// Adds the counts of others.
     pub(crate) fn absorb(&mut self, others: Self) {
         for (code, other) in others.by_code {
-            self.by_code.entry(code).and_modify(|own| own.count += other.count).or_insert(other);
+            self.by_code
+                .entry(code)
+                .and_modify(|own| own.count += other.count)
+                .or_insert(other);
         }
     }
 

@@ -17,31 +17,57 @@ use crate::model::{Change, Feature, Part, Position, Problems};
 type Points = HashMap<ObjectId, Position>;
 
 /// Finds every problem that does not depend on what is stored.
-pub fn check(file: &File, name: &str, options: &ReadingOptions, progress: Progress<'_>) -> Result<Receipt> {
+pub fn check(
+    file: &File,
+    name: &str,
+    options: &ReadingOptions,
+    progress: Progress<'_>,
+) -> Result<Receipt> {
     let mut receipt = Receipt::new(name);
     let mut problems = Problems::default();
-    let package = as_problems(options.unpack(file, &mut receipt, &mut problems), &mut problems)?;
+    let package = as_problems(
+        options.unpack(file, &mut receipt, &mut problems),
+        &mut problems,
+    )?;
     let members = package.as_ref().map_or(&[][..], |package| &package.members);
     let mut points = Points::new();
     for (index, member) in members.iter().enumerate() {
         let mut own = Problems::default();
-        let mapping = options.mapping.clone().unwrap_or_else(|| Mapping::empty(member.format.name));
-        let is_referred_to = member.format.conventions.auxiliary_records && index + 1 < members.len();
-        let checked = open(member, mapping, options, &mut own).and_then(|(mut loaded, mut reader)| {
-            supply(&points, reader.as_mut())?;
-            let note = |feature: &mut Feature| {
-                if is_referred_to {
-                    points.extend(point_of(feature));
-                }
-            };
-            loaded.read((member, reader.as_mut()), note, progress, &mut receipt, &mut own)?;
-            check_changes(&loaded, &mut own)
-        });
+        let mapping = options
+            .mapping
+            .clone()
+            .unwrap_or_else(|| Mapping::empty(member.format.name));
+        let is_referred_to =
+            member.format.conventions.auxiliary_records && index + 1 < members.len();
+        let checked =
+            open(member, mapping, options, &mut own).and_then(|(mut loaded, mut reader)| {
+                supply(&points, reader.as_mut())?;
+                let note = |feature: &mut Feature| {
+                    if is_referred_to {
+                        points.extend(point_of(feature));
+                    }
+                };
+                loaded.read(
+                    (member, reader.as_mut()),
+                    note,
+                    progress,
+                    &mut receipt,
+                    &mut own,
+                )?;
+                check_changes(&loaded, &mut own)
+            });
         as_problems(checked, &mut own)?;
         receipt.list_member(member, None);
         problems.absorb(own, member.name.as_deref());
     }
-    receipt.conclude(if problems.has_errors() { Status::Refused } else { Status::Checked }, &problems);
+    receipt.conclude(
+        if problems.has_errors() {
+            Status::Refused
+        } else {
+            Status::Checked
+        },
+        &problems,
+    );
     if let Some(package) = &package {
         load::quote_lines(&mut receipt, package);
     }
@@ -58,7 +84,13 @@ pub(super) fn read(
     problems: &mut Problems,
 ) -> Result<Loaded> {
     let (mut loaded, mut reader) = open(member, mapping, options, problems)?;
-    loaded.read((member, reader.as_mut()), |_| (), progress, receipt, problems)?;
+    loaded.read(
+        (member, reader.as_mut()),
+        |_| (),
+        progress,
+        receipt,
+        problems,
+    )?;
     Ok(loaded)
 }
 
@@ -69,10 +101,21 @@ fn open(
     problems: &mut Problems,
 ) -> Result<(Loaded, Box<dyn Reader>)> {
     let (reader, rules) = options.open(member, &mapping, problems)?;
-    let system = System::of(reader.header(), &rules, &member.format.conventions, problems);
+    let system = System::of(
+        reader.header(),
+        &rules,
+        &member.format.conventions,
+        problems,
+    );
     let declared = reader.header().classes.clone();
-    let importer =
-        Importer::new(mapping, member.format, Vec::new(), declared, system.srid().unwrap_or(0), options.limits);
+    let importer = Importer::new(
+        mapping,
+        member.format,
+        Vec::new(),
+        declared,
+        system.srid().unwrap_or(0),
+        options.limits,
+    );
     Ok((Loaded::new(importer, member.format, system, &rules), reader))
 }
 
@@ -80,7 +123,13 @@ fn open(
 fn check_changes(loaded: &Loaded, problems: &mut Problems) -> Result<()> {
     let mut changes = loaded.changes()?;
     for route in loaded.routes() {
-        changes.emit(route, false, &mut Counts::default(), problems, &mut |_, _| Ok(None))?;
+        changes.emit(
+            route,
+            false,
+            &mut Counts::default(),
+            problems,
+            &mut |_, _| Ok(None),
+        )?;
     }
     changes.dangling.report(problems);
     Ok(())
@@ -88,10 +137,17 @@ fn check_changes(loaded: &Loaded, problems: &mut Problems) -> Result<()> {
 
 /// The point that an import would store for a feature.
 fn point_of(feature: &Feature) -> Option<(ObjectId, Position)> {
-    match (feature.change, feature.shapes.first()?.geometry.parts.as_slice()) {
-        (Change::Replace, [Part::Point(position)]) => {
-            Some((ObjectId { class: feature.class.clone(), id: feature.id()? }, *position))
-        }
+    match (
+        feature.change,
+        feature.shapes.first()?.geometry.parts.as_slice(),
+    ) {
+        (Change::Replace, [Part::Point(position)]) => Some((
+            ObjectId {
+                class: feature.class.clone(),
+                id: feature.id()?,
+            },
+            *position,
+        )),
         _ => None,
     }
 }

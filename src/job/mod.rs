@@ -1,4 +1,5 @@
-//! Jobs, each of which wires formats, conversion tables and the store together. None of them prints.
+//! Jobs, each of which wires formats, conversion tables and the store together. None of them
+//! prints.
 
 pub mod check;
 pub mod checkin;
@@ -15,25 +16,42 @@ pub mod text;
 use crate::failure::{Failure, Result};
 use crate::format::{FORMATS, Format, Settings};
 
-/// Hears how far long work has come: what is being done, how much of it is done, and how much there is.
+/// Hears how far long work has come: what is being done, how much of it is done, and how much there
+/// is.
 pub type Progress<'a> = &'a dyn Fn(&str, u64, u64);
 
 /// For those who do not watch.
 pub const UNWATCHED: Progress<'static> = &|_, _, _| ();
 
 pub fn format_named(name: &str) -> Result<&'static Format> {
-    let known = || FORMATS.iter().map(|format| format.name).collect::<Vec<_>>().join(", ");
-    Format::by_name(name)
-        .ok_or_else(|| Failure::Usage(format!("there is no format {name:?}; the formats are {}", known())))
+    let known = || {
+        FORMATS
+            .iter()
+            .map(|format| format.name)
+            .collect::<Vec<_>>()
+            .join(", ")
+    };
+    Format::by_name(name).ok_or_else(|| {
+        Failure::Usage(format!(
+            "there is no format {name:?}; the formats are {}",
+            known()
+        ))
+    })
 }
 
 /// A mistyped setting must not pass for the default.
 pub fn check_settings(settings: &Settings) -> Result<()> {
-    let known = || FORMATS.iter().flat_map(|format| format.conventions.settings);
+    let known = || {
+        FORMATS
+            .iter()
+            .flat_map(|format| format.conventions.settings)
+    };
     for (name, value) in settings {
-        if !known().any(|setting| setting.name == name && setting.values.contains(&value.as_str())) {
-            let known: Vec<_> =
-                known().map(|setting| format!("{}={}", setting.name, setting.values.join("|"))).collect();
+        if !known().any(|setting| setting.name == name && setting.values.contains(&value.as_str()))
+        {
+            let known: Vec<_> = known()
+                .map(|setting| format!("{}={}", setting.name, setting.values.join("|")))
+                .collect();
             return Err(Failure::Usage(format!(
                 "there is no setting {name}={value}; the settings are {}",
                 known.join(", ")
@@ -45,8 +63,11 @@ pub fn check_settings(settings: &Settings) -> Result<()> {
 
 /// PostgreSQL would cut a longer name, and so mix two schemas up.
 pub fn check_schema_name(schema: &str) -> Result<()> {
-    if schema.is_empty() || schema.len() > 63 || schema == "geobridge" || schema.starts_with("pg_") {
-        return Err(Failure::Usage(format!("{schema:?} cannot be the name of a schema for data")));
+    if schema.is_empty() || schema.len() > 63 || schema == "geobridge" || schema.starts_with("pg_")
+    {
+        return Err(Failure::Usage(format!(
+            "{schema:?} cannot be the name of a schema for data"
+        )));
     }
     Ok(())
 }

@@ -123,7 +123,10 @@ pub struct Receipt {
 
 impl Receipt {
     pub fn new(file: &str) -> Self {
-        Self { file: file.to_owned(), ..Self::default() }
+        Self {
+            file: file.to_owned(),
+            ..Self::default()
+        }
     }
 
     /// Sets the status, and lists the problems: errors first, each sort in file order.
@@ -134,24 +137,33 @@ impl Receipt {
             self.tables.clear();
             self.new_keys.clear();
         }
-        (self.errors, self.warnings) = (problems.count(Severity::Error), problems.count(Severity::Warning));
+        (self.errors, self.warnings) = (
+            problems.count(Severity::Error),
+            problems.count(Severity::Warning),
+        );
         self.problem_counts.clear();
         for (code, count) in problems.counts_by_code() {
             *self.problem_counts.entry(code.to_owned()).or_default() += count;
         }
         self.problems = problems.listed().to_vec();
-        self.problems
-            .sort_by_cached_key(|problem| (problem.severity, problem.file.clone(), problem.line.unwrap_or(u64::MAX)));
+        self.problems.sort_by_cached_key(|problem| {
+            (
+                problem.severity,
+                problem.file.clone(),
+                problem.line.unwrap_or(u64::MAX),
+            )
+        });
     }
 
     /// Lists a member of an archive. A plain file is described by the receipt itself.
     pub fn list_member(&mut self, member: &Member, source: Option<&str>) {
-        self.members.extend(member.name.clone().map(|file| MemberSummary {
-            file,
-            format: member.format.name.to_owned(),
-            encoding: member.input.encoding().name().to_lowercase(),
-            source: source.map(str::to_owned),
-        }));
+        self.members
+            .extend(member.name.clone().map(|file| MemberSummary {
+                file,
+                format: member.format.name.to_owned(),
+                encoding: member.input.encoding().name().to_lowercase(),
+                source: source.map(str::to_owned),
+            }));
     }
 
     /// Adds changes to one table, and to the totals.
@@ -163,11 +175,19 @@ impl Receipt {
     }
 
     /// Adds inserts, updates and deletes to one table.
-    pub fn count_in_table(&mut self, schema: &str, table: &str, [inserted, updated, deleted]: [u64; 3]) {
+    pub fn count_in_table(
+        &mut self,
+        schema: &str,
+        table: &str,
+        [inserted, updated, deleted]: [u64; 3],
+    ) {
         if inserted + updated + deleted == 0 {
             return;
         }
-        let known = self.tables.iter().position(|counts| counts.schema == schema && counts.table == table);
+        let known = self
+            .tables
+            .iter()
+            .position(|counts| counts.schema == schema && counts.table == table);
         let place = known.unwrap_or(self.tables.len());
         if known.is_none() {
             self.tables.push(TableCounts {

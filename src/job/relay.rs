@@ -20,7 +20,11 @@ impl Relay {
     pub fn give(&mut self, feature: Feature) -> Result<()> {
         self.weight += weight_of(&feature);
         self.batch.push(feature);
-        if self.weight < BATCH_WEIGHT { Ok(()) } else { self.send() }
+        if self.weight < BATCH_WEIGHT {
+            Ok(())
+        } else {
+            self.send()
+        }
     }
 
     fn send(&mut self) -> Result<()> {
@@ -38,22 +42,44 @@ pub fn relay(
 ) -> Result<()> {
     std::thread::scope(|scope| {
         let (sender, batches) = mpsc::sync_channel::<Vec<Feature>>(QUEUED_BATCHES);
-        let taker =
-            std::thread::Builder::new().spawn_scoped(scope, move || take(&mut batches.into_iter().flatten()))?;
-        let mut relay = Relay { sender, batch: Vec::new(), weight: 0 };
+        let taker = std::thread::Builder::new()
+            .spawn_scoped(scope, move || take(&mut batches.into_iter().flatten()))?;
+        let mut relay = Relay {
+            sender,
+            batch: Vec::new(),
+            weight: 0,
+        };
         let given = give(&mut relay).and(relay.send());
         drop(relay);
         // The taker's error is the cause if both have one.
-        taker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+        taker
+            .join()
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
         given
     })
 }
 
-/// Roughly the memory that a feature takes, in units of 32 bytes, so that the queue is small whatever it holds.
+/// Roughly the memory that a feature takes, in units of 32 bytes, so that the queue is small
+/// whatever it holds.
 fn weight_of(feature: &Feature) -> usize {
-    let paths = feature.shapes.iter().flat_map(|shape| &shape.geometry.parts).flat_map(Part::paths);
-    let texts =
-        feature.attributes.iter().map(|attribute| 1 + attribute.value.as_ref().map_or(0, |value| value.len() / 32));
-    let labels = feature.shapes.iter().flat_map(|shape| &shape.labels).map(|label| 4 + label.text.len() / 32);
-    16 + feature.links.len() + paths.map(|path| path.points.len()).chain(texts).chain(labels).sum::<usize>()
+    let paths = feature
+        .shapes
+        .iter()
+        .flat_map(|shape| &shape.geometry.parts)
+        .flat_map(Part::paths);
+    let texts = feature
+        .attributes
+        .iter()
+        .map(|attribute| 1 + attribute.value.as_ref().map_or(0, |value| value.len() / 32));
+    let labels = feature
+        .shapes
+        .iter()
+        .flat_map(|shape| &shape.labels)
+        .map(|label| 4 + label.text.len() / 32);
+    16 + feature.links.len()
+        + paths
+            .map(|path| path.points.len())
+            .chain(texts)
+            .chain(labels)
+            .sum::<usize>()
 }

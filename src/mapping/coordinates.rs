@@ -15,7 +15,11 @@ impl Placement {
     pub fn of(rules: &FileRules) -> Option<Self> {
         let scale = rules.scale.unwrap_or(1.0);
         let sign = if rules.negate { -1.0 } else { 1.0 };
-        (scale != 1.0 || rules.swap_axes || rules.negate).then_some(Self { scale, swap_axes: rules.swap_axes, sign })
+        (scale != 1.0 || rules.swap_axes || rules.negate).then_some(Self {
+            scale,
+            swap_axes: rules.swap_axes,
+            sign,
+        })
     }
 
     pub fn read(self, feature: &mut Feature) {
@@ -23,19 +27,33 @@ impl Placement {
     }
 
     pub fn write(self, feature: &mut Feature) {
-        self.apply(feature, |stored| number::roundest(stored / self.scale, |number| self.scaled(number) == stored));
+        self.apply(feature, |stored| {
+            number::roundest(stored / self.scale, |number| self.scaled(number) == stored)
+        });
     }
 
     /// Dividing by 1000 gives the nearest number to the true one; multiplying by 0.001 does not.
     fn scaled(self, number: f64) -> f64 {
         let divisor = self.scale.recip().round();
-        if divisor.recip() == self.scale { number / divisor } else { number * self.scale }
+        if divisor.recip() == self.scale {
+            number / divisor
+        } else {
+            number * self.scale
+        }
     }
 
     fn apply(self, feature: &mut Feature, scale: impl Fn(f64) -> f64) {
         for_each_position(feature, |position| {
-            let (x, y) = if self.swap_axes { (position.y, position.x) } else { (position.x, position.y) };
-            *position = Position { x: scale(x) * self.sign, y: scale(y) * self.sign, z: position.z.map(&scale) };
+            let (x, y) = if self.swap_axes {
+                (position.y, position.x)
+            } else {
+                (position.x, position.y)
+            };
+            *position = Position {
+                x: scale(x) * self.sign,
+                y: scale(y) * self.sign,
+                z: position.z.map(&scale),
+            };
         });
     }
 }

@@ -1,8 +1,9 @@
 //! The `detail` column: what a feature has beyond its columns, as one JSON object.
 //!
-//! Each key is a slot that an update replaces as a whole. A column's name is the slot of what goes with
-//! that column. `$` describes the feature. `$record` and `$keys` are names that may differ without being a
-//! change. `@name`, `&name` and `#name` are unmapped attributes, links and geometries.
+//! Each key is a slot that an update replaces as a whole. A column's name is the slot of what goes
+//! with that column. `$` describes the feature. `$record` and `$keys` are names that may differ
+//! without being a change. `@name`, `&name` and `#name` are unmapped attributes, links and
+//! geometries.
 
 use std::collections::BTreeMap;
 
@@ -11,7 +12,9 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
 use super::{Cell, Layout, Row};
-use crate::model::{Alignment, Dimension, Geometry, Kind, Label, Native, PointRef, Position, Shape, Text};
+use crate::model::{
+    Alignment, Dimension, Geometry, Kind, Label, Native, PointRef, Position, Shape, Text,
+};
 
 pub const FEATURE: &str = "$";
 pub const RECORD: &str = "$record";
@@ -56,7 +59,10 @@ pub struct Detail<'a>(BTreeMap<Text, &'a RawValue>);
 
 impl<'a> Detail<'a> {
     pub fn parse(json: Option<&'a str>) -> Self {
-        Self(json.and_then(|json| serde_json::from_str(json).ok()).unwrap_or_default())
+        Self(
+            json.and_then(|json| serde_json::from_str(json).ok())
+                .unwrap_or_default(),
+        )
     }
 
     pub fn get<T: DeserializeOwned>(&self, slot: &str) -> Option<T> {
@@ -66,12 +72,17 @@ impl<'a> Detail<'a> {
     /// The slots that start with this mark, by the rest of their name.
     pub fn marked<T: DeserializeOwned>(&self, mark: char) -> impl Iterator<Item = (&str, T)> {
         let read = move |slot: &'_ Text| slot.starts_with(mark).then(|| self.get(slot)).flatten();
-        self.0.keys().filter_map(move |slot| Some((read(slot)?, &slot[1..]))).map(|(content, name)| (name, content))
+        self.0
+            .keys()
+            .filter_map(move |slot| Some((read(slot)?, &slot[1..])))
+            .map(|(content, name)| (name, content))
     }
 
     /// Each slot's name and JSON.
     pub fn slots(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.0.iter().map(|(slot, content)| (slot.as_str(), content.get()))
+        self.0
+            .iter()
+            .map(|(slot, content)| (slot.as_str(), content.get()))
     }
 
     pub fn retain(&mut self, keep: impl Fn(&str) -> bool) {
@@ -84,7 +95,9 @@ impl<'a> Detail<'a> {
     }
 
     pub fn to_json(&self) -> Option<String> {
-        serde_json::to_string(&self.0).ok().filter(|_| !self.0.is_empty())
+        serde_json::to_string(&self.0)
+            .ok()
+            .filter(|_| !self.0.is_empty())
     }
 }
 
@@ -94,7 +107,11 @@ pub struct Tagged(BTreeMap<String, Native>);
 
 impl Tagged {
     pub fn new(format: &str, native: Native) -> Self {
-        if native.is_empty() { Self::default() } else { Self([(format.to_owned(), native)].into()) }
+        if native.is_empty() {
+            Self::default()
+        } else {
+            Self([(format.to_owned(), native)].into())
+        }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -149,8 +166,8 @@ pub struct ShapeSlot {
     labels: Vec<KeptLabel>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     dimensions: Vec<KeptDimension>,
-    /// Runs of vertices that stand on points: the points' class, the first vertex, and the points' keys,
-    /// between commas. The server reads one text much faster than a list.
+    /// Runs of vertices that stand on points: the points' class, the first vertex, and the points'
+    /// keys, between commas. The server reads one text much faster than a list.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     points: Vec<String>,
     #[serde(skip_serializing_if = "Tagged::is_empty")]
@@ -193,7 +210,10 @@ impl ShapeSlot {
         let keep_label = |label: Label| KeptLabel {
             text: label.text,
             part: label.part,
-            at: label.part.is_none().then_some([label.position.x, label.position.y]),
+            at: label
+                .part
+                .is_none()
+                .then_some([label.position.x, label.position.y]),
             angle: label.angle,
             align: label.alignment,
             name: label.name,
@@ -218,7 +238,11 @@ impl ShapeSlot {
 
     /// Whether it has positions of its own.
     pub fn has_positions(&self) -> bool {
-        self.sent.is_some() || self.labels.iter().any(|label| label.at.or(label.leader).is_some())
+        self.sent.is_some()
+            || self
+                .labels
+                .iter()
+                .any(|label| label.at.or(label.leader).is_some())
     }
 
     /// The shape of this geometry, with what of the slot still agrees with it.
@@ -231,8 +255,12 @@ impl ShapeSlot {
         shape.point_refs = self.point_refs();
         shape.native = self.native.take(format, foreign);
         for kept in self.labels {
-            let anchor = kept.part.and_then(|part| shape.geometry.parts.get(part)?.positions().next().copied());
-            let Some(position) = anchor.or(kept.at.map(|[x, y]| Position::new(x, y))) else { continue };
+            let anchor = kept
+                .part
+                .and_then(|part| shape.geometry.parts.get(part)?.positions().next().copied());
+            let Some(position) = anchor.or(kept.at.map(|[x, y]| Position::new(x, y))) else {
+                continue;
+            };
             shape.labels.push(Label {
                 text: kept.text,
                 position,
@@ -245,7 +273,11 @@ impl ShapeSlot {
                 native: kept.native.take(format, foreign),
             });
         }
-        for KeptDimension { mut dimension, native } in self.dimensions {
+        for KeptDimension {
+            mut dimension,
+            native,
+        } in self.dimensions
+        {
             let line = shape.geometry.parts.get(dimension.part);
             if line.is_some_and(|line| line.positions().count() == dimension.segments.len() + 2) {
                 dimension.native = native.take(format, foreign);
@@ -259,9 +291,17 @@ impl ShapeSlot {
         let mut points = Vec::with_capacity(self.points.iter().map(|run| run.len() / 6).sum());
         for run in &self.points {
             let mut parts = run.split(',');
-            let (Some(class), Some(Ok(first))) = (parts.next(), parts.next().map(str::parse::<u32>)) else { continue };
+            let (Some(class), Some(Ok(first))) =
+                (parts.next(), parts.next().map(str::parse::<u32>))
+            else {
+                continue;
+            };
             let vertices = (first as usize..).zip(parts);
-            points.extend(vertices.map(|(vertex, id)| PointRef { vertex, class: class.into(), id: id.into() }));
+            points.extend(vertices.map(|(vertex, id)| PointRef {
+                vertex,
+                class: class.into(),
+                id: id.into(),
+            }));
         }
         points
     }
@@ -271,22 +311,36 @@ impl ShapeSlot {
 fn runs_of(points: &[PointRef]) -> Vec<String> {
     let as_text = |run: &[PointRef]| {
         let mut text = String::with_capacity(16 + 8 * run.len());
-        text.extend([run[0].class.as_str(), ",", itoa::Buffer::new().format(run[0].vertex)]);
+        text.extend([
+            run[0].class.as_str(),
+            ",",
+            itoa::Buffer::new().format(run[0].vertex),
+        ]);
         text.extend(run.iter().flat_map(|point| [",", point.id.as_str()]));
         text
     };
-    points.chunk_by(|one, next| one.class == next.class && one.vertex + 1 == next.vertex).map(as_text).collect()
+    points
+        .chunk_by(|one, next| one.class == next.class && one.vertex + 1 == next.vertex)
+        .map(as_text)
+        .collect()
 }
 
 /// The points on which the geometry in this column stands.
 pub fn point_refs(detail: &Detail<'_>, column: &str) -> Vec<PointRef> {
-    detail.get::<ShapeSlot>(column).map(|slot| slot.point_refs()).unwrap_or_default()
+    detail
+        .get::<ShapeSlot>(column)
+        .map(|slot| slot.point_refs())
+        .unwrap_or_default()
 }
 
 /// Takes a stored row's geometry, without the heights that it was never given.
 pub fn stored_geometry(row: &mut Row, layout: &Layout, column: usize) -> Geometry {
-    let Cell::Geometry(geometry) = std::mem::take(row.cell_mut(column)) else { return Geometry::default() };
-    let slot: ShapeSlot = Detail::parse(row.detail.as_deref()).get(&layout.columns[column].name).unwrap_or_default();
+    let Cell::Geometry(geometry) = std::mem::take(row.cell_mut(column)) else {
+        return Geometry::default();
+    };
+    let slot: ShapeSlot = Detail::parse(row.detail.as_deref())
+        .get(&layout.columns[column].name)
+        .unwrap_or_default();
     slot.restore(geometry, "", &mut false).geometry
 }
 
@@ -294,15 +348,21 @@ fn vertices_without_height(geometry: &Geometry) -> Option<Vec<usize>> {
     if !geometry.has_heights() {
         return None;
     }
-    let missing: Vec<usize> =
-        geometry.positions().enumerate().filter(|(_, at)| at.z.is_none()).map(|(n, _)| n).collect();
+    let missing: Vec<usize> = geometry
+        .positions()
+        .enumerate()
+        .filter(|(_, at)| at.z.is_none())
+        .map(|(n, _)| n)
+        .collect();
     (!missing.is_empty() || geometry.positions().all(|at| at.z == Some(0.0))).then_some(missing)
 }
 
 fn restore_missing_heights(geometry: &mut Geometry, missing: Option<&[usize]>) {
     let all_zero = geometry.positions().all(|at| at.z == Some(0.0));
     for (vertex, at) in geometry.positions_mut().enumerate() {
-        if at.z == Some(0.0) && missing.map_or(all_zero, |missing| missing.binary_search(&vertex).is_ok()) {
+        if at.z == Some(0.0)
+            && missing.map_or(all_zero, |missing| missing.binary_search(&vertex).is_ok())
+        {
             at.z = None;
         }
     }

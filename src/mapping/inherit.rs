@@ -1,4 +1,5 @@
-//! What a rule takes over from the stored one for its table, which knows what earlier files called things.
+//! What a rule takes over from the stored one for its table, which knows what earlier files called
+//! things.
 
 use super::spec::TableRule;
 
@@ -16,26 +17,40 @@ impl TableRule {
 
     /// A rule that names no geometry, and whose file brought none, keeps those of earlier files.
     pub fn inherit_geometries(&mut self, earlier: &[Self]) {
-        if let Some(old) = earlier.iter().find(|old| old.table == self.table).filter(|_| self.geometry.is_empty()) {
+        if let Some(old) = earlier
+            .iter()
+            .find(|old| old.table == self.table)
+            .filter(|_| self.geometry.is_empty())
+        {
             self.geometry.clone_from(&old.geometry);
         }
     }
 
-    /// Takes the columns and links of which this rule names neither the column nor what the file calls it.
+    /// Takes the columns and links of which this rule names neither the column nor what the file
+    /// calls it.
     pub(super) fn inherit_columns(&mut self, earlier: &Self) {
         let named: Vec<String> = self.column_names().collect();
-        let values = self.key.iter().chain(&self.columns).map(|(column, rule)| rule.from.as_ref().unwrap_or(column));
-        let links = self.links.iter().map(|(column, rule)| rule.from.as_ref().unwrap_or(column));
+        let values = self
+            .key
+            .iter()
+            .chain(&self.columns)
+            .map(|(column, rule)| rule.from.as_ref().unwrap_or(column));
+        let links = self
+            .links
+            .iter()
+            .map(|(column, rule)| rule.from.as_ref().unwrap_or(column));
         let taken: Vec<String> = values.chain(links).cloned().collect();
-        let is_free =
-            |column: &String, from: Option<&String>| !named.contains(column) && !taken.contains(from.unwrap_or(column));
+        let is_free = |column: &String, from: Option<&String>| {
+            !named.contains(column) && !taken.contains(from.unwrap_or(column))
+        };
         for (column, rule) in &earlier.columns {
             if is_free(column, rule.from.as_ref()) {
                 self.columns.insert(column.clone(), rule.clone());
             }
         }
         for (column, rule) in &earlier.links {
-            if is_free(column, rule.from.as_ref()) && !named.contains(&rule.type_column_of(column)) {
+            if is_free(column, rule.from.as_ref()) && !named.contains(&rule.type_column_of(column))
+            {
                 self.links.insert(column.clone(), rule.clone());
             }
         }

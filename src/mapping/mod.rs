@@ -1,7 +1,7 @@
 //! Conversion tables: features to rows and back.
 //!
-//! A [`Mapping`] is the YAML. Each of its table rules, bound to the table as it exists, is a `Route`.
-//! [`Importer`] sends features along the routes, and [`Exporter`] brings rows back.
+//! A [`Mapping`] is the YAML. Each of its table rules, bound to the table as it exists, is a
+//! `Route`. [`Importer`] sends features along the routes, and [`Exporter`] brings rows back.
 
 pub mod check;
 mod coordinates;

@@ -9,17 +9,39 @@ const LONGEST_COLUMN: usize = 63;
 const LONGEST_TABLE: usize = LONGEST_COLUMN - "_dimensions".len();
 
 /// The columns of every table that geobridge creates, and PostgreSQL's own.
-const RESERVED: [&str; 12] =
-    ["fid", "source", "source_id", "code", "geom", "detail", "tableoid", "xmin", "cmin", "xmax", "cmax", "ctid"];
+const RESERVED: [&str; 12] = [
+    "fid",
+    "source",
+    "source_id",
+    "code",
+    "geom",
+    "detail",
+    "tableoid",
+    "xmin",
+    "cmin",
+    "xmax",
+    "cmax",
+    "ctid",
+];
 
 /// A table's views, indexes and sequence have its name with one of these.
-const RESERVED_ENDINGS: [&str; 6] = ["_labels", "_dimensions", "_pkey", "_source_id_key", "_idx", "_fid_seq"];
+const RESERVED_ENDINGS: [&str; 6] = [
+    "_labels",
+    "_dimensions",
+    "_pkey",
+    "_source_id_key",
+    "_idx",
+    "_fid_seq",
+];
 
 /// Lower-case ASCII, with one underscore for whatever else stands between letters.
 pub fn plain(name: &str) -> String {
     let mut plain = String::new();
     let mut gap = false;
-    for letter in deunicode::deunicode(name).chars().filter(|letter| *letter != '\'') {
+    for letter in deunicode::deunicode(name)
+        .chars()
+        .filter(|letter| *letter != '\'')
+    {
         if letter.is_ascii_alphanumeric() || letter == '_' {
             if gap && !plain.is_empty() {
                 plain.push('_');
@@ -28,7 +50,11 @@ pub fn plain(name: &str) -> String {
         }
         gap = !(letter.is_ascii_alphanumeric() || letter == '_');
     }
-    if plain.is_empty() { "unnamed".to_owned() } else { plain }
+    if plain.is_empty() {
+        "unnamed".to_owned()
+    } else {
+        plain
+    }
 }
 
 /// The suffix comes from the original name, so it is the same in every database.
@@ -38,18 +64,25 @@ fn unique(original: &str, longest: usize, taken: impl Fn(&str) -> bool) -> Strin
     let mut name = plain.clone();
     let mut attempt = 0;
     while name.len() > longest || taken(&name) {
-        name = format!("{stem}_{:06x}", xxh3_64_with_seed(original.as_bytes(), attempt) >> 40);
+        name = format!(
+            "{stem}_{:06x}",
+            xxh3_64_with_seed(original.as_bytes(), attempt) >> 40
+        );
         attempt += 1;
     }
     name
 }
 
 pub fn column(original: &str, taken: impl Fn(&str) -> bool) -> String {
-    unique(original, LONGEST_COLUMN, |name| RESERVED.contains(&name) || taken(name))
+    unique(original, LONGEST_COLUMN, |name| {
+        RESERVED.contains(&name) || taken(name)
+    })
 }
 
 pub fn table(original: &str, taken: impl Fn(&str) -> bool) -> String {
-    unique(original, LONGEST_TABLE, |name| RESERVED_ENDINGS.iter().any(|end| name.ends_with(end)) || taken(name))
+    unique(original, LONGEST_TABLE, |name| {
+        RESERVED_ENDINGS.iter().any(|end| name.ends_with(end)) || taken(name)
+    })
 }
 
 /// One part stands as it is. Several are joined by `|`, with `\` before a `|` or `\` of their own.
@@ -57,7 +90,11 @@ pub fn join_key<'a>(mut parts: impl ExactSizeIterator<Item = &'a str>) -> Text {
     if parts.len() == 1 {
         return parts.next().unwrap_or_default().into();
     }
-    parts.map(|part| part.replace('\\', "\\\\").replace('|', "\\|")).collect::<Vec<_>>().join("|").into()
+    parts
+        .map(|part| part.replace('\\', "\\\\").replace('|', "\\|"))
+        .collect::<Vec<_>>()
+        .join("|")
+        .into()
 }
 
 /// The parts of a key that [`join_key`] made of several.
@@ -81,17 +118,40 @@ mod tests {
 
     #[test]
     fn names_become_lower_case_ascii() {
-        let names = ["Úsek plynovodu", "NR_DZIAŁKI", "_s.Obręb.n", " DN (mm) ", "Площадь", "\"; --"];
-        assert_eq!(names.map(plain), ["usek_plynovodu", "nr_dzialki", "_s_obreb_n", "dn_mm", "ploshchad", "unnamed"]);
+        let names = [
+            "Úsek plynovodu",
+            "NR_DZIAŁKI",
+            "_s.Obręb.n",
+            " DN (mm) ",
+            "Площадь",
+            "\"; --",
+        ];
+        assert_eq!(
+            names.map(plain),
+            [
+                "usek_plynovodu",
+                "nr_dzialki",
+                "_s_obreb_n",
+                "dn_mm",
+                "ploshchad",
+                "unnamed"
+            ]
+        );
     }
 
     #[test]
     fn a_name_that_cannot_stand_gets_a_suffix() {
         for name in ["Geom", "xmin", "Typ", &"long".repeat(20)] {
             let made = column(name, |name| name == "typ");
-            assert!(made != plain(name) && made.len() <= 63 && made.starts_with(&plain(name)[..3]), "{made}");
+            assert!(
+                made != plain(name) && made.len() <= 63 && made.starts_with(&plain(name)[..3]),
+                "{made}"
+            );
         }
-        assert_ne!(column("Typ", |name| name == "typ"), column("TYP", |name| name == "typ"));
+        assert_ne!(
+            column("Typ", |name| name == "typ"),
+            column("TYP", |name| name == "typ")
+        );
     }
 
     #[test]

@@ -1,4 +1,5 @@
-//! Turning the rules that an import would infer into a table for a person, with types from the values seen.
+//! Turning the rules that an import would infer into a table for a person, with types from the
+//! values seen.
 
 use std::collections::BTreeMap;
 
@@ -9,7 +10,8 @@ use super::spec::{ColumnRule, TableRule, Unmapped};
 use super::{Cell, Comments, Holds, Layout, Mapping, Row};
 use crate::model::{Spelling, Text, ValueType};
 
-/// Narrowest first. A floating-point number could lose digits, so only a declaration brings that type.
+/// Narrowest first. A floating-point number could lose digits, so only a declaration brings that
+/// type.
 const CANDIDATES: [ValueType; 6] = [
     ValueType::Integer,
     ValueType::Numeric,
@@ -39,7 +41,8 @@ struct ColumnEvidence {
     repeats: bool,
     /// For each of the [`CANDIDATES`], whether it would harm a value.
     ruled_out: [bool; CANDIDATES.len()],
-    /// What import would make of the column. `None` until a file has it, and text if the files disagree.
+    /// What import would make of the column. `None` until a file has it, and text if the files
+    /// disagree.
     imported_as: Option<Holds>,
     is_declared: bool,
 }
@@ -53,7 +56,11 @@ impl Evidence {
             seen.is_declared |= is_declared(&column.name);
             seen.repeats |= matches!(column.holds, Holds::Value { array: true, .. });
             seen.imported_as = Some(match (seen.imported_as, column.holds) {
-                (Some(Holds::Value { of: before, .. }), Holds::Value { of, .. }) if before != of => Holds::TEXT,
+                (Some(Holds::Value { of: before, .. }), Holds::Value { of, .. })
+                    if before != of =>
+                {
+                    Holds::TEXT
+                }
                 (Some(before @ Holds::Geometry { .. }), Holds::Geometry { of: None, .. }) => before,
                 (_, now) => now,
             });
@@ -61,7 +68,9 @@ impl Evidence {
     }
 
     pub fn note_row(&mut self, layout: &Layout, row: &Row) {
-        let Some(table) = self.0.get_mut(&layout.table) else { return };
+        let Some(table) = self.0.get_mut(&layout.table) else {
+            return;
+        };
         table.features += 1;
         table.without_key += u64::from(super::made_up::original(&row.id) != row.id);
         if table.codes.len() < MOST_CODES || table.codes.contains_key(&row.class) {
@@ -79,18 +88,31 @@ impl Evidence {
         let nothing = TableEvidence::default();
         let usual = mapping.unmapped.attributes;
         for (index, rule) in mapping.tables.iter_mut().enumerate() {
-            let (place, table) = (Place::of_rule(index), self.0.get(&rule.table).unwrap_or(&nothing));
+            let (place, table) = (
+                Place::of_rule(index),
+                self.0.get(&rule.table).unwrap_or(&nothing),
+            );
             comments.insert(place.clone(), table.describe(rule));
             if !std::mem::take(&mut rule.inferred) {
                 continue;
             }
             rule.unmapped = Some(Unmapped::Add).filter(|own| *own != usual);
-            let mut remark =
-                |section: &str, name: &str, text| comments.insert(place.child(section).child(name), vec![text]);
+            let mut remark = |section: &str, name: &str, text| {
+                comments.insert(place.child(section).child(name), vec![text])
+            };
             let seen = |name: &str| table.columns.get(name);
             for (name, column) in &mut rule.columns {
                 let Some(seen) = seen(name) else { continue };
-                remark("columns", name, format!("in {} of {}{}", seen.filled, table.features, seen.set_type(column)));
+                remark(
+                    "columns",
+                    name,
+                    format!(
+                        "in {} of {}{}",
+                        seen.filled,
+                        table.features,
+                        seen.set_type(column)
+                    ),
+                );
             }
             for (name, link) in &mut rule.links {
                 let Some(seen) = seen(name) else { continue };
@@ -98,10 +120,16 @@ impl Evidence {
             }
             for name in rule.geometry.keys() {
                 if let Some(ColumnEvidence {
-                    filled, imported_as: Some(Holds::Geometry { of: Some(of), .. }), ..
+                    filled,
+                    imported_as: Some(Holds::Geometry { of: Some(of), .. }),
+                    ..
                 }) = seen(name)
                 {
-                    remark("geometry", name, format!("in {filled} of {}, as {}", table.features, of.name()));
+                    remark(
+                        "geometry",
+                        name,
+                        format!("in {filled} of {}, as {}", table.features, of.name()),
+                    );
                 }
             }
         }
@@ -116,14 +144,25 @@ impl TableEvidence {
             many => format!("{many} features"),
         }];
         if rule.codes.single().is_none() {
-            let counted: Vec<String> = self.codes.iter().map(|(code, count)| format!("{code:.40} ({count})")).collect();
-            lines.extend(counted.chunks(6).map(|codes| format!("Codes: {}", codes.join(", "))));
+            let counted: Vec<String> = self
+                .codes
+                .iter()
+                .map(|(code, count)| format!("{code:.40} ({count})"))
+                .collect();
+            lines.extend(
+                counted
+                    .chunks(6)
+                    .map(|codes| format!("Codes: {}", codes.join(", "))),
+            );
             if self.codes.values().sum::<u64>() < self.features {
                 lines.push("There are more codes than these.".to_owned());
             }
         }
         if self.without_key > 0 {
-            lines.push(format!("Without an identifier of their own: {}. They get a made-up one.", self.without_key));
+            lines.push(format!(
+                "Without an identifier of their own: {}. They get a made-up one.",
+                self.without_key
+            ));
         }
         lines
     }
@@ -144,11 +183,22 @@ impl ColumnEvidence {
     /// Returns what the comment should say of the choice.
     fn set_type(&self, column: &mut ColumnRule) -> String {
         column.repeats |= self.repeats;
-        let fitting = || CANDIDATES.into_iter().zip(self.ruled_out).filter(|(_, out)| !out).map(|(of, _)| of);
-        let Some(Holds::Value { of, .. }) = self.imported_as else { return String::new() };
+        let fitting = || {
+            CANDIDATES
+                .into_iter()
+                .zip(self.ruled_out)
+                .filter(|(_, out)| !out)
+                .map(|(of, _)| of)
+        };
+        let Some(Holds::Value { of, .. }) = self.imported_as else {
+            return String::new();
+        };
         if !self.is_declared {
             column.holds = fitting().next().filter(|_| self.filled > 0);
-            return column.holds.map(|of| format!(", each of type {}", of.name())).unwrap_or_default();
+            return column
+                .holds
+                .map(|of| format!(", each of type {}", of.name()))
+                .unwrap_or_default();
         }
         if self.filled == 0 {
             // Without a `type`, the declared one holds until a value does not fit.
@@ -163,19 +213,27 @@ impl ColumnEvidence {
     }
 }
 
-/// Whether the text is such a value and nothing else: no code with leading zeros, and no long identifier.
+/// Whether the text is such a value and nothing else: no code with leading zeros, and no long
+/// identifier.
 fn is_surely(of: ValueType, text: &str) -> bool {
     const LONGEST_COUNT: usize = 9;
-    let Some(value) = of.parse(text) else { return false };
+    let Some(value) = of.parse(text) else {
+        return false;
+    };
     let is_digits = text.bytes().all(|byte| byte.is_ascii_digit());
     match of {
         ValueType::Integer | ValueType::Numeric => {
-            value.spell(&Spelling::ISO) == text.replace(',', ".") && !(is_digits && text.len() > LONGEST_COUNT)
+            value.spell(&Spelling::ISO) == text.replace(',', ".")
+                && !(is_digits && text.len() > LONGEST_COUNT)
         }
         ValueType::Boolean => text.len() > 1,
         // The database keeps six digits of a second. `1:20` may as well be a scale.
         ValueType::Time => value.spell(&Spelling::ISO) == text,
-        ValueType::Timestamp => text.rsplit_once(':').is_none_or(|(_, seconds)| seconds.len() <= 9) && !is_digits,
+        ValueType::Timestamp => {
+            text.rsplit_once(':')
+                .is_none_or(|(_, seconds)| seconds.len() <= 9)
+                && !is_digits
+        }
         _ => !is_digits,
     }
 }
@@ -206,8 +264,13 @@ mod tests {
             (&["2005-10-28 07:30:00.123456789"], None),
             (&[""], None),
         ] {
-            let mut seen = ColumnEvidence { imported_as: Some(Holds::TEXT), ..ColumnEvidence::default() };
-            seen.note(&Cell::Many(values.iter().map(|value| Some((*value).into())).collect()));
+            let mut seen = ColumnEvidence {
+                imported_as: Some(Holds::TEXT),
+                ..ColumnEvidence::default()
+            };
+            seen.note(&Cell::Many(
+                values.iter().map(|value| Some((*value).into())).collect(),
+            ));
             let mut column = ColumnRule::default();
             seen.set_type(&mut column);
             assert_eq!(column.holds, want, "{values:?}");

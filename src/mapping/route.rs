@@ -65,7 +65,11 @@ impl Route {
         let comment = rule.comment.clone().or_else(|| rule.codes.single());
         let mut route = Self {
             rule: index,
-            layout: Layout { table: rule.table.clone(), comment, ..Layout::default() },
+            layout: Layout {
+                table: rule.table.clone(),
+                comment,
+                ..Layout::default()
+            },
             table: table.cloned(),
             code_column: None,
             values: Vec::new(),
@@ -77,12 +81,19 @@ impl Route {
             srid: rule.srid,
         };
         let code_is_free = !rule.column_names().any(|name| name == CODE_COLUMN);
-        if code_is_free && table.is_none_or(|table| table.owned && table.column(CODE_COLUMN).is_some()) {
+        if code_is_free
+            && table.is_none_or(|table| table.owned && table.column(CODE_COLUMN).is_some())
+        {
             route.code_column = Some(route.bind(CODE_COLUMN, Holds::TEXT, None)?);
         }
         for (is_key, columns) in [(true, &rule.key), (false, &rule.columns)] {
             for (name, column) in columns {
-                route.add_value(name, column, declared(column.from.as_deref().unwrap_or(name)), is_key)?;
+                route.add_value(
+                    name,
+                    column,
+                    declared(column.from.as_deref().unwrap_or(name)),
+                    is_key,
+                )?;
             }
         }
         for (name, value) in &rule.set {
@@ -94,8 +105,13 @@ impl Route {
         for (name, geometry) in &rule.geometry {
             route.add_shape(name, geometry)?;
         }
-        if conventions.identifiers == Identifiers::PerClass && rule.key.is_empty() && !rule.inferred {
-            let of_code = route.values.iter().find(|value| value.from == spec::CODE).map(|value| value.column);
+        if conventions.identifiers == Identifiers::PerClass && rule.key.is_empty() && !rule.inferred
+        {
+            let of_code = route
+                .values
+                .iter()
+                .find(|value| value.from == spec::CODE)
+                .map(|value| value.column);
             route.layout.class = route.code_column.or(of_code);
         }
         Ok(route)
@@ -112,7 +128,9 @@ impl Route {
 
     fn mistake(&self, column: &str, what: &str) -> Failure {
         let table = &self.layout.table;
-        Failure::Usage(format!("column {column} of table {table} {what}; `geobridge mapping check` shows the line"))
+        Failure::Usage(format!(
+            "column {column} of table {table} {what}; `geobridge mapping check` shows the line"
+        ))
     }
 
     /// Adds a column to the layout: the existing one, or else one that holds what is `wanted`.
@@ -122,7 +140,14 @@ impl Route {
         }
         let column = match self.table.as_ref().and_then(|table| table.column(name)) {
             Some(existing) if existing.holds.is_geometry() != wanted.is_geometry() => {
-                return Err(self.mistake(name, if wanted.is_geometry() { "is no geometry" } else { "is a geometry" }));
+                return Err(self.mistake(
+                    name,
+                    if wanted.is_geometry() {
+                        "is no geometry"
+                    } else {
+                        "is a geometry"
+                    },
+                ));
             }
             Some(existing) => existing.clone(),
             None if !self.can_grow() => return Err(self.mistake(name, "does not exist")),
@@ -130,84 +155,169 @@ impl Route {
                 return Err(self.mistake(name, "is one of geobridge's own"));
             }
             None => {
-                let comment = comment.filter(|comment| !comment.is_empty()).map(str::to_owned);
-                Column { name: name.to_owned(), holds: wanted, comment, fixed: false, is_generated: false }
+                let comment = comment
+                    .filter(|comment| !comment.is_empty())
+                    .map(str::to_owned);
+                Column {
+                    name: name.to_owned(),
+                    holds: wanted,
+                    comment,
+                    fixed: false,
+                    is_generated: false,
+                }
             }
         };
         self.layout.columns.push(column);
         Ok(self.layout.columns.len() - 1)
     }
 
-    pub fn add_value(&mut self, name: &str, rule: &ColumnRule, declared: Option<&Field>, is_key: bool) -> Result<()> {
+    pub fn add_value(
+        &mut self,
+        name: &str,
+        rule: &ColumnRule,
+        declared: Option<&Field>,
+        is_key: bool,
+    ) -> Result<()> {
         let from = rule.from.as_deref().unwrap_or(name);
         let declared_type = match declared.map(|field| field.holds) {
             Some(FieldType::Value(of)) if rule.values.is_empty() => Some(of),
             _ => None,
         };
-        let of = rule.holds.or(rule.factor.map(|_| ValueType::Numeric)).or(declared_type).unwrap_or_default();
+        let of = rule
+            .holds
+            .or(rule.factor.map(|_| ValueType::Numeric))
+            .or(declared_type)
+            .unwrap_or_default();
         let array = !is_key && (rule.repeats || declared.is_some_and(|field| field.repeats));
-        let original = from.strip_prefix('$').filter(|rest| rest.starts_with('$')).unwrap_or(from);
-        let column = self.bind(name, Holds::Value { of, array }, Some(rule.comment.as_deref().unwrap_or(original)))?;
-        let chosen = rule.holds.is_some() || rule.factor.is_some() || self.layout.columns[column].fixed;
+        let original = from
+            .strip_prefix('$')
+            .filter(|rest| rest.starts_with('$'))
+            .unwrap_or(from);
+        let column = self.bind(
+            name,
+            Holds::Value { of, array },
+            Some(rule.comment.as_deref().unwrap_or(original)),
+        )?;
+        let chosen =
+            rule.holds.is_some() || rule.factor.is_some() || self.layout.columns[column].fixed;
         let holds = match self.layout.columns[column].holds {
             Holds::Value { of, .. } if of != ValueType::Text => of,
             _ => rule.holds.unwrap_or_default(),
         };
         let widens = self.can_grow() && !is_key && !chosen && rule.values.is_empty();
-        let converter = Converter { rule: rule.clone(), holds };
-        if let Some(default) = rule.default.as_ref().filter(|default| holds.parse(default).is_none()) {
+        let converter = Converter {
+            rule: rule.clone(),
+            holds,
+        };
+        if let Some(default) = rule
+            .default
+            .as_ref()
+            .filter(|default| holds.parse(default).is_none())
+        {
             return Err(self.mistake(name, &format!("cannot hold its default {default:?}")));
         }
         let canonical = (self.conventions.canonical_name)(from);
-        if self.conventions.verified_at == Some(&canonical) && matches!(holds, ValueType::Timestamp | ValueType::Date) {
+        if self.conventions.verified_at == Some(&canonical)
+            && matches!(holds, ValueType::Timestamp | ValueType::Date)
+        {
             self.layout.verified_at = Some(column);
         }
-        if self.conventions.official_identifiers.contains(&canonical.as_ref()) {
+        if self
+            .conventions
+            .official_identifiers
+            .contains(&canonical.as_ref())
+        {
             self.layout.official_identifier.get_or_insert(column);
         }
         if is_key {
             self.layout.key.push(column);
         }
-        self.attributes.entry(canonical.into()).or_default().push(self.values.len());
-        let is_declared_typed = declared.is_some_and(|field| field.holds != FieldType::Value(ValueType::Text));
-        self.values.push(ValueRoute { from: from.into(), column, converter, is_key, widens, is_declared_typed });
+        self.attributes
+            .entry(canonical.into())
+            .or_default()
+            .push(self.values.len());
+        let is_declared_typed =
+            declared.is_some_and(|field| field.holds != FieldType::Value(ValueType::Text));
+        self.values.push(ValueRoute {
+            from: from.into(),
+            column,
+            converter,
+            is_key,
+            widens,
+            is_declared_typed,
+        });
         Ok(())
     }
 
     fn add_constant(&mut self, name: &str, value: &str) -> Result<()> {
         let column = self.bind(name, Holds::TEXT, None)?;
-        if matches!(self.layout.columns[column].holds, Holds::Value { of, .. } if of.parse(value).is_none()) {
+        if matches!(self.layout.columns[column].holds, Holds::Value { of, .. } if of.parse(value).is_none())
+        {
             return Err(self.mistake(name, &format!("cannot hold the constant {value:?}")));
         }
         self.layout.constants.push((column, value.into()));
         Ok(())
     }
 
-    pub fn add_link(&mut self, name: &str, rule: &LinkRule, declared: Option<&Field>) -> Result<()> {
+    pub fn add_link(
+        &mut self,
+        name: &str,
+        rule: &LinkRule,
+        declared: Option<&Field>,
+    ) -> Result<()> {
         let from = rule.from.as_deref().unwrap_or(name);
         let array = rule.repeats || declared.is_some_and(|field| field.repeats);
-        let holds = Holds::Value { of: ValueType::Text, array };
+        let holds = Holds::Value {
+            of: ValueType::Text,
+            array,
+        };
         let column = self.bind(name, holds, Some(rule.comment.as_deref().unwrap_or(from)))?;
         let type_name = rule.type_column_of(name);
-        let exists = self.table.as_ref().is_some_and(|table| table.column(&type_name).is_some());
+        let exists = self
+            .table
+            .as_ref()
+            .is_some_and(|table| table.column(&type_name).is_some());
         let type_column = if self.can_grow() || exists || rule.type_column.is_some() {
-            Some(self.bind(&type_name, holds, Some(&format!("The table that {name} refers to")))?)
+            Some(self.bind(
+                &type_name,
+                holds,
+                Some(&format!("The table that {name} refers to")),
+            )?)
         } else {
             None
         };
-        self.links.push(LinkRoute { from: from.into(), column, type_column });
+        self.links.push(LinkRoute {
+            from: from.into(),
+            column,
+            type_column,
+        });
         Ok(())
     }
 
     pub fn add_shape(&mut self, name: &str, rule: &GeometryRule) -> Result<()> {
         let from = rule.from.as_deref().unwrap_or(name);
         let comment = Some(from).filter(|_| self.conventions.named_shapes);
-        let column = self.bind(name, Holds::Geometry { of: None, srid: None }, comment)?;
+        let column = self.bind(
+            name,
+            Holds::Geometry {
+                of: None,
+                srid: None,
+            },
+            comment,
+        )?;
         let Column { holds, fixed, .. } = &mut self.layout.columns[column];
         if let Holds::Geometry { of, srid } = *holds {
-            *holds = Holds::Geometry { of: of.filter(|_| *fixed), srid: srid.or(self.srid) };
+            *holds = Holds::Geometry {
+                of: of.filter(|_| *fixed),
+                srid: srid.or(self.srid),
+            };
         }
-        let mut shape = ShapeRoute { from: from.into(), column, orientation: None, label: None };
+        let mut shape = ShapeRoute {
+            from: from.into(),
+            column,
+            orientation: None,
+            label: None,
+        };
         if let Some(name) = &rule.orientation {
             shape.orientation = Some(self.bind_orientation(name)?);
         }
@@ -221,13 +331,25 @@ impl Route {
     }
 
     pub fn bind_orientation(&mut self, name: &str) -> Result<usize> {
-        self.bind(name, Holds::Value { of: ValueType::Real, array: false }, Some("Degrees anticlockwise from east"))
+        self.bind(
+            name,
+            Holds::Value {
+                of: ValueType::Real,
+                array: false,
+            },
+            Some("Degrees anticlockwise from east"),
+        )
     }
 
     /// Makes the column an array if it may be one, and tells whether it is.
     pub fn make_array(&mut self, column: usize) -> bool {
         let may = !self.layout.key.contains(&column);
-        let Column { holds: Holds::Value { array, .. }, fixed, .. } = &mut self.layout.columns[column] else {
+        let Column {
+            holds: Holds::Value { array, .. },
+            fixed,
+            ..
+        } = &mut self.layout.columns[column]
+        else {
             return false;
         };
         *array |= may && !*fixed;
@@ -244,7 +366,10 @@ pub struct Lost {
 
 impl Lost {
     pub fn of(geometry: &Geometry, column: GeometryType) -> Self {
-        Self { arcs: !column.curved && geometry.has_arcs(), heights: !column.heights && geometry.has_heights() }
+        Self {
+            arcs: !column.curved && geometry.has_arcs(),
+            heights: !column.heights && geometry.has_heights(),
+        }
     }
 
     pub fn take_from(self, geometry: &mut Geometry) {
@@ -252,7 +377,9 @@ impl Lost {
             arc::stroke(geometry);
         }
         if self.heights {
-            geometry.positions_mut().for_each(|position| position.z = None);
+            geometry
+                .positions_mut()
+                .for_each(|position| position.z = None);
         }
     }
 }

@@ -37,7 +37,9 @@ impl Row {
 
     /// How a problem names the feature.
     pub fn name(&self) -> String {
-        format!("{} {}", self.class, super::made_up::original(&self.id)).trim().to_owned()
+        format!("{} {}", self.class, super::made_up::original(&self.id))
+            .trim()
+            .to_owned()
     }
 }
 
@@ -147,8 +149,8 @@ pub enum Holds {
         of: ValueType,
         array: bool,
     },
-    /// An existing column without a type takes anything. In a layout, a column that is not fixed has the
-    /// type that this file needs, and none while it has brought no geometry.
+    /// An existing column without a type takes anything. In a layout, a column that is not fixed
+    /// has the type that this file needs, and none while it has brought no geometry.
     Geometry {
         of: Option<GeometryType>,
         srid: Option<i32>,
@@ -156,7 +158,10 @@ pub enum Holds {
 }
 
 impl Holds {
-    pub const TEXT: Self = Self::Value { of: ValueType::Text, array: false };
+    pub const TEXT: Self = Self::Value {
+        of: ValueType::Text,
+        array: false,
+    };
 
     /// Whether the column has a type that takes points.
     pub fn takes_points(self) -> bool {
@@ -180,7 +185,8 @@ pub struct Layout {
     pub constants: Vec<(usize, Text)>,
     /// Constants of other rules for this table, whose rows are theirs to export.
     pub unless: Vec<Vec<(String, String)>>,
-    /// The column that tells classes apart, if several with identifiers of their own share the table.
+    /// The column that tells classes apart, if several with identifiers of their own share the
+    /// table.
     pub class: Option<usize>,
     /// The column that dates a row's state.
     pub verified_at: Option<usize>,
@@ -194,7 +200,11 @@ pub struct Layout {
 
 impl Layout {
     pub fn geometry_columns(&self) -> impl Iterator<Item = usize> {
-        self.columns.iter().enumerate().filter(|(_, column)| column.holds.is_geometry()).map(|(index, _)| index)
+        self.columns
+            .iter()
+            .enumerate()
+            .filter(|(_, column)| column.holds.is_geometry())
+            .map(|(index, _)| index)
     }
 
     /// The key and the geometries alone, as the table has them: all that it takes to move a row.
@@ -205,9 +215,20 @@ impl Layout {
         let key = (0..columns.len()).collect();
         columns.extend(self.geometry_columns().filter_map(stored));
         if self.geometry_columns().next().is_none() {
-            columns.extend(table.columns.iter().filter(|column| column.holds.is_geometry()).cloned());
+            columns.extend(
+                table
+                    .columns
+                    .iter()
+                    .filter(|column| column.holds.is_geometry())
+                    .cloned(),
+            );
         }
-        Self { table: self.table.clone(), columns, key, ..Self::default() }
+        Self {
+            table: self.table.clone(),
+            columns,
+            key,
+            ..Self::default()
+        }
     }
 
     /// The text that is equal for two rows of a file exactly if they are one feature.
@@ -215,6 +236,10 @@ impl Layout {
         if self.key.is_empty() {
             return row.id.clone();
         }
-        super::names::join_key(self.key.iter().map(|column| row.cell(*column).first().map_or("", Text::as_str)))
+        super::names::join_key(
+            self.key
+                .iter()
+                .map(|column| row.cell(*column).first().map_or("", Text::as_str)),
+        )
     }
 }

@@ -75,7 +75,12 @@ impl FileRules {
             scale: first.scale.or(self.scale),
             swap_axes: first.swap_axes || self.swap_axes,
             negate: first.negate || self.negate,
-            settings: self.settings.clone().into_iter().chain(first.settings.clone()).collect(),
+            settings: self
+                .settings
+                .clone()
+                .into_iter()
+                .chain(first.settings.clone())
+                .collect(),
         }
     }
 }
@@ -228,7 +233,10 @@ pub struct LinkRule {
 impl Mapping {
     /// The table that names nothing, so that everything is inferred.
     pub fn empty(format: &str) -> Self {
-        Self { format: format.to_owned(), ..Self::default() }
+        Self {
+            format: format.to_owned(),
+            ..Self::default()
+        }
     }
 
     /// What to do with an attribute that the rule does not name.
@@ -239,8 +247,9 @@ impl Mapping {
     /// Adds what was inferred under an earlier table, so that kept codes and added columns stay where they are.
     pub fn inherit_inferred(&mut self, earlier: &Self) {
         for rule in &mut self.tables {
-            let is_same =
-                |old: &&TableRule| old.table == rule.table && old.codes == rule.codes && old.kind == rule.kind;
+            let is_same = |old: &&TableRule| {
+                old.table == rule.table && old.codes == rule.codes && old.kind == rule.kind
+            };
             if let Some(old) = earlier.tables.iter().find(is_same) {
                 rule.inherit_geometry_name(old);
                 if rule.unmapped.unwrap_or(self.unmapped.attributes) == Unmapped::Add {
@@ -256,22 +265,45 @@ impl Mapping {
     /// Adds the chosen rules of an earlier table, for the tables that this one does not name.
     pub fn inherit(&mut self, earlier: &Self, chosen: impl Fn(&TableRule) -> bool) {
         let named: Vec<String> = self.tables.iter().map(|rule| rule.table.clone()).collect();
-        self.tables.extend(earlier.tables.iter().filter(|rule| chosen(rule) && !named.contains(&rule.table)).cloned());
+        self.tables.extend(
+            earlier
+                .tables
+                .iter()
+                .filter(|rule| chosen(rule) && !named.contains(&rule.table))
+                .cloned(),
+        );
     }
 }
 
 impl TableRule {
     /// Every column that the rule names.
     pub fn column_names(&self) -> impl Iterator<Item = String> {
-        let of_shapes = self.geometry.values().flat_map(|rule| rule.orientation.iter().chain(&rule.label));
-        let named = self.key.keys().chain(self.geometry.keys()).chain(self.set.keys()).chain(self.columns.keys());
-        let of_links = self.links.iter().map(|(column, rule)| rule.type_column_of(column));
-        named.chain(self.links.keys()).chain(of_shapes).cloned().chain(of_links)
+        let of_shapes = self
+            .geometry
+            .values()
+            .flat_map(|rule| rule.orientation.iter().chain(&rule.label));
+        let named = self
+            .key
+            .keys()
+            .chain(self.geometry.keys())
+            .chain(self.set.keys())
+            .chain(self.columns.keys());
+        let of_links = self
+            .links
+            .iter()
+            .map(|(column, rule)| rule.type_column_of(column));
+        named
+            .chain(self.links.keys())
+            .chain(of_shapes)
+            .cloned()
+            .chain(of_links)
     }
 }
 
 impl LinkRule {
     pub fn type_column_of(&self, column: &str) -> String {
-        self.type_column.clone().unwrap_or_else(|| format!("{column}_type"))
+        self.type_column
+            .clone()
+            .unwrap_or_else(|| format!("{column}_type"))
     }
 }

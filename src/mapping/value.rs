@@ -24,7 +24,10 @@ impl Converter {
 
     pub fn is_unlisted(&self, sent: &str) -> bool {
         let values = &self.rule.values;
-        !(values.is_empty() || sent.trim().is_empty() || values.contains_key(sent.trim()) || values.contains_key(sent))
+        !(values.is_empty()
+            || sent.trim().is_empty()
+            || values.contains_key(sent.trim())
+            || values.contains_key(sent))
     }
 
     /// What the column holds for a value of the file. Only plain text can be blank.
@@ -32,13 +35,19 @@ impl Converter {
         if self.is_unlisted(sent) && self.rule.unlisted == Unlisted::Refuse {
             return Err(Misfit::Unlisted);
         }
-        let listed = self.rule.values.get(sent).or_else(|| self.rule.values.get(sent.trim()));
+        let listed = self
+            .rule
+            .values
+            .get(sent)
+            .or_else(|| self.rule.values.get(sent.trim()));
         let text = listed.map_or(sent, String::as_str);
         if !self.is_plain() && text.trim().is_empty() {
             return Ok(None);
         }
         let value = match self.rule.factor.filter(|_| listed.is_none()) {
-            Some(factor) => real(text).and_then(|number| self.holds.parse(&rounded(number * factor))),
+            Some(factor) => {
+                real(text).and_then(|number| self.holds.parse(&rounded(number * factor)))
+            }
             None => self.holds.parse(text),
         };
         value.map(Some).ok_or(Misfit::NotOfType)
@@ -46,12 +55,18 @@ impl Converter {
 
     /// What the file says for a value of the column.
     pub fn write(&self, value: &Value, spelling: &Spelling) -> Text {
-        let is_listed = |(_, stored): &(&String, &String)| self.holds.parse(stored).is_some_and(|it| same(&it, value));
+        let is_listed = |(_, stored): &(&String, &String)| {
+            self.holds.parse(stored).is_some_and(|it| same(&it, value))
+        };
         if let Some((sent, _)) = self.rule.values.iter().find(is_listed) {
             return sent.into();
         }
         let text = value.spell(spelling);
-        match self.rule.factor.zip(self.rule.factor.and_then(|_| real(&text))) {
+        match self
+            .rule
+            .factor
+            .zip(self.rule.factor.and_then(|_| real(&text)))
+        {
             Some((factor, number)) => rounded(number / factor).into(),
             None => text,
         }
@@ -60,7 +75,10 @@ impl Converter {
     /// Whether a value of the file still gives what the column holds.
     pub fn agrees(&self, sent: Option<&Text>, stored: Option<&Text>) -> bool {
         match (sent.map_or(Ok(None), |sent| self.read(sent)), stored) {
-            (Ok(Some(value)), Some(stored)) => self.holds.parse(stored).is_some_and(|stored| same(&stored, &value)),
+            (Ok(Some(value)), Some(stored)) => self
+                .holds
+                .parse(stored)
+                .is_some_and(|stored| same(&stored, &value)),
             (read, stored) => read == Ok(None) && stored.is_none(),
         }
     }
@@ -69,7 +87,11 @@ impl Converter {
 /// A column with a fixed scale adds zeros.
 fn same(one: &Value, other: &Value) -> bool {
     fn significant(text: &str) -> &str {
-        if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.') } else { text }
+        if text.contains('.') {
+            text.trim_end_matches('0').trim_end_matches('.')
+        } else {
+            text
+        }
     }
     match (one, other) {
         (Value::Numeric(one), Value::Numeric(other)) => significant(one) == significant(other),
@@ -78,7 +100,11 @@ fn same(one: &Value, other: &Value) -> bool {
 }
 
 fn real(text: &str) -> Option<f64> {
-    if let Value::Real(number) = ValueType::Real.parse(text)? { Some(number) } else { None }
+    if let Value::Real(number) = ValueType::Real.parse(text)? {
+        Some(number)
+    } else {
+        None
+    }
 }
 
 /// To 15 digits, which drops the noise that a factor such as 0.1 leaves.

@@ -21,7 +21,12 @@ pub struct Arc {
 impl Arc {
     /// `None` for points in a straight line. Equal ends make a whole circle, as in PostGIS.
     pub fn through(start: Position, middle: Position, end: Position) -> Option<Self> {
-        let (bx, by, cx, cy) = (middle.x - start.x, middle.y - start.y, end.x - start.x, end.y - start.y);
+        let (bx, by, cx, cy) = (
+            middle.x - start.x,
+            middle.y - start.y,
+            end.x - start.x,
+            end.y - start.y,
+        );
         let (b2, c2, turn) = (bx * bx + by * by, cx * cx + cy * cy, bx * cy - by * cx);
         let whole = start.coincides(end) && b2 > 0.0;
         // Coordinates of seven digits carry rounding noise of about a nanometre.
@@ -32,7 +37,10 @@ impl Arc {
         let (dx, dy) = if whole {
             (bx / 2.0, by / 2.0)
         } else {
-            ((cy * b2 - by * c2) / (2.0 * turn), (bx * c2 - cx * b2) / (2.0 * turn))
+            (
+                (cy * b2 - by * c2) / (2.0 * turn),
+                (bx * c2 - cx * b2) / (2.0 * turn),
+            )
         };
         let from = (-dy).atan2(-dx);
         let anticlockwise = ((cy - dy).atan2(cx - dx) - from).rem_euclid(TAU);
@@ -41,14 +49,22 @@ impl Arc {
             (false, true) => anticlockwise,
             (false, false) => anticlockwise - TAU,
         };
-        let arc = Self { centre: Position::new(start.x + dx, start.y + dy), radius: dx.hypot(dy), start: from, sweep };
+        let arc = Self {
+            centre: Position::new(start.x + dx, start.y + dy),
+            radius: dx.hypot(dy),
+            start: from,
+            sweep,
+        };
         (arc.radius.is_finite() && sweep.is_finite()).then_some(arc)
     }
 
     /// The point at this share of the sweep.
     pub fn at(self, share: f64) -> Position {
         let (sin, cos) = (self.start + self.sweep * share).sin_cos();
-        Position::new(self.centre.x + self.radius * cos, self.centre.y + self.radius * sin)
+        Position::new(
+            self.centre.x + self.radius * cos,
+            self.centre.y + self.radius * sin,
+        )
     }
 
     /// The share of the sweep at which a point of the arc lies.
@@ -58,16 +74,26 @@ impl Arc {
     }
 }
 
-/// The middle of the arc of this radius between two points, or `None` if the radius cannot span them.
-/// A radius that is short by up to a centimetre, as rounding leaves it, makes a half circle.
-pub fn middle(start: Position, end: Position, radius: f64, clockwise: bool, major: bool) -> Option<Position> {
+/// The middle of the arc of this radius between two points, or `None` if the radius cannot span
+/// them. A radius that is short by up to a centimetre, as rounding leaves it, makes a half circle.
+pub fn middle(
+    start: Position,
+    end: Position,
+    radius: f64,
+    clockwise: bool,
+    major: bool,
+) -> Option<Position> {
     let half = start.distance(end) / 2.0;
     if half == 0.0 || radius <= 0.0 || radius < half - 0.01 {
         return None;
     }
     let radius = radius.max(half);
     let to_centre = ((radius - half) * (radius + half)).sqrt();
-    let bulge = if major { radius + to_centre } else { half * half / (radius + to_centre) };
+    let bulge = if major {
+        radius + to_centre
+    } else {
+        half * half / (radius + to_centre)
+    };
     let leftwards = if clockwise { bulge } else { -bulge } / (2.0 * half);
     let middle = Position {
         x: start.x.midpoint(end.x) - (end.y - start.y) * leftwards,
@@ -79,8 +105,21 @@ pub fn middle(start: Position, end: Position, radius: f64, clockwise: bool, majo
 
 /// A whole circle as two arcs, anticlockwise from its eastmost point.
 pub fn circle(centre: Position, radius: f64) -> Path {
-    let at = |dx: f64, dy: f64| Position { x: centre.x + dx * radius, y: centre.y + dy * radius, z: centre.z };
-    Path { points: vec![at(1.0, 0.0), at(0.0, 1.0), at(-1.0, 0.0), at(0.0, -1.0), at(1.0, 0.0)], arcs: vec![1, 3] }
+    let at = |dx: f64, dy: f64| Position {
+        x: centre.x + dx * radius,
+        y: centre.y + dy * radius,
+        z: centre.z,
+    };
+    Path {
+        points: vec![
+            at(1.0, 0.0),
+            at(0.0, 1.0),
+            at(-1.0, 0.0),
+            at(0.0, -1.0),
+            at(1.0, 0.0),
+        ],
+        arcs: vec![1, 3],
+    }
 }
 
 /// The path with each arc replaced by segments of at most a degree that stay within the tolerance.
@@ -104,19 +143,41 @@ pub fn stroked(path: &Path) -> Path {
     Path::straight(points)
 }
 
-fn stroke_between(arc: Arc, (from, start): (f64, Position), (to, end): (f64, Position), out: &mut Vec<Position>) {
+fn stroke_between(
+    arc: Arc,
+    (from, start): (f64, Position),
+    (to, end): (f64, Position),
+    out: &mut Vec<Position>,
+) {
     let step = (2.0 * (1.0 - (STROKE_TOLERANCE / arc.radius).min(1.0)).acos()).min(WIDEST_STEP);
-    let count = (arc.sweep.abs() * (to - from) / step).ceil().clamp(1.0, MOST_SEGMENTS);
-    for share in (1..).map(f64::from).take_while(|n| *n < count).map(|n| n / count) {
-        let z = start.z.zip(end.z).map(|(low, high)| low + (high - low) * share);
-        out.push(Position { z, ..arc.at(from + (to - from) * share) });
+    let count = (arc.sweep.abs() * (to - from) / step)
+        .ceil()
+        .clamp(1.0, MOST_SEGMENTS);
+    for share in (1..)
+        .map(f64::from)
+        .take_while(|n| *n < count)
+        .map(|n| n / count)
+    {
+        let z = start
+            .z
+            .zip(end.z)
+            .map(|(low, high)| low + (high - low) * share);
+        out.push(Position {
+            z,
+            ..arc.at(from + (to - from) * share)
+        });
     }
     out.push(end);
 }
 
 /// Replaces every arc of a geometry by straight segments.
 pub fn stroke(geometry: &mut Geometry) {
-    for path in geometry.parts.iter_mut().flat_map(Part::paths_mut).filter(|path| !path.arcs.is_empty()) {
+    for path in geometry
+        .parts
+        .iter_mut()
+        .flat_map(Part::paths_mut)
+        .filter(|path| !path.arcs.is_empty())
+    {
         *path = stroked(path);
     }
 }
@@ -127,10 +188,25 @@ mod tests {
 
     #[test]
     fn a_radius_gives_the_arc_that_was_asked_for() {
-        let (start, end) = (Position::new(7_480_000.0, 5_770_000.0), Position::new(7_480_010.0, 5_770_000.0));
-        for (clockwise, major, degrees) in [(true, false, -60.0), (true, true, -300.0), (false, false, 60.0)] {
-            let arc = Arc::through(start, middle(start, end, 10.0, clockwise, major).unwrap(), end).unwrap();
-            assert!((arc.radius - 10.0).abs() < 1e-6 && (arc.sweep.to_degrees() - degrees).abs() < 1e-6, "{arc:?}");
+        let (start, end) = (
+            Position::new(7_480_000.0, 5_770_000.0),
+            Position::new(7_480_010.0, 5_770_000.0),
+        );
+        for (clockwise, major, degrees) in [
+            (true, false, -60.0),
+            (true, true, -300.0),
+            (false, false, 60.0),
+        ] {
+            let arc = Arc::through(
+                start,
+                middle(start, end, 10.0, clockwise, major).unwrap(),
+                end,
+            )
+            .unwrap();
+            assert!(
+                (arc.radius - 10.0).abs() < 1e-6 && (arc.sweep.to_degrees() - degrees).abs() < 1e-6,
+                "{arc:?}"
+            );
         }
         assert_eq!(middle(start, end, 4.0, true, false), None);
     }
@@ -144,7 +220,14 @@ mod tests {
     #[test]
     fn a_stroked_circle_keeps_its_length() {
         let ring = stroked(&circle(Position::new(5.0, 5.0), 100.0));
-        let length: f64 = ring.points.windows(2).map(|pair| pair[0].distance(pair[1])).sum();
-        assert!(ring.is_closed() && (length - 100.0 * TAU).abs() < 0.005, "{length}");
+        let length: f64 = ring
+            .points
+            .windows(2)
+            .map(|pair| pair[0].distance(pair[1]))
+            .sum();
+        assert!(
+            ring.is_closed() && (length - 100.0 * TAU).abs() < 0.005,
+            "{length}"
+        );
     }
 }

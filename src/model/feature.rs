@@ -6,8 +6,8 @@ use smallvec::SmallVec;
 use super::{Dimension, Family, Geometry, Label, Text};
 
 /// What only one format understands. Its reader fills it, the database keeps it, and its own writer
-/// alone gets it back. People edit rows in between, so a writer uses it only where it still agrees with
-/// the rest of the feature. An ordinary feature has none.
+/// alone gets it back. People edit rows in between, so a writer uses it only where it still agrees
+/// with the rest of the feature. An ordinary feature has none.
 pub type Native = serde_json::Map<String, serde_json::Value>;
 
 /// One record: its identity, values, links and geometries.
@@ -36,7 +36,10 @@ pub struct Feature {
 
 impl Feature {
     pub fn new(class: impl Into<Text>) -> Self {
-        Self { class: class.into(), ..Self::default() }
+        Self {
+            class: class.into(),
+            ..Self::default()
+        }
     }
 
     /// The key as one text, with `|` between its parts.
@@ -44,13 +47,23 @@ impl Feature {
         match self.key.as_slice() {
             [] => None,
             [only] => Some(only.value.clone()),
-            parts => Some(parts.iter().map(|part| part.value.as_str()).collect::<Vec<_>>().join("|").into()),
+            parts => Some(
+                parts
+                    .iter()
+                    .map(|part| part.value.as_str())
+                    .collect::<Vec<_>>()
+                    .join("|")
+                    .into(),
+            ),
         }
     }
 
     /// How a problem names this feature: its class and key.
     pub fn name(&self) -> String {
-        self.id().map_or_else(|| self.class.to_string(), |id| format!("{} {id}", self.class))
+        self.id().map_or_else(
+            || self.class.to_string(),
+            |id| format!("{} {id}", self.class),
+        )
     }
 
     /// The kind that the first geometry suggests, for a feature that states none.
@@ -126,7 +139,10 @@ pub struct KeyPart {
 
 impl KeyPart {
     pub fn unnamed(value: impl Into<Text>) -> Self {
-        Self { name: Text::default(), value: value.into() }
+        Self {
+            name: Text::default(),
+            value: value.into(),
+        }
     }
 }
 
@@ -139,7 +155,10 @@ pub struct Attribute {
 
 impl Attribute {
     pub fn new(name: impl Into<Text>, value: impl Into<Text>) -> Self {
-        Self { name: name.into(), value: Some(value.into()) }
+        Self {
+            name: name.into(),
+            value: Some(value.into()),
+        }
     }
 }
 
@@ -153,7 +172,10 @@ pub struct Link {
 
 impl Link {
     pub fn new(name: impl Into<Text>, target: Target) -> Self {
-        Self { name: name.into(), target }
+        Self {
+            name: name.into(),
+            target,
+        }
     }
 }
 
@@ -185,7 +207,10 @@ pub struct Shape {
 
 impl Shape {
     pub fn new(geometry: Geometry) -> Self {
-        Self { geometry, ..Self::default() }
+        Self {
+            geometry,
+            ..Self::default()
+        }
     }
 }
 

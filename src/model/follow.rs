@@ -14,8 +14,9 @@ pub struct Move {
     pub to: Position,
 }
 
-/// The geometry after the moves, unless they change nothing. A vertex moves only if it is still where its
-/// point was: it may have come with the new position, or somebody may have moved it away on purpose.
+/// The geometry after the moves, unless they change nothing. A vertex moves only if it is still
+/// where its point was: it may have come with the new position, or somebody may have moved it away
+/// on purpose.
 pub fn with_moves(before: &Geometry, moves: &[Move]) -> Option<Geometry> {
     if moves.is_empty() {
         return None;
@@ -23,7 +24,10 @@ pub fn with_moves(before: &Geometry, moves: &[Move]) -> Option<Geometry> {
     let old: Vec<Position> = before.positions().copied().collect();
     let mut new = old.clone();
     for step in moves {
-        let is_at = |vertex: usize, place: Position| old.get(vertex).is_some_and(|it| it.distance(place) <= TOLERANCE);
+        let is_at = |vertex: usize, place: Position| {
+            old.get(vertex)
+                .is_some_and(|it| it.distance(place) <= TOLERANCE)
+        };
         let vertex = if is_at(step.vertex, step.from) {
             Some(step.vertex)
         } else if is_at(step.vertex, step.to) {
@@ -34,15 +38,21 @@ pub fn with_moves(before: &Geometry, moves: &[Move]) -> Option<Geometry> {
         };
         if let Some(vertex) = vertex {
             let height = old[vertex].z.map(|own| step.to.z.unwrap_or(own));
-            new[vertex] = Position { z: height, ..step.to };
+            new[vertex] = Position {
+                z: height,
+                ..step.to
+            };
         }
     }
     let mut after = before.clone();
     for (vertex, position) in after.positions_mut().zip(new) {
         *vertex = position;
     }
-    for (path, before) in
-        after.parts.iter_mut().flat_map(Part::paths_mut).zip(before.parts.iter().flat_map(Part::paths))
+    for (path, before) in after
+        .parts
+        .iter_mut()
+        .flat_map(Part::paths_mut)
+        .zip(before.parts.iter().flat_map(Part::paths))
     {
         keep_closed(path, before);
         keep_radii(path, before);

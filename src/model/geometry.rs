@@ -30,18 +30,24 @@ impl Position {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Path {
     pub points: Vec<Position>,
-    /// The points that are the middle of an arc, ascending: `i` means an arc through `i - 1`, `i` and
-    /// `i + 1`. So none is first or last, and no two are neighbours.
+    /// The points that are the middle of an arc, ascending: `i` means an arc through `i - 1`, `i`
+    /// and `i + 1`. So none is first or last, and no two are neighbours.
     pub arcs: Vec<usize>,
 }
 
 impl Path {
     pub fn straight(points: Vec<Position>) -> Self {
-        Self { points, arcs: Vec::new() }
+        Self {
+            points,
+            arcs: Vec::new(),
+        }
     }
 
     pub fn is_closed(&self) -> bool {
-        self.points.first().zip(self.points.last()).is_some_and(|(first, last)| first.coincides(*last))
+        self.points
+            .first()
+            .zip(self.points.last())
+            .is_some_and(|(first, last)| first.coincides(*last))
     }
 
     /// The path in pieces that share their ends: `(true, three points)` for an arc, and
@@ -72,7 +78,8 @@ pub enum Part {
     Point(Position),
     /// At least two points.
     Line(Path),
-    /// The outer ring, then its holes. Each is closed, height included, and has at least four points.
+    /// The outer ring, then its holes. Each is closed, height included, and has at least four
+    /// points.
     Area(Vec<Path>),
 }
 
@@ -102,8 +109,14 @@ impl Part {
     }
 
     pub fn positions(&self) -> impl Iterator<Item = &Position> {
-        let point = if let Self::Point(position) = self { Some(position) } else { None };
-        point.into_iter().chain(self.paths().iter().flat_map(|path| &path.points))
+        let point = if let Self::Point(position) = self {
+            Some(position)
+        } else {
+            None
+        };
+        point
+            .into_iter()
+            .chain(self.paths().iter().flat_map(|path| &path.points))
     }
 
     fn positions_mut(&mut self) -> impl Iterator<Item = &mut Position> {
@@ -111,7 +124,9 @@ impl Part {
             Self::Point(position) => (Some(position), &mut [][..]),
             other => (None, other.paths_mut()),
         };
-        point.into_iter().chain(paths.iter_mut().flat_map(|path| &mut path.points))
+        point
+            .into_iter()
+            .chain(paths.iter_mut().flat_map(|path| &mut path.points))
     }
 }
 
@@ -140,7 +155,10 @@ impl Geometry {
     }
 
     pub fn has_arcs(&self) -> bool {
-        self.parts.iter().flat_map(Part::paths).any(|path| !path.arcs.is_empty())
+        self.parts
+            .iter()
+            .flat_map(Part::paths)
+            .any(|path| !path.arcs.is_empty())
     }
 
     pub fn has_heights(&self) -> bool {
@@ -151,19 +169,28 @@ impl Geometry {
     pub fn column_type(&self) -> Option<GeometryType> {
         let family = self.family()?;
         let multiple = family != Family::Point || self.parts.len() > 1;
-        Some(GeometryType { family, multiple, curved: self.has_arcs(), heights: self.has_heights() })
+        Some(GeometryType {
+            family,
+            multiple,
+            curved: self.has_arcs(),
+            heights: self.has_heights(),
+        })
     }
 }
 
 impl From<Part> for Geometry {
     fn from(part: Part) -> Self {
-        Self { parts: SmallVec::from_buf([part]) }
+        Self {
+            parts: SmallVec::from_buf([part]),
+        }
     }
 }
 
 impl FromIterator<Part> for Geometry {
     fn from_iter<I: IntoIterator<Item = Part>>(parts: I) -> Self {
-        Self { parts: parts.into_iter().collect() }
+        Self {
+            parts: parts.into_iter().collect(),
+        }
     }
 }
 
@@ -192,7 +219,12 @@ pub struct GeometryType {
 }
 
 impl GeometryType {
-    pub const POINT: Self = Self { family: Family::Point, multiple: false, curved: false, heights: false };
+    pub const POINT: Self = Self {
+        family: Family::Point,
+        multiple: false,
+        curved: false,
+        heights: false,
+    };
 
     /// The narrowest type that holds both.
     pub fn widened(self, other: Self) -> Self {
@@ -234,11 +266,19 @@ pub struct Extent {
 
 impl Extent {
     pub fn at(position: Position) -> Self {
-        Self { west: position.x, south: position.y, east: position.x, north: position.y }
+        Self {
+            west: position.x,
+            south: position.y,
+            east: position.x,
+            north: position.y,
+        }
     }
 
     pub fn of<'a>(positions: impl IntoIterator<Item = &'a Position>) -> Option<Self> {
-        positions.into_iter().map(|position| Self::at(*position)).reduce(Self::union)
+        positions
+            .into_iter()
+            .map(|position| Self::at(*position))
+            .reduce(Self::union)
     }
 
     pub fn union(self, other: Self) -> Self {
@@ -261,6 +301,7 @@ impl Extent {
     }
 
     pub fn contains(self, position: Position) -> bool {
-        (self.west..=self.east).contains(&position.x) && (self.south..=self.north).contains(&position.y)
+        (self.west..=self.east).contains(&position.x)
+            && (self.south..=self.north).contains(&position.y)
     }
 }

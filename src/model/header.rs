@@ -17,8 +17,8 @@ pub struct Header {
     pub purpose: Purpose,
     /// Header values by their name in the file, for summaries and for naming a source.
     pub fields: BTreeMap<String, String>,
-    /// From a reader, the classes that the file or its specification declares. To a writer, every class
-    /// that may follow.
+    /// From a reader, the classes that the file or its specification declares. To a writer, every
+    /// class that may follow.
     pub classes: Vec<Class>,
     /// Kept with the delivery, and handed to the same format's writer.
     pub native: Native,
@@ -66,7 +66,10 @@ pub struct Class {
 
 impl Class {
     pub fn new(name: impl Into<Text>) -> Self {
-        Self { name: name.into(), ..Self::default() }
+        Self {
+            name: name.into(),
+            ..Self::default()
+        }
     }
 }
 

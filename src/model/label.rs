@@ -26,7 +26,11 @@ pub struct Label {
 
 impl Label {
     pub fn new(text: impl Into<String>, position: Position) -> Self {
-        Self { text: text.into(), position, ..Self::default() }
+        Self {
+            text: text.into(),
+            position,
+            ..Self::default()
+        }
     }
 }
 
@@ -54,8 +58,8 @@ pub enum Vertical {
     Bottom,
 }
 
-/// A dimension. Its points are a line of the geometry: the first ends the extension line, and the others
-/// are measured, so `n` points have `n - 2` segments.
+/// A dimension. Its points are a line of the geometry: the first ends the extension line, and the
+/// others are measured, so `n` points have `n - 2` segments.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Dimension {

@@ -16,7 +16,9 @@ pub(crate) mod validity;
 mod value;
 pub(crate) mod wkb;
 
-pub use feature::{Attribute, Change, Feature, KeyPart, Kind, Link, Native, PointRef, Shape, Target};
+pub use feature::{
+    Attribute, Change, Feature, KeyPart, Kind, Link, Native, PointRef, Shape, Target,
+};
 pub use geometry::{Extent, Family, Geometry, GeometryType, Part, Path, Position};
 pub use header::{Class, Crs, Field, FieldType, Header, Purpose, ShapeField};
 pub use label::{Alignment, Dimension, DimensionSegment, Horizontal, Label, Vertical};

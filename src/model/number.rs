@@ -9,11 +9,18 @@ pub fn parse(text: &str) -> Option<f64> {
         .filter(|number| number.is_finite())
 }
 
-/// Up to 15 digits are exact in floating point, as is a small power of ten, so one division rounds rightly.
+/// Up to 15 digits are exact in floating point, as is a small power of ten, so one division rounds
+/// rightly.
 #[inline]
 fn plain_decimal(text: &[u8]) -> Option<f64> {
-    const TENS: [f64; 15] = [1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
-    let (sign, unsigned) = if let [b'-', rest @ ..] = text { (-1.0, rest) } else { (1.0, text) };
+    const TENS: [f64; 15] = [
+        1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14,
+    ];
+    let (sign, unsigned) = if let [b'-', rest @ ..] = text {
+        (-1.0, rest)
+    } else {
+        (1.0, text)
+    };
     if unsigned.len() > TENS.len() || !unsigned.first()?.is_ascii_digit() {
         return None;
     }
@@ -43,11 +50,15 @@ pub fn print(out: &mut String, number: f64) {
 }
 
 /// Surveyed coordinates are whole millimetres, which print several times faster as integers.
-#[allow(clippy::cast_possible_truncation, reason = "the result is checked against the number")]
+#[allow(
+    clippy::cast_possible_truncation,
+    reason = "the result is checked against the number"
+)]
 fn in_thousandths(number: f64) -> Option<i64> {
     let thousandths = (number * 1000.0 + 0.5_f64.copysign(number)) as i64;
     // Up to 15 digits, no other decimal is the same number.
-    (thousandths != 0 && number.abs() < 1e12 && thousandths as f64 / 1000.0 == number).then_some(thousandths)
+    (thousandths != 0 && number.abs() < 1e12 && thousandths as f64 / 1000.0 == number)
+        .then_some(thousandths)
 }
 
 fn print_thousandths(out: &mut String, thousandths: i64) {
@@ -74,9 +85,15 @@ pub fn to_text(number: f64) -> String {
 /// The roundest number near `estimate` that `fits`, or else `estimate`. It undoes a change of unit
 /// without the noise of floating point: 100 grads come back as 100, not as 100.00000000000001.
 pub fn roundest(estimate: f64, fits: impl Fn(f64) -> bool) -> f64 {
-    let rounded = (0..=15).map(|decimals| 10_f64.powi(decimals)).map(|scale| (estimate * scale).round() / scale);
+    let rounded = (0..=15)
+        .map(|decimals| 10_f64.powi(decimals))
+        .map(|scale| (estimate * scale).round() / scale);
     let neighbours = [estimate, estimate.next_up(), estimate.next_down()];
-    rounded.chain(neighbours).find(|candidate| fits(*candidate)).unwrap_or(estimate) + 0.0
+    rounded
+        .chain(neighbours)
+        .find(|candidate| fits(*candidate))
+        .unwrap_or(estimate)
+        + 0.0
 }
 
 /// Degrees in `[0, 360)`, rounded to a billionth so that a change of unit and back gives the same.
@@ -91,19 +108,29 @@ mod tests {
 
     #[test]
     fn only_finite_numbers_are_read() {
-        assert_eq!([" 1.5 ", "1,5", "+2", "8.173E6"].map(parse), [Some(1.5), Some(1.5), Some(2.0), Some(8_173_000.0)]);
-        assert_eq!(["", "nan", "inf", "1e999", "1,2,3", "1.2,3", "5m"].map(parse), [None; 7]);
+        assert_eq!(
+            [" 1.5 ", "1,5", "+2", "8.173E6"].map(parse),
+            [Some(1.5), Some(1.5), Some(2.0), Some(8_173_000.0)]
+        );
+        assert_eq!(
+            ["", "nan", "inf", "1e999", "1,2,3", "1.2,3", "5m"].map(parse),
+            [None; 7]
+        );
     }
 
     #[test]
     fn numbers_are_printed_plainly() {
-        assert_eq!([7.0, -0.25, 1e-7, 1e17].map(to_text), ["7", "-0.25", "0.0000001", "100000000000000000"]);
+        assert_eq!(
+            [7.0, -0.25, 1e-7, 1e17].map(to_text),
+            ["7", "-0.25", "0.0000001", "100000000000000000"]
+        );
     }
 
     #[test]
     fn millimetres_are_printed_and_read_as_any_number_is() {
-        for thousandths in
-            (-3000..3000_i64).chain((0..3000).map(|n| 7_480_000_000 + 37 * n)).chain([999_999_999_999_999])
+        for thousandths in (-3000..3000_i64)
+            .chain((0..3000).map(|n| 7_480_000_000 + 37 * n))
+            .chain([999_999_999_999_999])
         {
             let number = thousandths as f64 / 1000.0;
             for number in [number, number.next_up()] {
@@ -116,6 +143,11 @@ mod tests {
     #[test]
     fn a_change_of_unit_is_undone_exactly() {
         let degrees = normal_angle(0.24797_f64.to_degrees());
-        assert_eq!(roundest(degrees.to_radians(), |radians| normal_angle(radians.to_degrees()) == degrees), 0.24797);
+        assert_eq!(
+            roundest(degrees.to_radians(), |radians| normal_angle(
+                radians.to_degrees()
+            ) == degrees),
+            0.24797
+        );
     }
 }

@@ -43,7 +43,11 @@ fn shortened(mut text: String) -> String {
 }
 
 impl Problem {
-    pub fn error(code: &'static str, message: impl Into<String>, remedy: impl Into<String>) -> Self {
+    pub fn error(
+        code: &'static str,
+        message: impl Into<String>,
+        remedy: impl Into<String>,
+    ) -> Self {
         Self {
             severity: Severity::Error,
             code: code.into(),
@@ -56,26 +60,42 @@ impl Problem {
         }
     }
 
-    pub fn warning(code: &'static str, message: impl Into<String>, remedy: impl Into<String>) -> Self {
-        Self { severity: Severity::Warning, ..Self::error(code, message, remedy) }
+    pub fn warning(
+        code: &'static str,
+        message: impl Into<String>,
+        remedy: impl Into<String>,
+    ) -> Self {
+        Self {
+            severity: Severity::Warning,
+            ..Self::error(code, message, remedy)
+        }
     }
 
     /// Line 0 stands for none.
     pub fn at(self, line: u64) -> Self {
-        Self { line: Some(line).filter(|line| *line > 0), ..self }
+        Self {
+            line: Some(line).filter(|line| *line > 0),
+            ..self
+        }
     }
 
     pub fn of(self, feature: impl Into<String>) -> Self {
-        Self { feature: Some(shortened(feature.into())), ..self }
+        Self {
+            feature: Some(shortened(feature.into())),
+            ..self
+        }
     }
 
     pub fn with_value(self, value: impl Into<String>) -> Self {
-        Self { value: Some(shortened(value.into())), ..self }
+        Self {
+            value: Some(shortened(value.into())),
+            ..self
+        }
     }
 }
 
-/// All the problems of a file: counted in full, and listed up to a cap for each code, so that a flood of
-/// one never hides another.
+/// All the problems of a file: counted in full, and listed up to a cap for each code, so that a
+/// flood of one never hides another.
 #[derive(Debug, Clone, Default)]
 pub struct Problems {
     listed: Vec<Problem>,
@@ -86,7 +106,10 @@ impl Problems {
     pub const LISTED_PER_CODE: u64 = 100;
 
     pub fn push(&mut self, problem: Problem) {
-        let count = self.counts.entry((problem.severity, problem.code.clone())).or_default();
+        let count = self
+            .counts
+            .entry((problem.severity, problem.code.clone()))
+            .or_default();
         *count += 1;
         if *count <= Self::LISTED_PER_CODE {
             self.listed.push(problem);
@@ -95,13 +118,19 @@ impl Problems {
 
     /// Counts `more` problems like this one without listing them.
     pub fn count_more(&mut self, like: &Problem, more: u64) {
-        *self.counts.entry((like.severity, like.code.clone())).or_default() += more;
+        *self
+            .counts
+            .entry((like.severity, like.code.clone()))
+            .or_default() += more;
     }
 
     /// Takes over other problems, marking them as found in an archive's `member`.
     pub fn absorb(&mut self, mut other: Self, member: Option<&str>) {
         for mut problem in other.listed {
-            if let Some(count) = other.counts.get_mut(&(problem.severity, problem.code.clone())) {
+            if let Some(count) = other
+                .counts
+                .get_mut(&(problem.severity, problem.code.clone()))
+            {
                 *count -= 1;
             }
             problem.file = problem.file.or_else(|| member.map(str::to_owned));
@@ -113,7 +142,11 @@ impl Problems {
     }
 
     pub fn count(&self, severity: Severity) -> u64 {
-        self.counts.iter().filter(|((of, _), _)| *of == severity).map(|(_, count)| count).sum()
+        self.counts
+            .iter()
+            .filter(|((of, _), _)| *of == severity)
+            .map(|(_, count)| count)
+            .sum()
     }
 
     pub fn has_errors(&self) -> bool {
@@ -121,7 +154,9 @@ impl Problems {
     }
 
     pub fn counts_by_code(&self) -> impl Iterator<Item = (&str, u64)> {
-        self.counts.iter().map(|((_, code), count)| (code.as_ref(), *count))
+        self.counts
+            .iter()
+            .map(|((_, code), count)| (code.as_ref(), *count))
     }
 
     pub fn listed(&self) -> &[Problem] {

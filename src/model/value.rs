@@ -7,7 +7,9 @@ use serde::{Deserialize, Serialize};
 
 use super::Text;
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize, schemars::JsonSchema)]
+#[derive(
+    Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize, schemars::JsonSchema,
+)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum ValueType {
@@ -54,7 +56,11 @@ pub struct Spelling {
 }
 
 impl Spelling {
-    pub const ISO: Self = Self { date: "YYYY-MM-DD", before_time: "T", no_and_yes: ["false", "true"] };
+    pub const ISO: Self = Self {
+        date: "YYYY-MM-DD",
+        before_time: "T",
+        no_and_yes: ["false", "true"],
+    };
 }
 
 impl ValueType {
@@ -76,11 +82,21 @@ impl ValueType {
         let trimmed = text.trim();
         match self {
             Self::Text => Some(Value::Text(text.into())),
-            Self::Integer => trimmed.parse().ok().or_else(|| whole(&decimal(trimmed)?)).map(Value::Integer),
+            Self::Integer => trimmed
+                .parse()
+                .ok()
+                .or_else(|| whole(&decimal(trimmed)?))
+                .map(Value::Integer),
             Self::Numeric => decimal(trimmed).map(Value::Numeric),
-            Self::Real => decimal(trimmed)?.parse().ok().filter(|real: &f64| real.is_finite()).map(Value::Real),
+            Self::Real => decimal(trimmed)?
+                .parse()
+                .ok()
+                .filter(|real: &f64| real.is_finite())
+                .map(Value::Real),
             Self::Boolean => boolean(trimmed).map(Value::Boolean),
-            Self::Date => timestamp(trimmed).filter(|at| at.time() == Time::MIN).map(|at| Value::Date(at.date())),
+            Self::Date => timestamp(trimmed)
+                .filter(|at| at.time() == Time::MIN)
+                .map(|at| Value::Date(at.date())),
             Self::Time => time(trimmed).map(Value::Time),
             Self::Timestamp => timestamp(trimmed).map(Value::Timestamp),
         }
@@ -129,12 +145,20 @@ fn spell_date(out: &mut Text, date: Date, spelling: &Spelling) {
 }
 
 fn spell_time(out: &mut Text, time: Time) {
-    for (separator, part) in [("", time.hour()), (":", time.minute()), (":", time.second())] {
+    for (separator, part) in [
+        ("", time.hour()),
+        (":", time.minute()),
+        (":", time.second()),
+    ] {
         out.push_str(separator);
         push_padded(out, part.into(), 2);
     }
     if time.subsec_nanosecond() > 0 {
-        let _ = write!(out, ".{}", format!("{:09}", time.subsec_nanosecond()).trim_end_matches('0'));
+        let _ = write!(
+            out,
+            ".{}",
+            format!("{:09}", time.subsec_nanosecond()).trim_end_matches('0')
+        );
     }
 }
 
@@ -144,7 +168,10 @@ fn all_digits(text: &str) -> bool {
 
 fn whole(decimal: &str) -> Option<i64> {
     let (integer, fraction) = decimal.split_once('.').unwrap_or((decimal, ""));
-    fraction.bytes().all(|digit| digit == b'0').then(|| integer.parse().ok())?
+    fraction
+        .bytes()
+        .all(|digit| digit == b'0')
+        .then(|| integer.parse().ok())?
 }
 
 /// In all the formats' countries a comma is decimal, and only a blank groups thousands.
@@ -165,7 +192,10 @@ fn decimal(text: &str) -> Option<Text> {
     }
     let point = isize::try_from(digits.len()).ok()? + isize::from(exponent);
     digits.push_str(fraction);
-    if digits.is_empty() || !all_digits(&digits) || digits.len().max(point.unsigned_abs()) > MOST_DIGITS {
+    if digits.is_empty()
+        || !all_digits(&digits)
+        || digits.len().max(point.unsigned_abs()) > MOST_DIGITS
+    {
         return None;
     }
     if point < 0 {
@@ -207,20 +237,30 @@ fn take_date(text: &mut &str) -> Option<Date> {
     let (year, month, day) = if width == 8 {
         (first / 10_000, first / 100 % 100, first % 100)
     } else {
-        let separator = text.chars().next().filter(|letter| matches!(letter, '.' | '-' | '/'))?;
+        let separator = text
+            .chars()
+            .next()
+            .filter(|letter| matches!(letter, '.' | '-' | '/'))?;
         *text = text.strip_prefix(separator)?.trim_start();
         let (second, _) = take_digits(text)?;
         *text = text.strip_prefix(separator)?.trim_start();
         let (third, last_width) = take_digits(text)?;
         match (width, last_width) {
             (4, 1 | 2) => (first, second, third),
-            (1 | 2, 4) if separator != '/' || first > 12 || first == second => (third, second, first),
+            (1 | 2, 4) if separator != '/' || first > 12 || first == second => {
+                (third, second, first)
+            }
             // With slashes the month may come first, so only an impossible month settles the order.
             (1 | 2, 4) if second > 12 => (third, first, second),
             _ => return None,
         }
     };
-    Date::new(year.try_into().ok().filter(|year| *year > 0)?, month.try_into().ok()?, day.try_into().ok()?).ok()
+    Date::new(
+        year.try_into().ok().filter(|year| *year > 0)?,
+        month.try_into().ok()?,
+        day.try_into().ok()?,
+    )
+    .ok()
 }
 
 fn time(mut text: &str) -> Option<Time> {
@@ -238,13 +278,22 @@ fn time(mut text: &str) -> Option<Time> {
             nanoseconds = fraction * 10_i32.pow(9 - u32::try_from(width).ok()?) / 1000 * 1000;
         }
     }
-    let time = Time::new(hour.try_into().ok()?, minute.try_into().ok()?, second.try_into().ok()?, nanoseconds);
+    let time = Time::new(
+        hour.try_into().ok()?,
+        minute.try_into().ok()?,
+        second.try_into().ok()?,
+        nanoseconds,
+    );
     time.ok().filter(|_| text.is_empty())
 }
 
 fn timestamp(mut text: &str) -> Option<DateTime> {
     let date = take_date(&mut text)?;
-    let time = if text.is_empty() { Time::MIN } else { time(text.strip_prefix([' ', 'T', '-'])?.trim_start())? };
+    let time = if text.is_empty() {
+        Time::MIN
+    } else {
+        time(text.strip_prefix([' ', 'T', '-'])?.trim_start())?
+    };
     Some(date.to_datetime(time))
 }
 
@@ -279,11 +328,26 @@ mod tests {
             (Date, "2005.02.30", None),
             (Date, "2005-10-28 12:00:00", None),
             (Time, "7:05", Some("07:05:00")),
-            (Timestamp, "2013.12.12-11:27:04.00000", Some("2013-12-12T11:27:04")),
-            (Timestamp, "2013-12-12T11:27:04.25", Some("2013-12-12T11:27:04.25")),
+            (
+                Timestamp,
+                "2013.12.12-11:27:04.00000",
+                Some("2013-12-12T11:27:04"),
+            ),
+            (
+                Timestamp,
+                "2013-12-12T11:27:04.25",
+                Some("2013-12-12T11:27:04.25"),
+            ),
             (Timestamp, "2013-12-12", Some("2013-12-12T00:00:00")),
         ] {
-            assert_eq!(holds.parse(text).map(|value| value.spell(&Spelling::ISO)).as_deref(), want, "{text}");
+            assert_eq!(
+                holds
+                    .parse(text)
+                    .map(|value| value.spell(&Spelling::ISO))
+                    .as_deref(),
+                want,
+                "{text}"
+            );
         }
     }
 }

@@ -6,7 +6,8 @@ use geozero::{CoordDimensions, GeomProcessor, GeozeroGeometry};
 
 use super::{Family, Geometry, GeometryType, Part, Path, Position};
 
-/// A geometry as a value of one column type, which must be wide enough for it. A missing height is 0.
+/// A geometry as a value of one column type, which must be wide enough for it. A missing height is
+/// 0.
 #[derive(Clone, Copy)]
 pub struct Typed<'a> {
     pub geometry: &'a Geometry,
@@ -16,22 +17,45 @@ pub struct Typed<'a> {
 impl Typed<'_> {
     pub fn write_ewkb(self, srid: i32, out: &mut Vec<u8>) -> Result<()> {
         let srid = Some(srid).filter(|srid| *srid != 0);
-        self.process_geom(&mut WkbWriter::with_opts(out, WkbDialect::Ewkb, self.dims(), srid, Vec::new()))
+        self.process_geom(&mut WkbWriter::with_opts(
+            out,
+            WkbDialect::Ewkb,
+            self.dims(),
+            srid,
+            Vec::new(),
+        ))
     }
 
     fn position(self, out: &mut impl GeomProcessor, at: Position, index: usize) -> Result<()> {
         if self.holds.heights {
-            out.coordinate(at.x, at.y, Some(at.z.unwrap_or(0.0)), None, None, None, index)
+            out.coordinate(
+                at.x,
+                at.y,
+                Some(at.z.unwrap_or(0.0)),
+                None,
+                None,
+                None,
+                index,
+            )
         } else {
             out.xy(at.x, at.y, index)
         }
     }
 
     fn positions(self, out: &mut impl GeomProcessor, points: &[Position]) -> Result<()> {
-        points.iter().enumerate().try_for_each(|(index, at)| self.position(out, *at, index))
+        points
+            .iter()
+            .enumerate()
+            .try_for_each(|(index, at)| self.position(out, *at, index))
     }
 
-    fn line(self, out: &mut impl GeomProcessor, points: &[Position], tagged: bool, index: usize) -> Result<()> {
+    fn line(
+        self,
+        out: &mut impl GeomProcessor,
+        points: &[Position],
+        tagged: bool,
+        index: usize,
+    ) -> Result<()> {
         out.linestring_begin(tagged, points.len(), index)?;
         self.positions(out, points)?;
         out.linestring_end(tagged, index)
@@ -52,11 +76,27 @@ impl Typed<'_> {
         out.compoundcurve_end(index)
     }
 
-    fn path(self, out: &mut impl GeomProcessor, path: &Path, tagged: bool, index: usize) -> Result<()> {
-        if path.arcs.is_empty() { self.line(out, &path.points, tagged, index) } else { self.compound(out, path, index) }
+    fn path(
+        self,
+        out: &mut impl GeomProcessor,
+        path: &Path,
+        tagged: bool,
+        index: usize,
+    ) -> Result<()> {
+        if path.arcs.is_empty() {
+            self.line(out, &path.points, tagged, index)
+        } else {
+            self.compound(out, path, index)
+        }
     }
 
-    fn part(self, out: &mut impl GeomProcessor, part: &Part, tagged: bool, index: usize) -> Result<()> {
+    fn part(
+        self,
+        out: &mut impl GeomProcessor,
+        part: &Part,
+        tagged: bool,
+        index: usize,
+    ) -> Result<()> {
         let must_be_curved = self.holds.curved && !self.holds.multiple;
         match part {
             Part::Point(at) => {
@@ -66,27 +106,43 @@ impl Typed<'_> {
             }
             Part::Line(path) if must_be_curved => self.compound(out, path, index),
             Part::Line(path) => self.path(out, path, tagged, index),
-            Part::Area(rings) if must_be_curved || rings.iter().any(|ring| !ring.arcs.is_empty()) => {
+            Part::Area(rings)
+                if must_be_curved || rings.iter().any(|ring| !ring.arcs.is_empty()) =>
+            {
                 out.curvepolygon_begin(rings.len(), index)?;
-                rings.iter().enumerate().try_for_each(|(index, ring)| self.path(out, ring, false, index))?;
+                rings
+                    .iter()
+                    .enumerate()
+                    .try_for_each(|(index, ring)| self.path(out, ring, false, index))?;
                 out.curvepolygon_end(index)
             }
             Part::Area(rings) => {
                 out.polygon_begin(tagged, rings.len(), index)?;
-                rings.iter().enumerate().try_for_each(|(index, ring)| self.line(out, &ring.points, false, index))?;
+                rings
+                    .iter()
+                    .enumerate()
+                    .try_for_each(|(index, ring)| self.line(out, &ring.points, false, index))?;
                 out.polygon_end(tagged, index)
             }
         }
     }
 
     fn parts(self, out: &mut impl GeomProcessor, tagged: bool) -> Result<()> {
-        self.geometry.parts.iter().enumerate().try_for_each(|(index, part)| self.part(out, part, tagged, index))
+        self.geometry
+            .parts
+            .iter()
+            .enumerate()
+            .try_for_each(|(index, part)| self.part(out, part, tagged, index))
     }
 }
 
 impl GeozeroGeometry for Typed<'_> {
     fn dims(&self) -> CoordDimensions {
-        if self.holds.heights { CoordDimensions::xyz() } else { CoordDimensions::xy() }
+        if self.holds.heights {
+            CoordDimensions::xyz()
+        } else {
+            CoordDimensions::xy()
+        }
     }
 
     fn process_geom<P: GeomProcessor>(&self, out: &mut P) -> Result<()> {
@@ -99,7 +155,10 @@ impl GeozeroGeometry for Typed<'_> {
             (_, false, _) if count == 1 => self.parts(out, true),
             (Family::Point, ..) => {
                 out.multipoint_begin(count, 0)?;
-                self.geometry.positions().enumerate().try_for_each(|(index, at)| self.position(out, *at, index))?;
+                self.geometry
+                    .positions()
+                    .enumerate()
+                    .try_for_each(|(index, at)| self.position(out, *at, index))?;
                 out.multipoint_end(0)
             }
             (Family::Line, _, false) => {
@@ -167,7 +226,12 @@ impl Builder {
     }
 
     fn end_area(&mut self) {
-        self.geometry.parts.extend(self.rings.take().filter(|rings| !rings.is_empty()).map(Part::Area));
+        self.geometry.parts.extend(
+            self.rings
+                .take()
+                .filter(|rings| !rings.is_empty())
+                .map(Part::Area),
+        );
     }
 }
 
@@ -190,7 +254,11 @@ impl GeomProcessor for Builder {
         _: Option<u64>,
         index: usize,
     ) -> Result<()> {
-        let position = Position { x, y, z: z.filter(|z| z.is_finite()) };
+        let position = Position {
+            x,
+            y,
+            z: z.filter(|z| z.is_finite()),
+        };
         match &mut self.path {
             // This is how WKB spells an empty point.
             None if x.is_nan() && y.is_nan() => {}

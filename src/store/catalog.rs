@@ -30,11 +30,15 @@ pub struct Relation {
 }
 
 #[derive(Debug, Clone, PartialEq)]
-#[allow(clippy::struct_excessive_bools, reason = "independent facts from the catalogue")]
+#[allow(
+    clippy::struct_excessive_bools,
+    reason = "independent facts from the catalogue"
+)]
 pub(super) struct SqlColumn {
     pub name: String,
     pub holds: Holds,
-    /// What a value is cast to. It has no length, since a cast would cut a text that an insert refuses.
+    /// What a value is cast to. It has no length, since a cast would cut a text that an insert
+    /// refuses.
     pub cast: String,
     /// The type has no equality, or none that tells all values apart.
     pub compare_as_text: bool,
@@ -54,23 +58,37 @@ pub fn relations(tx: &mut Tx<'_>, schema: &str) -> Result<Vec<Relation>> {
 
 /// A table that this transaction has created or altered.
 pub fn reload(tx: &mut Tx<'_>, schema: &str, table: &str) -> Result<Relation> {
-    load(tx, schema, Some(table))?.pop().ok_or_else(|| Failure::Fault(format!("table {table} has just been dropped")))
+    load(tx, schema, Some(table))?
+        .pop()
+        .ok_or_else(|| Failure::Fault(format!("table {table} has just been dropped")))
 }
 
 fn load(tx: &mut Tx<'_>, schema: &str, only: Option<&str>) -> Result<Vec<Relation>> {
     let only = only.map_or_else(|| "null".to_owned(), |name| Literal(name).to_string());
-    let rows = tx.query_typed(&format!("execute geobridge_catalog({}, {only})", Literal(schema)), &[])?;
-    let same_table =
-        |one: &postgres::Row, other: &postgres::Row| one.get::<_, i64>("oid") == other.get::<_, i64>("oid");
-    Ok(rows.chunk_by(same_table).map(|rows| relation(schema, rows)).collect())
+    let rows = tx.query_typed(
+        &format!("execute geobridge_catalog({}, {only})", Literal(schema)),
+        &[],
+    )?;
+    let same_table = |one: &postgres::Row, other: &postgres::Row| {
+        one.get::<_, i64>("oid") == other.get::<_, i64>("oid")
+    };
+    Ok(rows
+        .chunk_by(same_table)
+        .map(|rows| relation(schema, rows))
+        .collect())
 }
 
 pub fn find<'a>(relations: &'a [Relation], name: &str) -> Option<&'a Relation> {
-    relations.iter().find(|relation| relation.table.name == name)
+    relations
+        .iter()
+        .find(|relation| relation.table.name == name)
 }
 
 pub fn tables(relations: &[Relation]) -> Vec<Table> {
-    relations.iter().map(|relation| relation.table.clone()).collect()
+    relations
+        .iter()
+        .map(|relation| relation.table.clone())
+        .collect()
 }
 
 /// How many foreign keys lie between a table and one that has none. Parents are written first.
@@ -78,8 +96,11 @@ pub fn depth(relations: &[Relation], name: &str) -> usize {
     let mut generation: Vec<&Relation> = find(relations, name).into_iter().collect();
     let mut depth = 0;
     while !generation.is_empty() && depth <= relations.len() {
-        let is_parent =
-            |it: &&Relation| generation.iter().any(|child| child.oid != it.oid && child.parents.contains(&it.oid));
+        let is_parent = |it: &&Relation| {
+            generation
+                .iter()
+                .any(|child| child.oid != it.oid && child.parents.contains(&it.oid))
+        };
         generation = relations.iter().filter(is_parent).collect();
         depth += usize::from(!generation.is_empty());
     }
@@ -92,14 +113,21 @@ fn relation(schema: &str, rows: &[postgres::Row]) -> Relation {
     let owned = OWN_COLUMNS
         .iter()
         .zip(["int8", "text", "text", "jsonb"])
-        .all(|(name, of)| rows.iter().any(|row| name_of(row) == *name && row.get::<_, &str>("type_name") == of));
-    let mut places: Vec<(i32, String)> =
-        rows.iter().filter_map(|row| Some((row.get::<_, Option<i32>>("key_place")?, name_of(row)))).collect();
+        .all(|(name, of)| {
+            rows.iter()
+                .any(|row| name_of(row) == *name && row.get::<_, &str>("type_name") == of)
+        });
+    let mut places: Vec<(i32, String)> = rows
+        .iter()
+        .filter_map(|row| Some((row.get::<_, Option<i32>>("key_place")?, name_of(row))))
+        .collect();
     places.sort();
     let primary_key: Vec<String> = places.into_iter().map(|(_, name)| name).collect();
     let columns: Vec<SqlColumn> = rows.iter().map(sql_column).collect();
-    let visible =
-        rows.iter().zip(&columns).filter(|(_, column)| !(owned && OWN_COLUMNS.contains(&column.name.as_str())));
+    let visible = rows
+        .iter()
+        .zip(&columns)
+        .filter(|(_, column)| !(owned && OWN_COLUMNS.contains(&column.name.as_str())));
     let visible = visible.map(|(row, column)| Column {
         name: column.name.clone(),
         holds: column.holds,
@@ -152,16 +180,28 @@ fn sql_column(row: &postgres::Row) -> SqlColumn {
     };
     let holds = match type_name {
         "geometry" | "geography" => {
-            let srid = row.get::<_, Option<i32>>("srid").or((type_name == "geography").then_some(4326));
-            Holds::Geometry { of: geometry_type.map(parse_geometry_type), srid }
+            let srid = row
+                .get::<_, Option<i32>>("srid")
+                .or((type_name == "geography").then_some(4326));
+            Holds::Geometry {
+                of: geometry_type.map(parse_geometry_type),
+                srid,
+            }
         }
-        _ => Holds::Value { of: of.unwrap_or_default(), array: row.get("is_array") },
+        _ => Holds::Value {
+            of: of.unwrap_or_default(),
+            array: row.get("is_array"),
+        },
     };
     let cuts = matches!(type_name, "varchar" | "bpchar" | "bit" | "varbit");
     SqlColumn {
         name: row.get("attname"),
         holds,
-        cast: row.get(if cuts || holds.is_geometry() { "unlimited_type" } else { "sql_type" }),
+        cast: row.get(if cuts || holds.is_geometry() {
+            "unlimited_type"
+        } else {
+            "sql_type"
+        }),
         compare_as_text: of.is_none() && type_name != "geometry",
         rounds: matches!(type_name, "numeric" | "time" | "timestamp" | "timestamptz")
             && row.get::<_, i32>("modifier") >= 0,
@@ -184,7 +224,10 @@ fn parse_geometry_type(name: &str) -> GeometryType {
     GeometryType {
         family,
         multiple: plain.starts_with("Multi") || family == Family::Mixed,
-        curved: ["Curve", "Circular", "Surface"].iter().any(|word| plain.contains(word)) || family == Family::Mixed,
+        curved: ["Curve", "Circular", "Surface"]
+            .iter()
+            .any(|word| plain.contains(word))
+            || family == Family::Mixed,
         heights: name[plain.len()..].contains('Z'),
     }
 }
@@ -192,7 +235,9 @@ fn parse_geometry_type(name: &str) -> GeometryType {
 /// Whether geobridge could have chosen the column's type.
 fn is_own_type(column: &SqlColumn, sql_type: &str) -> bool {
     match column.holds {
-        Holds::Geometry { of, .. } => of.is_some() && column.cast == "geometry" && !column.has_measures,
+        Holds::Geometry { of, .. } => {
+            of.is_some() && column.cast == "geometry" && !column.has_measures
+        }
         Holds::Value { .. } => type_sql(column.holds) == sql_type,
     }
 }
@@ -212,7 +257,12 @@ pub(super) fn type_sql(holds: Holds) -> String {
         }
         Holds::Geometry { of, srid } => {
             let of = of.unwrap_or(GeometryType::POINT);
-            format!("geometry({}{}, {})", of.name(), if of.heights { "Z" } else { "" }, srid.unwrap_or(0))
+            format!(
+                "geometry({}{}, {})",
+                of.name(),
+                if of.heights { "Z" } else { "" },
+                srid.unwrap_or(0)
+            )
         }
     }
 }
@@ -237,11 +287,20 @@ impl Relation {
 
     /// The table's columns for those of a layout.
     pub(super) fn columns_of(&self, layout: &Layout) -> Result<Vec<SqlColumn>> {
-        let gone = |name: &str| Failure::Fault(format!("column {name} of {} has just been dropped", self.name()));
+        let gone = |name: &str| {
+            Failure::Fault(format!(
+                "column {name} of {} has just been dropped",
+                self.name()
+            ))
+        };
         layout
             .columns
             .iter()
-            .map(|column| self.column(&column.name).cloned().ok_or_else(|| gone(&column.name)))
+            .map(|column| {
+                self.column(&column.name)
+                    .cloned()
+                    .ok_or_else(|| gone(&column.name))
+            })
             .collect()
     }
 }

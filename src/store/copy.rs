@@ -27,7 +27,10 @@ pub struct Unfit;
 
 impl<'a> CopyIn<'a> {
     pub fn start(tx: &'a mut Tx<'_>, statement: &str) -> Result<Self> {
-        Ok(Self { writer: tx.copy_in(statement)?, buffer: SIGNATURE.to_vec() })
+        Ok(Self {
+            writer: tx.copy_in(statement)?,
+            buffer: SIGNATURE.to_vec(),
+        })
     }
 
     /// Adds the row whose fields `write` gives, unless that fails.
@@ -41,7 +44,8 @@ impl<'a> CopyIn<'a> {
             self.buffer.clear();
         }
         let start = self.buffer.len();
-        self.buffer.extend(i16::try_from(fields).unwrap_or(i16::MAX).to_be_bytes());
+        self.buffer
+            .extend(i16::try_from(fields).unwrap_or(i16::MAX).to_be_bytes());
         let written = write(&mut Fields(&mut self.buffer));
         if written.is_err() {
             self.buffer.truncate(start);
@@ -65,7 +69,8 @@ impl<'a> Fields<'a> {
     }
 
     fn length(&mut self, length: usize) {
-        self.0.extend(i32::try_from(length).unwrap_or(i32::MAX).to_be_bytes());
+        self.0
+            .extend(i32::try_from(length).unwrap_or(i32::MAX).to_be_bytes());
     }
 
     /// A field whose length is known only once it is written.
@@ -98,7 +103,13 @@ impl<'a> Fields<'a> {
     pub fn bits(&mut self, bits: &[bool]) {
         self.sized(|out| {
             out.length(bits.len());
-            let byte = |bits: &[bool]| (0..8).rev().zip(bits).map(|(shift, bit)| u8::from(*bit) << shift).sum::<u8>();
+            let byte = |bits: &[bool]| {
+                (0..8)
+                    .rev()
+                    .zip(bits)
+                    .map(|(shift, bit)| u8::from(*bit) << shift)
+                    .sum::<u8>()
+            };
             out.0.extend(bits.chunks(8).map(byte));
         });
     }
@@ -106,8 +117,12 @@ impl<'a> Fields<'a> {
     /// `srid` is the geometry's system, whatever the column's is.
     pub fn cell(&mut self, cell: &Cell, holds: Holds, srid: i32) -> Result<(), Unfit> {
         match (cell, holds) {
-            (Cell::Geometry(geometry), Holds::Geometry { of, .. }) => self.geometry(geometry, of, srid),
-            (Cell::One(text) | Cell::Default(text), Holds::Value { of, array: false }) => self.value(Some(text), of),
+            (Cell::Geometry(geometry), Holds::Geometry { of, .. }) => {
+                self.geometry(geometry, of, srid)
+            }
+            (Cell::One(text) | Cell::Default(text), Holds::Value { of, array: false }) => {
+                self.value(Some(text), of)
+            }
             (Cell::Absent | Cell::Null, _) => self.value(None, ValueType::Text),
             (Cell::Geometry(_), _) => Err(Unfit),
             (_, Holds::Value { of, array: true }) => self.array(cell, of),
@@ -115,7 +130,12 @@ impl<'a> Fields<'a> {
         }
     }
 
-    fn geometry(&mut self, geometry: &Geometry, of: Option<GeometryType>, srid: i32) -> Result<(), Unfit> {
+    fn geometry(
+        &mut self,
+        geometry: &Geometry,
+        of: Option<GeometryType>,
+        srid: i32,
+    ) -> Result<(), Unfit> {
         let own = || {
             geometry.column_type().map(|own| GeometryType {
                 multiple: geometry.parts.len() > 1,
@@ -124,7 +144,8 @@ impl<'a> Fields<'a> {
             })
         };
         let holds = of.or_else(own).ok_or(Unfit)?;
-        self.sized(|out| Typed { geometry, holds }.write_ewkb(srid, out.0)).map_err(|_| Unfit)
+        self.sized(|out| Typed { geometry, holds }.write_ewkb(srid, out.0))
+            .map_err(|_| Unfit)
     }
 
     fn array(&mut self, cell: &Cell, of: ValueType) -> Result<(), Unfit> {
@@ -139,8 +160,18 @@ impl<'a> Fields<'a> {
             ValueType::Timestamp => postgres::types::Type::TIMESTAMP,
         };
         self.sized(|out| {
-            let (dimensions, has_nulls, first_index) = (1, usize::from(cell.values().any(|value| value.is_none())), 1);
-            for number in [dimensions, has_nulls, element.oid() as usize, cell.values().count(), first_index] {
+            let (dimensions, has_nulls, first_index) = (
+                1,
+                usize::from(cell.values().any(|value| value.is_none())),
+                1,
+            );
+            for number in [
+                dimensions,
+                has_nulls,
+                element.oid() as usize,
+                cell.values().count(),
+                first_index,
+            ] {
                 out.length(number);
             }
             cell.values().try_for_each(|value| out.value(value, of))
@@ -148,9 +179,14 @@ impl<'a> Fields<'a> {
     }
 
     fn value(&mut self, text: Option<&Text>, of: ValueType) -> Result<(), Unfit> {
-        let microseconds =
-            |span: jiff::SignedDuration| i64::try_from(span.as_micros()).map(i64::to_be_bytes).map_err(|_| Unfit);
-        let days = |date: Date| i32::try_from(date.duration_since(EPOCH.date()).as_hours() / 24).map_err(|_| Unfit);
+        let microseconds = |span: jiff::SignedDuration| {
+            i64::try_from(span.as_micros())
+                .map(i64::to_be_bytes)
+                .map_err(|_| Unfit)
+        };
+        let days = |date: Date| {
+            i32::try_from(date.duration_since(EPOCH.date()).as_hours() / 24).map_err(|_| Unfit)
+        };
         match text {
             None => self.null(),
             Some(text) if of == ValueType::Text => self.bytes(text.as_bytes()),
@@ -174,23 +210,45 @@ impl<'a> Fields<'a> {
         const NEGATIVE: i16 = 0x4000;
         let unsigned = decimal.trim_start_matches('-');
         let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
-        let number = |digits: &[u8]| digits.iter().fold(0_i16, |sum, digit| sum * 10 + i16::from(digit - b'0'));
+        let number = |digits: &[u8]| {
+            digits
+                .iter()
+                .fold(0_i16, |sum, digit| sum * 10 + i16::from(digit - b'0'))
+        };
         let padded = |digits: &[u8]| (digits.len()..4).fold(number(digits), |sum, _| sum * 10);
         let before_point = whole.as_bytes().rchunks(4).rev().map(number);
-        let digits: SmallVec<[i16; 8]> = before_point.chain(fraction.as_bytes().chunks(4).map(padded)).collect();
+        let digits: SmallVec<[i16; 8]> = before_point
+            .chain(fraction.as_bytes().chunks(4).map(padded))
+            .collect();
         let first = digits.iter().position(|digit| *digit != 0).unwrap_or(0);
-        let end = digits.iter().rposition(|digit| *digit != 0).map_or(0, |last| last + 1);
+        let end = digits
+            .iter()
+            .rposition(|digit| *digit != 0)
+            .map_or(0, |last| last + 1);
         let short = |number: usize| i16::try_from(number).map_err(|_| Unfit);
         let weight = short(whole.len().div_ceil(4))? - 1 - short(first)?;
-        let sign = if unsigned.len() < decimal.len() { NEGATIVE } else { 0 };
+        let sign = if unsigned.len() < decimal.len() {
+            NEGATIVE
+        } else {
+            0
+        };
         let header = [short(end - first)?, weight, sign, short(fraction.len())?];
-        self.0.extend(header.iter().chain(&digits[first..end]).flat_map(|number| number.to_be_bytes()));
+        self.0.extend(
+            header
+                .iter()
+                .chain(&digits[first..end])
+                .flat_map(|number| number.to_be_bytes()),
+        );
         Ok(())
     }
 }
 
 /// Runs a query by COPY, and gives each row's fields to `take`.
-pub fn copy_out(tx: &mut Tx<'_>, query: &str, mut take: impl FnMut(ReadFields<'_>) -> Result<()>) -> Result<()> {
+pub fn copy_out(
+    tx: &mut Tx<'_>,
+    query: &str,
+    mut take: impl FnMut(ReadFields<'_>) -> Result<()>,
+) -> Result<()> {
     let mut reader = tx.copy_out(&format!("copy ({query}) to stdout (format binary)"))?;
     let mut header = SIGNATURE.len();
     loop {
@@ -226,17 +284,23 @@ impl<'a> ReadFields<'a> {
     }
 
     pub fn bytes(&mut self) -> Result<Option<&'a [u8]>> {
-        let Ok(length) = usize::try_from(self.number()?) else { return Ok(None) };
+        let Ok(length) = usize::try_from(self.number()?) else {
+            return Ok(None);
+        };
         self.0.split_off(..length).map(Some).ok_or_else(garbled)
     }
 
     pub fn text(&mut self) -> Result<Option<&'a str>> {
-        self.bytes()?.map(|bytes| std::str::from_utf8(bytes).map_err(|_| garbled())).transpose()
+        self.bytes()?
+            .map(|bytes| std::str::from_utf8(bytes).map_err(|_| garbled()))
+            .transpose()
     }
 
     /// The elements of a `text[]`, in order whatever its dimensions.
     pub fn texts(&mut self) -> Result<Option<Vec<Option<Text>>>> {
-        let Some(mut array) = self.bytes()?.map(ReadFields) else { return Ok(None) };
+        let Some(mut array) = self.bytes()?.map(ReadFields) else {
+            return Ok(None);
+        };
         let dimensions = array.number()?;
         for _ in 0..2 + 2 * dimensions {
             array.number()?;

@@ -15,8 +15,9 @@ pub fn stored(tx: &mut Tx<'_>, schema: &str) -> Result<Vec<Mapping>> {
 }
 
 pub(super) fn parse(json: &str) -> Result<Mapping> {
-    serde_json::from_str(json)
-        .map_err(|error| Failure::Usage(format!("a stored conversion table cannot be read: {error}")))
+    serde_json::from_str(json).map_err(|error| {
+        Failure::Usage(format!("a stored conversion table cannot be read: {error}"))
+    })
 }
 
 /// As text, because the order of a table's keys is the order of its columns.

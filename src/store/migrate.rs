@@ -13,26 +13,36 @@ const MIGRATIONS: &[&str] = &[
 ];
 
 const LOCK: &str = "select pg_advisory_xact_lock(hashtextextended('geobridge migration', 0))";
-const HAS_MOVED: &str = "select cluster <> system_identifier from geobridge.installation, pg_control_system()";
+const HAS_MOVED: &str =
+    "select cluster <> system_identifier from geobridge.installation, pg_control_system()";
 
 pub fn bring_up_to_date(client: &mut Client) -> Result<()> {
     let has_postgis = put_postgis_on_path(client)?;
-    if has_postgis && version(client)? == MIGRATIONS.len() && !client.query_one(HAS_MOVED, &[])?.get::<_, bool>(0) {
+    if has_postgis
+        && version(client)? == MIGRATIONS.len()
+        && !client.query_one(HAS_MOVED, &[])?.get::<_, bool>(0)
+    {
         return Ok(());
     }
     let mut tx = client.transaction()?;
     tx.batch_execute(LOCK)?;
     if !has_postgis {
-        tx.batch_execute("create extension if not exists postgis").map_err(|error| match Failure::from(error) {
-            Failure::Usage(why) => Failure::Usage(format!("{why}; have a superuser run `create extension postgis`")),
-            other => other,
-        })?;
+        tx.batch_execute("create extension if not exists postgis")
+            .map_err(|error| match Failure::from(error) {
+                Failure::Usage(why) => Failure::Usage(format!(
+                    "{why}; have a superuser run `create extension postgis`"
+                )),
+                other => other,
+            })?;
         put_postgis_on_path(&mut tx)?;
     }
     let applied = version(&mut tx)?;
     if applied == 0 {
         // An administrator may have made the schema for a role that cannot.
-        if tx.query_one("select to_regnamespace('geobridge') is null", &[])?.get(0) {
+        if tx
+            .query_one("select to_regnamespace('geobridge') is null", &[])?
+            .get(0)
+        {
             tx.batch_execute("create schema geobridge")?;
         }
         tx.batch_execute(
@@ -41,7 +51,10 @@ pub fn bring_up_to_date(client: &mut Client) -> Result<()> {
     }
     for (number, migration) in (1_i32..).zip(MIGRATIONS).skip(applied) {
         tx.batch_execute(migration)?;
-        tx.execute("insert into geobridge.migration (number) values ($1)", &[&number])?;
+        tx.execute(
+            "insert into geobridge.migration (number) values ($1)",
+            &[&number],
+        )?;
     }
     if tx.query_one(HAS_MOVED, &[])?.get(0) {
         tx.batch_execute("select geobridge.adopt_cluster()")?;
@@ -61,7 +74,8 @@ fn version(client: &mut impl GenericClient) -> Result<usize> {
     let version = client.query("select from geobridge.migration", &[])?.len();
     if version > MIGRATIONS.len() {
         return Err(Failure::Usage(
-            "a later release of geobridge has upgraded this database; upgrade this one too".to_owned(),
+            "a later release of geobridge has upgraded this database; upgrade this one too"
+                .to_owned(),
         ));
     }
     Ok(version)

@@ -62,7 +62,8 @@ pub enum Content {
     Squares(Vec<Square>),
 }
 
-/// How many geometries have their middle in a square of a grid that starts in the sheet's north-west corner.
+/// How many geometries have their middle in a square of a grid that starts in the sheet's
+/// north-west corner.
 #[derive(Debug, Clone, Copy)]
 pub struct Square {
     pub column: i32,
@@ -73,7 +74,9 @@ pub struct Square {
 /// A page must not queue behind a delivery, nor hold one up for long.
 pub fn limit_time(tx: &mut Tx<'_>, limit: Duration) -> Result<()> {
     let limit = limit.as_millis();
-    Ok(tx.batch_execute(&format!("set local statement_timeout = {limit}; set local lock_timeout = '1s'"))?)
+    Ok(tx.batch_execute(&format!(
+        "set local statement_timeout = {limit}; set local lock_timeout = '1s'"
+    ))?)
 }
 
 /// Entries of the log, newest first.
@@ -81,8 +84,18 @@ pub fn entries(tx: &mut Tx<'_>, filter: &Filter, limit: u16) -> Result<Vec<Entry
     let query = "select id from geobridge.delivery
         where coalesce(status = $1, true) and coalesce(sender = $2, true) and ($3::bigint is null or id < $3)
         order by id desc limit $4";
-    let rows = tx.query(query, &[&filter.status, &filter.sender, &filter.before, &i64::from(limit)])?;
-    rows.iter().map(|row| deliveries::get(tx, row.get(0))).collect()
+    let rows = tx.query(
+        query,
+        &[
+            &filter.status,
+            &filter.sender,
+            &filter.before,
+            &i64::from(limit),
+        ],
+    )?;
+    rows.iter()
+        .map(|row| deliveries::get(tx, row.get(0)))
+        .collect()
 }
 
 pub fn entry(tx: &mut Tx<'_>, delivery: i64) -> Result<Option<Entry>> {
@@ -105,20 +118,41 @@ pub fn sheets(tx: &mut Tx<'_>, delivery: i64, relations: &[Relation]) -> Result<
     let rows = tx.query(query, &[&delivery])?;
     let changes = relations.iter().filter_map(|relation| {
         let own = rows.iter().find(|row| Some(row.get(0)) == relation.id);
-        changes_sql(relation, delivery, own.map(|row| OwnEntries { count: row.get(1), last: row.get(2) }))
+        changes_sql(
+            relation,
+            delivery,
+            own.map(|row| OwnEntries {
+                count: row.get(1),
+                last: row.get(2),
+            }),
+        )
     });
     let changes = sql::joined(changes, " union all ");
     if changes.is_empty() {
         return Ok(Vec::new());
     }
-    // Right after a large delivery the statistics know nothing of it, and a plan for few rows would never end.
+    // Right after a large delivery the statistics know nothing of it, and a plan for few rows would
+    // never end.
     tx.batch_execute("set local enable_nestloop = off; set local enable_mergejoin = off")?;
-    let rows = tx.query(&statement!("overview_map", changes = changes, few = FEW, most_bytes = MOST_BYTES), &[])?;
-    rows.chunk_by(|one, other| one.get::<_, i32>("srid") == other.get::<_, i32>("srid")).map(sheet).collect()
+    let rows = tx.query(
+        &statement!(
+            "overview_map",
+            changes = changes,
+            few = FEW,
+            most_bytes = MOST_BYTES
+        ),
+        &[],
+    )?;
+    rows.chunk_by(|one, other| one.get::<_, i32>("srid") == other.get::<_, i32>("srid"))
+        .map(sheet)
+        .collect()
 }
 
 fn geometry_columns(relation: &Relation) -> impl Iterator<Item = &SqlColumn> {
-    relation.columns.iter().filter(|column| column.holds.is_geometry())
+    relation
+        .columns
+        .iter()
+        .filter(|column| column.holds.is_geometry())
 }
 
 /// A delivery's entries in one table's history.
@@ -130,17 +164,37 @@ struct OwnEntries {
 
 /// A query of `change` and `geom`, unless the table has no geometry or the delivery left it alone.
 fn changes_sql(relation: &Relation, delivery: i64, own: Option<OwnEntries>) -> Option<String> {
-    let names: Vec<&str> = geometry_columns(relation).map(|column| column.name.as_str()).collect();
+    let names: Vec<&str> = geometry_columns(relation)
+        .map(|column| column.name.as_str())
+        .collect();
     let (table_id, table) = (relation.id.filter(|_| !names.is_empty())?, relation.name());
-    let geometries = sql::list(names.iter().map(|name| format!("t.{}::geometry", Ident(name))));
-    let recorded = sql::list(names.iter().map(|name| format!("h.old->>{}", Literal(name))));
+    let geometries = sql::list(
+        names
+            .iter()
+            .map(|name| format!("t.{}::geometry", Ident(name))),
+    );
+    let recorded = sql::list(
+        names
+            .iter()
+            .map(|name| format!("h.old->>{}", Literal(name))),
+    );
     let entries = |which: &str| {
-        statement!("overview_entries", geometries = recorded, which = format!("table_id = {table_id} and {which}"))
+        statement!(
+            "overview_entries",
+            geometries = recorded,
+            which = format!("table_id = {table_id} and {which}")
+        )
     };
     let later = format!("id > {}", own.map_or(0, |own| own.last));
     let query = if relation.created_by == Some(delivery) {
         let (next, key) = (entries(&later), relation.key_sql());
-        statement!("overview_created", next = next, table = table, key = key, geometries = geometries)
+        statement!(
+            "overview_created",
+            next = next,
+            table = table,
+            key = key,
+            geometries = geometries
+        )
     } else {
         let is_small = own?.count <= FOUND_BY_INDEX;
         statement!(
@@ -162,7 +216,18 @@ fn sheet(rows: &[postgres::Row]) -> Result<Sheet> {
     let [west, south, east, north, squeeze, side] =
         ["west", "south", "east", "north", "squeeze", "side"].map(|name| first.get(name));
     let layers = rows.iter().map(layer).collect::<Result<_>>()?;
-    Ok(Sheet { srid: first.get("srid"), extent: Extent { west, south, east, north }, squeeze, side, layers })
+    Ok(Sheet {
+        srid: first.get("srid"),
+        extent: Extent {
+            west,
+            south,
+            east,
+            north,
+        },
+        squeeze,
+        side,
+        layers,
+    })
 }
 
 fn layer(row: &postgres::Row) -> Result<Layer> {
@@ -176,18 +241,28 @@ fn layer(row: &postgres::Row) -> Result<Layer> {
         Content::Shapes(shapes.into_iter().map(geometry).collect::<Result<_>>()?)
     } else {
         let numbers: Vec<i32> = row.get("squares");
-        let squares = numbers.as_chunks().0.iter().map(|&[column, row, count]| Square { column, row, count });
+        let squares = numbers
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&[column, row, count]| Square { column, row, count });
         Content::Squares(squares.collect())
     };
     Ok(Layer { mark, content })
 }
 
 fn geometry(ewkb: &[u8]) -> Result<Geometry> {
-    wkb::read_ewkb(ewkb).map_err(|error| Failure::Fault(format!("a stored geometry cannot be read: {error}")))
+    wkb::read_ewkb(ewkb)
+        .map_err(|error| Failure::Fault(format!("a stored geometry cannot be read: {error}")))
 }
 
 /// What lies within an extent today, as a background. It is nothing if there is too much.
-pub fn surroundings(tx: &mut Tx<'_>, relations: &[Relation], srid: i32, extent: Extent) -> Result<Vec<Geometry>> {
+pub fn surroundings(
+    tx: &mut Tx<'_>,
+    relations: &[Relation],
+    srid: i32,
+    extent: Extent,
+) -> Result<Vec<Geometry>> {
     let is_searchable = |column: &&SqlColumn| {
         column.is_indexed
             && column.cast == "geometry"
@@ -203,7 +278,15 @@ pub fn surroundings(tx: &mut Tx<'_>, relations: &[Relation], srid: i32, extent: 
     if searches.is_empty() {
         return Ok(Vec::new());
     }
-    let query = statement!("overview_around", searches = searches, few = FEW, most_bytes = MOST_BYTES);
-    let rows = tx.query(&query, &[&extent.west, &extent.south, &extent.east, &extent.north])?;
+    let query = statement!(
+        "overview_around",
+        searches = searches,
+        few = FEW,
+        most_bytes = MOST_BYTES
+    );
+    let rows = tx.query(
+        &query,
+        &[&extent.west, &extent.south, &extent.east, &extent.north],
+    )?;
     rows.iter().map(|row| geometry(row.get(0))).collect()
 }

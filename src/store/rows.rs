@@ -1,4 +1,5 @@
-//! The SQL that reads any table alike: one with geobridge's columns, or a user's own with its bookkeeping.
+//! The SQL that reads any table alike: one with geobridge's columns, or a user's own with its
+//! bookkeeping.
 
 use super::catalog::{Relation, SOURCE_AND_ID};
 use super::sql::{self, Ident};
@@ -11,14 +12,22 @@ impl Relation {
 
     /// The columns that find a row fastest, and give exports their order.
     pub(super) fn row_key(&self) -> Vec<String> {
-        if self.table.owned { vec!["fid".to_owned()] } else { self.key.clone() }
+        if self.table.owned {
+            vec!["fid".to_owned()]
+        } else {
+            self.key.clone()
+        }
     }
 
     /// The history's key of the row `t`.
     pub(super) fn key_sql(&self) -> String {
         format!(
             "(array[{}]::text[] collate \"C\")",
-            sql::list(self.key.iter().map(|name| format!("t.{}::text", Ident(name))))
+            sql::list(
+                self.key
+                    .iter()
+                    .map(|name| format!("t.{}::text", Ident(name)))
+            )
         )
     }
 
@@ -26,15 +35,21 @@ impl Relation {
     pub(super) fn has_key(&self, key: &str) -> String {
         let columns = self.key.iter().filter_map(|name| self.column(name));
         sql::all(
-            (1..).zip(columns).map(|(n, column)| format!("t.{} = {key}[{n}]::{}", Ident(&column.name), column.cast)),
+            (1..).zip(columns).map(|(n, column)| {
+                format!("t.{} = {key}[{n}]::{}", Ident(&column.name), column.cast)
+            }),
         )
     }
 
-    /// A subquery of the table's rows, with `$source`, `$id`, `$detail`, and `$known` for a row that came
-    /// from a file or has geobridge's columns. `condition` is the user's, on the table's own name.
+    /// A subquery of the table's rows, with `$source`, `$id`, `$detail`, and `$known` for a row
+    /// that came from a file or has geobridge's columns. `condition` is the user's, on the table's
+    /// own name.
     pub(super) fn rows(&self, condition: Option<&str>) -> String {
         let kept = match self.id {
-            Some(id) => format!("geobridge.kept as k on k.table_id = {id} and k.key = {}", self.key_sql()),
+            Some(id) => format!(
+                "geobridge.kept as k on k.table_id = {id} and k.key = {}",
+                self.key_sql()
+            ),
             None => "geobridge.kept as k on false".to_owned(),
         };
         self.with_bookkeeping(&self.name(), &kept, condition)
@@ -42,16 +57,22 @@ impl Relation {
 
     /// Like [`Self::rows`], for the one row whose state is this JSON, or none if that is null.
     pub(super) fn row_of_state(&self, state: &str, condition: Option<&str>) -> String {
-        let row =
-            format!("(select * from jsonb_populate_record(null::{}, {state}) where {state} is not null)", self.name());
-        let kept =
-            format!("jsonb_populate_record(null::geobridge.kept, nullif({state}->'$kept', 'null')) as k on true");
+        let row = format!(
+            "(select * from jsonb_populate_record(null::{}, {state}) where {state} is not null)",
+            self.name()
+        );
+        let kept = format!(
+            "jsonb_populate_record(null::geobridge.kept, nullif({state}->'$kept', 'null')) as k on true"
+        );
         self.with_bookkeeping(&row, &kept, condition)
     }
 
     fn with_bookkeeping(&self, rows: &str, kept: &str, condition: Option<&str>) -> String {
         let rows = match condition {
-            Some(condition) => format!("(select * from {rows} as {} where ({condition}\n))", Ident(&self.table.name)),
+            Some(condition) => format!(
+                "(select * from {rows} as {} where ({condition}\n))",
+                Ident(&self.table.name)
+            ),
             None => rows.to_owned(),
         };
         if self.table.owned {

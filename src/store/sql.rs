@@ -20,7 +20,11 @@ pub struct Literal<'a>(pub &'a str);
 
 impl Display for Literal<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "E'{}'", self.0.replace('\\', "\\\\").replace('\'', "''"))
+        write!(
+            out,
+            "E'{}'",
+            self.0.replace('\\', "\\\\").replace('\'', "''")
+        )
     }
 }
 
@@ -29,7 +33,11 @@ pub fn qualified(schema: &str, name: &str) -> String {
 }
 
 pub fn joined(items: impl IntoIterator<Item = impl Display>, separator: &str) -> String {
-    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
+    items
+        .into_iter()
+        .map(|item| item.to_string())
+        .collect::<Vec<_>>()
+        .join(separator)
 }
 
 pub fn list(items: impl IntoIterator<Item = impl Display>) -> String {
@@ -37,18 +45,31 @@ pub fn list(items: impl IntoIterator<Item = impl Display>) -> String {
 }
 
 pub fn text_array(items: impl IntoIterator<Item = impl AsRef<str>>) -> String {
-    format!("array[{}]::text[]", list(items.into_iter().map(|item| Literal(item.as_ref()).to_string())))
+    format!(
+        "array[{}]::text[]",
+        list(
+            items
+                .into_iter()
+                .map(|item| Literal(item.as_ref()).to_string())
+        )
+    )
 }
 
 /// All the conditions, or `true`.
 pub fn all(conditions: impl IntoIterator<Item = impl Display>) -> String {
-    Some(joined(conditions, " and ")).filter(|sql| !sql.is_empty()).unwrap_or_else(|| "true".to_owned())
+    Some(joined(conditions, " and "))
+        .filter(|sql| !sql.is_empty())
+        .unwrap_or_else(|| "true".to_owned())
 }
 
 /// One of the conditions, or `false`.
 pub fn any(conditions: impl IntoIterator<Item = impl Display>) -> String {
     let sql = joined(conditions, " or ");
-    if sql.is_empty() { "false".to_owned() } else { format!("({sql})") }
+    if sql.is_empty() {
+        "false".to_owned()
+    } else {
+        format!("({sql})")
+    }
 }
 
 /// The template with each `{name}` replaced. What is put in is not looked at again.
@@ -56,8 +77,9 @@ pub fn fill(template: &str, parts: &[(&str, &dyn Display)]) -> String {
     let mut pieces = template.split('{');
     let mut sql = pieces.next().unwrap_or_default().to_owned();
     for piece in pieces {
-        let known =
-            piece.split_once('}').and_then(|(name, rest)| Some((parts.iter().find(|part| part.0 == name)?.1, rest)));
+        let known = piece
+            .split_once('}')
+            .and_then(|(name, rest)| Some((parts.iter().find(|part| part.0 == name)?.1, rest)));
         match known {
             Some((part, rest)) => sql.extend([part.to_string().as_str(), rest]),
             None => sql.extend(["{", piece]),
@@ -78,7 +100,8 @@ macro_rules! statement {
 
 pub(super) use statement;
 
-/// A text as the parameter of a typed query, which takes one round trip where a prepared one takes two.
+/// A text as the parameter of a typed query, which takes one round trip where a prepared one takes
+/// two.
 pub fn text(value: &(impl ToSql + Sync)) -> (&(dyn ToSql + Sync), Type) {
     (value, Type::TEXT)
 }
@@ -96,6 +119,9 @@ mod tests {
     fn text_stays_text() {
         assert_eq!(qualified("a\"; drop", "b"), r#""a""; drop"."b""#);
         assert_eq!(Literal(r"it's \").to_string(), r"E'it''s \\'");
-        assert_eq!(fill("{a} '{x,0}' {b}", &[("a", &"{b}"), ("b", &2)]), "{b} '{x,0}' 2");
+        assert_eq!(
+            fill("{a} '{x,0}' {b}", &[("a", &"{b}"), ("b", &2)]),
+            "{b} '{x,0}' 2"
+        );
     }
 }

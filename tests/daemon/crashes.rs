@@ -31,8 +31,14 @@ fn a_file_that_keeps_killing_the_daemon_is_set_aside() {
     }
     drop(gate);
     let _daemon = Daemon::start(&bridge, &folder(", tries: 2"));
-    assert_eq!(problems(&receipt(&bridge, "drop/failed/1.xml"), "error"), ["set-aside"]);
-    assert_eq!(receipt(&bridge, "drop/processed/2.xml")["status"], "applied");
+    assert_eq!(
+        problems(&receipt(&bridge, "drop/failed/1.xml"), "error"),
+        ["set-aside"]
+    );
+    assert_eq!(
+        receipt(&bridge, "drop/processed/2.xml")["status"],
+        "applied"
+    );
 }
 
 #[test]

@@ -30,9 +30,19 @@ impl Daemon {
 
     pub fn start_with(bridge: &Bridge, config: &str, mut command: Command) -> Self {
         // Another daemon may be reading it.
-        fs::rename(bridge.path(bridge.file("new.yaml", config)), bridge.path("geobridge.yaml")).unwrap();
-        let (log, path) = tempfile::NamedTempFile::with_suffix_in(".log", bridge.folder()).unwrap().keep().unwrap();
-        Self { child: command.stderr(log).spawn().unwrap(), log: path }
+        fs::rename(
+            bridge.path(bridge.file("new.yaml", config)),
+            bridge.path("geobridge.yaml"),
+        )
+        .unwrap();
+        let (log, path) = tempfile::NamedTempFile::with_suffix_in(".log", bridge.folder())
+            .unwrap()
+            .keep()
+            .unwrap();
+        Self {
+            child: command.stderr(log).spawn().unwrap(),
+            log: path,
+        }
     }
 
     pub fn pid(&self) -> Pid {
@@ -49,13 +59,17 @@ impl Daemon {
 
     #[track_caller]
     pub fn logs(&self, text: &str) {
-        wait(&format!("the log says {text:?}"), || self.log().contains(text));
+        wait(&format!("the log says {text:?}"), || {
+            self.log().contains(text)
+        });
     }
 
     #[track_caller]
     pub fn stop(mut self) {
         self.signal(Signal::TERM);
-        wait("the daemon ends", || self.child.try_wait().unwrap().is_some());
+        wait("the daemon ends", || {
+            self.child.try_wait().unwrap().is_some()
+        });
         assert_eq!(self.child.wait().unwrap().code(), Some(0));
     }
 }
@@ -73,13 +87,18 @@ impl Drop for Daemon {
 /// The sorted entries of a folder, hidden ones too.
 pub fn names(bridge: &Bridge, folder: &str) -> Vec<String> {
     let entries = fs::read_dir(bridge.path(folder)).into_iter().flatten();
-    let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().to_string_lossy().into_owned()).collect();
+    let mut names: Vec<_> = entries
+        .map(|entry| entry.unwrap().file_name().to_string_lossy().into_owned())
+        .collect();
     names.sort();
     names
 }
 
 pub fn count_receipts(bridge: &Bridge, folder: &str) -> usize {
-    names(bridge, folder).iter().filter(|name| name.ends_with(".receipt.json")).count()
+    names(bridge, folder)
+        .iter()
+        .filter(|name| name.ends_with(".receipt.json"))
+        .count()
 }
 
 /// Waits for the receipt of the file at this path.
@@ -100,42 +119,76 @@ pub fn unknown_update() -> String {
 
 /// A file that applies only once, and only after the one before.
 pub fn link_of_chain(number: i32) -> String {
-    let earlier = (number > 1).then(|| feature("u", number - 1, &format!("Stav=before {number}"), ""));
+    let earlier =
+        (number > 1).then(|| feature("u", number - 1, &format!("Stav=before {number}"), ""));
     let gone = (number % 5 == 0).then(|| feature("d", number - 3, "", ""));
-    valves(&[Some(valve("i", number, "Stav=new")), earlier, gone].into_iter().flatten().collect::<Vec<_>>())
+    valves(
+        &[Some(valve("i", number, "Stav=new")), earlier, gone]
+            .into_iter()
+            .flatten()
+            .collect::<Vec<_>>(),
+    )
 }
 
 /// Writes a file whose modification time is so many seconds into some day long ago.
 pub fn dated(bridge: &Bridge, name: &str, second: i32, content: &str) {
-    let time = SystemTime::UNIX_EPOCH + Duration::from_secs(1_700_000_000 + u64::from(second.unsigned_abs()));
-    File::open(bridge.path(bridge.file(name, content))).unwrap().set_modified(time).unwrap();
+    let time = SystemTime::UNIX_EPOCH
+        + Duration::from_secs(1_700_000_000 + u64::from(second.unsigned_abs()));
+    File::open(bridge.path(bridge.file(name, content)))
+        .unwrap()
+        .set_modified(time)
+        .unwrap();
 }
 
 pub fn drop_chain(bridge: &Bridge, length: i32) {
-    (1..=length).for_each(|number| dated(bridge, &format!("drop/{number:04}.xml"), number, &link_of_chain(number)));
+    (1..=length).for_each(|number| {
+        dated(
+            bridge,
+            &format!("drop/{number:04}.xml"),
+            number,
+            &link_of_chain(number),
+        )
+    });
 }
 
 /// Each file was applied once and in order, has its own two receipts, and nothing else is left.
 #[track_caller]
 pub fn assert_chain_applied(bridge: &Bridge, length: i32) {
-    let files: Vec<_> = (1..=length).map(|number| format!("{number:04}.xml")).collect();
-    let told =
-        |file: &String| format!("{file}|applied|{}", receipt(bridge, &format!("drop/processed/{file}"))["delivery"]);
+    let files: Vec<_> = (1..=length)
+        .map(|number| format!("{number:04}.xml"))
+        .collect();
+    let told = |file: &String| {
+        format!(
+            "{file}|applied|{}",
+            receipt(bridge, &format!("drop/processed/{file}"))["delivery"]
+        )
+    };
     let told: Vec<_> = files.iter().map(told).collect();
-    assert_eq!(bridge.sql("select file, status, id from geobridge.delivery order by id"), told);
-    let with_receipts = |file| ["", ".receipt.json", ".receipt.txt"].map(|ending| format!("{file}{ending}"));
-    assert_eq!(names(bridge, "drop/processed"), files.iter().flat_map(with_receipts).collect::<Vec<_>>());
-    wait("no draft is left", || names(bridge, "drop") == ["processed"]);
+    assert_eq!(
+        bridge.sql("select file, status, id from geobridge.delivery order by id"),
+        told
+    );
+    let with_receipts =
+        |file| ["", ".receipt.json", ".receipt.txt"].map(|ending| format!("{file}{ending}"));
+    assert_eq!(
+        names(bridge, "drop/processed"),
+        files.iter().flat_map(with_receipts).collect::<Vec<_>>()
+    );
+    wait("no draft is left", || {
+        names(bridge, "drop") == ["processed"]
+    });
 }
 
 pub fn log_of(bridge: &Bridge) -> Vec<String> {
     bridge.sql("select file, status from geobridge.delivery order by id")
 }
 
-/// Makes table `gasxml.ventil`, and stops each later import just before its commit while the gate is alive.
+/// Makes table `gasxml.ventil`, and stops each later import just before its commit while the gate
+/// is alive.
 pub struct Gate(Client);
 
-const WAITING: &str = "from pg_stat_activity where datname = current_database() and wait_event = 'advisory'";
+const WAITING: &str =
+    "from pg_stat_activity where datname = current_database() and wait_event = 'advisory'";
 
 impl Gate {
     pub fn close(bridge: &Bridge) -> Self {
@@ -152,10 +205,20 @@ impl Gate {
     }
 
     pub fn await_import(&mut self) {
-        wait("an import is at the gate", || !self.0.query(&format!("select {WAITING}"), &[]).unwrap().is_empty());
+        wait("an import is at the gate", || {
+            !self
+                .0
+                .query(&format!("select {WAITING}"), &[])
+                .unwrap()
+                .is_empty()
+        });
     }
 
     pub fn cut_connection(&mut self) {
-        self.0.batch_execute(&format!("select pg_terminate_backend(pid, 60000) {WAITING}")).unwrap();
+        self.0
+            .batch_execute(&format!(
+                "select pg_terminate_backend(pid, 60000) {WAITING}"
+            ))
+            .unwrap();
     }
 }

@@ -3,7 +3,8 @@
 use rustix::process::Signal;
 
 use crate::harness::{
-    Daemon, Gate, assert_chain_applied, drop_chain, folder, link_of_chain, log_of, one_valve, receipt,
+    Daemon, Gate, assert_chain_applied, drop_chain, folder, link_of_chain, log_of, one_valve,
+    receipt,
 };
 use crate::support::cluster::Cluster;
 use crate::support::files::{sxf, well};
@@ -36,8 +37,13 @@ fn a_daemon_that_wakes_without_its_lock_touches_nothing() {
     other.stop();
     bridge.file("drop/1.xml", one_valve(2));
     frozen.signal(Signal::CONT);
-    wait("the new file is applied", || crate::harness::count_receipts(&bridge, "drop/processed") == 2);
-    assert_eq!(log_of(&bridge), ["sent|applied", "1.xml|applied", "1.xml|applied"]);
+    wait("the new file is applied", || {
+        crate::harness::count_receipts(&bridge, "drop/processed") == 2
+    });
+    assert_eq!(
+        log_of(&bridge),
+        ["sent|applied", "1.xml|applied", "1.xml|applied"]
+    );
     assert_eq!(bridge.read("drop/processed/1.xml", "utf-8"), one_valve(1));
 }
 
@@ -61,12 +67,16 @@ fn exports_read_from_a_standby_and_the_daemon_follows_its_promotion() {
     let primary = Cluster::with_postgis();
     let standby = primary.standby();
     let bridge = Bridge::at(&Cluster::url_of_any(&[&standby, &primary], "gis"));
-    let export =
-        format!("exports: [{{ name: all, output: all.xml, format: gasxml, database: '{}' }}]", standby.url("gis"));
+    let export = format!(
+        "exports: [{{ name: all, output: all.xml, format: gasxml, database: '{}' }}]",
+        standby.url("gis")
+    );
     bridge.file("drop/1.xml", link_of_chain(1));
     let _daemon = Daemon::start(&bridge, &(folder("") + &export));
     receipt(&bridge, "drop/processed/1.xml");
-    wait("the standby has the table", || standby.sql("gis", "select to_regclass('gasxml.ventil')") == "gasxml.ventil");
+    wait("the standby has the table", || {
+        standby.sql("gis", "select to_regclass('gasxml.ventil')") == "gasxml.ventil"
+    });
     standby.sql("gis", "select pg_wal_replay_pause()");
     bridge.load(one_valve(100), "");
     assert_eq!(bridge.json(0, "run --export all")["features"], 1);
@@ -99,19 +109,31 @@ fn the_grants_in_the_manual_are_enough() {
 #[test]
 fn the_grants_in_the_manual_are_enough_for_a_table_of_the_users() {
     let cluster = Cluster::with_postgis();
-    cluster.sql("gis", "create schema net; create table net.valves (id integer primary key, state text)");
+    cluster.sql(
+        "gis",
+        "create schema net; create table net.valves (id integer primary key, state text)",
+    );
     cluster.sql("gis", &(grants(0) + &grants(1)));
     let bridge = Bridge::at(&cluster.url("gis").replace("postgres@", "geobridge@"));
     let table = "{ table: valves, match: ventil, key: { id: ID }, columns: { state: Stav } }";
-    bridge.file("net.yaml", format!("format: gasxml\nschema: net\ntables: [{table}]"));
+    bridge.file(
+        "net.yaml",
+        format!("format: gasxml\nschema: net\ntables: [{table}]"),
+    );
     drop_chain(&bridge, 5);
     let _daemon = Daemon::start(&bridge, &folder(", mapping: net.yaml"));
     assert_chain_applied(&bridge, 5);
-    assert_eq!(bridge.sql("select id from net.valves order by 1"), ["1", "3", "4", "5"]);
+    assert_eq!(
+        bridge.sql("select id from net.valves order by 1"),
+        ["1", "3", "4", "5"]
+    );
 }
 
 /// The manual's blocks of SQL, from 0.
 fn grants(block: usize) -> String {
-    let rest = include_str!("../../docs/operations.md").split("```sql\n").nth(block + 1).unwrap();
+    let rest = include_str!("../../docs/operations.md")
+        .split("```sql\n")
+        .nth(block + 1)
+        .unwrap();
     rest.split_once("```").unwrap().0.to_owned()
 }

@@ -23,7 +23,13 @@ fn with_a_valve() -> Bridge {
 }
 
 fn await_schedule(bridge: &Bridge, condition: &str) {
-    wait(condition, || !bridge.sql(&format!("select name from geobridge.schedule where {condition}")).is_empty());
+    wait(condition, || {
+        !bridge
+            .sql(&format!(
+                "select name from geobridge.schedule where {condition}"
+            ))
+            .is_empty()
+    });
 }
 
 /// As if the daemon had been down for years.
@@ -32,7 +38,10 @@ fn with_missed_runs() -> Bridge {
     let daemon = Daemon::start(&bridge, &config(RARELY));
     await_schedule(&bridge, "due > now()");
     daemon.stop();
-    assert!(names(&bridge, "out").is_empty(), "a new schedule owes nothing");
+    assert!(
+        names(&bridge, "out").is_empty(),
+        "a new schedule owes nothing"
+    );
     bridge.sql("update geobridge.schedule set due = '2000-02-29'");
     bridge
 }
@@ -40,11 +49,21 @@ fn with_missed_runs() -> Bridge {
 #[test]
 fn a_feed_runs_by_the_clock_and_its_files_sort_in_order() {
     let bridge = with_a_valve();
-    let daemon = Daemon::start(&bridge, &config("schedule: '* * * * * *', differential: true, command: 'cat >>heard'"));
-    wait("two runs are heard of", || fs::read_to_string(bridge.path("heard")).is_ok_and(|it| it.lines().count() > 1));
+    let daemon = Daemon::start(
+        &bridge,
+        &config("schedule: '* * * * * *', differential: true, command: 'cat >>heard'"),
+    );
+    wait("two runs are heard of", || {
+        fs::read_to_string(bridge.path("heard")).is_ok_and(|it| it.lines().count() > 1)
+    });
     daemon.stop();
     assert_eq!(names(&bridge, "out")[..2], ["city.xml", "city_002.xml"]);
-    let features = |file| bridge.read(file, "windows-1250").matches("n=\"ID\"").count();
+    let features = |file| {
+        bridge
+            .read(file, "windows-1250")
+            .matches("n=\"ID\"")
+            .count()
+    };
     assert_eq!(["out/city.xml", "out/city_002.xml"].map(features), [1, 0]);
 }
 
@@ -64,7 +83,10 @@ fn missed_runs_are_made_up_once_by_one_of_two_daemons() {
 fn a_run_that_died_with_its_file_in_place_is_not_repeated() {
     let bridge = with_missed_runs();
     let file = bridge.path(bridge.file("out/city.xml", "written"));
-    bridge.sql(&format!("update geobridge.schedule set writing = '{}'", file.display()));
+    bridge.sql(&format!(
+        "update geobridge.schedule set writing = '{}'",
+        file.display()
+    ));
     let _daemon = Daemon::start(&bridge, &config(RARELY));
     await_schedule(&bridge, "due > now()");
     assert_eq!(names(&bridge, "out"), ["city.xml"]);
@@ -86,14 +108,23 @@ fn only_its_own_unchanged_files_and_abandoned_drafts_are_cleared_away() {
     let bridge = with_a_valve();
     bridge.file("geobridge.yaml", config("expire: 30d"));
     for stranger in ["out/city_900.xml", "out/.geobridge-dead.part"] {
-        File::open(bridge.path(bridge.file(stranger, ""))).unwrap().set_modified(SystemTime::UNIX_EPOCH).unwrap();
+        File::open(bridge.path(bridge.file(stranger, "")))
+            .unwrap()
+            .set_modified(SystemTime::UNIX_EPOCH)
+            .unwrap();
     }
     bridge.file("out/.geobridge-live.part", "");
     (0..3).for_each(|_| drop(bridge.run("run --export city")));
     bridge.file("out/city_002.xml", "edited");
     bridge.sql("update geobridge.exported_file set written_at = now() - interval '31 days' where path !~ '003.xml$'");
     bridge.run("run --export city");
-    let left = [".geobridge-live.part", "city_002.xml", "city_003.xml", "city_004.xml", "city_900.xml"];
+    let left = [
+        ".geobridge-live.part",
+        "city_002.xml",
+        "city_003.xml",
+        "city_004.xml",
+        "city_900.xml",
+    ];
     assert_eq!(names(&bridge, "out"), left);
 }
 
@@ -106,5 +137,10 @@ fn an_export_by_hand_takes_the_configured_selection_and_may_overwrite() {
     bridge.run("run --export city");
     assert_eq!(bridge.json(0, "run --export city")["features"], 1);
     assert_eq!(names(&bridge, "out"), ["city.xml"]);
-    assert!(bridge.exits(2, "run --export town").err.contains("it has [city]"));
+    assert!(
+        bridge
+            .exits(2, "run --export town")
+            .err
+            .contains("it has [city]")
+    );
 }

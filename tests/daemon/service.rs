@@ -16,12 +16,21 @@ fn check_names_all_that_is_missing() {
     let export = "exports: [{ name: city, format: gasxml, output: 'out/{date}/all.xml', command: [./upload] }]";
     bridge.file("geobridge.yaml", folder("") + export);
     let said = bridge.exits(2, "run --check").err;
-    assert!(["folder survey: ", "out/ must be", "no program"].iter().all(|fault| said.contains(fault)), "{said}");
+    assert!(
+        ["folder survey: ", "out/ must be", "no program"]
+            .iter()
+            .all(|fault| said.contains(fault)),
+        "{said}"
+    );
     bridge.file("drop/1.xml", one_valve(1));
     bridge.file("geobridge.yaml", folder(", srid: 55140"));
     assert!(bridge.exits(2, "run --check").err.contains("no SRID 55140"));
     bridge.file("geobridge.yaml", folder(""));
-    assert!(bridge.run("run --check").starts_with("geobridge.yaml is in order: 1 folder, 0 exports"));
+    assert!(
+        bridge
+            .run("run --check")
+            .starts_with("geobridge.yaml is in order: 1 folder, 0 exports")
+    );
     assert!(bridge.path("drop/1.xml").exists());
 }
 
@@ -32,10 +41,18 @@ fn check_holds_a_conversion_table_against_the_database() {
     bridge.file("etc/drop/.keep", "");
     bridge.file("etc/geobridge.yaml", folder(", mapping: net.yaml"));
     for (column, status) in [("state", 0), ("stat", 2)] {
-        let table = format!("{{ table: valves, match: ventil, key: {{ id: ID }}, columns: {{ {column}: Stav }} }}");
-        bridge.file("etc/net.yaml", format!("format: gasxml\nschema: net\ntables: [{table}]"));
+        let table = format!(
+            "{{ table: valves, match: ventil, key: {{ id: ID }}, columns: {{ {column}: Stav }} }}"
+        );
+        bridge.file(
+            "etc/net.yaml",
+            format!("format: gasxml\nschema: net\ntables: [{table}]"),
+        );
         assert_eq!(
-            bridge.exits(status, "run --check --config etc/geobridge.yaml").err.contains("`state`"),
+            bridge
+                .exits(status, "run --check --config etc/geobridge.yaml")
+                .err
+                .contains("`state`"),
             status == 2
         );
     }
@@ -48,9 +65,19 @@ fn the_flag_and_the_variable_come_before_the_configuration() {
     bridge.file("etc/wrong.yaml", format!("database: {nowhere}"));
     bridge.file("etc/right.yaml", format!("database: '{}'", bridge.url));
     bridge.run("run --check --config etc/wrong.yaml");
-    bridge.exits(3, &format!("run --check --config etc/right.yaml --database {nowhere}"));
+    bridge.exits(
+        3,
+        &format!("run --check --config etc/right.yaml --database {nowhere}"),
+    );
     let mut unaided = bridge.command("run --check --config etc/right.yaml");
-    assert!(unaided.env_remove("GEOBRIDGE_DATABASE").output().unwrap().status.success());
+    assert!(
+        unaided
+            .env_remove("GEOBRIDGE_DATABASE")
+            .output()
+            .unwrap()
+            .status
+            .success()
+    );
 }
 
 #[test]
@@ -58,13 +85,18 @@ fn a_reload_keeps_the_old_configuration_if_the_new_is_wrong() {
     let bridge = Bridge::new();
     let daemon = Daemon::start(&bridge, &folder(", schema: old"));
     daemon.logs("watching");
-    for (keys, said, schema) in [(", shema: new", "did you mean `schema`", "old"), (", schema: new", "reloaded", "new")]
-    {
+    for (keys, said, schema) in [
+        (", shema: new", "did you mean `schema`", "old"),
+        (", schema: new", "reloaded", "new"),
+    ] {
         bridge.file("geobridge.yaml", folder(keys));
         daemon.signal(Signal::HUP);
         daemon.logs(said);
         bridge.file(&format!("drop/{schema}.xml"), one_valve(1));
-        assert_eq!(receipt(&bridge, &format!("drop/processed/{schema}.xml"))["schema"], schema);
+        assert_eq!(
+            receipt(&bridge, &format!("drop/processed/{schema}.xml"))["schema"],
+            schema
+        );
     }
     daemon.stop();
 }
@@ -74,13 +106,25 @@ fn the_log_can_be_json_and_holds_no_value_or_password() {
     let bridge = Bridge::new();
     bridge.file("drop/1.xml", valves(&[valve("u", 1, "Majitel=Nováková")]));
     let mut command = bridge.command("run");
-    command.env("GEOBRIDGE_DATABASE", format!("{}&password=hunter2", bridge.url)).env("GEOBRIDGE_LOG", "trace");
+    command
+        .env(
+            "GEOBRIDGE_DATABASE",
+            format!("{}&password=hunter2", bridge.url),
+        )
+        .env("GEOBRIDGE_LOG", "trace");
     let daemon = Daemon::start_with(&bridge, &(folder("") + "log_format: json"), command);
     daemon.logs("\"refused\"");
     daemon.logs("connected");
     let log = daemon.log();
-    let lines: Vec<Value> = log.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
-    assert!(lines.iter().any(|line| line["file"] == "1.xml" && line["folder"] == "survey" && line["line"] == 4));
+    let lines: Vec<Value> = log
+        .lines()
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect();
+    assert!(
+        lines
+            .iter()
+            .any(|line| line["file"] == "1.xml" && line["folder"] == "survey" && line["line"] == 4)
+    );
     assert!(!log.contains("Nováková") && !log.contains("hunter2"));
 }
 
@@ -88,7 +132,9 @@ fn the_log_can_be_json_and_holds_no_value_or_password() {
 fn systemd_hears_of_each_stage() {
     let bridge = Bridge::new();
     let socket = UnixDatagram::bind(bridge.path("notify")).unwrap();
-    socket.set_read_timeout(Some(Duration::from_mins(2))).unwrap();
+    socket
+        .set_read_timeout(Some(Duration::from_mins(2)))
+        .unwrap();
     let hears = |news: &str| {
         let mut buffer = [0; 100];
         while !buffer.starts_with(news.as_bytes()) {
@@ -96,7 +142,9 @@ fn systemd_hears_of_each_stage() {
         }
     };
     let mut command = bridge.command("run");
-    command.env("NOTIFY_SOCKET", bridge.path("notify")).env("WATCHDOG_USEC", "2000000");
+    command
+        .env("NOTIFY_SOCKET", bridge.path("notify"))
+        .env("WATCHDOG_USEC", "2000000");
     let daemon = Daemon::start_with(&bridge, &folder(""), command);
     hears("READY=1");
     hears("WATCHDOG=1");

@@ -1,10 +1,13 @@
-//! Exactly once, whatever fails: dependent diffs under seeded faults. `tests/storm` runs the long version.
+//! Exactly once, whatever fails: dependent diffs under seeded faults. `tests/storm` runs the long
+//! version.
 
 use std::collections::BTreeMap;
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
-use crate::harness::{Daemon, assert_chain_applied, count_receipts, drop_chain, folder, link_of_chain, names};
+use crate::harness::{
+    Daemon, assert_chain_applied, count_receipts, drop_chain, folder, link_of_chain, names,
+};
 use crate::support::cluster::Cluster;
 use crate::support::{Bridge, Dice, wait};
 
@@ -19,7 +22,15 @@ enum Fault {
 
 const FAULTS: [Fault; 7] = {
     use Fault::{CrashServer, CutConnections, Kill, KillAfterCommit, RestartServer};
-    [Kill, Kill, KillAfterCommit, KillAfterCommit, CutConnections, RestartServer, CrashServer]
+    [
+        Kill,
+        Kill,
+        KillAfterCommit,
+        KillAfterCommit,
+        CutConnections,
+        RestartServer,
+        CrashServer,
+    ]
 };
 
 fn setting<T: std::str::FromStr>(name: &str, default: T) -> T {
@@ -29,7 +40,11 @@ fn setting<T: std::str::FromStr>(name: &str, default: T) -> T {
 /// Spins, since the drafts of a receipt last only from a commit to the move.
 fn await_draft(bridge: &Bridge) {
     let started = Instant::now();
-    let has_draft = || names(bridge, "drop").iter().any(|name| name.ends_with("-draft"));
+    let has_draft = || {
+        names(bridge, "drop")
+            .iter()
+            .any(|name| name.ends_with("-draft"))
+    };
     while !has_draft() && started.elapsed() < Duration::from_secs(1) {}
 }
 
@@ -68,13 +83,23 @@ fn each_file_is_applied_once_and_in_order_whatever_fails() {
         }
     }
     assert_chain_applied(&bridge, length);
-    assert_eq!(bridge.contents("gasxml"), undisturbed(length).contents("gasxml"));
+    assert_eq!(
+        bridge.contents("gasxml"),
+        undisturbed(length).contents("gasxml")
+    );
     println!("{length} files, seed {seed}: {tally:?}");
 }
 
 fn undisturbed(length: i32) -> Bridge {
     let bridge = Bridge::new();
-    let write = |number| bridge.file(&format!("{number}.xml"), link_of_chain(number)).to_owned();
-    bridge.run(&format!("import {}", (1..=length).map(write).collect::<Vec<_>>().join(" ")));
+    let write = |number| {
+        bridge
+            .file(&format!("{number}.xml"), link_of_chain(number))
+            .to_owned()
+    };
+    bridge.run(&format!(
+        "import {}",
+        (1..=length).map(write).collect::<Vec<_>>().join(" ")
+    ));
     bridge
 }

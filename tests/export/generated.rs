@@ -1,6 +1,8 @@
 //! Generated features lose nothing on their way through the database and back.
 
-use crate::support::files::{boundary_point, feature, gas, krovak, parcel, polish, record, segment, swde, sxf, tango};
+use crate::support::files::{
+    boundary_point, feature, gas, krovak, parcel, polish, record, segment, swde, sxf, tango,
+};
 use crate::support::{Bridge, Dice, counts};
 use crate::{EXCHANGE_FORMATS, export};
 
@@ -13,8 +15,18 @@ fn number(dice: &mut Dice, limit: usize) -> i32 {
 
 /// A rectangle of its own for each key, clockwise and closed.
 fn ring(dice: &mut Dice, key: i32) -> [(i32, i32); 5] {
-    let (west, east, north) = (100 * key, 100 * key + 10 + number(dice, 50), 10 + number(dice, 50));
-    [(west, 0), (west, north), (east, north), (east, 0), (west, 0)]
+    let (west, east, north) = (
+        100 * key,
+        100 * key + 10 + number(dice, 50),
+        10 + number(dice, 50),
+    );
+    [
+        (west, 0),
+        (west, north),
+        (east, north),
+        (east, 0),
+        (west, 0),
+    ]
 }
 
 fn gas_feature(dice: &mut Dice, key: i32) -> String {
@@ -30,17 +42,34 @@ fn gas_feature(dice: &mut Dice, key: i32) -> String {
         ),
         String::new(),
     ];
-    let properties = format!("Název={};Pole {}={}", dice.pick(&VALUES), dice.below(3), dice.pick(&VALUES));
+    let properties = format!(
+        "Název={};Pole {}={}",
+        dice.pick(&VALUES),
+        dice.below(3),
+        dice.pick(&VALUES)
+    );
     feature("", key, &properties, dice.pick(&shapes).as_str())
 }
 
 fn swde_records(dice: &mut Dice, key: i32) -> String {
     let ring = ring(dice, key);
     let corners = [0, 1, 2, 3].map(|corner| 4 * key + corner);
-    let points = corners.iter().zip(ring).map(|(key, (east, north))| boundary_point(*key, 11, east, north));
-    let fields = format!("D,G5NOS,D,{}\nWG,G5RJDR,G5JDR,{};\n", dice.pick(&VALUES), 1 + number(dice, 9));
+    let points = corners
+        .iter()
+        .zip(ring)
+        .map(|(key, (east, north))| boundary_point(*key, 11, east, north));
+    let fields = format!(
+        "D,G5NOS,D,{}\nWG,G5RJDR,G5JDR,{};\n",
+        dice.pick(&VALUES),
+        1 + number(dice, 9)
+    );
     let names = vec![format!("D,NAME,D,{}\n", dice.pick(&VALUES)); dice.below(3)].concat();
-    points.chain([parcel(key, 11, &corners, &fields), record("RD", "G5JDR", key, 11, &names)]).collect()
+    points
+        .chain([
+            parcel(key, 11, &corners, &fields),
+            record("RD", "G5JDR", key, 11, &names),
+        ])
+        .collect()
 }
 
 fn tango_object(dice: &mut Dice, key: i32) -> String {
@@ -48,21 +77,32 @@ fn tango_object(dice: &mut Dice, key: i32) -> String {
     let (kind, vertices) = *dice.pick(&[(1, 1), (2, 3), (3, 5)]);
     let height = *dice.pick(&["", "101.25"]);
     let status = if kind == 1 { "" } else { "1" };
-    let vertex = |(east, north): &(i32, i32)| format!("B,,{},{height},{status}\n", polish(*east, *north));
+    let vertex =
+        |(east, north): &(i32, i32)| format!("B,,{},{height},{status}\n", polish(*east, *north));
     let vertices: String = ring[..vertices].iter().map(vertex).collect();
     let more = [String::new(), format!("E,{},OBOK\n", 1 + number(dice, 9))];
-    format!("A,K{},{kind},{key},,\n{vertices}C,OPIS={}\n{}", dice.below(4), dice.pick(&VALUES), dice.pick(&more))
+    format!(
+        "A,K{},{kind},{key},,\n{vertices}C,OPIS={}\n{}",
+        dice.below(4),
+        dice.pick(&VALUES),
+        dice.pick(&more)
+    )
 }
 
 fn sxf_object(dice: &mut Dice, key: i32) -> String {
     let ring = ring(dice, key);
     let (kind, vertices) = *dice.pick(&[("DOT", 1), ("LIN", 3), ("SQR", 5)]);
     let height = *dice.pick(&["", " 101.25"]);
-    let vertex = |(east, north): &(i32, i32)| format!("{} {}{height}\n", 6_300_000 + north, 8_400_000 + east);
+    let vertex = |(east, north): &(i32, i32)| {
+        format!("{} {}{height}\n", 6_300_000 + north, 8_400_000 + east)
+    };
     let metric: String = ring[..vertices].iter().map(vertex).collect();
     let count = 1 + dice.below(2);
     let names = vec![format!("9 {}\n", dice.pick(&["Ока", "007", "1.50"])); count].concat();
-    format!(".OBJ 3{}000000 {kind}\n.KEY {key}\n{vertices}\n{metric}.SEM {count}\n{names}", dice.below(4))
+    format!(
+        ".OBJ 3{}000000 {kind}\n.KEY {key}\n{vertices}\n{metric}.SEM {count}\n{names}",
+        dice.below(4)
+    )
 }
 
 fn generate(seed: u64, make: fn(&mut Dice, i32) -> String) -> Vec<String> {
@@ -75,15 +115,24 @@ fn loses_nothing(format: &str, file: &str) {
     let bridge = Bridge::new();
     let receipt = bridge.load(file, "--schema first --source s");
     let written = |schema: &str| {
-        export(&bridge, &format!("--format {format} --schema {schema} --strict"));
+        export(
+            &bridge,
+            &format!("--format {format} --schema {schema} --strict"),
+        );
         std::fs::read(bridge.path("out")).unwrap()
     };
     let first = written("first");
-    assert_eq!(counts(&bridge.json(0, "import out --schema first --source s --mode sync")), [0, 0, 0]);
+    assert_eq!(
+        counts(&bridge.json(0, "import out --schema first --source s --mode sync")),
+        [0, 0, 0]
+    );
     bridge.run("import out --schema second --source s");
     assert_eq!(bridge.contents("second"), bridge.contents("first"));
     assert!(written("second") == first);
-    for other in EXCHANGE_FORMATS.into_iter().filter(|other| *other != format) {
+    for other in EXCHANGE_FORMATS
+        .into_iter()
+        .filter(|other| *other != format)
+    {
         export(&bridge, &format!("--format {other} --schema first"));
         let converted = bridge.json(0, &format!("import out --srid {}", receipt["srid"]));
         assert!(counts(&converted)[0] >= counts(&receipt)[0], "{other}");
@@ -96,7 +145,10 @@ fn area(bridge: &Bridge, schema: &str) -> Vec<String> {
         "select format('select st_area(%I) from {schema}.%I', f_geometry_column, f_table_name)
         from geometry_columns where f_table_schema = '{schema}'"
     ));
-    bridge.sql(&format!("select round(sum(st_area)) from ({}) as areas", columns.join(" union all ")))
+    bridge.sql(&format!(
+        "select round(sum(st_area)) from ({}) as areas",
+        columns.join(" union all ")
+    ))
 }
 
 #[test]

@@ -30,5 +30,10 @@ fn exported(bridge: &Bridge, flags: &str) -> String {
 }
 
 fn conversions(report: &Value) -> Vec<&str> {
-    report["conversions"].as_array().unwrap().iter().map(|it| it["code"].as_str().unwrap()).collect()
+    report["conversions"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|it| it["code"].as_str().unwrap())
+        .collect()
 }

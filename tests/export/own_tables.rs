@@ -7,7 +7,9 @@ use crate::{EXCHANGE_FORMATS, GIS_FORMATS, conversions, export};
 
 fn with_table(definition: &str) -> Bridge {
     let bridge = Bridge::new();
-    bridge.sql(&format!("create extension if not exists postgis; create schema own; create table own.t {definition}"));
+    bridge.sql(&format!(
+        "create extension if not exists postgis; create schema own; create table own.t {definition}"
+    ));
     bridge
 }
 
@@ -15,16 +17,34 @@ fn with_table(definition: &str) -> Bridge {
 #[track_caller]
 fn goes_everywhere(bridge: &Bridge, srid: i32, rows: usize) {
     for format in EXCHANGE_FORMATS {
-        assert_eq!(export(bridge, &format!("--schema own --format {format}"))["features"], rows);
+        assert_eq!(
+            export(bridge, &format!("--schema own --format {format}"))["features"],
+            rows
+        );
         let receipt = bridge.json(0, &format!("import out --srid {srid}"));
         assert_eq!(counts(&receipt), [rows as u64, 0, 0], "{format}");
     }
-    for format in GIS_FORMATS.into_iter().filter(|format| srid != 0 || *format != "geojson") {
+    for format in GIS_FORMATS
+        .into_iter()
+        .filter(|format| srid != 0 || *format != "geojson")
+    {
         let name = format!("out.{format}");
-        bridge.run(&format!("export --schema own --format {format} --output {name}"));
-        let shown = Command::new("ogrinfo").arg("-al").arg(bridge.path(&name)).output().unwrap();
+        bridge.run(&format!(
+            "export --schema own --format {format} --output {name}"
+        ));
+        let shown = Command::new("ogrinfo")
+            .arg("-al")
+            .arg(bridge.path(&name))
+            .output()
+            .unwrap();
         assert_eq!(String::from_utf8_lossy(&shown.stderr), "", "{format}");
-        assert_eq!(String::from_utf8_lossy(&shown.stdout).matches("OGRFeature").count(), rows, "{format}");
+        assert_eq!(
+            String::from_utf8_lossy(&shown.stdout)
+                .matches("OGRFeature")
+                .count(),
+            rows,
+            "{format}"
+        );
     }
 }
 
@@ -36,7 +56,15 @@ fn equal_rows_without_a_key_or_a_geometry_all_go_out() {
         insert into own.t values ('a', {point}), ('a', {point}), (null, null), ('b', 'SRID=2177;POINT EMPTY')"
     ));
     goes_everywhere(&bridge, 2177, 4);
-    assert!(bridge.exits(2, "export --schema own --format gasxml --feed f --output out").err.contains("primary key"));
+    assert!(
+        bridge
+            .exits(
+                2,
+                "export --schema own --format gasxml --feed f --output out"
+            )
+            .err
+            .contains("primary key")
+    );
 }
 
 #[test]
@@ -57,23 +85,41 @@ fn a_column_without_a_type_or_system_goes_out() {
         ('POINT(1 1)'), ('LINESTRING M(0 0 1,5 5 2)'), ('CURVEPOLYGON(CIRCULARSTRING(0 0,4 0,0 0))'), ('TRIANGLE((0 0,0 9,9 0,0 0))')",
     );
     goes_everywhere(&bridge, 0, 4);
-    assert_eq!(conversions(&export(&bridge, "--schema own --format gpkg")), ["measures-left-out"]);
+    assert_eq!(
+        conversions(&export(&bridge, "--schema own --format gpkg")),
+        ["measures-left-out"]
+    );
     bridge.sql("insert into own.t (geom) values ('POINT(NaN 1)')");
-    assert!(bridge.exits(1, "export --schema own --format gpkg --output out").err.contains("not-exportable"));
+    assert!(
+        bridge
+            .exits(1, "export --schema own --format gpkg --output out")
+            .err
+            .contains("not-exportable")
+    );
 }
 
 #[test]
 fn degrees_keep_their_digits() {
     let line = "LINESTRING(21.123456789 52.123456789,21.2 52.2)";
-    let bridge =
-        with_table(&format!("(fid serial primary key, geom geography); insert into own.t (geom) values ('{line}')"));
+    let bridge = with_table(&format!(
+        "(fid serial primary key, geom geography); insert into own.t (geom) values ('{line}')"
+    ));
     goes_everywhere(&bridge, 4326, 1);
     for table in ["gasxml.t", "swde.t", "tango.lines", "sxf.lines"] {
-        assert_eq!(bridge.sql(&format!("select st_astext(st_geometryn(geom, 1), 9) from {table}")), [line]);
+        assert_eq!(
+            bridge.sql(&format!(
+                "select st_astext(st_geometryn(geom, 1), 9) from {table}"
+            )),
+            [line]
+        );
     }
 }
 
 #[test]
 fn an_empty_table_gives_a_valid_file() {
-    goes_everywhere(&with_table("(id serial primary key, geom geometry(Point, 2177))"), 2177, 0);
+    goes_everywhere(
+        &with_table("(id serial primary key, geom geometry(Point, 2177))"),
+        2177,
+        0,
+    );
 }

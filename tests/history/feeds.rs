@@ -12,9 +12,15 @@ use crate::{cadastre, network, own_network};
 fn changes(bridge: &Bridge, flags: &str) -> String {
     bridge.run(&format!("export --format gasxml --output out {flags}"));
     let text = bridge.read("out", "windows-1250");
-    let between = |line: &str, start: &str| Some(line.split_once(start)?.1.split('"').next()?.to_owned());
-    let change = |line: &str| Some(between(line, "<f c=\"").unwrap_or_default() + &between(line, "<k n=\"ID\" v=\"")?);
-    text.lines().filter_map(change).collect::<Vec<_>>().join(" ")
+    let between =
+        |line: &str, start: &str| Some(line.split_once(start)?.1.split('"').next()?.to_owned());
+    let change = |line: &str| {
+        Some(between(line, "<f c=\"").unwrap_or_default() + &between(line, "<k n=\"ID\" v=\"")?)
+    };
+    text.lines()
+        .filter_map(change)
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 fn set_bore(key: i32, bore: &str) -> String {
@@ -25,9 +31,33 @@ fn set_bore(key: i32, bore: &str) -> String {
 fn each_feature_appears_once_with_its_net_change() {
     let bridge = network();
     assert_eq!(changes(&bridge, "--feed city"), "1 2 3 4 5 6");
-    bridge.sql(&[set_bore(1, "1"), set_bore(1, "2"), set_bore(2, "1"), set_bore(2, "80"), set_bore(3, "1")].concat());
-    bridge.load(valves(&[feature("d", 3, "", ""), feature("d", 4, "", ""), valve("i", 7, ""), valve("i", 8, "")]), "");
-    bridge.load(valves(&[valve("i", 4, "DN=1"), feature("u", 7, "DN=1", ""), feature("d", 8, "", "")]), "");
+    bridge.sql(
+        &[
+            set_bore(1, "1"),
+            set_bore(1, "2"),
+            set_bore(2, "1"),
+            set_bore(2, "80"),
+            set_bore(3, "1"),
+        ]
+        .concat(),
+    );
+    bridge.load(
+        valves(&[
+            feature("d", 3, "", ""),
+            feature("d", 4, "", ""),
+            valve("i", 7, ""),
+            valve("i", 8, ""),
+        ]),
+        "",
+    );
+    bridge.load(
+        valves(&[
+            valve("i", 4, "DN=1"),
+            feature("u", 7, "DN=1", ""),
+            feature("d", 8, "", ""),
+        ]),
+        "",
+    );
     bridge.load(gas("hydrant", &[valve("", 9, "")]), "");
     assert_eq!(changes(&bridge, "--feed city"), "d3 u1 i7 u4 i9");
     assert_eq!(changes(&bridge, "--feed city"), "");
@@ -43,7 +73,12 @@ fn entering_and_leaving_the_selection_are_inserts_and_deletions() {
         &(set_bore(1, "1") + "update gasxml.ventil set poloha = st_translate(poloha, -100, 0) where source_id > '2'"),
     );
     assert_eq!(changes(&bridge, &feed), "d1 i3");
-    assert!(bridge.exits(2, "export --format gasxml --feed city --output out").err.contains("feeds --drop city"));
+    assert!(
+        bridge
+            .exits(2, "export --format gasxml --feed city --output out")
+            .err
+            .contains("feeds --drop city")
+    );
 }
 
 #[test]
@@ -51,7 +86,9 @@ fn an_open_transaction_delays_only_its_own_changes() {
     let bridge = network();
     changes(&bridge, "--feed city");
     let mut editor = bridge.connect();
-    editor.batch_execute(&format!("begin; {}", set_bore(1, "late"))).unwrap();
+    editor
+        .batch_execute(&format!("begin; {}", set_bore(1, "late")))
+        .unwrap();
     for key in [2, 3] {
         bridge.sql(&set_bore(key, "prompt"));
         assert_eq!(changes(&bridge, "--feed city"), format!("u{key}"));
@@ -70,11 +107,20 @@ fn a_failure_may_repeat_changes_but_skips_none() {
 
     // The file gets its name, and then the feed cannot advance.
     bridge.load(valves(&[valve("i", 7, ""), valve("i", 8, "")]), "");
-    let position = bridge.sql("select advanced_at from geobridge.feed").remove(0);
+    let position = bridge
+        .sql("select advanced_at from geobridge.feed")
+        .remove(0);
     bridge.sql(&format!(
         "alter table geobridge.feed add constraint stuck check (advanced_at = '{position}' or table_ids = '{{}}')"
     ));
-    assert!(!bridge.command("export --format gasxml --feed city --output lost").output().unwrap().status.success());
+    assert!(
+        !bridge
+            .command("export --format gasxml --feed city --output lost")
+            .output()
+            .unwrap()
+            .status
+            .success()
+    );
     assert!(bridge.path("lost").exists());
     bridge.sql("alter table geobridge.feed drop constraint stuck; delete from gasxml.ventil where source_id = '8'");
     assert_eq!(changes(&bridge, "--feed city"), "d8 7");
@@ -86,8 +132,13 @@ fn a_change_that_recurs_is_no_duplicate() {
         let (bridge, copy) = (network(), Bridge::new());
         for bore in ["80", "1", "2", "1"] {
             bridge.sql(&set_bore(1, bore));
-            bridge.run(&format!("export --format {format} --schema gasxml --feed city --output out"));
-            let receipt = copy.load(std::fs::read(bridge.path("out")).unwrap(), "--source city --srid 5514");
+            bridge.run(&format!(
+                "export --format {format} --schema gasxml --feed city --output out"
+            ));
+            let receipt = copy.load(
+                std::fs::read(bridge.path("out")).unwrap(),
+                "--source city --srid 5514",
+            );
             assert!(counts(&receipt) != [0, 0, 0], "{format}: {receipt}");
         }
     }
@@ -109,7 +160,12 @@ fn a_format_without_deletions_says_so() {
     bridge.run(export);
     bridge.sql("delete from gasxml.ventil where source_id = '2'");
     bridge.exits(1, &format!("{export} --strict"));
-    assert!(bridge.exits(0, export).err.contains("deleted, but not in the file: ventil 2"));
+    assert!(
+        bridge
+            .exits(0, export)
+            .err
+            .contains("deleted, but not in the file: ventil 2")
+    );
 }
 
 #[test]
@@ -117,13 +173,19 @@ fn a_users_own_table_feeds_by_its_key() {
     let bridge = own_network();
     assert_eq!(changes(&bridge, "--mapping own.yaml --feed city"), "1 2");
     bridge.sql("update net.valves set no = 5 where no = 1; update net.valves set bore = null");
-    assert_eq!(changes(&bridge, "--mapping own.yaml --feed city"), "d1 u2 i5");
+    assert_eq!(
+        changes(&bridge, "--mapping own.yaml --feed city"),
+        "d1 u2 i5"
+    );
 }
 
 #[test]
 fn a_point_that_moved_in_sql_leaves_the_readers_parcels_in_place() {
     let (bridge, copy) = (cadastre(), Bridge::new());
-    for edit in ["select", "update swde.g5pzg set geom = st_translate(geom, 3, 0) where source_id = '2'"] {
+    for edit in [
+        "select",
+        "update swde.g5pzg set geom = st_translate(geom, 3, 0) where source_id = '2'",
+    ] {
         bridge.sql(edit);
         bridge.run("export --format swde --feed county --output out");
         copy.load(std::fs::read(bridge.path("out")).unwrap(), "");
@@ -139,9 +201,15 @@ fn a_feed_goes_on_after_a_restore_into_another_cluster() {
     bridge.sql(&set_bore(2, "unsent"));
     let cluster = Cluster::with_postgis();
     let restored = Bridge::at(&cluster.url("gis"));
-    let mut dump = Command::new("pg_dump").args(["--no-owner", &bridge.url]).stdout(Stdio::piped()).spawn().unwrap();
+    let mut dump = Command::new("pg_dump")
+        .args(["--no-owner", &bridge.url])
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap();
     let mut restore = Command::new("psql");
-    restore.args(["-Xq", "-v", "ON_ERROR_STOP=1", &restored.url]).stdin(dump.stdout.take().unwrap());
+    restore
+        .args(["-Xq", "-v", "ON_ERROR_STOP=1", &restored.url])
+        .stdin(dump.stdout.take().unwrap());
     assert!(restore.output().unwrap().status.success() && dump.wait().unwrap().success());
     restored.sql(&set_bore(3, "new"));
     assert_eq!(changes(&restored, "--feed city"), "2 3");

@@ -24,9 +24,22 @@ fn a_dropped_file_is_matched_by_its_name_or_by_its_mark_and_keys() {
     bridge.file("drop/1-stranger.xml", edit(6, "stranger"));
     bridge.file("drop/2-back.xml", edit(6, "marked").replace("ec>", "ecw>"));
     bridge.file("drop/west-done.xml", edit(1, "named"));
-    bridge.file("geobridge.yaml", "folders: [{ name: survey, path: drop, schema: gasxml, settle: 50ms }]");
-    let _daemon = Daemon(bridge.command("run --config geobridge.yaml").stderr(Stdio::null()).spawn().unwrap());
-    for name in ["failed/1-stranger.xml", "processed/2-back.xml", "processed/west-done.xml"] {
+    bridge.file(
+        "geobridge.yaml",
+        "folders: [{ name: survey, path: drop, schema: gasxml, settle: 50ms }]",
+    );
+    let _daemon = Daemon(
+        bridge
+            .command("run --config geobridge.yaml")
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap(),
+    );
+    for name in [
+        "failed/1-stranger.xml",
+        "processed/2-back.xml",
+        "processed/west-done.xml",
+    ] {
         wait(name, || bridge.path(&format!("drop/{name}")).exists());
     }
     assert_eq!(bores(&bridge), "1:named 2:80 3:80 4:80 5:80 6:marked");

@@ -9,7 +9,9 @@ use crate::{WEST, network};
 const EDIT: &str = "update gasxml.ventil set dn = 'edited' where source_id = '1'";
 
 fn check_out(bridge: &Bridge, flags: &str) {
-    bridge.run(&format!("checkout west --schema gasxml {WEST} --holder Novák --output . {flags}"));
+    bridge.run(&format!(
+        "checkout west --schema gasxml {WEST} --holder Novák --output . {flags}"
+    ));
 }
 
 #[test]
@@ -18,15 +20,30 @@ fn a_locked_feature_names_its_check_out_and_holder() {
     check_out(&bridge, "");
     for level in ["read committed", "repeatable read", "serializable"] {
         for statement in [EDIT, "delete from gasxml.ventil", "truncate gasxml.ventil"] {
-            let said = bridge.try_sql(&format!("begin isolation level {level}; {statement}")).unwrap_err();
+            let said = bridge
+                .try_sql(&format!("begin isolation level {level}; {statement}"))
+                .unwrap_err();
             assert!(said.contains("check-out west, held by Novák"), "{said}");
         }
-        bridge.sql(&format!("begin isolation level {level}; update gasxml.ventil set dn = '1' where fid > 2; commit"));
+        bridge.sql(&format!(
+            "begin isolation level {level}; update gasxml.ventil set dn = '1' where fid > 2; commit"
+        ));
     }
     assert!(bridge.refused(valves(&[feature("u", 1, "DN=1", "")]), "")[0].starts_with("locked"));
-    assert!(bridge.exits(1, "checkout all --schema gasxml --output .").err.contains("check-out west"));
     assert!(
-        bridge.exits(1, "checkout west --schema gasxml --where 'fid = 6' --output .").err.contains("checkout-exists")
+        bridge
+            .exits(1, "checkout all --schema gasxml --output .")
+            .err
+            .contains("check-out west")
+    );
+    assert!(
+        bridge
+            .exits(
+                1,
+                "checkout west --schema gasxml --where 'fid = 6' --output ."
+            )
+            .err
+            .contains("checkout-exists")
     );
     assert!(!bridge.path("all.ecw.xml").exists());
 }
@@ -35,9 +52,19 @@ fn a_locked_feature_names_its_check_out_and_holder() {
 fn a_snapshot_from_before_the_check_out_is_no_way_round() {
     let bridge = network();
     let mut editor = bridge.connect();
-    editor.batch_execute("begin isolation level repeatable read; select 1").unwrap();
+    editor
+        .batch_execute("begin isolation level repeatable read; select 1")
+        .unwrap();
     check_out(&bridge, "");
-    assert!(editor.batch_execute(EDIT).unwrap_err().as_db_error().unwrap().message().contains("check-out"));
+    assert!(
+        editor
+            .batch_execute(EDIT)
+            .unwrap_err()
+            .as_db_error()
+            .unwrap()
+            .message()
+            .contains("check-out")
+    );
 }
 
 #[test]
@@ -51,7 +78,11 @@ fn an_edit_under_way_gets_into_the_file() {
         wait("the check-out waits", || !bridge.sql(waiting).is_empty());
         editor.batch_execute("commit").unwrap();
     });
-    assert!(bridge.read("west.ecw.xml", "windows-1250").contains("edited"));
+    assert!(
+        bridge
+            .read("west.ecw.xml", "windows-1250")
+            .contains("edited")
+    );
 }
 
 #[test]
@@ -59,12 +90,16 @@ fn of_several_that_race_one_wins() {
     let bridge = network();
     let start = |name| {
         bridge
-            .command(&format!("checkout {name} --schema gasxml {WEST} --output ."))
+            .command(&format!(
+                "checkout {name} --schema gasxml {WEST} --output ."
+            ))
             .stdout(Stdio::null())
             .stderr(Stdio::null())
             .spawn()
     };
-    let mut statuses = ["a", "b", "c"].map(start).map(|child| child.unwrap().wait().unwrap().code());
+    let mut statuses = ["a", "b", "c"]
+        .map(start)
+        .map(|child| child.unwrap().wait().unwrap().code());
     statuses.sort_unstable();
     assert_eq!(statuses, [Some(0), Some(1), Some(1)]);
 }
@@ -77,7 +112,8 @@ fn locks_end_when_they_expire_or_are_released() {
     assert_eq!(bridge.json(0, "checkouts --all")["state"], "expired");
     check_out(&bridge, "");
     bridge.try_sql(EDIT).unwrap_err();
-    let held = "select holder, features, st_srid(area) from geobridge.checkouts where state = 'open'";
+    let held =
+        "select holder, features, st_srid(area) from geobridge.checkouts where state = 'open'";
     assert_eq!(bridge.sql(held), ["Novák|2|4326"]);
     bridge.run("release west");
     bridge.sql(EDIT);
@@ -88,7 +124,12 @@ fn locks_end_when_they_expire_or_are_released() {
 fn a_format_that_could_not_return_is_refused() {
     let bridge = network();
     for format in ["tango", "gpkg"] {
-        let said = bridge.exits(2, &format!("checkout west --schema gasxml --format {format} --output .")).err;
+        let said = bridge
+            .exits(
+                2,
+                &format!("checkout west --schema gasxml --format {format} --output ."),
+            )
+            .err;
         assert!(said.contains("checked in"), "{said}");
     }
 }

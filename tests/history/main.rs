@@ -23,18 +23,33 @@ const WEST: &str = "--bbox -699950,-1050050,-699750,-1049950";
 /// Valves 1 to 6 in table `gasxml.ventil`, as delivery 1.
 fn network() -> Bridge {
     let bridge = Bridge::new();
-    bridge.load(valves(&(1..=6).map(|key| valve("", key, "DN=80;Stav=ok")).collect::<Vec<_>>()), "");
+    bridge.load(
+        valves(
+            &(1..=6)
+                .map(|key| valve("", key, "DN=80;Stav=ok"))
+                .collect::<Vec<_>>(),
+        ),
+        "",
+    );
     bridge
 }
 
 /// Two parcels on six points, in schema `swde`.
 fn cadastre() -> Bridge {
     let bridge = Bridge::new();
-    bridge.load(swde(&[corners(), parcel(1, 11, LEFT, "D,G5NOS,D,left\n"), parcel(2, 11, RIGHT, "")]), "");
+    bridge.load(
+        swde(&[
+            corners(),
+            parcel(1, 11, LEFT, "D,G5NOS,D,left\n"),
+            parcel(2, 11, RIGHT, ""),
+        ]),
+        "",
+    );
     bridge
 }
 
-/// A user's own table `net.valves`, and its conversion table `own.yaml`, with valves 1 and 2 as delivery 1.
+/// A user's own table `net.valves`, and its conversion table `own.yaml`, with valves 1 and 2 as
+/// delivery 1.
 fn own_network() -> Bridge {
     let bridge = Bridge::new();
     bridge.sql(
@@ -42,12 +57,20 @@ fn own_network() -> Bridge {
         create table net.valves (no int primary key, bore int, touched timestamptz, place geometry(Point, 5514))",
     );
     let rule = "{ table: valves, match: ventil, key: { no: ID }, geometry: { place: poloha }, columns: { bore: DN } }";
-    bridge.file("own.yaml", format!("format: gasxml\nschema: net\ntables: [{rule}]"));
-    bridge.load(valves(&[valve("", 1, "DN=80;Kept=a"), valve("", 2, "DN=80;Kept=b")]), "--mapping own.yaml");
+    bridge.file(
+        "own.yaml",
+        format!("format: gasxml\nschema: net\ntables: [{rule}]"),
+    );
+    bridge.load(
+        valves(&[valve("", 1, "DN=80;Kept=a"), valve("", 2, "DN=80;Kept=b")]),
+        "--mapping own.yaml",
+    );
     bridge
 }
 
 /// Each valve of [`network`] as its key and bore.
 fn bores(bridge: &Bridge) -> String {
-    bridge.sql("select concat(source_id, ':', dn) from gasxml.ventil order by source_id").join(" ")
+    bridge
+        .sql("select concat(source_id, ':', dn) from gasxml.ventil order by source_id")
+        .join(" ")
 }

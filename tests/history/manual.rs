@@ -7,17 +7,31 @@ use crate::support::Bridge;
 
 /// Runs the page's shell blocks in order, beside the example network. Returns what they print.
 fn run_blocks(bridge: &Bridge, page: &str) -> String {
-    let blocks = page.split("```sh\n").skip(1).map(|rest| rest.split("```").next().unwrap());
+    let blocks = page
+        .split("```sh\n")
+        .skip(1)
+        .map(|rest| rest.split("```").next().unwrap());
     let binaries = Path::new(env!("CARGO_BIN_EXE_geobridge")).parent().unwrap();
-    std::os::unix::fs::symlink(Path::new(env!("CARGO_MANIFEST_DIR")).join("deploy"), bridge.path("deploy")).unwrap();
+    std::os::unix::fs::symlink(
+        Path::new(env!("CARGO_MANIFEST_DIR")).join("deploy"),
+        bridge.path("deploy"),
+    )
+    .unwrap();
     let output = Command::new("bash")
         .args(["-euc", &blocks.collect::<String>()])
         .current_dir(bridge.folder())
-        .env("PATH", format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap()))
+        .env(
+            "PATH",
+            format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap()),
+        )
         .env("GEOBRIDGE_DATABASE", &bridge.url)
         .output()
         .unwrap();
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    assert!(
+        output.status.success(),
+        "{}",
+        String::from_utf8_lossy(&output.stderr)
+    );
     String::from_utf8(output.stdout).unwrap()
 }
 
@@ -25,8 +39,14 @@ fn run_blocks(bridge: &Bridge, page: &str) -> String {
 fn the_walk_through_a_feed_and_a_check_out_works() {
     let bridge = Bridge::new();
     let printed = run_blocks(&bridge, include_str!("../../docs/history.md"));
-    assert!(printed.contains("tuesday.xml: 1 feature of schema gas as gasxml, 1 updated"), "{printed}");
-    assert_eq!(bridge.sql("select name, state from geobridge.checkouts"), ["job7|returned"]);
+    assert!(
+        printed.contains("tuesday.xml: 1 feature of schema gas as gasxml, 1 updated"),
+        "{printed}"
+    );
+    assert_eq!(
+        bridge.sql("select name, state from geobridge.checkouts"),
+        ["job7|returned"]
+    );
 }
 
 #[test]

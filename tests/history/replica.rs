@@ -1,4 +1,5 @@
-//! After any imports and concurrent edits, a database that only a feed's files reach equals the first.
+//! After any imports and concurrent edits, a database that only a feed's files reach equals the
+//! first.
 
 use postgres::Client;
 
@@ -28,11 +29,18 @@ struct Editor {
 
 impl Editor {
     fn edit(&mut self, statement: &str) {
-        let begin = if self.is_busy { "" } else { "begin; set local lock_timeout = 1;" };
+        let begin = if self.is_busy {
+            ""
+        } else {
+            "begin; set local lock_timeout = 1;"
+        };
         self.is_busy = true;
         // Running into the other editor's row, or a key that exists, is a part of the scenario.
         if let Err(error) = self.client.batch_execute(&format!("{begin} {statement}")) {
-            assert!(matches!(error.code().unwrap().code(), "55P03" | "23505"), "{error:?}");
+            assert!(
+                matches!(error.code().unwrap().code(), "55P03" | "23505"),
+                "{error:?}"
+            );
             self.end("rollback");
         }
     }
@@ -52,9 +60,15 @@ fn commit_all(editors: &mut [Editor]) {
 
 fn play(bridge: &Bridge, scenario: &Scenario, seed: u64) {
     let (copy, mut dice) = (Bridge::new(), Dice(seed));
-    let mut editors = [(); 2].map(|()| Editor { client: bridge.connect(), is_busy: false });
+    let mut editors = [(); 2].map(|()| Editor {
+        client: bridge.connect(),
+        is_busy: false,
+    });
     let feed = || {
-        bridge.run(&format!("export --format {} --feed copy --output out", scenario.format));
+        bridge.run(&format!(
+            "export --format {} --feed copy --output out",
+            scenario.format
+        ));
         copy.load(std::fs::read(bridge.path("out")).unwrap(), "");
     };
     feed();
@@ -63,21 +77,37 @@ fn play(bridge: &Bridge, scenario: &Scenario, seed: u64) {
         match dice.below(10) {
             0..=4 => {
                 let key = number(&mut dice, 8).to_string();
-                editor.edit(&dice.pick(scenario.edits).replace("$key", &key).replace("$step", &step.to_string()));
+                editor.edit(
+                    &dice
+                        .pick(scenario.edits)
+                        .replace("$key", &key)
+                        .replace("$step", &step.to_string()),
+                );
             }
-            5 => editor.end(if dice.below(3) == 0 { "rollback" } else { "commit" }),
+            5 => editor.end(if dice.below(3) == 0 {
+                "rollback"
+            } else {
+                "commit"
+            }),
             6 | 7 => feed(),
             _ => {
                 // An import would wait for the editors' rows.
                 commit_all(&mut editors);
                 let import = format!("import {}", bridge.file("sent", (scenario.file)(&mut dice)));
-                assert!(matches!(bridge.command(&import).output().unwrap().status.code(), Some(0 | 1)));
+                assert!(matches!(
+                    bridge.command(&import).output().unwrap().status.code(),
+                    Some(0 | 1)
+                ));
             }
         }
     }
     commit_all(&mut editors);
     feed();
-    assert_eq!(copy.contents(scenario.format), bridge.contents(scenario.format), "seed {seed}");
+    assert_eq!(
+        copy.contents(scenario.format),
+        bridge.contents(scenario.format),
+        "seed {seed}"
+    );
 }
 
 const GAS: Scenario = Scenario {
@@ -100,9 +130,22 @@ const SWDE: Scenario = Scenario {
     format: "swde",
     file: |dice| {
         let moved = number(dice, 6);
-        let point = boundary_point(moved, 11, 20 * ((moved - 1) % 3) + number(dice, 4), 20 * ((moved - 1) / 3));
+        let point = boundary_point(
+            moved,
+            11,
+            20 * ((moved - 1) % 3) + number(dice, 4),
+            20 * ((moved - 1) / 3),
+        );
         let (status, corners) = (*dice.pick(&[11, 11, 12]), *dice.pick(&[LEFT, RIGHT]));
-        swde(&[point, parcel(number(dice, 4), status, corners, &format!("D,G5NOS,D,{}\n", dice.below(99)))])
+        swde(&[
+            point,
+            parcel(
+                number(dice, 4),
+                status,
+                corners,
+                &format!("D,G5NOS,D,{}\n", dice.below(99)),
+            ),
+        ])
     },
     edits: &[
         "update swde.g5dze set g5nos = '$step' where source_id::int % 2 = $key % 2",

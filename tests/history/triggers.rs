@@ -9,7 +9,9 @@ fn now(bridge: &Bridge) -> String {
 }
 
 fn as_of(bridge: &Bridge, table: &str, time: &str) -> Vec<String> {
-    bridge.sql(&format!("select t::text from geobridge.as_of(null::{table}, '{time}') as t order by 1"))
+    bridge.sql(&format!(
+        "select t::text from geobridge.as_of(null::{table}, '{time}') as t order by 1"
+    ))
 }
 
 /// Runs each statement, and asserts that the table's state before each can be had afterwards.
@@ -17,7 +19,11 @@ fn as_of(bridge: &Bridge, table: &str, time: &str) -> Vec<String> {
 fn remembers(bridge: &Bridge, table: &str, statements: &[&str]) {
     let mut states = Vec::new();
     for statement in statements {
-        states.push((statement, now(bridge), bridge.sql(&format!("select t::text from {table} as t order by 1"))));
+        states.push((
+            statement,
+            now(bridge),
+            bridge.sql(&format!("select t::text from {table} as t order by 1")),
+        ));
         bridge.sql(&statement.replace('@', table));
     }
     for (statement, time, rows) in states {
@@ -52,8 +58,11 @@ fn a_table_with_triggers_of_its_own_is_recorded_in_order() {
             as 'begin update net.valves set touched = clock_timestamp() where no = new.no; return null; end';
         create trigger touch after insert or update of bore on net.valves for each row execute function net.touch()",
     );
-    let statements =
-        ["insert into @ (no) values (3)", "set timezone = 'Asia/Omsk'; update @ set bore = 1", "delete from @"];
+    let statements = [
+        "insert into @ (no) values (3)",
+        "set timezone = 'Asia/Omsk'; update @ set bore = 1",
+        "delete from @",
+    ];
     remembers(&bridge, "net.valves", &statements);
 }
 
@@ -76,21 +85,42 @@ fn the_history_follows_a_renamed_column() {
     let time = now(&bridge);
     bridge.sql("update gasxml.ventil set dn = '100'");
     bridge.sql("alter table gasxml.ventil rename dn to bore; alter table gasxml.ventil add dn int");
-    let past = format!("select distinct bore, dn from geobridge.as_of(null::gasxml.ventil, '{time}')");
+    let past =
+        format!("select distinct bore, dn from geobridge.as_of(null::gasxml.ventil, '{time}')");
     assert_eq!(bridge.sql(&past), ["80|"]);
 }
 
 #[test]
 fn show_lists_a_delivery_value_by_value() {
     let bridge = network();
-    bridge.load(valves(&[feature("u", 1, "DN=100", ""), feature("d", 2, "", ""), valve("i", 7, "DN=50")]), "");
+    bridge.load(
+        valves(&[
+            feature("u", 1, "DN=100", ""),
+            feature("d", 2, "", ""),
+            valve("i", 7, "DN=50"),
+        ]),
+        "",
+    );
     bridge.sql("update gasxml.ventil set dn = 'later'");
     let shown = bridge.run("show 2");
-    for line in [r#"dn: "80" -> "100""#, "deleted ventil default/2", "POINT(-699300 -1050000)"] {
+    for line in [
+        r#"dn: "80" -> "100""#,
+        "deleted ventil default/2",
+        "POINT(-699300 -1050000)",
+    ] {
         assert!(shown.contains(line), "{line} in {shown}");
     }
-    assert!(!shown.contains("later") && !shown.contains("stav: \"ok\" ->"), "{shown}");
-    assert_eq!(bridge.run("show 1 --json").matches(r#""after":"80""#).count(), 6);
+    assert!(
+        !shown.contains("later") && !shown.contains("stav: \"ok\" ->"),
+        "{shown}"
+    );
+    assert_eq!(
+        bridge
+            .run("show 1 --json")
+            .matches(r#""after":"80""#)
+            .count(),
+        6
+    );
     bridge.exits(2, "show 9");
 }
 
@@ -99,19 +129,34 @@ fn pruning_stops_at_a_feed_and_at_an_open_check_out() {
     let bridge = network();
     let entries_left = || {
         bridge.run("prune --before now");
-        bridge.sql("select count(*) from geobridge.history").remove(0)
+        bridge
+            .sql("select count(*) from geobridge.history")
+            .remove(0)
     };
     bridge.load(valves(&[feature("u", 5, "DN=1", "")]), "");
     bridge.run("export --format gasxml --feed city --output out");
     bridge.sql("update gasxml.ventil set dn = '2' where source_id = '5'");
-    bridge.run(&format!("checkout west --schema gasxml {} --output .", crate::WEST));
+    bridge.run(&format!(
+        "checkout west --schema gasxml {} --output .",
+        crate::WEST
+    ));
     bridge.sql("update gasxml.ventil set dn = '3' where source_id = '5'");
     assert_eq!(entries_left(), "2");
     bridge.run("feeds --drop city");
     assert_eq!(entries_left(), "1");
     bridge.run("release west");
     assert_eq!(entries_left(), "0");
-    assert!(bridge.exits(1, "undo 2 --json").out.contains("history-pruned"));
-    assert!(bridge.exits(2, "export --format gasxml --since 1 --output out").err.contains("pruned"));
+    assert!(
+        bridge
+            .exits(1, "undo 2 --json")
+            .out
+            .contains("history-pruned")
+    );
+    assert!(
+        bridge
+            .exits(2, "export --format gasxml --since 1 --output out")
+            .err
+            .contains("pruned")
+    );
     assert_eq!(bores(&bridge), "1:80 2:80 3:80 4:80 5:3 6:80");
 }

@@ -12,7 +12,11 @@ fn undo(bridge: &Bridge, receipt: &Value) -> Value {
 }
 
 fn diff() -> String {
-    valves(&[feature("u", 1, "DN=100;Nové=x", ""), feature("d", 2, "", ""), valve("i", 7, "DN=50")])
+    valves(&[
+        feature("u", 1, "DN=100;Nové=x", ""),
+        feature("d", 2, "", ""),
+        valve("i", 7, "DN=50"),
+    ])
 }
 
 #[test]
@@ -22,8 +26,17 @@ fn an_undo_is_a_delivery_that_can_be_undone() {
     assert_eq!(counts(&bridge.json(0, "undo 2 --dry-run")), [1, 1, 1]);
     assert_eq!(bores(&bridge), after);
     let undone = undo(&bridge, &receipt);
-    assert_eq!((bores(&bridge), bridge.sql("select count(nove) from gasxml.ventil")), (before, vec!["0".to_owned()]));
-    assert_eq!(problems(&bridge.json(1, "undo 2"), "error"), ["nothing-to-undo"]);
+    assert_eq!(
+        (
+            bores(&bridge),
+            bridge.sql("select count(nove) from gasxml.ventil")
+        ),
+        (before, vec!["0".to_owned()])
+    );
+    assert_eq!(
+        problems(&bridge.json(1, "undo 2"), "error"),
+        ["nothing-to-undo"]
+    );
     undo(&bridge, &undone);
     assert_eq!(bores(&bridge), after);
     assert_eq!(bridge.load(diff(), "")["status"], "duplicate");
@@ -34,7 +47,12 @@ fn a_first_load_is_undone_once_the_later_deliveries_are() {
     let bridge = network();
     let receipt = bridge.load(diff(), "");
     let refusal = bridge.json(1, "undo 1");
-    let named: Vec<_> = refusal["problems"].as_array().unwrap().iter().map(|problem| &problem["feature"]).collect();
+    let named: Vec<_> = refusal["problems"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|problem| &problem["feature"])
+        .collect();
     assert_eq!(named, ["ventil 1", "ventil 2"]);
     undo(&bridge, &receipt);
     bridge.sql("insert into gasxml.ventil (source_id, dn) values ('9', 'drawn')");
@@ -51,8 +69,18 @@ fn a_sync_that_widened_columns_is_undone() {
     };
     let before = exported();
     bridge.load(valves(&[feature("u", 1, "DN=90", "")]), "");
-    let pair = format!(r#"<g n="poloha"><po c="{};5" o="0"/><po c="{};6" o="0"/></g>"#, krovak(0, 0), krovak(1, 1));
-    undo(&bridge, &bridge.load(valves(&[feature("", 1, "DN=1;DN=2", &pair)]), "--mode sync --force"));
+    let pair = format!(
+        r#"<g n="poloha"><po c="{};5" o="0"/><po c="{};6" o="0"/></g>"#,
+        krovak(0, 0),
+        krovak(1, 1)
+    );
+    undo(
+        &bridge,
+        &bridge.load(
+            valves(&[feature("", 1, "DN=1;DN=2", &pair)]),
+            "--mode sync --force",
+        ),
+    );
     bridge.run("undo 2");
     assert_eq!(exported(), before);
 }
@@ -61,7 +89,13 @@ fn a_sync_that_widened_columns_is_undone() {
 fn the_parcels_go_back_with_their_point() {
     let bridge = cadastre();
     let before = bridge.contents("swde");
-    assert_eq!(counts(&undo(&bridge, &bridge.load(swde(&[boundary_point(2, 11, 25, 0)]), ""))), [0, 3, 0]);
+    assert_eq!(
+        counts(&undo(
+            &bridge,
+            &bridge.load(swde(&[boundary_point(2, 11, 25, 0)]), "")
+        )),
+        [0, 3, 0]
+    );
     assert_eq!(bridge.contents("swde"), before);
 }
 
@@ -71,7 +105,10 @@ fn columns_that_changed_since_keep_their_values() {
     let receipt = bridge.load(diff(), "");
     bridge.sql("alter table gasxml.ventil rename stav to state; alter table gasxml.ventil add owner text not null default 'us'");
     undo(&bridge, &receipt);
-    assert_eq!(bridge.sql("select dn, state, owner, count(*) from gasxml.ventil group by 1, 2, 3"), ["80|ok|us|6"]);
+    assert_eq!(
+        bridge.sql("select dn, state, owner, count(*) from gasxml.ventil group by 1, 2, 3"),
+        ["80|ok|us|6"]
+    );
 }
 
 #[test]
@@ -86,9 +123,17 @@ fn a_users_table_gets_back_what_has_no_column_despite_its_triggers() {
         bridge.read("out", "windows-1250")
     };
     let before = exported();
-    let first =
-        bridge.load(valves(&[feature("u", 1, "DN=90;Kept=z", ""), feature("d", 2, "", "")]), "--mapping own.yaml");
-    undo(&bridge, &bridge.load(valves(&[feature("u", 1, "DN=100", "")]), "--mapping own.yaml"));
+    let first = bridge.load(
+        valves(&[feature("u", 1, "DN=90;Kept=z", ""), feature("d", 2, "", "")]),
+        "--mapping own.yaml",
+    );
+    undo(
+        &bridge,
+        &bridge.load(
+            valves(&[feature("u", 1, "DN=100", "")]),
+            "--mapping own.yaml",
+        ),
+    );
     undo(&bridge, &first);
     assert_eq!(exported(), before);
 }

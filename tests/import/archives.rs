@@ -9,7 +9,9 @@ use crate::tally;
 fn zip<Name: ToString>(members: impl IntoIterator<Item = (Name, String)>) -> Vec<u8> {
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (name, content) in members {
-        archive.start_file(name.to_string(), zip::write::SimpleFileOptions::default()).unwrap();
+        archive
+            .start_file(name.to_string(), zip::write::SimpleFileOptions::default())
+            .unwrap();
         archive.write_all(content.as_bytes()).unwrap();
     }
     archive.finish().unwrap().into_inner()
@@ -19,13 +21,26 @@ fn zip<Name: ToString>(members: impl IntoIterator<Item = (Name, String)>) -> Vec
 fn members_apply_in_name_order_all_or_none() {
     let bridge = Bridge::new();
     let updating = |key| {
-        let (insert, update) = (valves(&[valve("i", 1, "DN=50")]), valves(&[feature("u", key, "DN=80", "")]));
-        zip([("10.xml", update), ("9.xml", insert), ("note.pdf", "%PDF-1.4\n".to_owned())])
+        let (insert, update) = (
+            valves(&[valve("i", 1, "DN=50")]),
+            valves(&[feature("u", key, "DN=80", "")]),
+        );
+        zip([
+            ("10.xml", update),
+            ("9.xml", insert),
+            ("note.pdf", "%PDF-1.4\n".to_owned()),
+        ])
     };
-    let refusal = bridge.json(1, &format!("import {}", bridge.file("bad.zip", updating(2))));
+    let refusal = bridge.json(
+        1,
+        &format!("import {}", bridge.file("bad.zip", updating(2))),
+    );
     assert_eq!(problems(&refusal, "error"), ["unknown-key@4"]);
     assert_eq!(refusal["problems"][0]["file"], "10.xml");
-    assert_eq!(bridge.sql("select to_regnamespace('gasxml') is null"), ["t"]);
+    assert_eq!(
+        bridge.sql("select to_regnamespace('gasxml') is null"),
+        ["t"]
+    );
     let receipt = bridge.load(updating(1), "");
     assert_eq!(receipt["skipped_files"][0], "note.pdf");
     assert_eq!(bridge.sql("select dn from gasxml.ventil"), ["80"]);
@@ -34,8 +49,14 @@ fn members_apply_in_name_order_all_or_none() {
 #[test]
 fn a_member_may_stand_on_the_points_of_an_earlier_one() {
     let bridge = Bridge::new();
-    let archive = zip([("1.swd", swde(&[corners()])), ("2.swd", swde(&[parcel(1, 11, LEFT, "")]))]);
-    assert_eq!(bridge.json(0, &format!("check {}", bridge.file("both.zip", &archive)))["features"], 7);
+    let archive = zip([
+        ("1.swd", swde(&[corners()])),
+        ("2.swd", swde(&[parcel(1, 11, LEFT, "")])),
+    ]);
+    assert_eq!(
+        bridge.json(0, &format!("check {}", bridge.file("both.zip", &archive)))["features"],
+        7
+    );
     bridge.load(archive, "");
     assert_eq!(bridge.sql("select st_area(geom) from swde.g5dze"), ["400"]);
 }
@@ -43,7 +64,14 @@ fn a_member_may_stand_on_the_points_of_an_earlier_one() {
 #[test]
 fn a_sync_deletes_what_no_member_has_and_members_share_their_stage() {
     let bridge = Bridge::new();
-    bridge.load(valves(&(1..=21).map(|key| valve("", key, "DN=50")).collect::<Vec<_>>()), "");
+    bridge.load(
+        valves(
+            &(1..=21)
+                .map(|key| valve("", key, "DN=50"))
+                .collect::<Vec<_>>(),
+        ),
+        "",
+    );
     bridge.sql(
         "create table seen as select 0 as stages;
         create function note() returns trigger language plpgsql as $$ begin
@@ -51,7 +79,11 @@ fn a_sync_deletes_what_no_member_has_and_members_share_their_stage() {
             return null; end $$;
         create trigger note after delete on gasxml.ventil execute function note()",
     );
-    let archive = zip((1..=20).map(|key| (format!("{key}.xml"), valves(&[valve("", key, "DN=80")]))));
-    assert_eq!(tally(&bridge.load(archive, "--mode sync")), "updated=20 deleted=1");
+    let archive =
+        zip((1..=20).map(|key| (format!("{key}.xml"), valves(&[valve("", key, "DN=80")]))));
+    assert_eq!(
+        tally(&bridge.load(archive, "--mode sync")),
+        "updated=20 deleted=1"
+    );
     assert_eq!(bridge.sql("select stages from seen"), ["1"]);
 }

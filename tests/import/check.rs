@@ -10,21 +10,42 @@ fn without_database() -> Bridge {
 #[test]
 fn check_shows_every_problem_with_its_line() {
     let bridge = without_database();
-    let file =
-        bridge.file("bad.tng", tango(&["A,DLI,1,1,,\nB,,north,6450000,,\n".to_owned(), "A,DLI,9,2,,\n".to_owned()]));
-    assert_eq!(problems(&bridge.json(1, &format!("check {file}")), "error"), ["number-invalid@7", "type-invalid@8"]);
+    let file = bridge.file(
+        "bad.tng",
+        tango(&[
+            "A,DLI,1,1,,\nB,,north,6450000,,\n".to_owned(),
+            "A,DLI,9,2,,\n".to_owned(),
+        ]),
+    );
+    assert_eq!(
+        problems(&bridge.json(1, &format!("check {file}")), "error"),
+        ["number-invalid@7", "type-invalid@8"]
+    );
     let printed = bridge.exits(1, &format!("check {file}")).out;
-    assert!(printed.starts_with("bad.tng:7: error[number-invalid]: "), "{printed}");
-    assert!(printed.contains("7 | B,,north,6450000,,\n") && printed.contains("remedy: "), "{printed}");
+    assert!(
+        printed.starts_with("bad.tng:7: error[number-invalid]: "),
+        "{printed}"
+    );
+    assert!(
+        printed.contains("7 | B,,north,6450000,,\n") && printed.contains("remedy: "),
+        "{printed}"
+    );
 }
 
 #[test]
 fn check_summarises_a_sound_file() {
     let bridge = without_database();
-    let printed = bridge.run(&format!("check {}", bridge.file("map.swd", swde(&[parcel(1, 11, LEFT, ""), corners()]))));
-    for line in
-        ["map.swd: checked", "SRID 2177", "1 G5DZE, 6 G5PZG", "6450000, 5650000 to 6450040, 5650020", "records 7"]
-    {
+    let printed = bridge.run(&format!(
+        "check {}",
+        bridge.file("map.swd", swde(&[parcel(1, 11, LEFT, ""), corners()]))
+    ));
+    for line in [
+        "map.swd: checked",
+        "SRID 2177",
+        "1 G5DZE, 6 G5PZG",
+        "6450000, 5650000 to 6450040, 5650020",
+        "records 7",
+    ] {
         assert!(printed.contains(line), "{line} in {printed}");
     }
 }
@@ -32,10 +53,16 @@ fn check_summarises_a_sound_file() {
 #[test]
 fn text_from_a_file_cannot_steer_the_terminal() {
     let bridge = without_database();
-    let file = bridge.file("escape.tng", tango(&[tango_point("DLI", 1, 0, "\u{1b}[2J\n")]));
+    let file = bridge.file(
+        "escape.tng",
+        tango(&[tango_point("DLI", 1, 0, "\u{1b}[2J\n")]),
+    );
     let output = bridge.command(&format!("check {file}")).output().unwrap();
     let printed = String::from_utf8(output.stdout).unwrap();
-    assert!(printed.contains("\\u{1b}[2J") && !printed.contains('\u{1b}'), "{printed}");
+    assert!(
+        printed.contains("\\u{1b}[2J") && !printed.contains('\u{1b}'),
+        "{printed}"
+    );
 }
 
 #[test]

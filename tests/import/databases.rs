@@ -14,7 +14,11 @@ fn imports_that_race_on_a_fresh_database_double_nothing() {
         own.rotate_left(n * 10);
         let name = format!("{n}.xml");
         bridge.file(&name, valves(&own));
-        bridge.command(&format!("import {name} --json")).stdout(Stdio::piped()).spawn().unwrap()
+        bridge
+            .command(&format!("import {name} --json"))
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap()
     };
     let racers: Vec<_> = (0..4).map(start).collect();
     let mut inserted = 0;
@@ -30,10 +34,18 @@ fn imports_that_race_on_a_fresh_database_double_nothing() {
 #[test]
 fn postgis_may_be_in_a_schema_of_its_own() {
     let bridge = Bridge::new();
-    bridge.sql("drop extension if exists postgis; create schema gis; create extension postgis schema gis");
+    bridge.sql(
+        "drop extension if exists postgis; create schema gis; create extension postgis schema gis",
+    );
     bridge.load(valves(&[valve("", 1, "DN=50")]), "");
-    assert_eq!(counts(&bridge.load(valves(&[valve("", 1, "DN=80"), valve("", 2, "")]), "")), [1, 1, 0]);
-    assert_eq!(bridge.sql("delete from gasxml.ventil where dn = '80' returning gis.st_x(poloha)"), ["-699900"]);
+    assert_eq!(
+        counts(&bridge.load(valves(&[valve("", 1, "DN=80"), valve("", 2, "")]), "")),
+        [1, 1, 0]
+    );
+    assert_eq!(
+        bridge.sql("delete from gasxml.ventil where dn = '80' returning gis.st_x(poloha)"),
+        ["-699900"]
+    );
 }
 
 #[test]
@@ -41,6 +53,12 @@ fn a_database_in_latin2_takes_its_own_letters_and_logs_a_refusal_of_others() {
     let bridge = Bridge::created_with("template template0 encoding 'LATIN2' locale 'C'");
     bridge.load(valves(&[valve("", 1, "Obec=Křížov")]), "");
     assert_eq!(bridge.sql("select obec from gasxml.ventil"), ["Křížov"]);
-    assert_eq!(bridge.refused(gas("Задвижка", &[valve("", 1, "")]), ""), ["database-encoding"]);
-    assert_eq!(bridge.sql("select status from geobridge.delivery order by id"), ["applied", "refused"]);
+    assert_eq!(
+        bridge.refused(gas("Задвижка", &[valve("", 1, "")]), ""),
+        ["database-encoding"]
+    );
+    assert_eq!(
+        bridge.sql("select status from geobridge.delivery order by id"),
+        ["applied", "refused"]
+    );
 }

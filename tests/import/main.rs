@@ -23,7 +23,10 @@ use serde_json::Value;
 fn tally(receipt: &Value) -> String {
     let names = "inserted updated deleted unchanged superseded auxiliary earlier absent stale skipped moved";
     let counted = names.split(' ').filter(|name| receipt[name] != 0);
-    counted.map(|name| format!("{name}={}", receipt[name])).collect::<Vec<_>>().join(" ")
+    counted
+        .map(|name| format!("{name}={}", receipt[name]))
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 /// A named gas geometry.

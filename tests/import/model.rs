@@ -10,15 +10,22 @@ use crate::support::{Bridge, Dice, counts};
 /// Every record of a file that was merged is in exactly one count.
 #[track_caller]
 fn assert_accounted_for(receipt: &Value) {
-    let names = "inserted updated deleted unchanged superseded auxiliary earlier absent stale skipped";
-    let sum: u64 = names.split(' ').map(|name| receipt[name].as_u64().unwrap()).sum();
+    let names =
+        "inserted updated deleted unchanged superseded auxiliary earlier absent stale skipped";
+    let sum: u64 = names
+        .split(' ')
+        .map(|name| receipt[name].as_u64().unwrap())
+        .sum();
     assert_eq!(receipt["features"], sum, "{receipt}");
 }
 
 /// The inserts, updates and deletes that lead from one state to another.
 fn difference<T: PartialEq>(before: &BTreeMap<usize, T>, after: &BTreeMap<usize, T>) -> [u64; 3] {
     let inserted = after.keys().filter(|key| !before.contains_key(key)).count();
-    let updated = after.iter().filter(|(key, new)| before.get(key).is_some_and(|old| old != *new)).count();
+    let updated = after
+        .iter()
+        .filter(|(key, new)| before.get(key).is_some_and(|old| old != *new))
+        .count();
     let deleted = before.keys().filter(|key| !after.contains_key(key)).count();
     [inserted, updated, deleted].map(|count| count as u64)
 }
@@ -26,7 +33,12 @@ fn difference<T: PartialEq>(before: &BTreeMap<usize, T>, after: &BTreeMap<usize,
 type Valves = BTreeMap<usize, [&'static str; 2]>;
 
 /// Applies one gas feature, and tells whether it is allowed. A value of `None` is not mentioned.
-fn apply_flag(state: &mut Valves, flag: &str, key: usize, values: [Option<&'static str>; 2]) -> bool {
+fn apply_flag(
+    state: &mut Valves,
+    flag: &str,
+    key: usize,
+    values: [Option<&'static str>; 2],
+) -> bool {
     let stored = state.get(&key).copied();
     let over = |old: [&'static str; 2]| [values[0].unwrap_or(old[0]), values[1].unwrap_or(old[1])];
     match (flag, stored) {
@@ -48,9 +60,16 @@ fn gas_diffs_follow_the_flags() {
         for _ in 0..=dice.below(5) {
             let (flag, key) = (*dice.pick(&["", "", "", "i", "u", "d", "d"]), dice.below(4));
             let values = [0, 1].map(|_| *dice.pick(&[None, Some(""), Some("x"), Some("y")]));
-            let mentioned =
-                ["A", "B"].iter().zip(values).filter_map(|(name, value)| Some(format!("{name}={}", value?)));
-            features.push(feature(flag, key, &mentioned.collect::<Vec<_>>().join(";"), ""));
+            let mentioned = ["A", "B"]
+                .iter()
+                .zip(values)
+                .filter_map(|(name, value)| Some(format!("{name}={}", value?)));
+            features.push(feature(
+                flag,
+                key,
+                &mentioned.collect::<Vec<_>>().join(";"),
+                "",
+            ));
             allowed &= apply_flag(&mut next, flag, key, values);
         }
         if allowed {
@@ -62,21 +81,40 @@ fn gas_diffs_follow_the_flags() {
             bridge.refused(valves(&features), "--force");
             refusals += 1;
         }
-        let expected: Vec<String> = state.iter().map(|(key, [a, b])| format!("{key}|{a}|{b}")).collect();
-        assert_eq!(bridge.sql("select source_id, a, b from gasxml.ventil order by 1"), expected, "{features:#?}");
+        let expected: Vec<String> = state
+            .iter()
+            .map(|(key, [a, b])| format!("{key}|{a}|{b}"))
+            .collect();
+        assert_eq!(
+            bridge.sql("select source_id, a, b from gasxml.ventil order by 1"),
+            expected,
+            "{features:#?}"
+        );
     }
-    assert!((3..25).contains(&refusals), "the seed should give both outcomes");
+    assert!(
+        (3..25).contains(&refusals),
+        "the seed should give both outcomes"
+    );
 }
 
 #[test]
 fn swde_parcels_follow_their_versions_and_points() {
     let (bridge, mut dice) = (Bridge::new(), Dice(2));
-    // Parcel n is a triangle on points n, n + 1 and n + 2. Point n lies 10n metres north, and moves east or west.
-    let triangle =
-        |key: i32, status, area| parcel(key, status, &[key, key + 1, key + 2], &format!("D,G5PEW,D,{area}\n"));
+    // Parcel n is a triangle on points n, n + 1 and n + 2. Point n lies 10n metres north, and moves
+    // east or west.
+    let triangle = |key: i32, status, area| {
+        parcel(
+            key,
+            status,
+            &[key, key + 1, key + 2],
+            &format!("D,G5PEW,D,{area}\n"),
+        )
+    };
     let mut eastings = [0; 6];
     let mut parcels = BTreeMap::from([(0, 0)]);
-    let points: String = (0..6).map(|key| boundary_point(key, 11, 0, 10 * key)).collect();
+    let points: String = (0..6)
+        .map(|key| boundary_point(key, 11, 0, 10 * key))
+        .collect();
     bridge.load(swde(&[triangle(0, 11, 0), points]), "");
     for _ in 0..12 {
         let mut records = Vec::new();
@@ -98,14 +136,19 @@ fn swde_parcels_follow_their_versions_and_points() {
         }
         assert_accounted_for(&bridge.load(swde(&records), "--force"));
         let row = |(key, area): (&i32, &usize)| {
-            let ring = [0, 1, 2, 0].map(|corner| eastings[usize::try_from(key + corner).unwrap()].to_string());
+            let ring = [0, 1, 2, 0]
+                .map(|corner| eastings[usize::try_from(key + corner).unwrap()].to_string());
             format!("{key}|{area}|{}", ring.join(" "))
         };
         let stored = bridge.sql(
             "select source_id, g5pew, (select string_agg((st_x(p.geom) - 6450000)::text, ' ' order by path)
             from st_dumppoints(t.geom) as p) from swde.g5dze as t order by 1",
         );
-        assert_eq!(stored, parcels.iter().map(row).collect::<Vec<_>>(), "{records:#?}");
+        assert_eq!(
+            stored,
+            parcels.iter().map(row).collect::<Vec<_>>(),
+            "{records:#?}"
+        );
     }
 }
 
@@ -117,19 +160,32 @@ fn a_synced_source_equals_its_latest_file() {
         objects.retain(|_| dice.below(4) > 0);
         for _ in 0..3 {
             // Keys are missing, shared or unique, as chance has it.
-            let object = (*dice.pick(&["", "1", "1", "2", "3"]), *dice.pick(&[0, 5, 9]), *dice.pick(&["a", "b"]));
+            let object = (
+                *dice.pick(&["", "1", "1", "2", "3"]),
+                *dice.pick(&[0, 5, 9]),
+                *dice.pick(&["a", "b"]),
+            );
             objects.insert(dice.below(objects.len() + 1), object);
         }
-        let mut lines: Vec<String> =
-            objects.iter().map(|(key, east, name)| tango_point("DLI", key, *east, &format!("C,N={name}\n"))).collect();
+        let mut lines: Vec<String> = objects
+            .iter()
+            .map(|(key, east, name)| tango_point("DLI", key, *east, &format!("C,N={name}\n")))
+            .collect();
         bridge.load(tango(&lines), "--source park --mode sync --force");
-        let mut expected: Vec<String> =
-            objects.iter().map(|(key, east, name)| format!("{key}|{east}|{name}")).collect();
-        let mut stored = bridge.sql("select split_part(source_id, '~', 1), st_x(geom) - 6450000, n from tango.points");
+        let mut expected: Vec<String> = objects
+            .iter()
+            .map(|(key, east, name)| format!("{key}|{east}|{name}"))
+            .collect();
+        let mut stored = bridge
+            .sql("select split_part(source_id, '~', 1), st_x(geom) - 6450000, n from tango.points");
         expected.sort();
         stored.sort();
         assert_eq!(stored, expected);
         lines.reverse();
-        assert_eq!(counts(&bridge.load(tango(&lines), "--source park --mode sync --force")), [0; 3], "{lines:#?}");
+        assert_eq!(
+            counts(&bridge.load(tango(&lines), "--source park --mode sync --force")),
+            [0; 3],
+            "{lines:#?}"
+        );
     }
 }

@@ -9,20 +9,45 @@ use crate::{MAPPED, assert_has, assert_lacks, exported, there_and_back, without_
 /// Infers `t.yaml` from these files, where there is no database.
 fn infer(bridge: &Bridge, files: &[&str]) -> String {
     let elsewhere = without_database();
-    let names: Vec<String> = (0..files.len()).map(|n| elsewhere.file(&format!("{n}"), files[n]).to_owned()).collect();
+    let names: Vec<String> = (0..files.len())
+        .map(|n| elsewhere.file(&format!("{n}"), files[n]).to_owned())
+        .collect();
     let table = elsewhere.run(&format!("mapping infer {}", names.join(" ")));
     bridge.file("t.yaml", &table);
     table
 }
 
 fn samples() -> [(&'static str, String); 4] {
-    let owner = record("RD", "G5OSF", 7, 11, "D,G5NZW,D,Zięba\nD,G5PSL,D,85010112345\n");
+    let owner = record(
+        "RD",
+        "G5OSF",
+        7,
+        11,
+        "D,G5NZW,D,Zięba\nD,G5PSL,D,85010112345\n",
+    );
     let fields = "D,G5IDD,D,1/2\nD,G5PEW,D,400\nWG,G5RADR,G5ADR,1;\nWG,G5RADR,G5ADR,2;\n";
-    let text = "A,TDM,4,3,,\nB,,5650000,6450000,,\nD,1,\"Polna\",5650001,6450001,100,7,1.5,,,1\n".to_owned();
+    let text = "A,TDM,4,3,,\nB,,5650000,6450000,,\nD,1,\"Polna\",5650001,6450001,100,7,1.5,,,1\n"
+        .to_owned();
     [
-        ("gasxml", valves(&[valve("", 1, "DN=80;Kdy=1.2.2005;Číslo=007;Kdo=Zięba"), valve("", 2, "DN=;Hloubka=1,20")])),
-        ("swde", swde(&[corners(), parcel(1, 11, LEFT, fields), owner])),
-        ("tango", tango(&[tango_point("DLI", 1, 0, "C,H=4\nC,H=5\n"), tango_point("DIG", 2, 5, "E,1,obok\n"), text])),
+        (
+            "gasxml",
+            valves(&[
+                valve("", 1, "DN=80;Kdy=1.2.2005;Číslo=007;Kdo=Zięba"),
+                valve("", 2, "DN=;Hloubka=1,20"),
+            ]),
+        ),
+        (
+            "swde",
+            swde(&[corners(), parcel(1, 11, LEFT, fields), owner]),
+        ),
+        (
+            "tango",
+            tango(&[
+                tango_point("DLI", 1, 0, "C,H=4\nC,H=5\n"),
+                tango_point("DIG", 2, 5, "E,1,obok\n"),
+                text,
+            ]),
+        ),
         ("sxf", sxf("sheet", &[well(1, "Zieba"), well(1, "12")])),
     ]
 }
@@ -31,11 +56,28 @@ fn samples() -> [(&'static str, String); 4] {
 fn an_inferred_table_passes_the_check_and_loses_nothing() {
     for (format, file) in samples() {
         let bridge = Bridge::new();
-        assert_lacks(&infer(&bridge, &[&file]), &["Zięba", "Zieba", "Polna", "85010112345", "inferred:"]);
+        assert_lacks(
+            &infer(&bridge, &[&file]),
+            &["Zięba", "Zieba", "Polna", "85010112345", "inferred:"],
+        );
         bridge.run("mapping check t.yaml");
-        assert_eq!(counts(&bridge.load(&file, MAPPED)), counts(&bridge.load(&file, "--schema plain --source default")));
-        let records = |text: &str| text.rsplit("\nSO;").next().unwrap().split("\nSXC").next().unwrap().to_owned();
-        assert_eq!(records(&there_and_back(&bridge, format)), records(&exported(&bridge, format, "--schema plain")));
+        assert_eq!(
+            counts(&bridge.load(&file, MAPPED)),
+            counts(&bridge.load(&file, "--schema plain --source default"))
+        );
+        let records = |text: &str| {
+            text.rsplit("\nSO;")
+                .next()
+                .unwrap()
+                .split("\nSXC")
+                .next()
+                .unwrap()
+                .to_owned()
+        };
+        assert_eq!(
+            records(&there_and_back(&bridge, format)),
+            records(&exported(&bridge, format, "--schema plain"))
+        );
     }
 }
 
@@ -44,40 +86,97 @@ fn types_come_from_the_values_of_all_samples() {
     let bridge = without_database();
     let [(_, first), (_, cadastre), (_, survey), _] = samples();
     let table = infer(&bridge, &[&first]);
-    let typed = ["dn: { from: DN, type: integer }", "type: date", "type: numeric", "cislo: Číslo #", "# in 1 of 2"];
+    let typed = [
+        "dn: { from: DN, type: integer }",
+        "type: date",
+        "type: numeric",
+        "cislo: Číslo #",
+        "# in 1 of 2",
+    ];
     assert_has(&table, &typed);
-    assert_has(&table, &["srid: 5514", "orientation: poloha_orientation", "# 2 features"]);
-    assert_has(&infer(&bridge, &[&first, &valves(&[valve("", 3, "DN=wide")])]), &["dn: DN #", "# 3 features"]);
-    assert_has(&infer(&bridge, &[&cadastre]), &["{ from: G5PSL, type: text }", "{ from: G5RADR, repeats: true }"]);
+    assert_has(
+        &table,
+        &[
+            "srid: 5514",
+            "orientation: poloha_orientation",
+            "# 2 features",
+        ],
+    );
+    assert_has(
+        &infer(&bridge, &[&first, &valves(&[valve("", 3, "DN=wide")])]),
+        &["dn: DN #", "# 3 features"],
+    );
+    assert_has(
+        &infer(&bridge, &[&cadastre]),
+        &[
+            "{ from: G5PSL, type: text }",
+            "{ from: G5RADR, repeats: true }",
+        ],
+    );
     assert_has(
         &infer(&bridge, &[&survey]),
-        &["Codes: DIG (1), DLI (1)", "type: integer, repeats: true", "label: text"],
+        &[
+            "Codes: DIG (1), DLI (1)",
+            "type: integer, repeats: true",
+            "label: text",
+        ],
     );
 }
 
 #[test]
 fn the_file_section_says_what_the_files_do_not() {
     let bridge = Bridge::new();
-    let in_millimetres = valves(&[feature("", 1, "", r#"<g n="at"><po c="700000000;1050000000" o="0"/></g>"#)]);
-    assert_has(&infer(&bridge, &[&in_millimetres]), &["srid: 5514", "scale: 0.001", "negate: true"]);
+    let in_millimetres = valves(&[feature(
+        "",
+        1,
+        "",
+        r#"<g n="at"><po c="700000000;1050000000" o="0"/></g>"#,
+    )]);
+    assert_has(
+        &infer(&bridge, &[&in_millimetres]),
+        &["srid: 5514", "scale: 0.001", "negate: true"],
+    );
     bridge.load(in_millimetres, MAPPED);
-    assert_eq!(bridge.sql("select st_astext(at) from gasxml.ventil"), ["POINT(-700000 -1050000)"]);
+    assert_eq!(
+        bridge.sql("select st_astext(at) from gasxml.ventil"),
+        ["POINT(-700000 -1050000)"]
+    );
     let stated = tango(&[tango_point("DLI", 1, 0, "")]);
     assert_lacks(&infer(&bridge, &[&stated]), &["srid"]);
-    assert_has(&infer(&bridge, &[&stated.replace("Układ=2000S6\n", "")]), &["srid: 2177", "a guess"]);
+    assert_has(
+        &infer(&bridge, &[&stated.replace("Układ=2000S6\n", "")]),
+        &["srid: 2177", "a guess"],
+    );
 }
 
 #[test]
 fn names_from_a_file_cannot_break_the_table() {
     let bridge = Bridge::new();
-    let names = ["null", "007", "a: b", "#x", "*", "$id", "[", "x&#10;tables: []", "source", " y ", "&quot;\\"];
-    let properties = names.map(|name| format!(r#"<p n="{name}" v="v"/>"#)).concat();
+    let names = [
+        "null",
+        "007",
+        "a: b",
+        "#x",
+        "*",
+        "$id",
+        "[",
+        "x&#10;tables: []",
+        "source",
+        " y ",
+        "&quot;\\",
+    ];
+    let properties = names
+        .map(|name| format!(r#"<p n="{name}" v="v"/>"#))
+        .concat();
     let file = gas("*: {a}&#10;#", &[feature("", 1, "", &properties)]);
     infer(&bridge, &[&file]);
     bridge.load(&file, MAPPED);
     bridge.load(&file, "--schema plain --source default");
     assert_eq!(bridge.contents("gasxml"), bridge.contents("plain"));
-    assert_eq!(there_and_back(&bridge, "gasxml").matches("v=\"v\"").count(), names.len());
+    assert_eq!(
+        there_and_back(&bridge, "gasxml").matches("v=\"v\"").count(),
+        names.len()
+    );
 }
 
 #[test]
@@ -88,7 +187,11 @@ fn broken_or_mixed_samples_give_no_table() {
     let printed = bridge.exits(1, "mapping infer cut.xml");
     assert_eq!(printed.out, "");
     assert_has(&printed.err, &["cut.xml"]);
-    let both = format!("mapping infer {} {}", bridge.file("a.xml", gas), bridge.file("b.tng", survey));
+    let both = format!(
+        "mapping infer {} {}",
+        bridge.file("a.xml", gas),
+        bridge.file("b.tng", survey)
+    );
     assert_has(&bridge.exits(2, &both).err, &["one format"]);
     assert_has(&bridge.exits(2, "mapping infer .").err, &["directory"]);
 }
@@ -101,9 +204,15 @@ fn a_stored_table_is_shown_as_one_that_loads_again() {
         bridge.file("t.yaml", bridge.run(&format!("mapping show {format}")));
         bridge.run("mapping check t.yaml");
         bridge.load(&file, &format!("{MAPPED} --schema again_{format}"));
-        assert_eq!(bridge.contents(format), bridge.contents(&format!("again_{format}")));
+        assert_eq!(
+            bridge.contents(format),
+            bridge.contents(&format!("again_{format}"))
+        );
     }
-    assert_has(&bridge.exits(2, "mapping show nothing").err, &["no conversion table"]);
+    assert_has(
+        &bridge.exits(2, "mapping show nothing").err,
+        &["no conversion table"],
+    );
 }
 
 #[test]
@@ -112,17 +221,31 @@ fn a_schema_has_a_table_for_each_format() {
     for (_, file) in &samples()[..2] {
         bridge.load(file, "--schema both");
     }
-    assert_has(&bridge.run("mapping show both"), &["format: gasxml", "\n---\n", "format: swde"]);
-    assert_lacks(&bridge.run("mapping show both --format swde"), &["gasxml", "---"]);
+    assert_has(
+        &bridge.run("mapping show both"),
+        &["format: gasxml", "\n---\n", "format: swde"],
+    );
+    assert_lacks(
+        &bridge.run("mapping show both --format swde"),
+        &["gasxml", "---"],
+    );
 }
 
 #[test]
 fn rules_of_an_earlier_table_do_not_keep_the_shown_one_from_loading() {
     let bridge = Bridge::new();
-    for (key, rule) in [(1, "table: oaks, match: DLI"), (2, "table: trees, match: D*")] {
+    for (key, rule) in [
+        (1, "table: oaks, match: DLI"),
+        (2, "table: trees, match: D*"),
+    ] {
         bridge.file("t.yaml", format!("format: tango\ntables: [{{ {rule} }}]"));
         bridge.load(tango(&[tango_point("DLI", key, 0, "")]), MAPPED);
     }
     bridge.file("t.yaml", bridge.run("mapping show tango"));
-    assert_eq!(exported(&bridge, "tango", "--mapping t.yaml").matches("A,DLI").count(), 2);
+    assert_eq!(
+        exported(&bridge, "tango", "--mapping t.yaml")
+            .matches("A,DLI")
+            .count(),
+        2
+    );
 }

@@ -1,6 +1,10 @@
 //! Conversion tables, as their authors and users meet them.
 
-#![allow(clippy::unwrap_used, clippy::panic, reason = "a failed set-up fails the test")]
+#![allow(
+    clippy::unwrap_used,
+    clippy::panic,
+    reason = "a failed set-up fails the test"
+)]
 
 #[path = "../support/mod.rs"]
 mod support;
@@ -19,10 +23,15 @@ use support::{Bridge, counts};
 /// The flags that use the table of [`with_table`].
 const MAPPED: &str = "--mapping t.yaml --source default";
 
-/// A database with schema `net` and what `sql` makes, and `t.yaml` for that schema with `rest` from line 3.
+/// A database with schema `net` and what `sql` makes, and `t.yaml` for that schema with `rest` from
+/// line 3.
 fn with_table(sql: &str, format: &str, rest: &str) -> Bridge {
     let bridge = Bridge::new();
-    let postgis = if sql.is_empty() { "" } else { "create extension if not exists postgis; create schema net;" };
+    let postgis = if sql.is_empty() {
+        ""
+    } else {
+        "create extension if not exists postgis; create schema net;"
+    };
     bridge.sql(&format!("{postgis} {sql}"));
     bridge.file("t.yaml", format!("format: {format}\nschema: net\n{rest}\n"));
     bridge
@@ -30,12 +39,24 @@ fn with_table(sql: &str, format: &str, rest: &str) -> Bridge {
 
 /// Gas XML and one rule, for table `pipes`. `rule` is the rest of it, in the flow style.
 fn with_pipes(sql: &str, rule: &str) -> Bridge {
-    with_table(sql, "gasxml", &format!("tables:\n  - {{ table: pipes, match: pipe, {rule} }}"))
+    with_table(
+        sql,
+        "gasxml",
+        &format!("tables:\n  - {{ table: pipes, match: pipe, {rule} }}"),
+    )
 }
 
 /// A pipe of 50 m in geometry `route`.
 fn pipe(change: &str, key: impl std::fmt::Display, properties: &str) -> String {
-    feature(change, key, properties, &format!("<g n=\"route\"><sec>{}</sec></g>", segment(&[(0, 0), (30, 40)])))
+    feature(
+        change,
+        key,
+        properties,
+        &format!(
+            "<g n=\"route\"><sec>{}</sec></g>",
+            segment(&[(0, 0), (30, 40)])
+        ),
+    )
 }
 
 fn pipes(features: &[String]) -> String {
@@ -58,7 +79,10 @@ fn exported(bridge: &Bridge, format: &str, flags: &str) -> String {
 #[track_caller]
 fn there_and_back_with(bridge: &Bridge, format: &str, mapping: &str) -> String {
     let text = exported(bridge, format, &format!("--mapping {mapping}"));
-    let receipt = bridge.json(0, &format!("import out --mapping {mapping} --source default --mode sync --force"));
+    let receipt = bridge.json(
+        0,
+        &format!("import out --mapping {mapping} --source default --mode sync --force"),
+    );
     assert_eq!(counts(&receipt), [0, 0, 0], "{text}");
     text
 }
@@ -96,5 +120,9 @@ fn without_database() -> Bridge {
 
 /// The names that `mapping list` prints.
 fn shipped_names() -> Vec<String> {
-    without_database().run("mapping list").lines().map(|line| line.split(' ').next().unwrap().to_owned()).collect()
+    without_database()
+        .run("mapping list")
+        .lines()
+        .map(|line| line.split(' ').next().unwrap().to_owned())
+        .collect()
 }

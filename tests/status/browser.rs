@@ -24,9 +24,17 @@ impl Browser {
         let profile = tempfile::tempdir().unwrap();
         // The pipe is descriptors 3 and 4. As root, Chromium starts only without its sandbox.
         let mut process = Command::new("sh")
-            .args(["-c", r#"exec chromium "$@" 3<&0 4>&1 </dev/null >/dev/null 2>&1"#, "sh"])
+            .args([
+                "-c",
+                r#"exec chromium "$@" 3<&0 4>&1 </dev/null >/dev/null 2>&1"#,
+                "sh",
+            ])
             .args(FLAGS.split_whitespace())
-            .args(rustix::process::geteuid().is_root().then_some("--no-sandbox"))
+            .args(
+                rustix::process::geteuid()
+                    .is_root()
+                    .then_some("--no-sandbox"),
+            )
             .arg(format!("--user-data-dir={}", profile.path().display()))
             .arg("about:blank")
             .stdin(Stdio::piped())
@@ -34,9 +42,19 @@ impl Browser {
             .spawn()
             .unwrap();
         let answers = BufReader::new(process.stdout.take().unwrap());
-        let mut browser = Self { process, answers, session: None, calls: 0, events: Vec::new(), _profile: profile };
+        let mut browser = Self {
+            process,
+            answers,
+            session: None,
+            calls: 0,
+            events: Vec::new(),
+            _profile: profile,
+        };
         let target = browser.call("Target.createTarget", &json!({"url": "about:blank"}));
-        let tab = browser.call("Target.attachToTarget", &json!({"targetId": target["targetId"], "flatten": true}));
+        let tab = browser.call(
+            "Target.attachToTarget",
+            &json!({"targetId": target["targetId"], "flatten": true}),
+        );
         browser.session = Some(tab["sessionId"].clone());
         for domain in ["Page", "Network", "Log"] {
             browser.call(&format!("{domain}.enable"), &json!({}));
@@ -47,7 +65,9 @@ impl Browser {
     fn receive(&mut self) -> Value {
         let mut message = Vec::new();
         self.answers.read_until(0, &mut message).unwrap();
-        message.pop().expect("chromium must be on PATH, and keep running");
+        message
+            .pop()
+            .expect("chromium must be on PATH, and keep running");
         serde_json::from_slice(&message).unwrap()
     }
 
@@ -57,7 +77,12 @@ impl Browser {
         if let Some(session) = &self.session {
             call["sessionId"] = session.clone();
         }
-        self.process.stdin.as_ref().unwrap().write_all(format!("{call}\0").as_bytes()).unwrap();
+        self.process
+            .stdin
+            .as_ref()
+            .unwrap()
+            .write_all(format!("{call}\0").as_bytes())
+            .unwrap();
         loop {
             let mut message = self.receive();
             if message["id"] == self.calls {
@@ -69,7 +94,10 @@ impl Browser {
     }
 
     fn events(&self, method: &str) -> impl Iterator<Item = &Value> {
-        self.events.iter().filter(move |event| event["method"] == method).map(|event| &event["params"])
+        self.events
+            .iter()
+            .filter(move |event| event["method"] == method)
+            .map(|event| &event["params"])
     }
 
     /// Loads a page, which must ask nothing of others and draw no complaint from the browser.
@@ -81,33 +109,48 @@ impl Browser {
             self.events.push(event);
         }
         for request in self.events("Network.requestWillBeSent") {
-            assert!(request["request"]["url"].as_str().unwrap().starts_with(&site.url("/")), "{request}");
+            assert!(
+                request["request"]["url"]
+                    .as_str()
+                    .unwrap()
+                    .starts_with(&site.url("/")),
+                "{request}"
+            );
         }
         assert_eq!(self.events("Log.entryAdded").next(), None);
     }
 
     /// Follows the first link that the selector finds.
     pub fn follow(&mut self, site: &Site, selector: &str) {
-        let path = self.evaluate(&format!("(a => a.pathname + a.search)(document.querySelector({selector:?}))"));
+        let path = self.evaluate(&format!(
+            "(a => a.pathname + a.search)(document.querySelector({selector:?}))"
+        ));
         self.open(site, path.as_str().unwrap());
     }
 
     pub fn resize(&mut self, width: u32) {
-        let screen = json!({"width": width, "height": 800, "deviceScaleFactor": 1, "mobile": false});
+        let screen =
+            json!({"width": width, "height": 800, "deviceScaleFactor": 1, "mobile": false});
         self.call("Emulation.setDeviceMetricsOverride", &screen);
     }
 
     pub fn evaluate(&mut self, script: &str) -> Value {
-        let mut outcome = self.call("Runtime.evaluate", &json!({"expression": script, "returnByValue": true}));
+        let mut outcome = self.call(
+            "Runtime.evaluate",
+            &json!({"expression": script, "returnByValue": true}),
+        );
         assert!(outcome["exceptionDetails"].is_null(), "{script}: {outcome}");
         outcome["result"]["value"].take()
     }
 
-    /// The visible text of each element that the selector finds, with single blanks between its words.
+    /// The visible text of each element that the selector finds, with single blanks between its
+    /// words.
     pub fn texts(&mut self, selector: &str) -> Vec<String> {
         let text = r"it => (it.innerText ?? it.textContent).replace(/\s+/g, ' ').trim()";
-        serde_json::from_value(self.evaluate(&format!("[...document.querySelectorAll({selector:?})].map({text})")))
-            .unwrap()
+        serde_json::from_value(self.evaluate(&format!(
+            "[...document.querySelectorAll({selector:?})].map({text})"
+        )))
+        .unwrap()
     }
 }
 

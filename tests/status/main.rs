@@ -1,6 +1,10 @@
 //! The status page, `/healthz` and `/metrics` of a running daemon.
 
-#![allow(clippy::unwrap_used, clippy::expect_used, reason = "a failed set-up fails the test")]
+#![allow(
+    clippy::unwrap_used,
+    clippy::expect_used,
+    reason = "a failed set-up fails the test"
+)]
 
 #[path = "../support/mod.rs"]
 mod support;

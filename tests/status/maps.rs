@@ -6,30 +6,65 @@ use crate::support::Bridge;
 use crate::support::files::{feature, krovak, segment, valve, valves};
 
 fn valve_at(change: &str, key: i32, east: i32, north: i32) -> String {
-    feature(change, key, "", &format!("<g n=\"poloha\"><po c=\"{}\" o=\"0\"/></g>", krovak(east, north)))
+    feature(
+        change,
+        key,
+        "",
+        &format!(
+            "<g n=\"poloha\"><po c=\"{}\" o=\"0\"/></g>",
+            krovak(east, north)
+        ),
+    )
 }
 
-/// Each layer of a delivery's maps as its class and its paths. 100 is the left margin and 1500 the right one.
+/// Each layer of a delivery's maps as its class and its paths. 100 is the left margin and 1500 the
+/// right one.
 fn layers(site: &Site, delivery: u32) -> Vec<String> {
     let page = site.get(&format!("/deliveries/{delivery}")).body;
     let layer = |class: &str| {
-        let content = page.split_once(&format!("<g class=\"{class}\">"))?.1.split("</g>").next()?;
-        let mut paths: Vec<&str> =
-            content.split(" d=\"").skip(1).flat_map(|it| it.split('"').next().unwrap().split('M').skip(1)).collect();
+        let content = page
+            .split_once(&format!("<g class=\"{class}\">"))?
+            .1
+            .split("</g>")
+            .next()?;
+        let mut paths: Vec<&str> = content
+            .split(" d=\"")
+            .skip(1)
+            .flat_map(|it| it.split('"').next().unwrap().split('M').skip(1))
+            .collect();
         paths.sort_unstable();
         Some(format!("{class}: {}", paths.join(", ")))
     };
-    ["inserted", "updated", "former", "deleted"].into_iter().filter_map(layer).collect()
+    ["inserted", "updated", "former", "deleted"]
+        .into_iter()
+        .filter_map(layer)
+        .collect()
 }
 
 #[test]
 fn a_map_shows_features_where_the_delivery_left_them_whatever_came_later() {
     let bridge = Bridge::new();
-    bridge.load(valves(&[valve("i", 0, ""), valve("i", 1, ""), valve("i", 14, "")]), "");
-    bridge.load(valves(&[valve("d", 0, ""), valve_at("u", 1, 200, 0), valve("i", 3, ""), valve("u", 14, "DN=80")]), "");
+    bridge.load(
+        valves(&[valve("i", 0, ""), valve("i", 1, ""), valve("i", 14, "")]),
+        "",
+    );
+    bridge.load(
+        valves(&[
+            valve("d", 0, ""),
+            valve_at("u", 1, 200, 0),
+            valve("i", 3, ""),
+            valve("u", 14, "DN=80"),
+        ]),
+        "",
+    );
     let site = Site::start(&bridge, SURVEY);
     let first = ["inserted: 100 400h0, 1500 400h0, 200 400h0"];
-    let second = ["inserted: 400 400h0", "updated: 1500 400h0, 300 400h0", "former: 200 400h0", "deleted: 100 400h0"];
+    let second = [
+        "inserted: 400 400h0",
+        "updated: 1500 400h0, 300 400h0",
+        "former: 200 400h0",
+        "deleted: 100 400h0",
+    ];
     assert_eq!(layers(&site, 1), first);
     assert_eq!(layers(&site, 2), second);
 
@@ -37,7 +72,12 @@ fn a_map_shows_features_where_the_delivery_left_them_whatever_came_later() {
     bridge.sql("update gasxml.ventil set poloha = st_translate(poloha, 5000, 5000)");
     assert_eq!(layers(&site, 1), first);
     assert_eq!(layers(&site, 2), second);
-    let undo = ["inserted: 100 400h0", "updated: 1500 400h0, 200 400h0", "former: 300 400h0", "deleted: 400 400h0"];
+    let undo = [
+        "inserted: 100 400h0",
+        "updated: 1500 400h0, 200 400h0",
+        "former: 300 400h0",
+        "deleted: 400 400h0",
+    ];
     assert_eq!(layers(&site, 3), undo);
 
     bridge.sql("update geobridge.installation set pruned_until = now()");
@@ -48,18 +88,34 @@ fn a_map_shows_features_where_the_delivery_left_them_whatever_came_later() {
 fn a_browser_leaves_holes_open_and_hides_a_layer_on_request() {
     let bridge = Bridge::new();
     let ring = |from, to| segment(&[(from, from), (to, from), (to, to), (from, to), (from, from)]);
-    let area = format!("<g n=\"a\"><reg><lr>{}</lr><h>{}</h></reg></g>", ring(0, 100), ring(40, 60));
+    let area = format!(
+        "<g n=\"a\"><reg><lr>{}</lr><h>{}</h></reg></g>",
+        ring(0, 100),
+        ring(40, 60)
+    );
     bridge.load(valves(&[feature("i", 1, "", &area)]), "");
     let site = Site::start(&bridge, SURVEY);
 
     let mut browser = Browser::start();
     browser.open(&site, "/deliveries/1");
-    let is_filled =
-        |x| format!("document.querySelector('.inserted .areas path').isPointInFill(new DOMPoint({x}, 600))");
-    assert_eq!([200, 500, 800].map(|x| browser.evaluate(&is_filled(x))), [false, true, false]);
-    assert_eq!(browser.texts(".scale text, figcaption label, .system"), ["20 m", "Inserted", "EPSG:5514"]);
+    let is_filled = |x| {
+        format!(
+            "document.querySelector('.inserted .areas path').isPointInFill(new DOMPoint({x}, 600))"
+        )
+    };
+    assert_eq!(
+        [200, 500, 800].map(|x| browser.evaluate(&is_filled(x))),
+        [false, true, false]
+    );
+    assert_eq!(
+        browser.texts(".scale text, figcaption label, .system"),
+        ["20 m", "Inserted", "EPSG:5514"]
+    );
     browser.evaluate("document.querySelector('label.inserted').click()");
-    assert_eq!(browser.evaluate("getComputedStyle(document.querySelector('g.inserted')).display"), "none");
+    assert_eq!(
+        browser.evaluate("getComputedStyle(document.querySelector('g.inserted')).display"),
+        "none"
+    );
 }
 
 #[test]
@@ -75,7 +131,11 @@ fn each_coordinate_system_has_its_own_map_with_a_scale_in_metres() {
     let figures: Vec<&str> = page.split("<figure>").skip(1).collect();
     assert_eq!(figures.len(), 3, "{page}");
     // A tenth of a degree there is 5566 m, and fills 1400 units of the picture.
-    let expected = [["Local coordinates", ">10 units<"], ["EPSG:4326", "v14h252v"], ["EPSG:5514", ">10 m<"]];
+    let expected = [
+        ["Local coordinates", ">10 units<"],
+        ["EPSG:4326", "v14h252v"],
+        ["EPSG:5514", ">10 m<"],
+    ];
     for (figure, texts) in figures.iter().zip(expected) {
         assert!(texts.iter().all(|text| figure.contains(text)), "{figure}");
     }
@@ -84,15 +144,31 @@ fn each_coordinate_system_has_its_own_map_with_a_scale_in_metres() {
 #[test]
 fn many_features_are_counted_in_squares_and_a_few_among_them_are_still_drawn() {
     let bridge = Bridge::new();
-    let field = |change, from: i32| (from..from + 3600).map(move |n| valve_at(change, n, n % 60 * 10, n / 60 * 10));
+    let field = |change, from: i32| {
+        (from..from + 3600).map(move |n| valve_at(change, n, n % 60 * 10, n / 60 * 10))
+    };
     bridge.load(valves(&field("i", 0).collect::<Vec<_>>()), "");
-    bridge.load(valves(&field("i", 3600).chain([valve("d", 0, "")]).collect::<Vec<_>>()), "");
+    bridge.load(
+        valves(
+            &field("i", 3600)
+                .chain([valve("d", 0, "")])
+                .collect::<Vec<_>>(),
+        ),
+        "",
+    );
     let site = Site::start(&bridge, SURVEY);
     for delivery in ["/deliveries/1", "/deliveries/2"] {
         let page = site.get(delivery).body;
-        assert!(page.contains("<g class=\"inserted\"><g class=\"squares") && page.len() < 30_000, "{page}");
+        assert!(
+            page.contains("<g class=\"inserted\"><g class=\"squares") && page.len() < 30_000,
+            "{page}"
+        );
     }
-    assert!(site.get("/deliveries/1").body.contains("A square is 15 m wide"));
+    assert!(
+        site.get("/deliveries/1")
+            .body
+            .contains("A square is 15 m wide")
+    );
     assert_eq!(layers(&site, 2)[1], "deleted: 552 1100h0");
 }
 
@@ -105,7 +181,10 @@ fn a_users_own_table_is_mapped_without_its_earlier_rows() {
         insert into gasxml.ventil (source, source_id, poloha) values ('old', '7', 'SRID=5514;POINT(-699300 -1050000)')",
     );
     bridge.load(valves(&[valve("i", 0, ""), valve("i", 14, "")]), "");
-    assert_eq!(layers(&Site::start(&bridge, SURVEY), 1), ["inserted: 100 400h0, 1500 400h0"]);
+    assert_eq!(
+        layers(&Site::start(&bridge, SURVEY), 1),
+        ["inserted: 100 400h0, 1500 400h0"]
+    );
 }
 
 #[test]
@@ -114,7 +193,12 @@ fn a_locked_table_costs_the_page_only_its_map() {
     bridge.load(valves(&[valve("i", 1, "")]), "");
     let site = Site::start(&bridge, SURVEY);
     let mut administrator = bridge.connect();
-    administrator.batch_execute("begin; lock table gasxml.ventil").unwrap();
+    administrator
+        .batch_execute("begin; lock table gasxml.ventil")
+        .unwrap();
     let page = site.get("/deliveries/1").body;
-    assert!(page.contains("The map cannot be drawn now") && page.contains(">ventil<"), "{page}");
+    assert!(
+        page.contains("The map cannot be drawn now") && page.contains(">ventil<"),
+        "{page}"
+    );
 }

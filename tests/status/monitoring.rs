@@ -17,9 +17,20 @@ fn a_lost_database_shows_everywhere_and_its_password_nowhere() {
     site.reports("database_up 0");
     site.reports(r#"folder_waiting_files{folder="survey"} 1"#);
     let answers = ["/", "/healthz", "/metrics", "/deliveries/1"].map(|path| site.get(path));
-    assert_eq!(answers.each_ref().map(|answer| answer.status), [200, 503, 200, 503]);
-    assert!(answers.iter().all(|answer| !answer.body.contains("swordfish")));
-    for text in ["The database is unavailable", "patient.xml", "Unknown until the database can be read"] {
+    assert_eq!(
+        answers.each_ref().map(|answer| answer.status),
+        [200, 503, 200, 503]
+    );
+    assert!(
+        answers
+            .iter()
+            .all(|answer| !answer.body.contains("swordfish"))
+    );
+    for text in [
+        "The database is unavailable",
+        "patient.xml",
+        "Unknown until the database can be read",
+    ] {
         assert!(answers[0].body.contains(text), "{text}");
     }
 
@@ -33,7 +44,9 @@ fn a_database_that_does_not_answer_does_not_hold_the_page() {
     let bridge = Bridge::new();
     let site = Site::start(&bridge, SURVEY);
     let mut administrator = bridge.connect();
-    administrator.batch_execute("begin; lock table geobridge.migration").unwrap();
+    administrator
+        .batch_execute("begin; lock table geobridge.migration")
+        .unwrap();
     for _ in 0..3 {
         assert!(site.get("/").body.contains("no answer within 2 s"));
     }
@@ -56,7 +69,8 @@ fn a_vanished_folder_is_reported_under_its_escaped_name() {
 #[test]
 fn exports_report_failure_and_success_and_the_manual_names_every_metric() {
     let bridge = Bridge::new();
-    let export = "{name: city, schedule: '* * * * * *', output: city.xml, format: gasxml, schema: gas}";
+    let export =
+        "{name: city, schedule: '* * * * * *', output: city.xml, format: gasxml, schema: gas}";
     let site = Site::start(&bridge, &format!("{SURVEY}\nexports: [{export}]"));
     site.reports(r#"export_failed{export="city"} 1"#);
     site.shows("/", "Export city has failed");
@@ -71,5 +85,8 @@ fn exports_report_failure_and_success_and_the_manual_names_every_metric() {
             .map(str::to_owned)
             .collect::<std::collections::BTreeSet<_>>()
     };
-    assert_eq!(names(&metrics), names(include_str!("../../docs/monitoring.md")));
+    assert_eq!(
+        names(&metrics),
+        names(include_str!("../../docs/monitoring.md"))
+    );
 }

@@ -29,12 +29,23 @@ impl Site {
         let host = Ipv4Addr::new(127, 0, 0, NEXT.fetch_add(1, Ordering::Relaxed));
         let address = TcpListener::bind((host, 0)).unwrap().local_addr().unwrap();
         std::fs::create_dir_all(bridge.path("drop")).unwrap();
-        bridge.file("geobridge.yaml", format!("http: {address}\n{configuration}\n"));
+        bridge.file(
+            "geobridge.yaml",
+            format!("http: {address}\n{configuration}\n"),
+        );
         let log = std::fs::File::create(bridge.path("daemon.log")).unwrap();
-        let daemon = bridge.command("run --config geobridge.yaml").stderr(log).spawn().unwrap();
+        let daemon = bridge
+            .command("run --config geobridge.yaml")
+            .stderr(log)
+            .spawn()
+            .unwrap();
         let mut site = Self { address, daemon };
         wait("the daemon is healthy", || {
-            assert!(site.daemon.try_wait().unwrap().is_none(), "{}", bridge.read("daemon.log", "utf-8"));
+            assert!(
+                site.daemon.try_wait().unwrap().is_none(),
+                "{}",
+                bridge.read("daemon.log", "utf-8")
+            );
             TcpStream::connect(address).is_ok() && site.get("/healthz").status == 200
         });
         site
@@ -46,11 +57,17 @@ impl Site {
 
     pub fn request(&self, method: &str, path: &str) -> Answer {
         let mut stream = TcpStream::connect(self.address).unwrap();
-        stream.write_all(format!("{method} {path} HTTP/1.0\r\n\r\n").as_bytes()).unwrap();
+        stream
+            .write_all(format!("{method} {path} HTTP/1.0\r\n\r\n").as_bytes())
+            .unwrap();
         let mut answer = String::new();
         stream.read_to_string(&mut answer).unwrap();
         let (head, body) = answer.split_once("\r\n\r\n").unwrap();
-        Answer { status: head.split(' ').nth(1).unwrap().parse().unwrap(), head: head.into(), body: body.into() }
+        Answer {
+            status: head.split(' ').nth(1).unwrap().parse().unwrap(),
+            head: head.into(),
+            body: body.into(),
+        }
     }
 
     pub fn get(&self, path: &str) -> Answer {

@@ -1,9 +1,15 @@
-//! A PostgreSQL server of a test's own, for what the common one cannot do: TLS, logins, crashes and standbys.
+//! A PostgreSQL server of a test's own, for what the common one cannot do: TLS, logins, crashes and
+//! standbys.
 //!
-//! It admits anyone on a socket in its private folder, and on loopback only whom the test's `pg_hba.conf` lines name.
+//! It admits anyone on a socket in its private folder, and on loopback only whom the test's
+//! `pg_hba.conf` lines name.
 
 #![allow(dead_code, reason = "each test program uses a part")]
-#![allow(clippy::unwrap_used, clippy::expect_used, reason = "a failed set-up fails the test")]
+#![allow(
+    clippy::unwrap_used,
+    clippy::expect_used,
+    reason = "a failed set-up fails the test"
+)]
 
 use std::fs;
 use std::net::{Ipv4Addr, TcpListener};
@@ -29,7 +35,11 @@ impl Cluster {
         run(cluster
             .command("initdb")
             .args("-D data -U postgres -A trust -E UTF8 --locale C.UTF-8 --no-sync".split(' ')));
-        cluster.configure(&["fsync = off", "shared_buffers = 16MB", "listen_addresses = '127.0.0.1'"]);
+        cluster.configure(&[
+            "fsync = off",
+            "shared_buffers = 16MB",
+            "listen_addresses = '127.0.0.1'",
+        ]);
         cluster.take_own_address();
         cluster.admit(&[]);
         cluster
@@ -47,8 +57,18 @@ impl Cluster {
     /// A running standby that streams from this cluster.
     pub fn standby(&self) -> Self {
         let standby = Self::empty();
-        let arguments = ["-D", "data", "--write-recovery-conf", "--checkpoint=fast", "--no-sync", "-d"];
-        run(standby.command("pg_basebackup").args(arguments).arg(self.url("postgres")));
+        let arguments = [
+            "-D",
+            "data",
+            "--write-recovery-conf",
+            "--checkpoint=fast",
+            "--no-sync",
+            "-d",
+        ];
+        run(standby
+            .command("pg_basebackup")
+            .args(arguments)
+            .arg(self.url("postgres")));
         standby.take_own_address();
         standby.start();
         standby
@@ -56,12 +76,18 @@ impl Cluster {
 
     fn empty() -> Self {
         // TMPDIR may be closed to the server's user, or too long for a socket.
-        let folder = tempfile::Builder::new().prefix("geobridge.").tempdir_in("/tmp").unwrap();
+        let folder = tempfile::Builder::new()
+            .prefix("geobridge.")
+            .tempdir_in("/tmp")
+            .unwrap();
         fs::set_permissions(&folder, fs::Permissions::from_mode(0o700)).unwrap();
         if let Some((user, group)) = *SERVER_ACCOUNT {
             std::os::unix::fs::chown(&folder, Some(user), Some(group)).unwrap();
         }
-        Self { folder, port: free_port() }
+        Self {
+            folder,
+            port: free_port(),
+        }
     }
 
     fn take_own_address(&self) {
@@ -85,20 +111,42 @@ impl Cluster {
 
     /// A URL that lists several clusters.
     pub fn url_of_any(clusters: &[&Self], database: &str) -> String {
-        let hosts: Vec<String> = clusters.iter().map(|cluster| cluster.folder().display().to_string()).collect();
-        let ports: Vec<String> = clusters.iter().map(|cluster| cluster.port.to_string()).collect();
-        format!("postgresql://postgres@/{database}?host={}&port={}", hosts.join(","), ports.join(","))
+        let hosts: Vec<String> = clusters
+            .iter()
+            .map(|cluster| cluster.folder().display().to_string())
+            .collect();
+        let ports: Vec<String> = clusters
+            .iter()
+            .map(|cluster| cluster.port.to_string())
+            .collect();
+        format!(
+            "postgresql://postgres@/{database}?host={}&port={}",
+            hosts.join(","),
+            ports.join(",")
+        )
     }
 
     /// Runs statements as the superuser, and returns the rows as `psql -At` prints them.
     pub fn sql(&self, database: &str, statements: &str) -> String {
-        run(self.command("psql").args(["-qAtX", "-v", "ON_ERROR_STOP=1", "-d", &self.url(database), "-c", statements]))
+        run(self.command("psql").args([
+            "-qAtX",
+            "-v",
+            "ON_ERROR_STOP=1",
+            "-d",
+            &self.url(database),
+            "-c",
+            statements,
+        ]))
     }
 
     /// Adds lines to `postgresql.conf`, for the next start.
     pub fn configure(&self, settings: &[&str]) {
         let path = self.folder().join("data/postgresql.conf");
-        fs::write(&path, fs::read_to_string(&path).unwrap() + &settings.join("\n") + "\n").unwrap();
+        fs::write(
+            &path,
+            fs::read_to_string(&path).unwrap() + &settings.join("\n") + "\n",
+        )
+        .unwrap();
     }
 
     /// Sets the lines of `pg_hba.conf` that come before those for the socket, for the next start.
@@ -114,18 +162,35 @@ impl Cluster {
 
     /// Makes `NAME.key` and a self-signed `NAME.crt`, which can sign others.
     pub fn make_authority(&self, name: &str, common_name: &str) {
-        self.openssl(&format!("req -x509 {NEW_KEY} -subj /CN={common_name} -keyout {name}.key -out {name}.crt"));
+        self.openssl(&format!(
+            "req -x509 {NEW_KEY} -subj /CN={common_name} -keyout {name}.key -out {name}.crt"
+        ));
     }
 
-    /// Makes `NAME.key` and `NAME.crt`, signed by an authority. With no extensions, OpenSSL 3.0 writes version 1.
-    pub fn make_certificate(&self, name: &str, common_name: &str, authority: &str, extensions: &[&str]) {
-        self.openssl(&format!("req -new {NEW_KEY} -subj /CN={common_name} -keyout {name}.key -out {name}.csr"));
+    /// Makes `NAME.key` and `NAME.crt`, signed by an authority. With no extensions, OpenSSL 3.0
+    /// writes version 1.
+    pub fn make_certificate(
+        &self,
+        name: &str,
+        common_name: &str,
+        authority: &str,
+        extensions: &[&str],
+    ) {
+        self.openssl(&format!(
+            "req -new {NEW_KEY} -subj /CN={common_name} -keyout {name}.key -out {name}.csr"
+        ));
         let file = self.folder().join("extensions");
         fs::write(&file, extensions.join("\n")).unwrap();
         fs::set_permissions(&file, fs::Permissions::from_mode(0o644)).unwrap();
-        let extensions = if extensions.is_empty() { "" } else { "-extfile extensions" };
+        let extensions = if extensions.is_empty() {
+            ""
+        } else {
+            "-extfile extensions"
+        };
         let signer = format!("-CA {authority}.crt -CAkey {authority}.key");
-        self.openssl(&format!("x509 -req -in {name}.csr {signer} {extensions} -out {name}.crt"));
+        self.openssl(&format!(
+            "x509 -req -in {name}.csr {signer} {extensions} -out {name}.crt"
+        ));
     }
 
     /// Offers TLS from the next start, and accepts client certificates that the authority signed.
@@ -140,7 +205,11 @@ impl Cluster {
 
     pub fn start(&self) {
         let status = self.control("start").args(["-l", "log"]).status().unwrap();
-        assert!(status.success(), "PostgreSQL did not start:\n{}", self.log());
+        assert!(
+            status.success(),
+            "PostgreSQL did not start:\n{}",
+            self.log()
+        );
     }
 
     pub fn stop(&self) {
@@ -173,7 +242,10 @@ impl Cluster {
 
     fn command(&self, program: &str) -> Command {
         let mut command = Command::new(program);
-        command.current_dir(self.folder()).env_clear().env("PATH", &*SERVER_PATH);
+        command
+            .current_dir(self.folder())
+            .env_clear()
+            .env("PATH", &*SERVER_PATH);
         if let Some((user, group)) = *SERVER_ACCOUNT {
             command.uid(user).gid(group);
         }
@@ -192,28 +264,49 @@ const NEW_KEY: &str = "-nodes -newkey ec -pkeyopt ec_paramgen_curve:P-256";
 
 /// PostgreSQL refuses to run as root, so root hands it to the user and group `postgres`.
 static SERVER_ACCOUNT: LazyLock<Option<(u32, u32)>> = LazyLock::new(|| {
-    let id = |flag| run(Command::new("id").args([flag, "postgres"])).parse().unwrap();
-    rustix::process::geteuid().is_root().then(|| (id("-u"), id("-g")))
+    let id = |flag| {
+        run(Command::new("id").args([flag, "postgres"]))
+            .parse()
+            .unwrap()
+    };
+    rustix::process::geteuid()
+        .is_root()
+        .then(|| (id("-u"), id("-g")))
 });
 
 /// Debian keeps the server's programs off the PATH, in a folder for each version.
 static SERVER_PATH: LazyLock<String> = LazyLock::new(|| {
-    let versions = fs::read_dir("/usr/lib/postgresql").expect("PostgreSQL is missing; tests/run installs it");
+    let versions =
+        fs::read_dir("/usr/lib/postgresql").expect("PostgreSQL is missing; tests/run installs it");
     let folders = versions.map(|version| version.unwrap().path().join("bin"));
-    let newest: PathBuf = folders.filter(|folder| folder.join("initdb").exists()).max().unwrap();
+    let newest: PathBuf = folders
+        .filter(|folder| folder.join("initdb").exists())
+        .max()
+        .unwrap();
     format!("{}:/usr/bin:/bin", newest.display())
 });
 
-/// A port below those that the system gives to outgoing connections, so that it stays free during a restart.
+/// A port below those that the system gives to outgoing connections, so that it stays free during a
+/// restart.
 fn free_port() -> u16 {
     static TAKEN: AtomicU32 = AtomicU32::new(0);
-    let next = || 20_000 + (std::process::id() * 50 + TAKEN.fetch_add(1, Ordering::Relaxed)) % 12_000;
+    let next =
+        || 20_000 + (std::process::id() * 50 + TAKEN.fetch_add(1, Ordering::Relaxed)) % 12_000;
     let mut ports = std::iter::repeat_with(|| u16::try_from(next()).unwrap()).take(1000);
-    ports.find(|&port| TcpListener::bind((Ipv4Addr::LOCALHOST, port)).is_ok()).expect("no port is free")
+    ports
+        .find(|&port| TcpListener::bind((Ipv4Addr::LOCALHOST, port)).is_ok())
+        .expect("no port is free")
 }
 
 fn run(command: &mut Command) -> String {
     let output = command.output().unwrap();
-    assert!(output.status.success(), "{command:?} failed:\n{}", String::from_utf8_lossy(&output.stderr));
-    String::from_utf8(output.stdout).unwrap().trim_end().to_owned()
+    assert!(
+        output.status.success(),
+        "{command:?} failed:\n{}",
+        String::from_utf8_lossy(&output.stderr)
+    );
+    String::from_utf8(output.stdout)
+        .unwrap()
+        .trim_end()
+        .to_owned()
 }

@@ -1,4 +1,5 @@
-//! Small files in each format. Coordinates are metres east and north of an origin inside each system.
+//! Small files in each format. Coordinates are metres east and north of an origin inside each
+//! system.
 
 /// Gas XML with one collection. Its features are on lines 4, 5 and so on.
 pub fn gas(class: &str, features: &[String]) -> String {
@@ -14,10 +15,24 @@ pub fn valves(features: &[String]) -> String {
 }
 
 /// A gas feature. `properties` reads `Name=value;Other=value`.
-pub fn feature(change: &str, key: impl std::fmt::Display, properties: &str, geometry: &str) -> String {
-    let flag = if change.is_empty() { String::new() } else { format!(" c=\"{change}\"") };
-    let property = |(name, value): (&str, &str)| ["<p n=\"", name, "\" v=\"", value, "\"/>"].concat();
-    let properties: String = properties.split(';').filter_map(|pair| pair.split_once('=')).map(property).collect();
+pub fn feature(
+    change: &str,
+    key: impl std::fmt::Display,
+    properties: &str,
+    geometry: &str,
+) -> String {
+    let flag = if change.is_empty() {
+        String::new()
+    } else {
+        format!(" c=\"{change}\"")
+    };
+    let property =
+        |(name, value): (&str, &str)| ["<p n=\"", name, "\" v=\"", value, "\"/>"].concat();
+    let properties: String = properties
+        .split(';')
+        .filter_map(|pair| pair.split_once('='))
+        .map(property)
+        .collect();
     format!("<f{flag}><k n=\"ID\" v=\"{key}\"/>{properties}{geometry}</f>")
 }
 
@@ -28,14 +43,26 @@ pub fn krovak(east: i32, north: i32) -> String {
 
 /// A gas point in geometry `poloha`, 100 m east for each step of its key.
 pub fn valve(change: &str, key: i32, properties: &str) -> String {
-    feature(change, key, properties, &format!("<g n=\"poloha\"><po c=\"{}\" o=\"0\"/></g>", krovak(100 * key, 0)))
+    feature(
+        change,
+        key,
+        properties,
+        &format!(
+            "<g n=\"poloha\"><po c=\"{}\" o=\"0\"/></g>",
+            krovak(100 * key, 0)
+        ),
+    )
 }
 
 /// A gas segment.
 pub fn segment(points: &[(i32, i32)]) -> String {
     format!(
         "<se><c>{}</c></se>",
-        points.iter().map(|(east, north)| krovak(*east, *north)).collect::<Vec<_>>().join("</c><c>")
+        points
+            .iter()
+            .map(|(east, north)| krovak(*east, *north))
+            .collect::<Vec<_>>()
+            .join("</c><c>")
     )
 }
 
@@ -46,27 +73,55 @@ pub fn polish(east: i32, north: i32) -> String {
 
 /// SWDE without declarations. Its first record is on line 7.
 pub fn swde(records: &[String]) -> String {
-    format!("SWDE.w.2.00.(C) GUGiK 2000;\nSN;\nNS,UX,2000\nNS,OS,6\nSX;\nSO;\n{}SX;\nSWDEX;\n", records.concat())
+    format!(
+        "SWDE.w.2.00.(C) GUGiK 2000;\nSN;\nNS,UX,2000\nNS,OS,6\nSX;\nSO;\n{}SX;\nSWDEX;\n",
+        records.concat()
+    )
 }
 
 /// An SWDE record. `body` is its lines between the first and the last.
-pub fn record(base: &str, class: &str, key: impl std::fmt::Display, status: u8, body: &str) -> String {
+pub fn record(
+    base: &str,
+    class: &str,
+    key: impl std::fmt::Display,
+    status: u8,
+    body: &str,
+) -> String {
     format!("{base},,{class},{key},{class}-{key}-{status},{status};\n{body}X;\n")
 }
 
 pub fn boundary_point(key: i32, status: u8, east: i32, north: i32) -> String {
-    record("RP", "G5PZG", key, status, &format!("P,G,{},;\n", polish(east, north)))
+    record(
+        "RP",
+        "G5PZG",
+        key,
+        status,
+        &format!("P,G,{},;\n", polish(east, north)),
+    )
 }
 
 /// A parcel on boundary points. `fields` is its `D` and `WG` lines.
 pub fn parcel(key: i32, status: u8, corners: &[i32], fields: &str) -> String {
-    let ring = corners.iter().map(|corner| format!("P,P,G5PZG,{corner};\n")).collect::<Vec<_>>().concat();
-    record("RO", "G5DZE", key, status, &format!("GL;\nK,+;\n{ring}PZ;\nGX;\n{fields}"))
+    let ring = corners
+        .iter()
+        .map(|corner| format!("P,P,G5PZG,{corner};\n"))
+        .collect::<Vec<_>>()
+        .concat();
+    record(
+        "RO",
+        "G5DZE",
+        key,
+        status,
+        &format!("GL;\nK,+;\n{ring}PZ;\nGX;\n{fields}"),
+    )
 }
 
-/// The corners of two squares of 20 m side by side, [`LEFT`] and [`RIGHT`]: 1 to 3 below, 4 to 6 above.
+/// The corners of two squares of 20 m side by side, [`LEFT`] and [`RIGHT`]: 1 to 3 below, 4 to 6
+/// above.
 pub fn corners() -> String {
-    (0..6).map(|n| boundary_point(n + 1, 11, 20 * (n % 3), 20 * (n / 3))).collect()
+    (0..6)
+        .map(|n| boundary_point(n + 1, 11, 20 * (n % 3), 20 * (n / 3)))
+        .collect()
 }
 
 pub const LEFT: &[i32] = &[1, 4, 5, 2];
@@ -74,7 +129,10 @@ pub const RIGHT: &[i32] = &[2, 5, 6, 3];
 
 /// TANGO. Its first object is on line 6.
 pub fn tango(objects: &[String]) -> String {
-    format!("[OPCJE]\nWersjaFormatu=1.00\nSystem=K1\nUkład=2000S6\n[OBIEKTY]\n{}", objects.concat())
+    format!(
+        "[OPCJE]\nWersjaFormatu=1.00\nSystem=K1\nUkład=2000S6\n[OBIEKTY]\n{}",
+        objects.concat()
+    )
 }
 
 /// A TANGO point. `more` is its `C`, `D` and `E` lines.
@@ -84,10 +142,17 @@ pub fn tango_point(code: &str, key: impl std::fmt::Display, east: i32, more: &st
 
 /// A text SXF sheet in EPSG:28408. Its first object is on line 7.
 pub fn sxf(sheet: &str, objects: &[String]) -> String {
-    format!(".SXF 4.0\nP001 {sheet}\nP116 1\nP118 1\nP119 1\n.DAT {}\n{}.END\n", objects.len(), objects.concat())
+    format!(
+        ".SXF 4.0\nP001 {sheet}\nP116 1\nP118 1\nP119 1\n.DAT {}\n{}.END\n",
+        objects.len(),
+        objects.concat()
+    )
 }
 
 /// An SXF point with a name, 100 m east for each step of its key. The origin is 8400000, 6300000.
 pub fn well(key: i32, name: &str) -> String {
-    format!(".OBJ 33110000 DOT\n.KEY {key}\n1\n6300000 {}\n.SEM 1\n9 {name}\n", 8_400_000 + 100 * key)
+    format!(
+        ".OBJ 33110000 DOT\n.KEY {key}\n1\n6300000 {}\n.SEM 1\n9 {name}\n",
+        8_400_000 + 100 * key
+    )
 }

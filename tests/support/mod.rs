@@ -1,7 +1,12 @@
 //! Drives the real binary against a real PostGIS, so that a scenario takes a few lines.
 
 #![allow(dead_code, reason = "each test program uses a part of this")]
-#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic, reason = "a failed set-up fails the test")]
+#![allow(
+    clippy::unwrap_used,
+    clippy::expect_used,
+    clippy::panic,
+    reason = "a failed set-up fails the test"
+)]
 
 pub mod cluster;
 pub mod files;
@@ -30,7 +35,8 @@ pub struct Printed {
 }
 
 fn server(database: &str) -> String {
-    let server = std::env::var("GEOBRIDGE_TEST_SERVER").expect("these tests need a database; run them with tests/run");
+    let server = std::env::var("GEOBRIDGE_TEST_SERVER")
+        .expect("these tests need a database; run them with tests/run");
     format!("{server}&dbname={database}")
 }
 
@@ -42,15 +48,29 @@ impl Bridge {
     /// On a database with these options of `create database`.
     pub fn created_with(options: &str) -> Self {
         static NEXT: AtomicU32 = AtomicU32::new(0);
-        let name = format!("test_{}_{}", std::process::id(), NEXT.fetch_add(1, Ordering::Relaxed));
+        let name = format!(
+            "test_{}_{}",
+            std::process::id(),
+            NEXT.fetch_add(1, Ordering::Relaxed)
+        );
         let mut admin = Client::connect(&server("postgres"), NoTls).unwrap();
-        admin.batch_execute(&format!("create database {name} {options}")).unwrap();
-        Self { url: server(&name), folder: tempfile::tempdir().unwrap(), database: Some(name) }
+        admin
+            .batch_execute(&format!("create database {name} {options}"))
+            .unwrap();
+        Self {
+            url: server(&name),
+            folder: tempfile::tempdir().unwrap(),
+            database: Some(name),
+        }
     }
 
     /// On a database that the test has made itself.
     pub fn at(url: &str) -> Self {
-        Self { url: url.to_owned(), folder: tempfile::tempdir().unwrap(), database: None }
+        Self {
+            url: url.to_owned(),
+            folder: tempfile::tempdir().unwrap(),
+            database: None,
+        }
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -72,10 +92,15 @@ impl Bridge {
     /// A file's text, decoded from the named encoding.
     pub fn read(&self, name: &str, encoding: &str) -> String {
         let bytes = std::fs::read(self.path(name)).unwrap();
-        encoding_rs::Encoding::for_label(encoding.as_bytes()).unwrap().decode(&bytes).0.into_owned()
+        encoding_rs::Encoding::for_label(encoding.as_bytes())
+            .unwrap()
+            .decode(&bytes)
+            .0
+            .into_owned()
     }
 
-    /// The binary, in the folder and on the database. Words are split at blanks, except within `'…'`.
+    /// The binary, in the folder and on the database. Words are split at blanks, except within
+    /// `'…'`.
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_geobridge"));
         for (index, piece) in line.split('\'').enumerate() {
@@ -85,15 +110,22 @@ impl Bridge {
                 command.arg(piece)
             };
         }
-        command.current_dir(self.folder()).env("GEOBRIDGE_DATABASE", &self.url);
+        command
+            .current_dir(self.folder())
+            .env("GEOBRIDGE_DATABASE", &self.url);
         command
     }
 
     #[track_caller]
     pub fn exits(&self, status: i32, line: &str) -> Printed {
         let output = self.command(line).output().unwrap();
-        let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
-        assert_eq!(output.status.code(), Some(status), "geobridge {line}\n{out}{err}");
+        let [out, err] = [output.stdout, output.stderr]
+            .map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+        assert_eq!(
+            output.status.code(),
+            Some(status),
+            "geobridge {line}\n{out}{err}"
+        );
         Printed { out, err }
     }
 
@@ -117,22 +149,37 @@ impl Bridge {
     /// Imports content that must be refused, and returns each error as `code@line`.
     #[track_caller]
     pub fn refused(&self, content: impl AsRef<[u8]>, flags: &str) -> Vec<String> {
-        problems(&self.json(1, &format!("import {} {flags}", self.file("sent", content))), "error")
+        problems(
+            &self.json(1, &format!("import {} {flags}", self.file("sent", content))),
+            "error",
+        )
     }
 
     pub fn connect(&self) -> Client {
         Client::connect(&self.url, NoTls).unwrap()
     }
 
-    /// The rows of the statements, with `|` between columns and nothing for null, or the server's error.
+    /// The rows of the statements, with `|` between columns and nothing for null, or the server's
+    /// error.
     pub fn try_sql(&self, statements: &str) -> Result<Vec<String>, String> {
-        let messages =
-            self.connect().simple_query(statements).map_err(|error| error.as_db_error().unwrap().to_string())?;
-        let rows = messages
-            .iter()
-            .filter_map(|message| if let SimpleQueryMessage::Row(row) = message { Some(row) } else { None });
+        let messages = self
+            .connect()
+            .simple_query(statements)
+            .map_err(|error| error.as_db_error().unwrap().to_string())?;
+        let rows = messages.iter().filter_map(|message| {
+            if let SimpleQueryMessage::Row(row) = message {
+                Some(row)
+            } else {
+                None
+            }
+        });
         Ok(rows
-            .map(|row| (0..row.len()).map(|n| row.get(n).unwrap_or_default()).collect::<Vec<_>>().join("|"))
+            .map(|row| {
+                (0..row.len())
+                    .map(|n| row.get(n).unwrap_or_default())
+                    .collect::<Vec<_>>()
+                    .join("|")
+            })
             .collect())
     }
 
@@ -151,9 +198,17 @@ impl Bridge {
         ));
         assert!(!tables.is_empty(), "schema {schema} has no tables");
         let rows = |(table, columns): (&str, &str)| {
-            (table.to_owned(), self.sql(&format!(r#"select row({columns})::text from {schema}."{table}" order by 1"#)))
+            (
+                table.to_owned(),
+                self.sql(&format!(
+                    r#"select row({columns})::text from {schema}."{table}" order by 1"#
+                )),
+            )
         };
-        tables.iter().map(|line| rows(line.split_once('|').unwrap())).collect()
+        tables
+            .iter()
+            .map(|line| rows(line.split_once('|').unwrap()))
+            .collect()
     }
 }
 
@@ -174,9 +229,20 @@ pub fn counts(receipt: &Value) -> [u64; 3] {
 
 /// A receipt's errors or warnings, each as `code@line` or, without a line, `code`.
 pub fn problems(receipt: &Value, severity: &str) -> Vec<String> {
-    let listed = receipt["problems"].as_array().unwrap().iter().filter(|problem| problem["severity"] == severity);
-    let line = |problem: &Value| problem["line"].as_u64().map(|line| format!("@{line}")).unwrap_or_default();
-    listed.map(|problem| format!("{}{}", problem["code"].as_str().unwrap(), line(problem))).collect()
+    let listed = receipt["problems"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .filter(|problem| problem["severity"] == severity);
+    let line = |problem: &Value| {
+        problem["line"]
+            .as_u64()
+            .map(|line| format!("@{line}"))
+            .unwrap_or_default()
+    };
+    listed
+        .map(|problem| format!("{}{}", problem["code"].as_str().unwrap(), line(problem)))
+        .collect()
 }
 
 /// Waits for something that must happen. The limit only keeps a broken build from hanging.

@@ -132,14 +132,19 @@ impl File {
 }
 
 impl Shared<'_> {
-    /// A text is a line for the shell, a list is a program with its arguments, and an empty list is no command.
+    /// A text is a line for the shell, a list is a program with its arguments, and an empty list is
+    /// no command.
     fn command(&self, own: Option<&OneOrList<String>>) -> Option<Command> {
         let (program, arguments) = match own.or(self.file.command.as_ref())? {
             OneOrList::One(line) => ("/bin/sh", vec!["-c".to_owned(), line.clone()]),
             OneOrList::List(words) => (words.first()?.as_str(), words[1..].to_vec()),
         };
         Some(Command {
-            program: if program.contains('/') { self.base.join(program) } else { program.into() },
+            program: if program.contains('/') {
+                self.base.join(program)
+            } else {
+                program.into()
+            },
             arguments,
             directory: self.base.to_owned(),
             timeout: Time::or(self.file.command_timeout, COMMAND_TIMEOUT),
@@ -160,7 +165,11 @@ fn names(given: &OneOrList<String>) -> Vec<String> {
 }
 
 fn require(holds: bool, otherwise: &str) -> Result<()> {
-    if holds { Ok(()) } else { Err(Failure::Usage(otherwise.to_owned())) }
+    if holds {
+        Ok(())
+    } else {
+        Err(Failure::Usage(otherwise.to_owned()))
+    }
 }
 
 impl FolderKeys {
@@ -179,18 +188,38 @@ impl FolderKeys {
             patience: Time::or(self.patience, settle.max(Duration::from_secs(1)) * PATIENCE),
             hold: self.hold,
             tries: self.tries.map_or(TRIES, NonZeroU64::get),
-            ignore: ignore.map(|pattern| WildMatch::new(&pattern.to_lowercase())).collect(),
+            ignore: ignore
+                .map(|pattern| WildMatch::new(&pattern.to_lowercase()))
+                .collect(),
             command: shared.command(self.command.as_ref()),
         })
     }
 
     fn import_options(&self, shared: &Shared<'_>) -> Result<ImportOptions> {
-        self.schema.as_deref().map(job::check_schema_name).transpose()?;
-        self.source.as_deref().map(job::import::check_source).transpose()?;
-        let Self { srid, scale, swap_axes, negate, .. } = *self;
+        self.schema
+            .as_deref()
+            .map(job::check_schema_name)
+            .transpose()?;
+        self.source
+            .as_deref()
+            .map(job::import::check_source)
+            .transpose()?;
+        let Self {
+            srid,
+            scale,
+            swap_axes,
+            negate,
+            ..
+        } = *self;
         let reading = ReadingOptions::new(
             shared.mapping(self.mapping.as_deref())?,
-            FileRules { srid, scale, swap_axes, negate, settings: self.settings.clone() },
+            FileRules {
+                srid,
+                scale,
+                swap_axes,
+                negate,
+                settings: self.settings.clone(),
+            },
             self.format.as_deref(),
             self.encoding.as_deref(),
             self.limits.or(shared.file.limits).unwrap_or_default(),
@@ -220,28 +249,54 @@ impl ExportKeys {
             changes: self.changes()?,
             strict: self.strict,
         };
-        let names_tables = self.schema.is_some() || self.mapping.is_some() || options.format.reading.is_some();
-        require(names_tables, "say which tables are meant, with `schema` or `mapping`")?;
+        let names_tables =
+            self.schema.is_some() || self.mapping.is_some() || options.format.reading.is_some();
+        require(
+            names_tables,
+            "say which tables are meant, with `schema` or `mapping`",
+        )?;
         if options.needs_primary() {
-            require(!self.overwrite, "each file of a differential export is needed, so it cannot `overwrite`")?;
-            require(self.database.is_none(), "a differential export notes its position, so it takes no `database`")?;
+            require(
+                !self.overwrite,
+                "each file of a differential export is needed, so it cannot `overwrite`",
+            )?;
+            require(
+                self.database.is_none(),
+                "a differential export notes its position, so it takes no `database`",
+            )?;
         }
         Ok(Export {
             name: self.name.0.clone(),
-            timetable: Timetable::new(self.schedule.clone().map(|it| it.0), self.timezone.clone().map(|it| it.0)),
+            timetable: Timetable::new(
+                self.schedule.clone().map(|it| it.0),
+                self.timezone.clone().map(|it| it.0),
+            ),
             output: Output::new(shared.base, &self.output, &self.name.0)?,
             overwrite: self.overwrite,
             expire: self.expire.map(|time| time.0),
             options,
-            database: self.database.as_deref().map(|text| Database::parse(Some(text))).transpose()?,
+            database: self
+                .database
+                .as_deref()
+                .map(|text| Database::parse(Some(text)))
+                .transpose()?,
             command: shared.command(self.command.as_ref()),
         })
     }
 
     fn changes(&self) -> Result<Changes> {
-        let feed = self.feed.clone().or_else(|| self.differential.then(|| self.name.0.clone()));
-        require(feed.is_none() || self.since.is_none(), "`since` goes with neither `differential` nor `feed`")?;
-        Ok(feed.map(Changes::Feed).or(self.since.clone().map(Changes::Since)).unwrap_or_default())
+        let feed = self
+            .feed
+            .clone()
+            .or_else(|| self.differential.then(|| self.name.0.clone()));
+        require(
+            feed.is_none() || self.since.is_none(),
+            "`since` goes with neither `differential` nor `feed`",
+        )?;
+        Ok(feed
+            .map(Changes::Feed)
+            .or(self.since.clone().map(Changes::Since))
+            .unwrap_or_default())
     }
 
     fn selection(&self, shared: &Shared<'_>) -> Result<Selection> {

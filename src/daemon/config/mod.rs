@@ -68,7 +68,10 @@ pub struct Export {
 impl Folder {
     /// `None` when each file goes to its format's schema.
     pub fn schema(&self) -> Option<&str> {
-        self.options.schema.as_deref().or_else(|| self.options.reading.mapping.as_ref()?.schema.as_deref())
+        self.options
+            .schema
+            .as_deref()
+            .or_else(|| self.options.reading.mapping.as_ref()?.schema.as_deref())
     }
 }
 
@@ -81,17 +84,34 @@ pub struct Source {
 
 impl Source {
     pub fn new(path: Option<PathBuf>, database: Option<String>) -> Self {
-        let default = || PathBuf::from(if Path::new(LOCAL_FILE).exists() { LOCAL_FILE } else { SYSTEM_FILE });
-        Self { path: path.unwrap_or_else(default), database: database.filter(|text| !text.is_empty()) }
+        let default = || {
+            PathBuf::from(if Path::new(LOCAL_FILE).exists() {
+                LOCAL_FILE
+            } else {
+                SYSTEM_FILE
+            })
+        };
+        Self {
+            path: path.unwrap_or_else(default),
+            database: database.filter(|text| !text.is_empty()),
+        }
     }
 
     pub fn load(&self) -> Result<Config> {
-        let bytes = std::fs::read(&self.path).map_err(|error| Failure::at_path(&self.path, &error))?;
+        let bytes =
+            std::fs::read(&self.path).map_err(|error| Failure::at_path(&self.path, &error))?;
         // A byte-order mark may say UTF-16, as some Windows editors save it.
         let (text, _, is_damaged) = encoding_rs::UTF_8.decode(&bytes);
         if is_damaged {
-            let line = text.lines().take_while(|line| !line.contains(char::REPLACEMENT_CHARACTER)).count() + 1;
-            return Err(self.mistake(line as u64, "this is not UTF-8; save the file in that encoding"));
+            let line = text
+                .lines()
+                .take_while(|line| !line.contains(char::REPLACEMENT_CHARACTER))
+                .count()
+                + 1;
+            return Err(self.mistake(
+                line as u64,
+                "this is not UTF-8; save the file in that encoding",
+            ));
         }
         self.parse(&text)
     }
@@ -111,7 +131,11 @@ impl Source {
         let mut config = Config {
             base: base.to_owned(),
             database,
-            http: file.http.as_ref().map(|text| self.at(text, |text| values::address(text))).transpose()?,
+            http: file
+                .http
+                .as_ref()
+                .map(|text| self.at(text, |text| values::address(text)))
+                .transpose()?,
             log_format: file.log_format,
             folders: Vec::new(),
             exports: Vec::new(),
@@ -127,7 +151,8 @@ impl Source {
 
     /// Blames a value's line for what goes wrong with it.
     fn at<T, U>(&self, value: &Spanned<T>, work: impl FnOnce(&T) -> Result<U>) -> Result<U> {
-        work(&value.value).map_err(|failure| self.mistake(value.referenced.line(), &failure.to_string()))
+        work(&value.value)
+            .map_err(|failure| self.mistake(value.referenced.line(), &failure.to_string()))
     }
 
     fn mistake(&self, line: u64, message: &str) -> Failure {
@@ -139,9 +164,20 @@ impl Config {
     fn add_folder(&mut self, folder: Folder) -> Result<()> {
         let real = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
         let path = real(&folder.path);
-        if let Some(other) = self.folders.iter().find(|other| other.name == folder.name || real(&other.path) == path) {
-            let what = if other.name == folder.name { "name" } else { "path" };
-            return Err(Failure::Usage(format!("folder {} has this {what} already", other.name)));
+        if let Some(other) = self
+            .folders
+            .iter()
+            .find(|other| other.name == folder.name || real(&other.path) == path)
+        {
+            let what = if other.name == folder.name {
+                "name"
+            } else {
+                "path"
+            };
+            return Err(Failure::Usage(format!(
+                "folder {} has this {what} already",
+                other.name
+            )));
         }
         self.folders.push(folder);
         Ok(())
@@ -149,7 +185,10 @@ impl Config {
 
     fn add_export(&mut self, export: Export) -> Result<()> {
         if self.exports.iter().any(|other| other.name == export.name) {
-            return Err(Failure::Usage(format!("there is already an export named {}", export.name)));
+            return Err(Failure::Usage(format!(
+                "there is already an export named {}",
+                export.name
+            )));
         }
         self.exports.push(export);
         Ok(())
@@ -164,9 +203,19 @@ impl Config {
     }
 }
 
-fn named<'a, T>(kind: &str, name: &str, all: &'a [T], name_of: impl Fn(&T) -> &str) -> Result<&'a T> {
-    all.iter().find(|item| name_of(item) == name).ok_or_else(|| {
-        let known: Vec<_> = all.iter().map(name_of).collect();
-        Failure::Usage(format!("the configuration has no {kind} named {name}; it has [{}]", known.join(", ")))
-    })
+fn named<'a, T>(
+    kind: &str,
+    name: &str,
+    all: &'a [T],
+    name_of: impl Fn(&T) -> &str,
+) -> Result<&'a T> {
+    all.iter()
+        .find(|item| name_of(item) == name)
+        .ok_or_else(|| {
+            let known: Vec<_> = all.iter().map(name_of).collect();
+            Failure::Usage(format!(
+                "the configuration has no {kind} named {name}; it has [{}]",
+                known.join(", ")
+            ))
+        })
 }

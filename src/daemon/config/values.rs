@@ -27,8 +27,11 @@ impl TryFrom<String> for Name {
     type Error = &'static str;
 
     fn try_from(name: String) -> Result<Self, Self::Error> {
-        let is_fit = !name.trim().is_empty() && name.len() <= 200 && !name.contains(char::is_control);
-        is_fit.then_some(Self(name)).ok_or("a name is one short line of text")
+        let is_fit =
+            !name.trim().is_empty() && name.len() <= 200 && !name.contains(char::is_control);
+        is_fit
+            .then_some(Self(name))
+            .ok_or("a name is one short line of text")
     }
 }
 
@@ -47,7 +50,11 @@ impl TryFrom<String> for Time {
 
     /// A bare number is seconds.
     fn try_from(text: String) -> Result<Self, String> {
-        let with_unit = if text.parse::<f64>().is_ok() { format!("{text}s") } else { text };
+        let with_unit = if text.parse::<f64>().is_ok() {
+            format!("{text}s")
+        } else {
+            text
+        };
         Age::try_from(with_unit).map(|age| Self(age.0))
     }
 }
@@ -61,8 +68,12 @@ impl TryFrom<String> for Age {
     type Error = String;
 
     fn try_from(text: String) -> Result<Self, String> {
-        let time = humantime::parse_duration(&text).ok().filter(|time| *time <= LONGEST_TIME);
-        time.map(Self).ok_or_else(|| format!("{text:?} is no length of time; write it like 500ms, 2s, 5min or 30d"))
+        let time = humantime::parse_duration(&text)
+            .ok()
+            .filter(|time| *time <= LONGEST_TIME);
+        time.map(Self).ok_or_else(|| {
+            format!("{text:?} is no length of time; write it like 500ms, 2s, 5min or 30d")
+        })
     }
 }
 
@@ -145,6 +156,11 @@ impl<'de, T: Deserialize<'de>> Visitor<'de> for Either<T> {
 
 /// Of a name's addresses, that of IPv4 comes first.
 pub fn address(text: &str) -> Result<SocketAddr, Failure> {
-    let address = text.to_socket_addrs().ok().and_then(|all| all.min_by_key(SocketAddr::is_ipv6));
-    address.ok_or_else(|| Failure::Usage("`http` is an address with a port, such as 127.0.0.1:8787".to_owned()))
+    let address = text
+        .to_socket_addrs()
+        .ok()
+        .and_then(|all| all.min_by_key(SocketAddr::is_ipv6));
+    address.ok_or_else(|| {
+        Failure::Usage("`http` is an address with a port, such as 127.0.0.1:8787".to_owned())
+    })
 }

@@ -17,7 +17,8 @@ use crate::job::{self, UNWATCHED};
 use crate::model::{Problem, Severity};
 use crate::store::{Session, service};
 
-/// Files that were in hand at a death run one at a time, so that one that kills takes no other down with it.
+/// Files that were in hand at a death run one at a time, so that one that kills takes no other down
+/// with it.
 static SUSPECTS: Mutex<()> = Mutex::new(());
 
 pub enum Outcome {
@@ -38,7 +39,9 @@ pub struct Attempt<'a> {
 
 impl Attempt<'_> {
     pub fn run(mut self, directory: &Directory) -> Result<Outcome> {
-        let Waiting { name, stamp, quiet, .. } = self.waiting;
+        let Waiting {
+            name, stamp, quiet, ..
+        } = self.waiting;
         let is_abandoned = *quiet >= self.folder.patience;
         if stamp.links > 1 && !stamp.is_public {
             return self.refuse(hard_link());
@@ -61,7 +64,11 @@ impl Attempt<'_> {
 
     fn import(&mut self, file: File) -> Result<Outcome> {
         let (ticket, name) = (self.ticket(), self.waiting.name.to_string_lossy());
-        let panics = if self.panics.0 == ticket { self.panics.1 } else { 0 };
+        let panics = if self.panics.0 == ticket {
+            self.panics.1
+        } else {
+            0
+        };
         let deaths = service::begin_attempt(self.session, &self.folder.name, &ticket, &DAEMON)?;
         if deaths + panics >= self.folder.tries {
             return self.refuse(set_aside(deaths + panics));
@@ -73,12 +80,23 @@ impl Attempt<'_> {
             }
             guard => guard,
         };
-        let delivered = Delivered { file: &file, name: &name, ticket: Some(&ticket) };
-        match self.control.job(|| import::import(self.session, delivered, &self.folder.options, UNWATCHED)) {
+        let delivered = Delivered {
+            file: &file,
+            name: &name,
+            ticket: Some(&ticket),
+        };
+        match self
+            .control
+            .job(|| import::import(self.session, delivered, &self.folder.options, UNWATCHED))
+        {
             Some(Ok(receipt)) => Ok(Outcome::Done(Box::new(receipt), Some(file))),
             // The database rejected even the receipt, and would do so for ever.
             Some(Err(Failure::Refused(problems))) => {
-                let first = problems.listed().iter().find(|problem| problem.severity == Severity::Error).cloned();
+                let first = problems
+                    .listed()
+                    .iter()
+                    .find(|problem| problem.severity == Severity::Error)
+                    .cloned();
                 self.refuse(first.ok_or(Failure::Refused(problems))?)
             }
             Some(Err(failure)) => Err(failure),
@@ -91,32 +109,58 @@ impl Attempt<'_> {
 
     fn refuse(&mut self, problem: Problem) -> Result<Outcome> {
         let (ticket, name) = (self.ticket(), self.waiting.name.to_string_lossy());
-        let receipt = import::refuse(self.session, &name, Some(&ticket), &self.folder.name, problem)?;
+        let receipt = import::refuse(
+            self.session,
+            &name,
+            Some(&ticket),
+            &self.folder.name,
+            problem,
+        )?;
         Ok(Outcome::Done(Box::new(receipt), None))
     }
 
     /// Names this copy of the file on every machine. Moving it out and back in makes it another.
     fn ticket(&self) -> String {
-        let Stamp { inode, size, modified, changed, .. } = self.waiting.stamp;
+        let Stamp {
+            inode,
+            size,
+            modified,
+            changed,
+            ..
+        } = self.waiting.stamp;
         let name = self.waiting.name.as_bytes().escape_ascii();
-        format!("{}/{name}/{inode}/{size}/{modified}/{changed}", self.folder.name)
+        format!(
+            "{}/{name}/{inode}/{size}/{modified}/{changed}",
+            self.folder.name
+        )
     }
 }
 
 /// A sender could link to a file that only the daemon may read, and see its lines in the receipt.
 fn hard_link() -> Problem {
-    Problem::error("hard-link", "this is a hard link to a file that not everybody may read", "Send a copy of the file.")
+    Problem::error(
+        "hard-link",
+        "this is a hard link to a file that not everybody may read",
+        "Send a copy of the file.",
+    )
 }
 
 fn unreadable() -> Problem {
     let remedy = "Give the daemon's user the right to read it, and send it again.";
-    Problem::error("unreadable", "the file's permissions do not let geobridge read it", remedy)
+    Problem::error(
+        "unreadable",
+        "the file's permissions do not let geobridge read it",
+        remedy,
+    )
 }
 
 fn set_aside(tries: u64) -> Problem {
     Problem::error(
         "set-aside",
-        format!("geobridge crashed or was killed {} while it worked on this file", job::text::plural(tries, "time")),
+        format!(
+            "geobridge crashed or was killed {} while it worked on this file",
+            job::text::plural(tries, "time")
+        ),
         "Ask the administrator to look at the log and the memory. To try again, move the file back into the folder.",
     )
 }

@@ -1,4 +1,5 @@
-//! A folder that others can write to. All goes through its handle, and no link in it is ever followed.
+//! A folder that others can write to. All goes through its handle, and no link in it is ever
+//! followed.
 
 use std::ffi::{OsStr, OsString};
 use std::fs::File;
@@ -30,12 +31,19 @@ impl Stamp {
 
     /// Whether this can be the other one after a rename.
     pub fn is_like(&self, other: &Self) -> bool {
-        *self == Self { changed: self.changed, ..*other }
+        *self
+            == Self {
+                changed: self.changed,
+                ..*other
+            }
     }
 }
 
 impl From<Stat> for Stamp {
-    #[allow(clippy::useless_conversion, reason = "the fields' types differ between processors")]
+    #[allow(
+        clippy::useless_conversion,
+        reason = "the fields' types differ between processors"
+    )]
     fn from(stat: Stat) -> Self {
         Self {
             kind: FileType::from_raw_mode(stat.st_mode),
@@ -51,8 +59,13 @@ impl From<Stat> for Stamp {
 
 pub struct Directory(OwnedFd);
 
-const DIRECTORY: OFlags = OFlags::RDONLY.union(OFlags::DIRECTORY).union(OFlags::CLOEXEC);
-const FILE: OFlags = OFlags::NOFOLLOW.union(OFlags::NONBLOCK).union(OFlags::NOCTTY).union(OFlags::CLOEXEC);
+const DIRECTORY: OFlags = OFlags::RDONLY
+    .union(OFlags::DIRECTORY)
+    .union(OFlags::CLOEXEC);
+const FILE: OFlags = OFlags::NOFOLLOW
+    .union(OFlags::NONBLOCK)
+    .union(OFlags::NOCTTY)
+    .union(OFlags::CLOEXEC);
 
 /// `None` for what is not there.
 fn if_present<T>(outcome: Result<T, Errno>) -> io::Result<Option<T>> {
@@ -77,12 +90,19 @@ impl Directory {
         if self.stamp(name.as_ref())?.is_none() {
             fs::mkdirat(&self.0, name, Mode::from_raw_mode(0o777))?;
         }
-        Ok(Self(fs::openat(&self.0, name, DIRECTORY | OFlags::NOFOLLOW, Mode::empty())?))
+        Ok(Self(fs::openat(
+            &self.0,
+            name,
+            DIRECTORY | OFlags::NOFOLLOW,
+            Mode::empty(),
+        )?))
     }
 
     pub fn names(&self) -> io::Result<Vec<OsString>> {
         let name = |entry: fs::DirEntry| OsStr::from_bytes(entry.file_name().to_bytes()).to_owned();
-        let mut names = fs::Dir::read_from(&self.0)?.map(|entry| entry.map(name)).collect::<Result<Vec<_>, _>>()?;
+        let mut names = fs::Dir::read_from(&self.0)?
+            .map(|entry| entry.map(name))
+            .collect::<Result<Vec<_>, _>>()?;
         names.retain(|name| name != "." && name != "..");
         Ok(names)
     }
@@ -96,7 +116,13 @@ impl Directory {
         if seen.kind != FileType::RegularFile || self.stamp(name)? != Some(*seen) {
             return Ok(None);
         }
-        let Some(file) = if_present(fs::openat(&self.0, name, OFlags::RDONLY | FILE, Mode::empty()))? else {
+        let Some(file) = if_present(fs::openat(
+            &self.0,
+            name,
+            OFlags::RDONLY | FILE,
+            Mode::empty(),
+        ))?
+        else {
             return Ok(None);
         };
         Ok((Stamp::of(&file)? == *seen).then(|| file.into()))
@@ -105,7 +131,12 @@ impl Directory {
     /// Writes a new file through to the disk.
     pub fn create(&self, name: &OsStr, mut content: impl Read) -> io::Result<()> {
         let flags = OFlags::WRONLY | OFlags::CREATE | OFlags::EXCL | FILE;
-        let mut file = File::from(fs::openat(&self.0, name, flags, Mode::from_raw_mode(0o666))?);
+        let mut file = File::from(fs::openat(
+            &self.0,
+            name,
+            flags,
+            Mode::from_raw_mode(0o666),
+        )?);
         io::copy(&mut content, &mut file)?;
         file.sync_data()
     }

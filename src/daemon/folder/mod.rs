@@ -1,7 +1,8 @@
-//! A drop folder: its files are applied one at a time, oldest first, and put away with their receipts.
+//! A drop folder: its files are applied one at a time, oldest first, and put away with their
+//! receipts.
 //!
-//! Every daemon scans, and one that finds work takes the folder's advisory lock for it. The imports run on the
-//! connection that has the lock, so a daemon that has lost it can apply nothing more.
+//! Every daemon scans, and one that finds work takes the folder's advisory lock for it. The imports
+//! run on the connection that has the lock, so a daemon that has lost it can apply nothing more.
 
 mod attempt;
 mod directory;
@@ -75,7 +76,10 @@ pub fn serve(folder: &Folder, context: &Context) {
 
 /// Lets a held folder go on without its refused file. Returns whether it was held.
 pub fn resume(config: &Config, name: &str) -> Result<bool> {
-    service::resume(&mut Session::open(&config.database)?, &config.folder(name)?.name)
+    service::resume(
+        &mut Session::open(&config.database)?,
+        &config.folder(name)?.name,
+    )
 }
 
 pub fn explain_hold(folder: &str, file: &str) -> String {
@@ -89,7 +93,8 @@ impl Clerk<'_> {
     fn round(&mut self) -> Result<()> {
         self.session.take_if(|(_, used)| used.elapsed() > IDLE);
         let directory = self.scan()?;
-        let has_work = self.scanner.queue.has_settled_file(self.folder.settle) || !self.scanner.drafts.is_empty();
+        let has_work = self.scanner.queue.has_settled_file(self.folder.settle)
+            || !self.scanner.drafts.is_empty();
         if has_work && self.backoff.remaining().is_some() {
             return Ok(());
         }
@@ -109,17 +114,34 @@ impl Clerk<'_> {
     }
 
     fn pause(&self) -> Duration {
-        let Folder { settle, patience, scan, .. } = *self.folder;
-        let [settled, abandoned] = [settle, patience].map(|time| self.scanner.queue.time_until_quiet_for(time));
-        let retry = self.scanner.queue.has_settled_file(settle).then(|| self.backoff.remaining().unwrap_or(FRESH));
-        [settled, abandoned, retry].into_iter().flatten().fold(scan, Duration::min)
+        let Folder {
+            settle,
+            patience,
+            scan,
+            ..
+        } = *self.folder;
+        let [settled, abandoned] =
+            [settle, patience].map(|time| self.scanner.queue.time_until_quiet_for(time));
+        let retry = self
+            .scanner
+            .queue
+            .has_settled_file(settle)
+            .then(|| self.backoff.remaining().unwrap_or(FRESH));
+        [settled, abandoned, retry]
+            .into_iter()
+            .flatten()
+            .fold(scan, Duration::min)
     }
 
     /// Returns false if another daemon is at work in the folder.
     fn work_if_free(&mut self, directory: Directory) -> Result<bool> {
         let name = &self.folder.name;
         let lock = format!("geobridge folder {name}");
-        let mut session = if let Some((session, _)) = self.session.take() { session } else { self.connect()? };
+        let mut session = if let Some((session, _)) = self.session.take() {
+            session
+        } else {
+            self.connect()?
+        };
         let is_free = session.try_lock(&lock)?;
         if is_free {
             // After a fault the connection is dropped, and the lock with it.
@@ -148,13 +170,23 @@ impl Clerk<'_> {
         let mut scanned = Instant::now();
         self.recover(&directory, !self.scanner.queue.is_empty())?;
         while !self.context.control.is_stopping() {
-            let held_for = if self.folder.hold { service::holds(session)?.remove(&self.folder.name) } else { None };
-            let next = self.scanner.queue.next(held_for.as_deref()).filter(|file| file.quiet >= self.folder.settle);
+            let held_for = if self.folder.hold {
+                service::holds(session)?.remove(&self.folder.name)
+            } else {
+                None
+            };
+            let next = self
+                .scanner
+                .queue
+                .next(held_for.as_deref())
+                .filter(|file| file.quiet >= self.folder.settle);
             let Some(waiting) = next.cloned() else { break };
             self.show(|state| (state.served, state.in_hand) = (true, Some(waiting.shown())));
             let taken = self.take(session, &directory, &waiting, held_for.is_some());
             self.show(|state| state.in_hand = None);
-            if !taken.map_err(|failure| Failure::Fault(format!("{}: {failure}", waiting.name.display())))? {
+            if !taken.map_err(|failure| {
+                Failure::Fault(format!("{}: {failure}", waiting.name.display()))
+            })? {
                 break;
             }
             self.scanner.queue.remove(&waiting);
@@ -168,30 +200,64 @@ impl Clerk<'_> {
     }
 
     /// Returns whether the file is done with.
-    fn take(&mut self, session: &mut Session, directory: &Directory, waiting: &Waiting, is_held: bool) -> Result<bool> {
+    fn take(
+        &mut self,
+        session: &mut Session,
+        directory: &Directory,
+        waiting: &Waiting,
+        is_held: bool,
+    ) -> Result<bool> {
         let (folder, control) = (self.folder, &self.context.control);
-        let attempt = Attempt { folder, control, session, waiting, panics: &mut self.panics };
-        let Outcome::Done(receipt, file) = attempt.run(directory)? else { return Ok(false) };
+        let attempt = Attempt {
+            folder,
+            control,
+            session,
+            waiting,
+            panics: &mut self.panics,
+        };
+        let Outcome::Done(receipt, file) = attempt.run(directory)? else {
+            return Ok(false);
+        };
         let mut text = receipt.to_string();
         // The hold comes before the move, so that a death between the two cannot lose it.
         if folder.hold && receipt.status == Status::Refused {
             service::hold(session, &folder.name, &receipt.file)?;
-            text = format!("{text}\n{}\n", Inert(&explain_hold(&folder.name, &receipt.file)));
-            tracing::warn!(folder = folder.name, file = receipt.file, "later files are held");
+            text = format!(
+                "{text}\n{}\n",
+                Inert(&explain_hold(&folder.name, &receipt.file))
+            );
+            tracing::warn!(
+                folder = folder.name,
+                file = receipt.file,
+                "later files are held"
+            );
         } else if is_held {
             service::resume(session, &folder.name)?;
         }
-        match filing::put_away(directory, &Finished { waiting, file: file.as_ref(), receipt: &receipt, text })? {
+        match filing::put_away(
+            directory,
+            &Finished {
+                waiting,
+                file: file.as_ref(),
+                receipt: &receipt,
+                text,
+            },
+        )? {
             Some(path) => self.report(&path, &receipt),
             None => {
-                tracing::warn!(folder = folder.name, file = receipt.file, "the file changed or left before its move");
+                tracing::warn!(
+                    folder = folder.name,
+                    file = receipt.file,
+                    "the file changed or left before its move"
+                );
             }
         }
         self.backoff.reset();
         Ok(true)
     }
 
-    /// Finishes what an earlier daemon left. Until a file has moved, that daemon may only have lost its lock.
+    /// Finishes what an earlier daemon left. Until a file has moved, that daemon may only have lost
+    /// its lock.
     fn recover(&mut self, directory: &Directory, may_go_on: bool) -> Result<()> {
         for drafts in &self.scanner.drafts {
             if let Some((path, receipt)) = filing::recover(directory, drafts, may_go_on)? {
@@ -231,7 +297,11 @@ impl Clerk<'_> {
             state.counters.faults += 1;
         });
         if is_new {
-            tracing::warn!(folder = self.folder.name, fault, "files wait, and will be tried again");
+            tracing::warn!(
+                folder = self.folder.name,
+                fault,
+                "files wait, and will be tried again"
+            );
         }
     }
 
@@ -241,12 +311,41 @@ impl Clerk<'_> {
 }
 
 fn log(folder: &str, receipt: &Receipt) {
-    let Receipt { file, delivery, counts, warnings, .. } = receipt;
-    if let Some(error) = receipt.problems.iter().find(|problem| problem.severity == Severity::Error) {
+    let Receipt {
+        file,
+        delivery,
+        counts,
+        warnings,
+        ..
+    } = receipt;
+    if let Some(error) = receipt
+        .problems
+        .iter()
+        .find(|problem| problem.severity == Severity::Error)
+    {
         let (code, line, reason) = (&*error.code, error.line, &error.message);
-        tracing::warn!(folder, file, delivery, errors = receipt.errors, code, line, reason, "refused");
+        tracing::warn!(
+            folder,
+            file,
+            delivery,
+            errors = receipt.errors,
+            code,
+            line,
+            reason,
+            "refused"
+        );
     } else {
         let (inserted, updated, deleted) = (counts.inserted, counts.updated, counts.deleted);
-        tracing::info!(folder, file, delivery, inserted, updated, deleted, warnings, "{}", receipt.status.name());
+        tracing::info!(
+            folder,
+            file,
+            delivery,
+            inserted,
+            updated,
+            deleted,
+            warnings,
+            "{}",
+            receipt.status.name()
+        );
     }
 }

@@ -17,30 +17,46 @@ static IGNORED: LazyLock<Vec<WildMatch>> = LazyLock::new(|| {
     let system = ".* ~$* *~ #*# thumbs.db ehthumbs.db desktop.ini icon\r *:zone.identifier *.swp *.lock *.lck";
     let uploads = "*.part *.partial *.filepart *.tmp *.temp *.crdownload *.opdownload *.download *.upload \
         *.uploading *.incomplete *.inprogress *.!sync *._copying_";
-    [own, system, uploads].iter().flat_map(|group| group.split(' ')).map(WildMatch::new).collect()
+    [own, system, uploads]
+        .iter()
+        .flat_map(|group| group.split(' '))
+        .map(WildMatch::new)
+        .collect()
 });
 
 pub fn is_ignored(name: &OsStr, also: &[WildMatch]) -> bool {
     let name = name.to_string_lossy().to_lowercase();
-    IGNORED.iter().chain(also).any(|pattern| pattern.matches(&name))
+    IGNORED
+        .iter()
+        .chain(also)
+        .any(|pattern| pattern.matches(&name))
 }
 
 pub fn with_ending(name: &OsStr, ending: &str) -> OsString {
     [name, ending.as_ref()].into_iter().collect()
 }
 
-/// The name itself, then with the delivery's number before its extension, then with a count as well.
+/// The name itself, then with the delivery's number before its extension, then with a count as
+/// well.
 pub fn candidates(name: &OsStr, delivery: Option<i64>) -> impl Iterator<Item = OsString> {
     let number = delivery.map(|delivery| format!("_{delivery}"));
     let prefix = number.clone().unwrap_or_default();
     let counted = (2..=u32::MAX).map(move |count| format!("{prefix}_{count}"));
-    [String::new()].into_iter().chain(number).chain(counted).map(|suffix| with_suffix(name.as_bytes(), &suffix))
+    [String::new()]
+        .into_iter()
+        .chain(number)
+        .chain(counted)
+        .map(|suffix| with_suffix(name.as_bytes(), &suffix))
 }
 
 fn with_suffix(name: &[u8], suffix: &str) -> OsString {
-    let dot = name.iter().rposition(|byte| *byte == b'.').filter(|dot| name.len() - dot <= LONGEST_EXTENSION);
+    let dot = name
+        .iter()
+        .rposition(|byte| *byte == b'.')
+        .filter(|dot| name.len() - dot <= LONGEST_EXTENSION);
     let (stem, extension) = name.split_at(dot.unwrap_or(name.len()));
     let room = LONGEST - suffix.len() - extension.len();
-    let length = str::from_utf8(stem).map_or(room.min(stem.len()), |stem| stem.floor_char_boundary(room));
+    let length =
+        str::from_utf8(stem).map_or(room.min(stem.len()), |stem| stem.floor_char_boundary(room));
     OsString::from_vec([&stem[..length], suffix.as_bytes(), extension].concat())
 }

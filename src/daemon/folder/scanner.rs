@@ -29,7 +29,11 @@ impl Scanner {
     pub fn scan(&mut self, folder: &Folder, control: &Control) -> io::Result<Directory> {
         let directory = Directory::open(&folder.path).inspect_err(|_| *self = Self::default())?;
         let inode = directory.inode()?;
-        if self.watcher.as_ref().is_none_or(|(watched, _)| *watched != inode) {
+        if self
+            .watcher
+            .as_ref()
+            .is_none_or(|(watched, _)| *watched != inode)
+        {
             self.watcher = Some((inode, watch(folder, control.clone())));
         }
         let (mut files, mut strangers) = (Vec::new(), HashSet::new());
@@ -40,8 +44,12 @@ impl Scanner {
                 continue;
             }
             match (directory.stamp(&name)?, drafts) {
-                (Some(stamp), Some(drafts)) if stamp.kind == FileType::RegularFile => self.drafts.push(drafts),
-                (Some(stamp), None) if stamp.kind == FileType::RegularFile => files.push((name, stamp)),
+                (Some(stamp), Some(drafts)) if stamp.kind == FileType::RegularFile => {
+                    self.drafts.push(drafts)
+                }
+                (Some(stamp), None) if stamp.kind == FileType::RegularFile => {
+                    files.push((name, stamp))
+                }
                 (Some(_), _) => drop(strangers.insert(name)),
                 (None, _) => {}
             }
@@ -62,7 +70,10 @@ fn watch(folder: &Folder, control: Control) -> Option<RecommendedWatcher> {
             control.wake();
         }
     };
-    let watcher = notify::recommended_watcher(wake)
-        .and_then(|mut watcher| watcher.watch(&folder.path, RecursiveMode::NonRecursive).map(|()| watcher));
+    let watcher = notify::recommended_watcher(wake).and_then(|mut watcher| {
+        watcher
+            .watch(&folder.path, RecursiveMode::NonRecursive)
+            .map(|()| watcher)
+    });
     watcher.inspect_err(|error| tracing::info!(folder = folder.name, %error, "no events; scans alone find files")).ok()
 }

@@ -9,36 +9,84 @@ use super::queue::Queue;
 
 #[test]
 fn only_helpers_of_other_programs_are_ignored() {
-    for name in [".a.xml.Xy12", "~$a.xml", "THUMBS.DB", "a.xml.filepart", "a.crdownload", "a.xml~", "a.receipt.txt"] {
+    for name in [
+        ".a.xml.Xy12",
+        "~$a.xml",
+        "THUMBS.DB",
+        "a.xml.filepart",
+        "a.crdownload",
+        "a.xml~",
+        "a.receipt.txt",
+    ] {
         assert!(is_ignored(name.as_ref(), &[]), "{name}");
     }
-    for name in ["a.xml", "a", "part", "a.part.xml", "tmp.swd", "~a.txt", "receipt.txt"] {
+    for name in [
+        "a.xml",
+        "a",
+        "part",
+        "a.part.xml",
+        "tmp.swd",
+        "~a.txt",
+        "receipt.txt",
+    ] {
         assert!(!is_ignored(name.as_ref(), &[]), "{name}");
     }
 }
 
 #[test]
 fn a_taken_name_gets_a_suffix_and_a_long_one_leaves_room_for_receipts() {
-    let first = |name: &str, delivery| candidates(OsStr::new(name), delivery).take(3).collect::<Vec<_>>();
-    assert_eq!(first("a.xml", Some(41)), ["a.xml", "a_41.xml", "a_41_2.xml"]);
+    let first = |name: &str, delivery| {
+        candidates(OsStr::new(name), delivery)
+            .take(3)
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(
+        first("a.xml", Some(41)),
+        ["a.xml", "a_41.xml", "a_41_2.xml"]
+    );
     assert_eq!(first("a", None), ["a", "a_2", "a_3"]);
-    assert_eq!(first(&format!("a{}.xml", "ž".repeat(125)), Some(41))[1], *format!("a{}_41.xml", "ž".repeat(117)));
+    assert_eq!(
+        first(&format!("a{}.xml", "ž".repeat(125)), Some(41))[1],
+        *format!("a{}_41.xml", "ž".repeat(117))
+    );
 }
 
 fn seen(name: &str, size: u64, modified: i128) -> (OsString, Stamp) {
     let kind = FileType::RegularFile;
-    (name.into(), Stamp { kind, inode: 1, size, modified, changed: modified, links: 1, is_public: true })
+    (
+        name.into(),
+        Stamp {
+            kind,
+            inode: 1,
+            size,
+            modified,
+            changed: modified,
+            links: 1,
+            is_public: true,
+        },
+    )
 }
 
 #[test]
 fn a_growing_file_keeps_its_place_and_settles_only_by_observation() {
     let (mut queue, start, second) = (Queue::default(), Instant::now(), Duration::from_secs(1));
-    let head = |queue: &Queue| queue.next(None).map(|file| (file.name.clone(), file.quiet)).unwrap();
+    let head = |queue: &Queue| {
+        queue
+            .next(None)
+            .map(|file| (file.name.clone(), file.quiet))
+            .unwrap()
+    };
     queue.observe(vec![seen("slow", 10, 1)], start);
     assert_eq!(head(&queue), ("slow".into(), Duration::ZERO));
-    queue.observe(vec![seen("quick", 5, 2), seen("slow", 20, 3)], start + second);
+    queue.observe(
+        vec![seen("quick", 5, 2), seen("slow", 20, 3)],
+        start + second,
+    );
     assert_eq!(head(&queue), ("slow".into(), Duration::ZERO));
-    queue.observe(vec![seen("quick", 5, 2), seen("slow", 20, 3)], start + second * 2);
+    queue.observe(
+        vec![seen("quick", 5, 2), seen("slow", 20, 3)],
+        start + second * 2,
+    );
     assert_eq!(head(&queue), ("slow".into(), second));
     assert_eq!(queue.next(Some("quick")).unwrap().name, "quick");
 }

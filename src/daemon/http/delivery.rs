@@ -29,7 +29,12 @@ pub fn page(logged: &Logged, maps: Option<Result<Markup>>) -> Markup {
         }
         section #problems { h2 { "Problems" } (problems(receipt)) }
     };
-    layout::page("../", &format!("Delivery {}", entry.delivery), false, &content)
+    layout::page(
+        "../",
+        &format!("Delivery {}", entry.delivery),
+        false,
+        &content,
+    )
 }
 
 fn facts(Logged { entry, receipt }: &Logged) -> Markup {
@@ -38,12 +43,19 @@ fn facts(Logged { entry, receipt }: &Logged) -> Markup {
         ("Finished", Some(words::clock(entry.applied_at))),
         ("Format", receipt.format.clone()),
         ("Encoding", receipt.encoding.clone()),
-        ("Size", (receipt.size > 0).then(|| words::size(receipt.size))),
+        (
+            "Size",
+            (receipt.size > 0).then(|| words::size(receipt.size)),
+        ),
         ("Schema", receipt.schema.clone()),
         ("Source", receipt.source.clone()),
         ("Check-out", receipt.checkout.clone()),
     ];
-    let links = [("Duplicate of", receipt.duplicate_of), ("Undoes", entry.undoes), ("Undone by", entry.undone_by)];
+    let links = [
+        ("Duplicate of", receipt.duplicate_of),
+        ("Undoes", entry.undoes),
+        ("Undone by", entry.undone_by),
+    ];
     html! { dl.facts {
         @for (name, text) in texts { @if let Some(text) = text { div { dt { (name) } dd { (text) } } } }
         @for (name, id) in links { @if let Some(id) = id { div { dt { (name) } dd { a href=(id) { "delivery " (id) } } } } }
@@ -68,8 +80,11 @@ fn other_records(Receipt { counts, .. }: &Receipt) -> Markup {
         (counts.stale, "older than what is stored"),
         (counts.skipped, "skipped"),
     ];
-    let others: Vec<String> =
-        others.iter().filter(|(count, _)| *count > 0).map(|(count, how)| format!("{} {how}", number(*count))).collect();
+    let others: Vec<String> = others
+        .iter()
+        .filter(|(count, _)| *count > 0)
+        .map(|(count, how)| format!("{} {how}", number(*count)))
+        .collect();
     html! { @if !others.is_empty() { p.quiet { "Other records: " (others.join("; ")) "." } } }
 }
 
@@ -78,7 +93,13 @@ fn problems(receipt: &Receipt) -> Markup {
         return empty("No errors or warnings.");
     }
     let unlisted = |code: &str, count: u64| {
-        count.saturating_sub(receipt.problems.iter().filter(|problem| problem.code == code).count() as u64)
+        count.saturating_sub(
+            receipt
+                .problems
+                .iter()
+                .filter(|problem| problem.code == code)
+                .count() as u64,
+        )
     };
     html! { div.card {
         p { (counted(receipt.errors, "error")) " and " (counted(receipt.warnings, "warning")) "." }

@@ -23,10 +23,16 @@ pub struct Records {
 
 impl Records {
     pub fn read(tx: &mut Tx<'_>, filter: &Filter) -> Result<Self> {
-        let deliveries = overview::entries(tx, filter, log::PAGE + 1)?.into_iter().map(Logged::from).collect();
+        let deliveries = overview::entries(tx, filter, log::PAGE + 1)?
+            .into_iter()
+            .map(Logged::from)
+            .collect();
         let mut checkouts = checkouts::list(tx, false)?;
         checkouts.retain(|checkout| matches!(checkout.state.as_str(), "open" | "expired"));
-        Ok(Self { deliveries, checkouts })
+        Ok(Self {
+            deliveries,
+            checkouts,
+        })
     }
 }
 
@@ -50,21 +56,46 @@ pub fn page(snapshot: &Snapshot, filter: &Filter, records: &Result<Records>) -> 
 
 fn concerns(snapshot: &Snapshot, records: &Result<Records>) -> Vec<String> {
     let database = match (&snapshot.database_fault, records) {
-        (Some(fault), _) => Some(format!("Files wait until the database can be used: {}", fault.text)),
-        (None, Err(failure)) => Some(format!("Deliveries and check-outs cannot be read: {failure}")),
+        (Some(fault), _) => Some(format!(
+            "Files wait until the database can be used: {}",
+            fault.text
+        )),
+        (None, Err(failure)) => Some(format!(
+            "Deliveries and check-outs cannot be read: {failure}"
+        )),
         (None, Ok(_)) => None,
     };
-    let reload = snapshot.failed_reload.iter().map(|it| format!("The new configuration was rejected: {}", it.text));
-    let folders = snapshot.folders.iter().filter_map(|folder| match (&folder.fault, &folder.held) {
-        (Some(_), _) => Some(format!("Folder {} is not working.", folder.name)),
-        (None, Some(_)) => Some(format!("Folder {} holds its files after a refusal.", folder.name)),
-        (None, None) => None,
-    });
-    let exports = snapshot.exports.iter().filter_map(|export| match export.last_failure {
-        Some(_) => Some(format!("Export {} has failed.", export.name)),
-        None => export.overdue.then(|| format!("Export {} is overdue.", export.name)),
-    });
-    database.into_iter().chain(reload).chain(folders).chain(exports).collect()
+    let reload = snapshot
+        .failed_reload
+        .iter()
+        .map(|it| format!("The new configuration was rejected: {}", it.text));
+    let folders =
+        snapshot
+            .folders
+            .iter()
+            .filter_map(|folder| match (&folder.fault, &folder.held) {
+                (Some(_), _) => Some(format!("Folder {} is not working.", folder.name)),
+                (None, Some(_)) => Some(format!(
+                    "Folder {} holds its files after a refusal.",
+                    folder.name
+                )),
+                (None, None) => None,
+            });
+    let exports = snapshot
+        .exports
+        .iter()
+        .filter_map(|export| match export.last_failure {
+            Some(_) => Some(format!("Export {} has failed.", export.name)),
+            None => export
+                .overdue
+                .then(|| format!("Export {} is overdue.", export.name)),
+        });
+    database
+        .into_iter()
+        .chain(reload)
+        .chain(folders)
+        .chain(exports)
+        .collect()
 }
 
 fn verdict(snapshot: &Snapshot, records: &Result<Records>) -> Markup {
@@ -74,8 +105,16 @@ fn verdict(snapshot: &Snapshot, records: &Result<Records>) -> Markup {
         (true, false) => (Tone::Warn, "Needs attention"),
         (true, true) => (Tone::Good, "Running normally"),
     };
-    let waiting: u64 = snapshot.folders.iter().map(|folder| folder.waiting_count as u64).sum();
-    let refused: u64 = snapshot.folders.iter().map(|folder| folder.counters.refused).sum();
+    let waiting: u64 = snapshot
+        .folders
+        .iter()
+        .map(|folder| folder.waiting_count as u64)
+        .sum();
+    let refused: u64 = snapshot
+        .folders
+        .iter()
+        .map(|folder| folder.counters.refused)
+        .sum();
     html! {
         div #verdict .(tone.class()) {
             div.heading {
@@ -100,7 +139,15 @@ fn folders(folders: &[FolderState]) -> Markup {
     if folders.is_empty() {
         return empty("No folders are configured.");
     }
-    let headings = ["Folder", "State", "Schema", "Last read", "#Waiting", "#Applied", "#Refused"];
+    let headings = [
+        "Folder",
+        "State",
+        "Schema",
+        "Last read",
+        "#Waiting",
+        "#Applied",
+        "#Refused",
+    ];
     let since_start = "Since this daemon started";
     let rows = html! { @for folder in folders { tbody {
         tr {
@@ -123,7 +170,9 @@ fn folder_state(folder: &FolderState) -> Markup {
     match folder {
         FolderState { fault: Some(_), .. } => badge(Tone::Bad, "fault"),
         FolderState { held: Some(_), .. } => badge(Tone::Warn, "held"),
-        FolderState { in_hand: Some(_), .. } => badge(Tone::Busy, "importing"),
+        FolderState {
+            in_hand: Some(_), ..
+        } => badge(Tone::Busy, "importing"),
         FolderState { served: true, .. } => badge(Tone::Good, "watching"),
         FolderState { served: false, .. } => badge(Tone::Plain, "standing by"),
     }
@@ -160,12 +209,18 @@ fn schedules(exports: &[ExportState]) -> Markup {
         }
         (incident(5, export.last_failure.as_ref()))
     } } };
-    table(&["Export", "State", "Schedule", "Next run", "Last success"], &rows)
+    table(
+        &["Export", "State", "Schedule", "Next run", "Last success"],
+        &rows,
+    )
 }
 
 fn export_state(export: &ExportState) -> Markup {
     match export {
-        ExportState { last_failure: Some(_), .. } => badge(Tone::Bad, "failed"),
+        ExportState {
+            last_failure: Some(_),
+            ..
+        } => badge(Tone::Bad, "failed"),
         ExportState { overdue: true, .. } => badge(Tone::Warn, "overdue"),
         _ => badge(Tone::Good, "on time"),
     }
@@ -183,5 +238,15 @@ fn checkouts(checkouts: &[Checkout]) -> Markup {
         td data-label="Expires" { @if let Some(time) = checkout.expires_at { (relative(time)) } @else { "never" } }
         td.number data-label="Features" { (number(checkout.features.unsigned_abs())) }
     } } } };
-    table(&["Check-out", "State", "Holder", "Checked out", "Expires", "#Features"], &rows)
+    table(
+        &[
+            "Check-out",
+            "State",
+            "Holder",
+            "Checked out",
+            "Expires",
+            "#Features",
+        ],
+        &rows,
+    )
 }

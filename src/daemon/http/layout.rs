@@ -55,7 +55,12 @@ pub fn page(root: &str, title: &str, refreshes: bool, content: &Markup) -> Marku
 
 /// A page that only says why there is nothing else.
 pub fn notice(root: &str, title: &str, text: &str) -> Markup {
-    page(root, title, false, &html! { h1 { (title) } p { (text) } p { a href=(root) { "Back to the overview" } } })
+    page(
+        root,
+        title,
+        false,
+        &html! { h1 { (title) } p { (text) } p { a href=(root) { "Back to the overview" } } },
+    )
 }
 
 pub fn badge(tone: Tone, text: &str) -> Markup {

@@ -15,15 +15,28 @@ const PROBLEMS_IN_LIST: usize = 2;
 
 fn link(filter: &Filter) -> String {
     let before = filter.before.map(|id| id.to_string());
-    let pairs = [("status", &filter.status), ("sender", &filter.sender), ("before", &before)].into_iter();
-    let pairs = pairs
-        .filter_map(|(name, value)| Some(format!("{name}={}", utf8_percent_encode(value.as_ref()?, NON_ALPHANUMERIC))));
+    let pairs = [
+        ("status", &filter.status),
+        ("sender", &filter.sender),
+        ("before", &before),
+    ]
+    .into_iter();
+    let pairs = pairs.filter_map(|(name, value)| {
+        Some(format!(
+            "{name}={}",
+            utf8_percent_encode(value.as_ref()?, NON_ALPHANUMERIC)
+        ))
+    });
     format!("./?{}#deliveries", pairs.collect::<Vec<_>>().join("&"))
 }
 
 pub fn filters(filter: &Filter) -> Markup {
-    let newest = Filter { before: None, ..filter.clone() };
-    let statuses = [Status::Applied, Status::Refused, Status::Duplicate].map(|status| Some(status.name()));
+    let newest = Filter {
+        before: None,
+        ..filter.clone()
+    };
+    let statuses =
+        [Status::Applied, Status::Refused, Status::Duplicate].map(|status| Some(status.name()));
     html! { nav.filters aria-label="Filter" {
         @if let Some(sender) = &filter.sender {
             a aria-current="true" title="Show all senders" href=(link(&Filter { sender: None, ..newest.clone() })) {
@@ -40,8 +53,18 @@ pub fn filters(filter: &Filter) -> Markup {
 /// `deliveries` has one more than a page if there are older ones.
 pub fn list(deliveries: &[Logged], filter: &Filter) -> Markup {
     let (shown, older) = deliveries.split_at(deliveries.len().min(PAGE.into()));
-    let Some(last) = shown.last() else { return empty("No deliveries to show.") };
-    let headings = ["File", "Status", "Sender", "When", "#Inserted", "#Changed", "#Deleted"];
+    let Some(last) = shown.last() else {
+        return empty("No deliveries to show.");
+    };
+    let headings = [
+        "File",
+        "Status",
+        "Sender",
+        "When",
+        "#Inserted",
+        "#Changed",
+        "#Deleted",
+    ];
     html! {
         (table(&headings, &html! { @for logged in shown { (row(logged, filter)) } }))
         nav.pages aria-label="Pages" {
@@ -56,7 +79,11 @@ pub fn list(deliveries: &[Logged], filter: &Filter) -> Markup {
 fn row(logged: &Logged, filter: &Filter) -> Markup {
     let Logged { entry, receipt } = logged;
     let address = format!("deliveries/{}", entry.delivery);
-    let of_sender = Filter { sender: Some(entry.sender.clone()), before: None, ..filter.clone() };
+    let of_sender = Filter {
+        sender: Some(entry.sender.clone()),
+        before: None,
+        ..filter.clone()
+    };
     let problems = &receipt.problems[..receipt.problems.len().min(PROBLEMS_IN_LIST)];
     let more = (receipt.errors + receipt.warnings).saturating_sub(problems.len() as u64);
     html! { tbody {
@@ -87,7 +114,11 @@ pub fn status(logged: &Logged) -> Markup {
 
 /// The cells for what was inserted, changed and deleted.
 pub fn changes(counts: [u64; 3]) -> Markup {
-    let kinds = [("inserted", "Inserted"), ("updated", "Changed"), ("deleted", "Deleted")];
+    let kinds = [
+        ("inserted", "Inserted"),
+        ("updated", "Changed"),
+        ("deleted", "Deleted"),
+    ];
     html! { @for (count, (class, label)) in counts.into_iter().zip(kinds) {
         td.number.(if count == 0 { "zero" } else { class }) data-label=(label) { (number(count)) }
     } }
@@ -95,7 +126,11 @@ pub fn changes(counts: [u64; 3]) -> Markup {
 
 /// Never the problem's `value`, which may be personal data.
 pub fn problem(problem: &Problem, with_remedy: bool) -> Markup {
-    let tone = if problem.severity == Severity::Error { Tone::Bad } else { Tone::Warn };
+    let tone = if problem.severity == Severity::Error {
+        Tone::Bad
+    } else {
+        Tone::Warn
+    };
     let line = problem.line.map(|line| format!("line {line}"));
     html! { p.problem.(tone.class()) {
         code { (problem.code) } " "

@@ -1,4 +1,5 @@
-//! Reads the database for a page: off the runtime's thread, through few connections, and within a time.
+//! Reads the database for a page: off the runtime's thread, through few connections, and within a
+//! time.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -19,17 +20,25 @@ pub struct Reader {
 impl Reader {
     pub fn new(state: &State, connections: usize, seconds: u64) -> Self {
         let connections = Arc::new(Semaphore::new(connections));
-        Self { state: state.clone(), connections, patience: Duration::from_secs(seconds) }
+        Self {
+            state: state.clone(),
+            connections,
+            patience: Duration::from_secs(seconds),
+        }
     }
 
-    /// Runs `work` on one read-only snapshot. Each call connects anew, and so follows a reload or a failover.
+    /// Runs `work` on one read-only snapshot. Each call connects anew, and so follows a reload or a
+    /// failover.
     pub async fn read<T: Send + 'static>(
         &self,
         work: impl FnOnce(&mut Tx<'_>) -> Result<T> + Send + 'static,
     ) -> Result<T> {
         let (database, patience) = (self.state.database(), self.patience);
         let reading = async {
-            let turn = Arc::clone(&self.connections).acquire_owned().await.map_err(fault)?;
+            let turn = Arc::clone(&self.connections)
+                .acquire_owned()
+                .await
+                .map_err(fault)?;
             let thread = tokio::task::spawn_blocking(move || {
                 // The turn lasts as long as the connection, even if the request has been given up.
                 let _turn = turn;
@@ -40,8 +49,15 @@ impl Reader {
             });
             thread.await.map_err(fault)?
         };
-        let too_late = |_| fault(format!("the database gave no answer within {} s", patience.as_secs()));
-        tokio::time::timeout(patience, reading).await.map_err(too_late)?
+        let too_late = |_| {
+            fault(format!(
+                "the database gave no answer within {} s",
+                patience.as_secs()
+            ))
+        };
+        tokio::time::timeout(patience, reading)
+            .await
+            .map_err(too_late)?
     }
 }
 

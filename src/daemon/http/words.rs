@@ -14,7 +14,11 @@ pub fn number(number: u64) -> String {
 
 /// A number and a noun whose plural ends in s.
 pub fn counted(count: u64, noun: &str) -> String {
-    format!("{} {noun}{}", number(count), if count == 1 { "" } else { "s" })
+    format!(
+        "{} {noun}{}",
+        number(count),
+        if count == 1 { "" } else { "s" }
+    )
 }
 
 pub fn size(bytes: u64) -> String {
@@ -27,7 +31,9 @@ pub fn size(bytes: u64) -> String {
 
 /// In this machine's time zone.
 pub fn clock(time: Timestamp) -> String {
-    time.to_zoned_datetime(TimeZone::system()).strftime("%Y-%m-%d %H:%M:%S %Z").to_string()
+    time.to_zoned_datetime(TimeZone::system())
+        .strftime("%Y-%m-%d %H:%M:%S %Z")
+        .to_string()
 }
 
 /// How far a time is from now. Pointing at it shows the time itself.
@@ -43,7 +49,11 @@ fn distance(seconds_ahead: i64) -> String {
         seconds @ ..172_800 => format!("{} h", seconds / 3600),
         seconds => counted(seconds / 86_400, "day"),
     };
-    if seconds_ahead < 0 { format!("{span} ago") } else { format!("in {span}") }
+    if seconds_ahead < 0 {
+        format!("{span} ago")
+    } else {
+        format!("in {span}")
+    }
 }
 
 #[cfg(test)]
@@ -52,8 +62,17 @@ mod tests {
 
     #[test]
     fn figures_read_well() {
-        assert_eq!([0, 999, 1000, 12_003_040].map(number), ["0", "999", "1,000", "12,003,040"]);
-        assert_eq!([1, 1500, 73_400_000].map(size), ["1 byte", "1.5 kB", "73.4 MB"]);
-        assert_eq!([0, -59, 60, -7200, 200_000].map(distance), ["now", "59 s ago", "in 1 min", "2 h ago", "in 2 days"]);
+        assert_eq!(
+            [0, 999, 1000, 12_003_040].map(number),
+            ["0", "999", "1,000", "12,003,040"]
+        );
+        assert_eq!(
+            [1, 1500, 73_400_000].map(size),
+            ["1 byte", "1.5 kB", "73.4 MB"]
+        );
+        assert_eq!(
+            [0, -59, 60, -7200, 200_000].map(distance),
+            ["now", "59 s ago", "in 1 min", "2 h ago", "in 2 days"]
+        );
     }
 }

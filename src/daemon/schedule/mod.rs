@@ -1,7 +1,7 @@
 //! Exports that run by the clock, or by name.
 //!
-//! The database holds the time of the next run, and only a run that succeeds moves it, to the first time after
-//! its own start. So any number of missed runs are made up by one, and by one daemon.
+//! The database holds the time of the next run, and only a run that succeeds moves it, to the first
+//! time after its own start. So any number of missed runs are made up by one, and by one daemon.
 
 mod output;
 #[cfg(test)]
@@ -37,19 +37,31 @@ pub fn serve(export: &Export, context: &Context) {
     let started = Timestamp::now();
     let mut due = Some(started);
     while !context.control.is_stopping() {
-        let left = due.map_or(LONGEST_SLEEP, |due| due.duration_since(Timestamp::now()).try_into().unwrap_or_default());
+        let left = due.map_or(LONGEST_SLEEP, |due| {
+            due.duration_since(Timestamp::now())
+                .try_into()
+                .unwrap_or_default()
+        });
         let pause = left.max(backoff.remaining().unwrap_or_default());
         if !pause.is_zero() {
             context.control.sleep(pause.min(LONGEST_SLEEP));
             continue;
         }
-        match context.control.job(|| take_turn(export, context, started, &announcer)).unwrap_or_else(internal_error) {
+        match context
+            .control
+            .job(|| take_turn(export, context, started, &announcer))
+            .unwrap_or_else(internal_error)
+        {
             Ok(next) => {
                 due = next;
                 backoff.reset();
             }
             Err(failure) => {
-                tracing::error!(export = export.name, fault = failure.to_string(), "the export will be tried again");
+                tracing::error!(
+                    export = export.name,
+                    fault = failure.to_string(),
+                    "the export will be tried again"
+                );
                 backoff.fail();
             }
         }
@@ -76,17 +88,43 @@ fn take_turn(
     if standing.due.is_none_or(|due| due > Timestamp::now()) {
         return Ok(standing.due);
     }
-    let (report, due) = match standing.writing.as_deref().map(Path::new).filter(|path| path.exists()) {
+    let (report, due) = match standing
+        .writing
+        .as_deref()
+        .map(Path::new)
+        .filter(|path| path.exists())
+    {
         // The run got its file into place, and died before it could say so.
         Some(path) => {
-            let report = Report { file: path.display().to_string(), status: "exported", ..Report::default() };
-            let written = path.metadata()?.modified()?.try_into().ok().max(standing.due).unwrap_or(started);
+            let report = Report {
+                file: path.display().to_string(),
+                status: "exported",
+                ..Report::default()
+            };
+            let written = path
+                .metadata()?
+                .modified()?
+                .try_into()
+                .ok()
+                .max(standing.due)
+                .unwrap_or(started);
             let due = record(&mut session, export, &report, written)?;
-            (Report { format: export.options.format.name, ..report }, due)
+            (
+                Report {
+                    format: export.options.format.name,
+                    ..report
+                },
+                due,
+            )
         }
         None => run(&mut session, export, UNWATCHED)?,
     };
-    tracing::info!(export = export.name, file = report.file, features = report.features, "exported");
+    tracing::info!(
+        export = export.name,
+        file = report.file,
+        features = report.features,
+        "exported"
+    );
     for conversion in &report.conversions {
         tracing::warn!(export = export.name, code = %conversion.code, count = conversion.count, "{}", conversion.rule);
     }
@@ -101,8 +139,15 @@ pub fn export_now(config: &Config, name: &str, progress: Progress<'_>) -> Result
         standing(session, export, Timestamp::now())?;
         run(session, export, progress)
     })?;
-    if let Some(Err(error)) = export.command.as_ref().map(|command| command.run(&event(export, &report))) {
-        return Err(Failure::Fault(format!("{} is written, but the command failed: {error}", report.file)));
+    if let Some(Err(error)) = export
+        .command
+        .as_ref()
+        .map(|command| command.run(&event(export, &report)))
+    {
+        return Err(Failure::Fault(format!(
+            "{} is written, but the command failed: {error}",
+            report.file
+        )));
     }
     Ok(report)
 }
@@ -113,15 +158,30 @@ fn lock(export: &Export) -> String {
 
 /// A schedule that the database does not know yet owes nothing from before `since`.
 fn standing(session: &mut Session, export: &Export, since: Timestamp) -> Result<Standing> {
-    let Export { name, timetable, .. } = export;
-    service::register_schedule(session, name, &timetable.to_string(), timetable.next_after(since))?;
-    Ok(service::standings(session)?.remove(name).unwrap_or_default())
+    let Export {
+        name, timetable, ..
+    } = export;
+    service::register_schedule(
+        session,
+        name,
+        &timetable.to_string(),
+        timetable.next_after(since),
+    )?;
+    Ok(service::standings(session)?
+        .remove(name)
+        .unwrap_or_default())
 }
 
 /// Returns the report and the time of the next run.
-fn run(session: &mut Session, export: &Export, progress: Progress<'_>) -> Result<(Report, Option<Timestamp>)> {
+fn run(
+    session: &mut Session,
+    export: &Export,
+    progress: Progress<'_>,
+) -> Result<(Report, Option<Timestamp>)> {
     let now = Timestamp::now();
-    let path = export.output.path_at(&now.to_zoned_datetime(export.timetable.zone.clone()));
+    let path = export
+        .output
+        .path_at(&now.to_zoned_datetime(export.timetable.zone.clone()));
     let report = write(session, export, path, progress).inspect_err(|failure| {
         // Without the connection this cannot be noted, and the run shows as overdue instead.
         let _ = service::fail_run(session, &export.name, &failure.to_string());
@@ -130,30 +190,73 @@ fn run(session: &mut Session, export: &Export, progress: Progress<'_>) -> Result
     Ok((report, due))
 }
 
-fn write(session: &mut Session, export: &Export, path: PathBuf, progress: Progress<'_>) -> Result<Report> {
+fn write(
+    session: &mut Session,
+    export: &Export,
+    path: PathBuf,
+    progress: Progress<'_>,
+) -> Result<Report> {
     export.output.prepare(&path)?;
     let overwrite = export.overwrite;
-    let destination = Destination { path: if overwrite { path } else { output::free_path(&path) }, overwrite };
-    service::begin_run(session, &export.name, destination.path.to_str().filter(|_| !overwrite))?;
-    let mut own = export.database.as_ref().map(Session::open_for_reading).transpose()?;
-    job::export::export(own.as_mut().unwrap_or(session), &export.options, &destination, progress)
+    let destination = Destination {
+        path: if overwrite {
+            path
+        } else {
+            output::free_path(&path)
+        },
+        overwrite,
+    };
+    service::begin_run(
+        session,
+        &export.name,
+        destination.path.to_str().filter(|_| !overwrite),
+    )?;
+    let mut own = export
+        .database
+        .as_ref()
+        .map(Session::open_for_reading)
+        .transpose()?;
+    job::export::export(
+        own.as_mut().unwrap_or(session),
+        &export.options,
+        &destination,
+        progress,
+    )
 }
 
 /// Notes a run that began at `began`, and expires old files. Returns the time of the next run.
-fn record(session: &mut Session, export: &Export, report: &Report, began: Timestamp) -> Result<Option<Timestamp>> {
+fn record(
+    session: &mut Session,
+    export: &Export,
+    report: &Report,
+    began: Timestamp,
+) -> Result<Option<Timestamp>> {
     let due = export.timetable.next_after(began);
-    let written = Written { at: Timestamp::now(), path: report.file.clone(), features: report.features };
+    let written = Written {
+        at: Timestamp::now(),
+        path: report.file.clone(),
+        features: report.features,
+    };
     // The partner may have fetched the file already.
     let fingerprint = output::fingerprint(Path::new(&report.file)).unwrap_or_default();
     service::finish_run(session, &export.name, &written, &fingerprint, due)?;
     if let Err(failure) = expire_files(session, export) {
-        tracing::warn!(export = export.name, fault = failure.to_string(), "old files could not be expired");
+        tracing::warn!(
+            export = export.name,
+            fault = failure.to_string(),
+            "old files could not be expired"
+        );
     }
     Ok(due)
 }
 
 fn expire_files(session: &mut Session, export: &Export) -> Result<()> {
-    let Some(limit) = export.expire.and_then(|age| Timestamp::now().checked_sub(age).ok()) else { return Ok(()) };
+    let Some(limit) = export
+        .expire
+        .and_then(|age| Timestamp::now().checked_sub(age).ok())
+    else {
+        return Ok(());
+    };
     let mut outcome = Ok(());
     for (path, fingerprint) in service::files_before(session, &export.name, limit)? {
         match output::expire(Path::new(&path), &fingerprint) {

@@ -14,23 +14,42 @@ pub struct Timetable {
 }
 
 pub fn parse_cron(text: &str) -> Result<Cron, String> {
-    // As in cron itself, `30 2,14 * * *` names times of day, and each comes once even when the clocks change.
-    let parser = CronParser::builder().fixed_time_rule(FixedTimeRule::NoWildcard).sloppy_ranges(true).build();
+    // As in cron itself, `30 2,14 * * *` names times of day, and each comes once even when the
+    // clocks change.
+    let parser = CronParser::builder()
+        .fixed_time_rule(FixedTimeRule::NoWildcard)
+        .sloppy_ranges(true)
+        .build();
     let cron = parser.parse(text).map_err(|error| {
         format!("the schedule {text:?} is not `minute hour day month weekday`, such as \"30 2 * * *\": {error}")
     })?;
-    let ever = cron.find_next_occurrence(&Timestamp::UNIX_EPOCH.to_zoned_datetime(TimeZone::UTC), false);
-    ever.map(|_| cron).map_err(|_| format!("the schedule {text:?} names a day that never comes"))
+    let ever = cron.find_next_occurrence(
+        &Timestamp::UNIX_EPOCH.to_zoned_datetime(TimeZone::UTC),
+        false,
+    );
+    ever.map(|_| cron)
+        .map_err(|_| format!("the schedule {text:?} names a day that never comes"))
 }
 
 impl Timetable {
     pub fn new(cron: Option<Cron>, zone: Option<TimeZone>) -> Self {
-        Self { cron, zone: zone.unwrap_or_else(TimeZone::system) }
+        Self {
+            cron,
+            zone: zone.unwrap_or_else(TimeZone::system),
+        }
     }
 
     pub fn next_after(&self, time: Timestamp) -> Option<Timestamp> {
-        let whole_second = Timestamp::from_second(time.as_second()).ok()?.to_zoned_datetime(self.zone.clone());
-        Some(self.cron.as_ref()?.find_next_occurrence(&whole_second, false).ok()?.timestamp())
+        let whole_second = Timestamp::from_second(time.as_second())
+            .ok()?
+            .to_zoned_datetime(self.zone.clone());
+        Some(
+            self.cron
+                .as_ref()?
+                .find_next_occurrence(&whole_second, false)
+                .ok()?
+                .timestamp(),
+        )
     }
 
     pub fn expression(&self) -> &str {

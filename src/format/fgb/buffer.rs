@@ -30,7 +30,9 @@ pub fn encode(root: &Table<'_>, out: &mut Vec<u8>) -> io::Result<()> {
     let size = out.len() - OFFSET;
     put(out, 0, size, OFFSET);
     // Every count and offset is smaller than the size, so none was cut short.
-    i32::try_from(size).map(drop).map_err(|_| invalid("a row is larger than 2 GiB"))
+    i32::try_from(size)
+        .map(drop)
+        .map_err(|_| invalid("a row is larger than 2 GiB"))
 }
 
 fn put(out: &mut [u8], at: usize, value: usize, width: usize) {
@@ -50,14 +52,22 @@ fn align(out: &mut Vec<u8>, to: usize, ahead: usize) {
 fn table(fields: &Table<'_>, out: &mut Vec<u8>) -> usize {
     align(out, 2, 0);
     let directory = out.len();
-    let directory_size = fields.iter().map(|(slot, _)| usize::from(*slot) + 2).max().unwrap_or(4);
+    let directory_size = fields
+        .iter()
+        .map(|(slot, _)| usize::from(*slot) + 2)
+        .max()
+        .unwrap_or(4);
     out.resize(directory + directory_size, 0);
     align(out, OFFSET, 0);
     let start = out.len();
     push_count(out, start - directory);
     let mut places = Vec::with_capacity(fields.len());
     for (slot, item) in fields {
-        let (value, width) = if let Item::Number(value, width) = item { (*value, *width) } else { (0, OFFSET) };
+        let (value, width) = if let Item::Number(value, width) = item {
+            (*value, *width)
+        } else {
+            (0, OFFSET)
+        };
         align(out, width, 0);
         let place = out.len();
         put(out, directory + usize::from(*slot), place - start, 2);
@@ -94,7 +104,9 @@ fn referred(item: &Item<'_>, out: &mut Vec<u8>) -> Option<usize> {
         Item::Text(text) => out.extend(text.bytes().chain([0])),
         Item::Bytes(bytes) => out.extend_from_slice(bytes),
         Item::Counts(counts) => counts.iter().for_each(|count| push_count(out, *count)),
-        Item::Doubles(doubles) => out.extend(doubles.iter().flat_map(|double| double.to_le_bytes())),
+        Item::Doubles(doubles) => {
+            out.extend(doubles.iter().flat_map(|double| double.to_le_bytes()))
+        }
         Item::Tables(tables) => {
             out.resize(out.len() + OFFSET * count, 0);
             for (fields, place) in tables.iter().zip((start + OFFSET..).step_by(OFFSET)) {

@@ -9,21 +9,37 @@ use crate::model::{Family, GeometryType, Part, Path, Position};
 /// The type of a column; a mixed one has none.
 pub fn tag(holds: GeometryType) -> Tag {
     let mut tags = Tag::ENUM_VALUES.iter().copied();
-    tags.find(|tag| tag.variant_name() == Some(holds.name())).unwrap_or(Tag::Unknown)
+    tags.find(|tag| tag.variant_name() == Some(holds.name()))
+        .unwrap_or(Tag::Unknown)
 }
 
 pub fn table(Typed { geometry, holds }: Typed<'_>) -> Table<'static> {
-    let builder = Builder { heights: holds.heights };
-    let holds = geometry.column_type().filter(|_| holds.family == Family::Mixed).unwrap_or(holds);
+    let builder = Builder {
+        heights: holds.heights,
+    };
+    let holds = geometry
+        .column_type()
+        .filter(|_| holds.family == Family::Mixed)
+        .unwrap_or(holds);
     let parts = geometry.parts.as_slice();
     match (holds.family, parts) {
-        (Family::Mixed, _) => nested(Tag::GeometryCollection, parts.iter().map(|part| builder.part(part, false))),
+        (Family::Mixed, _) => nested(
+            Tag::GeometryCollection,
+            parts.iter().map(|part| builder.part(part, false)),
+        ),
         (_, [only]) if !holds.multiple => builder.part(only, holds.curved),
-        (Family::Point, _) => builder.flat(Tag::MultiPoint, [&geometry.positions().copied().collect::<Vec<_>>()[..]]),
-        (Family::Line, _) if !holds.curved => {
-            builder.flat(Tag::MultiLineString, runs(parts.iter().flat_map(Part::paths)))
-        }
-        _ => nested(tag(holds), parts.iter().map(|part| builder.part(part, false))),
+        (Family::Point, _) => builder.flat(
+            Tag::MultiPoint,
+            [&geometry.positions().copied().collect::<Vec<_>>()[..]],
+        ),
+        (Family::Line, _) if !holds.curved => builder.flat(
+            Tag::MultiLineString,
+            runs(parts.iter().flat_map(Part::paths)),
+        ),
+        _ => nested(
+            tag(holds),
+            parts.iter().map(|part| builder.part(part, false)),
+        ),
     }
 }
 
@@ -36,7 +52,10 @@ fn tagged(tag: Tag) -> (u16, Item<'static>) {
 }
 
 fn nested(tag: Tag, parts: impl Iterator<Item = Table<'static>>) -> Table<'static> {
-    vec![(Schema::VT_PARTS, Item::Tables(parts.collect())), tagged(tag)]
+    vec![
+        (Schema::VT_PARTS, Item::Tables(parts.collect())),
+        tagged(tag),
+    ]
 }
 
 #[derive(Clone, Copy)]
@@ -57,7 +76,10 @@ impl Builder {
         let mut table = vec![(Schema::VT_XY, Item::Doubles(xy)), tagged(tag)];
         table.extend(self.heights.then_some((Schema::VT_Z, Item::Doubles(z))));
         // Inside a column of mixed types, GDAL wants the end even of a lone line.
-        table.extend((ends.len() > 1 || tag == Tag::MultiLineString).then_some((Schema::VT_ENDS, Item::Counts(ends))));
+        table.extend(
+            (ends.len() > 1 || tag == Tag::MultiLineString)
+                .then_some((Schema::VT_ENDS, Item::Counts(ends))),
+        );
         table
     }
 
@@ -65,7 +87,16 @@ impl Builder {
         if path.arcs.is_empty() && !as_curve {
             return self.flat(Tag::LineString, runs([path]));
         }
-        let piece = |(is_arc, points)| self.flat(if is_arc { Tag::CircularString } else { Tag::LineString }, [points]);
+        let piece = |(is_arc, points)| {
+            self.flat(
+                if is_arc {
+                    Tag::CircularString
+                } else {
+                    Tag::LineString
+                },
+                [points],
+            )
+        };
         nested(Tag::CompoundCurve, path.pieces().into_iter().map(piece))
     }
 
@@ -74,7 +105,10 @@ impl Builder {
             Part::Point(at) => self.flat(Tag::Point, [std::slice::from_ref(at)]),
             Part::Line(path) => self.path(path, as_curve),
             Part::Area(rings) if as_curve || rings.iter().any(|ring| !ring.arcs.is_empty()) => {
-                nested(Tag::CurvePolygon, rings.iter().map(|ring| self.path(ring, false)))
+                nested(
+                    Tag::CurvePolygon,
+                    rings.iter().map(|ring| self.path(ring, false)),
+                )
             }
             Part::Area(rings) => self.flat(Tag::Polygon, runs(rings)),
         }

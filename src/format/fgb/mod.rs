@@ -1,7 +1,7 @@
 //! FlatGeobuf, which is written only.
 //!
-//! The `flatgeobuf` crate gives the schema. Its writer is not used: it keeps every row's box in memory, runs the
-//! pieces of a curve together, and has no null geometry.
+//! The `flatgeobuf` crate gives the schema. Its writer is not used: it keeps every row's box in
+//! memory, runs the pieces of a curve together, and has no null geometry.
 
 mod buffer;
 mod geometry;
@@ -15,7 +15,10 @@ pub(super) static FORMAT: Format = Format {
     name: "fgb",
     title: "FlatGeobuf",
     extension: "fgb",
-    conventions: Conventions { single_table: true, ..Conventions::PLAIN },
+    conventions: Conventions {
+        single_table: true,
+        ..Conventions::PLAIN
+    },
     reading: None,
     create: writer::create,
 };

@@ -21,7 +21,10 @@ fn gdal_reads_values_and_the_system() {
             "= [\"Pond\"]",
         ],
     );
-    assert_eq!(export.conversions, ["geometry-as-text", "label-as-text", "value-left-out"]);
+    assert_eq!(
+        export.conversions,
+        ["geometry-as-text", "label-as-text", "value-left-out"]
+    );
     assert_eq!(export.bytes(), sample(&FORMAT, Crs::Epsg(2180)).bytes());
 }
 
@@ -33,7 +36,10 @@ fn gdal_reads_every_geometry() {
 #[test]
 fn every_buffer_passes_the_verifier() {
     let bytes = sample(&FORMAT, Crs::Epsg(2180)).bytes();
-    let mut rows = FgbReader::open(bytes.as_slice()).unwrap().select_all_seq().unwrap();
+    let mut rows = FgbReader::open(bytes.as_slice())
+        .unwrap()
+        .select_all_seq()
+        .unwrap();
     let mut have_geometry = Vec::new();
     while let Some(row) = rows.next().unwrap() {
         have_geometry.push(row.geometry().is_some());

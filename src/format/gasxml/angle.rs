@@ -28,7 +28,9 @@ impl Unit {
         let fits = |angle: f64| self.to_degrees(angle) == degrees;
         let kept = kept.and_then(number::parse).filter(|angle| fits(*angle));
         kept.unwrap_or_else(|| {
-            number::roundest(degrees.to_radians() * self.0, |angle| fits(angle) && !self.is_unusual(angle))
+            number::roundest(degrees.to_radians() * self.0, |angle| {
+                fits(angle) && !self.is_unusual(angle)
+            })
         })
     }
 }

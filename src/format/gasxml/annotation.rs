@@ -4,14 +4,15 @@ use super::angle::{MILLIRADIANS, RADIANS};
 use super::markup::Tag;
 use super::parser::{Parsed, Parser};
 use crate::model::{
-    Alignment, Dimension, DimensionSegment, Horizontal, Label, Native, Part, Path, Position, Problem, Shape, Vertical,
-    number,
+    Alignment, Dimension, DimensionSegment, Horizontal, Label, Native, Part, Path, Position,
+    Problem, Shape, Vertical, number,
 };
 
 /// In a label's native: an angle outside one turn, and a justification that has a more usual code.
 pub(super) const ANGLE: &str = "o";
 pub(super) const JUSTIFICATION: &str = "j";
-/// In a dimension's native: the same for its axis and type, and the texts that belong to no segment.
+/// In a dimension's native: the same for its axis and type, and the texts that belong to no
+/// segment.
 pub(super) const AXIS: &str = "axis";
 pub(super) const TYPE: &str = "type";
 pub(super) const OWN_TEXT: &str = "t";
@@ -23,7 +24,9 @@ pub(super) const FROM_ORIGIN: &str = "4";
 
 /// A justification is a row from the bottom and a column from the left.
 pub(super) fn alignment(code: &str) -> Option<Alignment> {
-    let &[row, column] = code.as_bytes() else { return None };
+    let &[row, column] = code.as_bytes() else {
+        return None;
+    };
     let vertical = match row {
         b'1' => Vertical::Bottom,
         b'2' => Vertical::Baseline,
@@ -37,7 +40,10 @@ pub(super) fn alignment(code: &str) -> Option<Alignment> {
         b'4' | b'5' => Horizontal::Right,
         _ => return None,
     };
-    Some(Alignment { horizontal, vertical })
+    Some(Alignment {
+        horizontal,
+        vertical,
+    })
 }
 
 /// The usual one of the codes for an alignment.
@@ -59,8 +65,13 @@ pub(super) fn read_text(parser: &mut Parser<'_>) -> Parsed<Label> {
     let attributes = parser.attributes(["c", "o", "j", "t"]);
     parser.count_entry(&attributes[2..])?;
     let [position, angle, code, text] = attributes;
-    let mut label = Label::new(text.unwrap_or_default(), parser.position(position.as_deref(), "c of <txt>")?);
-    let angle = parser.optional_number(angle.as_deref(), "the orientation o").unwrap_or(0.0);
+    let mut label = Label::new(
+        text.unwrap_or_default(),
+        parser.position(position.as_deref(), "c of <txt>")?,
+    );
+    let angle = parser
+        .optional_number(angle.as_deref(), "the orientation o")
+        .unwrap_or(0.0);
     label.angle = RADIANS.to_degrees(angle);
     if RADIANS.is_unusual(angle) {
         keep(&mut label.native, ANGLE, &number::to_text(angle));
@@ -72,8 +83,14 @@ pub(super) fn read_text(parser: &mut Parser<'_>) -> Parsed<Label> {
     }
     if label.alignment.is_none() && !code.is_empty() {
         let message = "the justification j is unknown, so the text has no alignment";
-        parser
-            .report(Problem::warning("justification-unknown", message, "Use two digits from 1 to 5.").with_value(code));
+        parser.report(
+            Problem::warning(
+                "justification-unknown",
+                message,
+                "Use two digits from 1 to 5.",
+            )
+            .with_value(code),
+        );
     }
     parser.close(Tag::Txt).map(|()| label)
 }
@@ -100,21 +117,30 @@ pub(super) fn read_dimension(parser: &mut Parser<'_>, shape: &mut Shape) -> Pars
     if segments.is_empty() {
         parser.report(too_short().at(line));
     }
-    let mut dimension =
-        Dimension { part: shape.geometry.parts.len(), segments: segments.to_vec(), ..Dimension::default() };
+    let mut dimension = Dimension {
+        part: shape.geometry.parts.len(),
+        segments: segments.to_vec(),
+        ..Dimension::default()
+    };
     set_axis(&mut dimension, first.offset);
     if !set_type(&mut dimension, last.offset) {
         let message = "the type of a dimension is unknown, and was read as chained";
         let remedy = "Set m of its last point to 1, 2, 3, 4 or 15.";
         parser.report(Problem::warning("dimension-type-unknown", message, remedy).at(line));
     }
-    let texts =
-        [(OWN_TEXT, own_text[0].as_deref()), (FIRST_TEXT, first.text.as_deref()), (LAST_TEXT, last.text.as_deref())];
+    let texts = [
+        (OWN_TEXT, own_text[0].as_deref()),
+        (FIRST_TEXT, first.text.as_deref()),
+        (LAST_TEXT, last.text.as_deref()),
+    ];
     for (name, text) in texts {
         keep(&mut dimension.native, name, text.unwrap_or_default());
     }
     shape.dimensions.push(dimension);
-    shape.geometry.parts.push(Part::Line(Path::straight(points)));
+    shape
+        .geometry
+        .parts
+        .push(Part::Line(Path::straight(points)));
     Ok(())
 }
 
@@ -124,10 +150,15 @@ fn dimension_point(parser: &mut Parser<'_>) -> Parsed<(Position, DimensionSegmen
     parser.count_vertex()?;
     parser.count_entry(&attributes[2..3])?;
     let [x, y, text, measure] = attributes;
-    let position = Position::new(parser.number(x.as_deref(), "x of <dp>"), parser.number(y.as_deref(), "y of <dp>"));
+    let position = Position::new(
+        parser.number(x.as_deref(), "x of <dp>"),
+        parser.number(y.as_deref(), "y of <dp>"),
+    );
     let text = text.filter(|text| !text.is_empty()).map(String::from);
     let offset = parser.optional_number(measure.as_deref(), "m of <dp>");
-    parser.close(Tag::Dp).map(|()| (position, DimensionSegment { text, offset }))
+    parser
+        .close(Tag::Dp)
+        .map(|()| (position, DimensionSegment { text, offset }))
 }
 
 fn set_axis(dimension: &mut Dimension, axis: Option<f64>) {
@@ -156,5 +187,9 @@ fn keep(native: &mut Native, name: &str, text: &str) {
 
 fn too_short() -> Problem {
     let remedy = "Give the end of the extension line, then at least two measured points.";
-    Problem::error("dimension-invalid", "a dimension has fewer than three points", remedy)
+    Problem::error(
+        "dimension-invalid",
+        "a dimension has fewer than three points",
+        remedy,
+    )
 }

@@ -25,7 +25,10 @@ enum Element<'a> {
 
 impl ArcRules {
     pub fn new(settings: &Settings) -> Self {
-        Self { is_strict: is_switched(&ARCS, settings), has_centres: is_switched(&ARC_POINT, settings) }
+        Self {
+            is_strict: is_switched(&ARCS, settings),
+            has_centres: is_switched(&ARC_POINT, settings),
+        }
     }
 
     pub fn line(self, out: &mut Emitter<'_>, path: &Path) {
@@ -43,8 +46,14 @@ impl ArcRules {
             }
             match (arcs, self.is_strict) {
                 (0 | 1, _) => {}
-                (_, true) => out.count("sector-split", "A line with several arcs is split into sectors with one each."),
-                (_, false) => out.count("sector-with-arcs", "A sector has several arcs, though the format allows one."),
+                (_, true) => out.count(
+                    "sector-split",
+                    "A line with several arcs is split into sectors with one each.",
+                ),
+                (_, false) => out.count(
+                    "sector-with-arcs",
+                    "A sector has several arcs, though the format allows one.",
+                ),
             }
         }
         out.markup("</sec>");
@@ -54,12 +63,20 @@ impl ArcRules {
         if path.arcs.is_empty() {
             segment(out, &path.points);
         } else if self.is_strict {
-            out.count("arc-stroked", "The arcs of a ring are written as short straight segments.");
+            out.count(
+                "arc-stroked",
+                "The arcs of a ring are written as short straight segments.",
+            );
             segment(out, &arc::stroked(path).points);
         } else {
-            out.count("ring-with-arcs", "A ring has arcs, though the format shows only straight ones.");
+            out.count(
+                "ring-with-arcs",
+                "A ring has arcs, though the format shows only straight ones.",
+            );
             if !circle(out, path) {
-                self.elements(out, path).iter().for_each(|element| element.write(out));
+                self.elements(out, path)
+                    .iter()
+                    .for_each(|element| element.write(out));
             }
         }
     }
@@ -95,7 +112,11 @@ impl Element<'_> {
         match *self {
             Self::Segment(points) => segment(out, points),
             Self::Arc([first, second, third]) => {
-                out.markup("<ar").position("c1", first).position("c2", second).position("c3", third).markup("/>");
+                out.markup("<ar")
+                    .position("c1", first)
+                    .position("c2", second)
+                    .position("c3", third)
+                    .markup("/>");
             }
         }
     }
@@ -112,30 +133,53 @@ fn segment(out: &mut Emitter<'_>, points: &[Position]) {
 
 /// Writes the path as a circle if it reads back as exactly that, and returns whether it did.
 fn circle(out: &mut Emitter<'_>, path: &Path) -> bool {
-    let &[east, north, west, south, _] = path.points.as_slice() else { return false };
-    let centre = Position { x: north.x, y: east.y, z: east.z };
+    let &[east, north, west, south, _] = path.points.as_slice() else {
+        return false;
+    };
+    let centre = Position {
+        x: north.x,
+        y: east.y,
+        z: east.z,
+    };
     let fits = |radius: f64| radius > 0.0 && arc::circle(centre, radius) == *path;
     let (across, along) = ((east.x - west.x) / 2.0, (north.y - south.y) / 2.0);
     let estimates = [across, along, across.midpoint(along)];
-    let Some(radius) = estimates.into_iter().map(|near| number::roundest(near, fits)).find(|radius| fits(*radius))
+    let Some(radius) = estimates
+        .into_iter()
+        .map(|near| number::roundest(near, fits))
+        .find(|radius| fits(*radius))
     else {
         return false;
     };
-    out.markup("<ci").position("c", centre).number("r", Some(radius)).markup("/>");
+    out.markup("<ci")
+        .position("c", centre)
+        .number("r", Some(radius))
+        .markup("/>");
     true
 }
 
 /// An arc as start, centre and end. Those say only the shorter way round, so a long one is divided.
 fn around_centre(arc: Arc, [start, middle, end]: [Position; 3]) -> Vec<[Position; 3]> {
-    let mut rounded = (0..=9)
-        .map(|decimals| 10_f64.powi(decimals))
-        .map(|scale| Position::new((arc.centre.x * scale).round() / scale, (arc.centre.y * scale).round() / scale));
-    if let Some(centre) = rounded.find(|centre| middle_around(start, *centre, end) == Some(middle)) {
+    let mut rounded = (0..=9).map(|decimals| 10_f64.powi(decimals)).map(|scale| {
+        Position::new(
+            (arc.centre.x * scale).round() / scale,
+            (arc.centre.y * scale).round() / scale,
+        )
+    });
+    if let Some(centre) = rounded.find(|centre| middle_around(start, *centre, end) == Some(middle))
+    {
         return vec![[start, centre, end]];
     }
     if arc.sweep.abs() < 0.99 * PI {
         return vec![[start, arc.centre, end]];
     }
-    let [first, second] = [1.0 / 3.0, 2.0 / 3.0].map(|share| Position { z: middle.z, ..arc.at(share) });
-    vec![[start, arc.centre, first], [first, arc.centre, second], [second, arc.centre, end]]
+    let [first, second] = [1.0 / 3.0, 2.0 / 3.0].map(|share| Position {
+        z: middle.z,
+        ..arc.at(share)
+    });
+    vec![
+        [start, arc.centre, first],
+        [first, arc.centre, second],
+        [second, arc.centre, end],
+    ]
 }

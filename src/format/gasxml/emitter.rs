@@ -16,8 +16,18 @@ pub(super) struct Emitter<'a> {
 }
 
 impl<'a> Emitter<'a> {
-    pub fn new(out: &'a mut String, feature: &'a Feature, conversions: &'a mut Conversions) -> Self {
-        Self { out, feature, conversions, with_heights: false, has_bad_number: false }
+    pub fn new(
+        out: &'a mut String,
+        feature: &'a Feature,
+        conversions: &'a mut Conversions,
+    ) -> Self {
+        Self {
+            out,
+            feature,
+            conversions,
+            with_heights: false,
+            has_bad_number: false,
+        }
     }
 
     pub fn count(&mut self, code: &'static str, rule: &str) {
@@ -50,12 +60,17 @@ impl<'a> Emitter<'a> {
     #[inline]
     fn escaped(&mut self, text: &str) {
         if !escape::escape(self.out, text) {
-            self.count("character-spelt", "A character that XML forbids is spelt as its code, such as U+0007.");
+            self.count(
+                "character-spelt",
+                "A character that XML forbids is spelt as its code, such as U+0007.",
+            );
         }
     }
 
     pub fn number(&mut self, name: &'static str, number: Option<f64>) -> &mut Self {
-        self.attribute(name, |emitter| number.into_iter().for_each(|number| emitter.print(number)))
+        self.attribute(name, |emitter| {
+            number.into_iter().for_each(|number| emitter.print(number))
+        })
     }
 
     pub fn position(&mut self, name: &'static str, position: Position) -> &mut Self {

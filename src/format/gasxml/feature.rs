@@ -19,7 +19,11 @@ pub(super) struct FeatureReader {
 
 impl FeatureReader {
     pub fn new(arcs_have_centres: bool) -> Self {
-        Self { sectors: SectorReader::new(arcs_have_centres), drawings: IndexMap::default(), properties: 0 }
+        Self {
+            sectors: SectorReader::new(arcs_have_centres),
+            drawings: IndexMap::default(),
+            properties: 0,
+        }
     }
 
     /// Reads the feature that has just opened into `parser.feature`.
@@ -37,7 +41,11 @@ impl FeatureReader {
             }
         }
         self.properties = parser.feature.attributes.len();
-        parser.feature.shapes.extend(self.drawings.drain(..).map(|(name, drawing)| drawing.into_shape(name)));
+        parser.feature.shapes.extend(
+            self.drawings
+                .drain(..)
+                .map(|(name, drawing)| drawing.into_shape(name)),
+        );
         if parser.feature.key.iter().all(|part| part.value.is_empty()) {
             parser.feature.key.clear();
         }
@@ -51,10 +59,20 @@ impl FeatureReader {
         let attributes = parser.attributes(["n"]);
         parser.count_entry(&attributes)?;
         let [name] = attributes;
-        let entry = self.drawings.entry(name.filter(|name| !name.is_empty()).unwrap_or(Text::const_new(DEFAULT_SHAPE)));
+        let entry = self.drawings.entry(
+            name.filter(|name| !name.is_empty())
+                .unwrap_or(Text::const_new(DEFAULT_SHAPE)),
+        );
         if let indexmap::map::Entry::Occupied(earlier) = &entry {
-            let message = format!("the geometry {} comes twice, and both were kept as one", earlier.key());
-            parser.report(Problem::warning("geometry-repeated", message, "Put all its parts in one <g>."));
+            let message = format!(
+                "the geometry {} comes twice, and both were kept as one",
+                earlier.key()
+            );
+            parser.report(Problem::warning(
+                "geometry-repeated",
+                message,
+                "Put all its parts in one <g>.",
+            ));
         }
         entry.or_default().read(parser, &mut self.sectors)
     }
@@ -66,17 +84,32 @@ fn named_value(parser: &mut Parser<'_>, tag: Tag) -> Parsed<()> {
     let [name, value] = attributes;
     if value.is_none() {
         let message = format!("<{}> has no attribute v, and was read as empty", tag.name());
-        parser.report(Problem::warning("value-missing", message, "Write v=\"\" for no value."));
+        parser.report(Problem::warning(
+            "value-missing",
+            message,
+            "Write v=\"\" for no value.",
+        ));
     }
-    match (tag, name.filter(|name| !name.is_empty()), value.filter(|value| !value.is_empty())) {
+    match (
+        tag,
+        name.filter(|name| !name.is_empty()),
+        value.filter(|value| !value.is_empty()),
+    ) {
         (_, None, None) => {}
         (Tag::K, name, value) => {
             let name = name.unwrap_or(Text::const_new(DEFAULT_KEY));
-            parser.feature.key.push(KeyPart { name, value: value.unwrap_or_default() });
+            parser.feature.key.push(KeyPart {
+                name,
+                value: value.unwrap_or_default(),
+            });
         }
         (_, Some(name), value) => parser.feature.attributes.push(Attribute { name, value }),
         (_, None, Some(value)) => {
-            let problem = Problem::error("name-missing", "a property has a value and no name", "Name it with n=\"…\".");
+            let problem = Problem::error(
+                "name-missing",
+                "a property has a value and no name",
+                "Name it with n=\"…\".",
+            );
             parser.report(problem.with_value(value));
         }
     }
@@ -84,17 +117,30 @@ fn named_value(parser: &mut Parser<'_>, tag: Tag) -> Parsed<()> {
 }
 
 fn set_change(parser: &mut Parser<'_>, flag: &str) {
-    let changes = [("i", "insert", Change::Insert), ("u", "update", Change::Update), ("d", "delete", Change::Delete)];
+    let changes = [
+        ("i", "insert", Change::Insert),
+        ("u", "update", Change::Update),
+        ("d", "delete", Change::Delete),
+    ];
     let (flag, line) = (flag.trim_ascii(), parser.feature.line);
-    let named =
-        changes.iter().find(|(short, long, _)| flag.eq_ignore_ascii_case(short) || flag.eq_ignore_ascii_case(long));
+    let named = changes.iter().find(|(short, long, _)| {
+        flag.eq_ignore_ascii_case(short) || flag.eq_ignore_ascii_case(long)
+    });
     parser.feature.change = named.map_or(Change::Upsert, |(.., change)| *change);
     if named.is_none() && !flag.is_empty() {
-        let problem = Problem::error("change-invalid", "the change c is not i, u or d", "Correct it, or leave it out.");
+        let problem = Problem::error(
+            "change-invalid",
+            "the change c is not i, u or d",
+            "Correct it, or leave it out.",
+        );
         parser.report(problem.at(line).with_value(flag));
     }
-    if parser.feature.key.is_empty() && matches!(parser.feature.change, Change::Update | Change::Delete) {
+    if parser.feature.key.is_empty()
+        && matches!(parser.feature.change, Change::Update | Change::Delete)
+    {
         let remedy = "Add a <k> with the key of the feature that is meant.";
-        parser.report(Problem::error("key-missing", "an update or deletion has no key", remedy).at(line));
+        parser.report(
+            Problem::error("key-missing", "an update or deletion has no key", remedy).at(line),
+        );
     }
 }

@@ -28,7 +28,11 @@ impl Drawing {
         while let Some(tag) = parser.child(Tag::G)? {
             match tag {
                 Tag::Po => self.point(parser)?,
-                Tag::Sec => self.shape.geometry.parts.extend(sectors.lines(parser)?.into_iter().map(Part::Line)),
+                Tag::Sec => self
+                    .shape
+                    .geometry
+                    .parts
+                    .extend(sectors.lines(parser)?.into_iter().map(Part::Line)),
                 Tag::Reg => self.region(parser, sectors)?,
                 Tag::Txt => self.shape.labels.push(annotation::read_text(parser)?),
                 Tag::D => annotation::read_dimension(parser, &mut self.shape)?,
@@ -40,8 +44,11 @@ impl Drawing {
 
     fn point(&mut self, parser: &mut Parser<'_>) -> Parsed<()> {
         let [position, orientation] = parser.attributes(["c", "o"]);
-        self.shape.geometry.parts.push(Part::Point(parser.position(position.as_deref(), "c of <po>")?));
-        self.orientations.push(parser.optional_number(orientation.as_deref(), "the orientation o"));
+        self.shape.geometry.parts.push(Part::Point(
+            parser.position(position.as_deref(), "c of <po>")?,
+        ));
+        self.orientations
+            .push(parser.optional_number(orientation.as_deref(), "the orientation o"));
         parser.close(Tag::Po)
     }
 
@@ -55,7 +62,11 @@ impl Drawing {
                 (Tag::H, Some(Part::Area(rings))) => rings.push(sectors.ring(parser, tag)?),
                 (Tag::H, _) => {
                     let remedy = "Put each <h> after the <lr> in which it lies.";
-                    parser.report(Problem::error("hole-without-ring", "a hole comes before any <lr>", remedy));
+                    parser.report(Problem::error(
+                        "hole-without-ring",
+                        "a hole comes before any <lr>",
+                        remedy,
+                    ));
                     sectors.ring(parser, tag)?;
                 }
                 (other, _) => parser.pass_over(other, Tag::Reg)?,
@@ -68,7 +79,10 @@ impl Drawing {
     }
 
     pub fn into_shape(self, name: Text) -> Shape {
-        let Self { mut shape, orientations } = self;
+        let Self {
+            mut shape,
+            orientations,
+        } = self;
         shape.name = name;
         if shape.geometry.is_empty() {
             for (part, label) in shape.labels.iter_mut().enumerate() {
@@ -78,11 +92,17 @@ impl Drawing {
         }
         let first = orientations.first().copied().flatten();
         shape.orientation = first.map(|angle| RADIANS.to_degrees(angle));
-        if first.is_some_and(|angle| RADIANS.is_unusual(angle)) || orientations.iter().any(|other| *other != first) {
-            let spelt = orientations.iter().map(|angle| angle.map(number::to_text).unwrap_or_default());
+        if first.is_some_and(|angle| RADIANS.is_unusual(angle))
+            || orientations.iter().any(|other| *other != first)
+        {
+            let spelt = orientations
+                .iter()
+                .map(|angle| angle.map(number::to_text).unwrap_or_default());
             shape.native.insert(ORIENTATIONS.into(), spelt.collect());
         }
-        if shape.geometry.has_heights() || shape.labels.iter().any(|label| label.position.z.is_some()) {
+        if shape.geometry.has_heights()
+            || shape.labels.iter().any(|label| label.position.z.is_some())
+        {
             shape.native.insert(HEIGHTS.into(), Value::Bool(true));
         }
         shape

@@ -1,8 +1,9 @@
 //! Finds where one piece of XML ends, and what it is.
 //!
 //! No XML library does this job, because the specification prints markup that is not XML: values in
-//! typographic quotes, and bare ones that run into `/>`. A library also buffers a tag of any size before
-//! a limit can apply, and cannot go on after a malformed one to find the file's other errors.
+//! typographic quotes, and bare ones that run into `/>`. A library also buffers a tag of any size
+//! before a limit can apply, and cannot go on after a malformed one to find the file's other
+//! errors.
 
 use std::ops::Range;
 
@@ -48,7 +49,13 @@ impl Tag {
     /// In any letter case, and with any namespace prefix.
     #[cold]
     fn loosely(name: &[u8]) -> Self {
-        Self::exactly(&name.rsplit(|byte| *byte == b':').next().unwrap_or(name).to_ascii_lowercase())
+        Self::exactly(
+            &name
+                .rsplit(|byte| *byte == b':')
+                .next()
+                .unwrap_or(name)
+                .to_ascii_lowercase(),
+        )
     }
 
     #[inline]
@@ -134,7 +141,10 @@ pub(super) fn scan(text: &[u8], spans: &mut Spans) -> Option<(Piece, usize)> {
 
 #[inline]
 fn skip_while(text: &[u8], from: usize, skips: impl Fn(u8) -> bool) -> Option<usize> {
-    text.get(from..)?.iter().position(|byte| !skips(*byte)).map(|length| from + length)
+    text.get(from..)?
+        .iter()
+        .position(|byte| !skips(*byte))
+        .map(|length| from + length)
 }
 
 #[inline]
@@ -144,7 +154,9 @@ fn skip_blanks(text: &[u8], from: usize) -> Option<usize> {
 
 #[inline]
 fn skip_name(text: &[u8], from: usize) -> Option<usize> {
-    skip_while(text, from, |byte| byte > b'>' || matches!(byte, b'0'..=b':' | b'-' | b'.'))
+    skip_while(text, from, |byte| {
+        byte > b'>' || matches!(byte, b'0'..=b':' | b'-' | b'.')
+    })
 }
 
 /// A malformed tag reaches to the next one that starts at or after `from`.
@@ -160,7 +172,10 @@ fn closing_tag(text: &[u8], spans: &mut Spans) -> Option<(Piece, usize)> {
     if text[end] != b'>' {
         return malformed(text, end);
     }
-    Some((Piece::Close(Tag::named(&text[spans.content.clone()])), end + 1))
+    Some((
+        Piece::Close(Tag::named(&text[spans.content.clone()])),
+        end + 1,
+    ))
 }
 
 #[inline]
@@ -172,7 +187,8 @@ fn opening_tag(text: &[u8], spans: &mut Spans) -> Option<(Piece, usize)> {
     let tag = Tag::named(&text[1..at]);
     spans.content = 1..at;
     spans.attributes.clear();
-    // A value whose closing quote is missing swallows the tags after it, so those are looked at again.
+    // A value whose closing quote is missing swallows the tags after it, so those are looked at
+    // again.
     let mut resume = at;
     loop {
         let start = skip_blanks(text, at)?;
@@ -206,25 +222,38 @@ fn attribute_value(text: &[u8], start: usize) -> Option<(Range<usize>, usize)> {
             end += memchr2(b'"', 0xe2, &text[end..])?;
             match &text[end..] {
                 [b'"', ..] => return Some((start + 3..end, end + 1)),
-                rest if starts_with_typographic_quote(rest) => return Some((start + 3..end, end + 3)),
+                rest if starts_with_typographic_quote(rest) => {
+                    return Some((start + 3..end, end + 3));
+                }
                 _ => end += 1,
             }
         }
     }
-    let stop = skip_while(text, start, |byte| !byte.is_ascii_whitespace() && !matches!(byte, b'>' | b'<' | b'"'))?;
-    let end = if text[start..=stop].ends_with(b"/>") { stop - 1 } else { stop };
+    let stop = skip_while(text, start, |byte| {
+        !byte.is_ascii_whitespace() && !matches!(byte, b'>' | b'<' | b'"')
+    })?;
+    let end = if text[start..=stop].ends_with(b"/>") {
+        stop - 1
+    } else {
+        stop
+    };
     Some((start..end, end))
 }
 
 fn starts_with_typographic_quote(text: &[u8]) -> bool {
-    ["“", "”", "„"].iter().any(|quote| text.starts_with(quote.as_bytes()))
+    ["“", "”", "„"]
+        .iter()
+        .any(|quote| text.starts_with(quote.as_bytes()))
 }
 
 #[cold]
 fn special(text: &[u8], spans: &mut Spans) -> Option<(Piece, usize)> {
     const DOCTYPE: &[u8] = b"<!DOCTYPE";
-    let enclosed =
-        [("<?", "?>", Piece::Aside), ("<!--", "-->", Piece::Aside), ("<![CDATA[", "]]>", Piece::CharacterData)];
+    let enclosed = [
+        ("<?", "?>", Piece::Aside),
+        ("<!--", "-->", Piece::Aside),
+        ("<![CDATA[", "]]>", Piece::CharacterData),
+    ];
     for (opening, closing, piece) in enclosed {
         if let Some(rest) = text.strip_prefix(opening.as_bytes()) {
             spans.content = opening.len()..opening.len() + memmem::find(rest, closing.as_bytes())?;
@@ -235,12 +264,22 @@ fn special(text: &[u8], spans: &mut Spans) -> Option<(Piece, usize)> {
         return malformed(text, 1);
     }
     let end = memchr2(b'[', b'>', text)?;
-    Some((if text[end] == b'[' { Piece::Declarations } else { Piece::Aside }, end + 1))
+    Some((
+        if text[end] == b'[' {
+            Piece::Declarations
+        } else {
+            Piece::Aside
+        },
+        end + 1,
+    ))
 }
 
 /// Whether the first element is one of the format's roots.
 pub(super) fn starts_with_root(head: &str) -> bool {
-    let mut rest = head.trim_start_matches('\u{feff}').as_bytes().trim_ascii_start();
+    let mut rest = head
+        .trim_start_matches('\u{feff}')
+        .as_bytes()
+        .trim_ascii_start();
     let mut spans = Spans::default();
     let mut has_declarations = false;
     while let Some((piece, length)) = scan(rest, &mut spans) {
@@ -258,21 +297,31 @@ pub(super) fn starts_with_root(head: &str) -> bool {
 
 /// Whether the last tag closes the root.
 pub(super) fn ends_with_root(tail: &str) -> bool {
-    let mut rest =
-        tail.trim_end_matches(|letter: char| letter.is_ascii_whitespace() || matches!(letter, '\x1a' | '\0'));
-    while let Some(start) =
-        [("<!--", "-->"), ("<?", "?>")].iter().find_map(|(opening, closing)| rest.strip_suffix(closing)?.rfind(opening))
+    let mut rest = tail.trim_end_matches(|letter: char| {
+        letter.is_ascii_whitespace() || matches!(letter, '\x1a' | '\0')
+    });
+    while let Some(start) = [("<!--", "-->"), ("<?", "?>")]
+        .iter()
+        .find_map(|(opening, closing)| rest.strip_suffix(closing)?.rfind(opening))
     {
         rest = rest[..start].trim_ascii_end();
     }
-    let last = rest.rfind('<').and_then(|start| scan(&rest.as_bytes()[start..], &mut Spans::default()));
+    let last = rest
+        .rfind('<')
+        .and_then(|start| scan(&rest.as_bytes()[start..], &mut Spans::default()));
     matches!(last, Some((Piece::Close(tag) | Piece::Empty(tag), _)) if tag.is_root())
 }
 
 /// The encoding that the XML declaration names.
 pub(super) fn declared_encoding(head: &str) -> Option<&'static Encoding> {
-    let declaration = head.trim_start_matches('\u{feff}').trim_ascii_start().split_once("?>")?.0.to_ascii_lowercase();
+    let declaration = head
+        .trim_start_matches('\u{feff}')
+        .trim_ascii_start()
+        .split_once("?>")?
+        .0
+        .to_ascii_lowercase();
     let (_, value) = declaration.strip_prefix("<?xml")?.split_once("encoding")?;
-    let mut words = value.split(|letter: char| !letter.is_ascii_alphanumeric() && !matches!(letter, '-' | '_'));
+    let mut words =
+        value.split(|letter: char| !letter.is_ascii_alphanumeric() && !matches!(letter, '-' | '_'));
     Encoding::for_label_no_replacement(words.find(|word| !word.is_empty())?.as_bytes())
 }

@@ -25,9 +25,15 @@ const DEFAULT_KEY: &str = "ID";
 const DEFAULT_SHAPE: &str = "geom";
 
 /// Whether the writer keeps to one arc in a sector and none in a ring.
-const ARCS: Setting = Setting { name: "arcs", values: &["keep", "split"] };
+const ARCS: Setting = Setting {
+    name: "arcs",
+    values: &["keep", "split"],
+};
 /// What `c2` of an arc is.
-const ARC_POINT: Setting = Setting { name: "arc_point", values: &["on-arc", "centre"] };
+const ARC_POINT: Setting = Setting {
+    name: "arc_point",
+    values: &["on-arc", "centre"],
+};
 
 pub(super) static FORMAT: Format = Format {
     name: "gasxml",
@@ -36,7 +42,11 @@ pub(super) static FORMAT: Format = Format {
     conventions: Conventions {
         layout: Layout::TablePerClass,
         identifiers: Identifiers::PerClass,
-        spelling: Spelling { date: "DD.MM.YYYY", before_time: " ", no_and_yes: ["0", "1"] },
+        spelling: Spelling {
+            date: "DD.MM.YYYY",
+            before_time: " ",
+            no_and_yes: ["0", "1"],
+        },
         named_shapes: true,
         named_keys: true,
         deletions: true,
@@ -49,7 +59,10 @@ pub(super) static FORMAT: Format = Format {
         recognises: markup::starts_with_root,
         is_complete: markup::ends_with_root,
         language: Language::Czech,
-        encodings: &[&encoding_rs::WINDOWS_1250_INIT, &encoding_rs::ISO_8859_2_INIT],
+        encodings: &[
+            &encoding_rs::WINDOWS_1250_INIT,
+            &encoding_rs::ISO_8859_2_INIT,
+        ],
         declared_encoding: markup::declared_encoding,
         is_utf8_line: |_| false,
         open: reader::open,
@@ -59,5 +72,7 @@ pub(super) static FORMAT: Format = Format {
 
 /// Whether a setting of two values has the one that is not its default.
 fn is_switched(setting: &Setting, settings: &Settings) -> bool {
-    settings.get(setting.name).is_some_and(|value| value == setting.values[1])
+    settings
+        .get(setting.name)
+        .is_some_and(|value| value == setting.values[1])
 }

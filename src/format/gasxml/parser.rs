@@ -38,7 +38,16 @@ pub(super) struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     pub fn new(tokens: &'a mut Tokens, problems: &'a mut Problems, limits: &'a Limits) -> Self {
-        Self { tokens, problems, limits, feature: Feature::default(), errors: 0, vertices: 0, entries: 0, text_size: 0 }
+        Self {
+            tokens,
+            problems,
+            limits,
+            feature: Feature::default(),
+            errors: 0,
+            vertices: 0,
+            entries: 0,
+            text_size: 0,
+        }
     }
 
     /// Reports a problem, at the current token unless it has a line.
@@ -46,7 +55,11 @@ impl<'a> Parser<'a> {
     pub fn report(&mut self, mut problem: Problem) {
         self.errors += usize::from(problem.severity == Severity::Error);
         problem.line = problem.line.or_else(|| Some(self.tokens.line()));
-        self.problems.push(if self.feature.class.is_empty() { problem } else { problem.of(self.feature.name()) });
+        self.problems.push(if self.feature.class.is_empty() {
+            problem
+        } else {
+            problem.of(self.feature.name())
+        });
     }
 
     /// Opens the next child of `parent`, or closes `parent` and returns `None`.
@@ -77,18 +90,23 @@ impl<'a> Parser<'a> {
         let parent = parent.name();
         let (message, remedy) = match token {
             Token::End => return Stop::Fatal(truncated().at(self.tokens.line()).into()),
-            Token::Malformed => {
-                ("the tag is malformed".to_owned(), "Check its quotes and brackets. In a value, write \" as &quot;.")
-            }
-            Token::Text => {
-                (format!("there is text directly inside <{parent}>"), "Remove it, or put it in an attribute.")
-            }
+            Token::Malformed => (
+                "the tag is malformed".to_owned(),
+                "Check its quotes and brackets. In a value, write \" as &quot;.",
+            ),
+            Token::Text => (
+                format!("there is text directly inside <{parent}>"),
+                "Remove it, or put it in an attribute.",
+            ),
             Token::Open(_) => (
                 format!("<{}> cannot be inside <{parent}>", self.tokens.content()),
                 "Add the tag that is missing before it, or move it.",
             ),
             Token::Close(_) => (
-                format!("</{}> comes where <{parent}> is open", self.tokens.content()),
+                format!(
+                    "</{}> comes where <{parent}> is open",
+                    self.tokens.content()
+                ),
                 "Close each element once, the innermost first.",
             ),
         };
@@ -97,16 +115,29 @@ impl<'a> Parser<'a> {
         Stop::Broken
     }
 
-    /// Reports the element that has just opened as having no place in `parent`, and skips it. That is an
-    /// error where the data would be wrong without it.
+    /// Reports the element that has just opened as having no place in `parent`, and skips it. That
+    /// is an error where the data would be wrong without it.
     #[cold]
     pub fn pass_over(&mut self, tag: Tag, parent: Tag) -> Parsed<()> {
-        let is_harmless = tag == Tag::Unknown && (parent.is_landmark() || matches!(parent, Tag::K | Tag::P));
-        let place = format!("the format has no <{}> inside <{}>", self.tokens.content(), parent.name());
+        let is_harmless =
+            tag == Tag::Unknown && (parent.is_landmark() || matches!(parent, Tag::K | Tag::P));
+        let place = format!(
+            "the format has no <{}> inside <{}>",
+            self.tokens.content(),
+            parent.name()
+        );
         self.report(if is_harmless {
-            Problem::warning("element-unknown", format!("{place}, so it was skipped"), "Send its data as <p> elements.")
+            Problem::warning(
+                "element-unknown",
+                format!("{place}, so it was skipped"),
+                "Send its data as <p> elements.",
+            )
         } else {
-            Problem::error("element-misplaced", place, "Correct its name, or move it to where it belongs.")
+            Problem::error(
+                "element-misplaced",
+                place,
+                "Correct its name, or move it to where it belongs.",
+            )
         });
         let mut open = 1_usize;
         while open > 0 {
@@ -126,11 +157,16 @@ impl<'a> Parser<'a> {
         let mut values = array::from_fn(|_| None);
         for index in 0..self.tokens.attribute_count() {
             let (name, raw) = self.tokens.attribute(index);
-            match names.iter().position(|known| known.eq_ignore_ascii_case(name)).map(|slot| &mut values[slot]) {
+            match names
+                .iter()
+                .position(|known| known.eq_ignore_ascii_case(name))
+                .map(|slot| &mut values[slot])
+            {
                 Some(value @ None) if escape::is_literal(raw) => *value = Some(Text::new(raw)),
                 Some(value @ None) => *value = Some(self.unescaped(escape::unescape(raw))),
                 Some(_) => {
-                    let message = format!("<{}> has the attribute {name} twice", self.tokens.content());
+                    let message =
+                        format!("<{}> has the attribute {name} twice", self.tokens.content());
                     self.report(Problem::error("syntax", message, "Remove one of them."));
                 }
                 None => self.unknown_attribute(index),
@@ -142,9 +178,14 @@ impl<'a> Parser<'a> {
     #[cold]
     fn unknown_attribute(&mut self, index: usize) {
         let (name, value) = self.tokens.attribute(index);
-        if !["xmlns", "xsi:", "xml:"].iter().any(|prefix| name.starts_with(prefix)) {
-            let message =
-                format!("the format has no attribute {name} on <{}>, so it was skipped", self.tokens.content());
+        if !["xmlns", "xsi:", "xml:"]
+            .iter()
+            .any(|prefix| name.starts_with(prefix))
+        {
+            let message = format!(
+                "the format has no attribute {name} on <{}>, so it was skipped",
+                self.tokens.content()
+            );
             let remedy = "Correct its name, or send its data as a <p> element.";
             self.report(Problem::warning("attribute-unknown", message, remedy).with_value(value));
         }
@@ -174,12 +215,17 @@ impl<'a> Parser<'a> {
         let mut text = Text::default();
         loop {
             match self.tokens.next()? {
-                Token::Text => text.push_str(&self.unescaped(escape::unescape(self.tokens.content()))),
+                Token::Text => {
+                    text.push_str(&self.unescaped(escape::unescape(self.tokens.content())))
+                }
                 Token::Close(closed) if closed == tag => return Ok(text),
                 other => return Err(self.unexpected(other, tag)),
             }
             if text.len() > self.limits.line_length {
-                return Err(self.tokens.exceeded("line_length", self.limits.line_length, "a text").into());
+                return Err(self
+                    .tokens
+                    .exceeded("line_length", self.limits.line_length, "a text")
+                    .into());
             }
         }
     }
@@ -189,14 +235,18 @@ impl<'a> Parser<'a> {
         let text = text.unwrap_or_default();
         number::parse(text).unwrap_or_else(|| {
             let message = format!("{what} is missing or is not a number");
-            self.report(Problem::error("number-invalid", message, "Write a number such as 12.5.").with_value(text));
+            self.report(
+                Problem::error("number-invalid", message, "Write a number such as 12.5.")
+                    .with_value(text),
+            );
             0.0
         })
     }
 
     /// A number that may be absent or empty.
     pub fn optional_number(&mut self, text: Option<&str>, what: &str) -> Option<f64> {
-        text.filter(|text| !text.trim_ascii().is_empty()).map(|text| self.number(Some(text), what))
+        text.filter(|text| !text.trim_ascii().is_empty())
+            .map(|text| self.number(Some(text), what))
     }
 
     /// A position that must be there. After an error it is the origin.
@@ -205,7 +255,8 @@ impl<'a> Parser<'a> {
         let text = text.unwrap_or_default();
         Ok(parse_position(text).unwrap_or_else(|| {
             let message = format!("{what} is missing or is not a pair of coordinates");
-            let remedy = "Write the easting, a semicolon and the northing, as in -600000.5;-1100000.25.";
+            let remedy =
+                "Write the easting, a semicolon and the northing, as in -600000.5;-1100000.25.";
             self.report(Problem::error("number-invalid", message, remedy).with_value(text));
             Position::default()
         }))
@@ -215,7 +266,11 @@ impl<'a> Parser<'a> {
     pub fn count_vertex(&mut self) -> Parsed<()> {
         self.vertices += 1;
         if self.vertices > self.limits.vertices {
-            return Err(self.exceeded("vertices", self.limits.vertices, "the number of a feature's vertices"));
+            return Err(self.exceeded(
+                "vertices",
+                self.limits.vertices,
+                "the number of a feature's vertices",
+            ));
         }
         Ok(())
     }
@@ -226,22 +281,35 @@ impl<'a> Parser<'a> {
         self.entries += 1;
         self.text_size += texts.iter().flatten().map(Text::len).sum::<usize>();
         if self.entries > self.limits.attributes {
-            return Err(self.exceeded("attributes", self.limits.attributes, "the number of a feature's attributes"));
+            return Err(self.exceeded(
+                "attributes",
+                self.limits.attributes,
+                "the number of a feature's attributes",
+            ));
         }
         if self.text_size > self.limits.feature_size {
-            return Err(self.exceeded("feature_size", self.limits.feature_size, "the text of a feature"));
+            return Err(self.exceeded(
+                "feature_size",
+                self.limits.feature_size,
+                "the text of a feature",
+            ));
         }
         Ok(())
     }
 
     #[cold]
     fn exceeded(&mut self, name: &str, limit: usize, what: &str) -> Stop {
-        Stop::Fatal(Limits::exceeded(name, limit, what).at(self.tokens.line()).of(self.feature.name()).into())
+        Stop::Fatal(
+            Limits::exceeded(name, limit, what)
+                .at(self.tokens.line())
+                .of(self.feature.name())
+                .into(),
+        )
     }
 }
 
-/// Two or three numbers. Commas separate them only where there is no semicolon, and three of them only
-/// where decimal points show that no comma is decimal.
+/// Two or three numbers. Commas separate them only where there is no semicolon, and three of them
+/// only where decimal points show that no comma is decimal.
 fn parse_position(text: &str) -> Option<Position> {
     let separator = if text.contains(';') { ';' } else { ',' };
     let text = text.trim_ascii();
@@ -255,7 +323,11 @@ fn parse_position(text: &str) -> Option<Position> {
         Some(z) => Some(number::parse(z)?),
         None => None,
     };
-    Some(Position { x: number::parse(x)?, y: number::parse(y)?, z })
+    Some(Position {
+        x: number::parse(x)?,
+        y: number::parse(y)?,
+        z,
+    })
 }
 
 pub(super) fn truncated() -> Problem {

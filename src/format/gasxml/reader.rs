@@ -37,7 +37,9 @@ pub(super) fn open(
         _ => {
             let message = "the file does not start with <ec>, <ecw> or <ecr>";
             let remedy = "Check that it is gas XML, and put its collections inside <ec>.";
-            return Err(Problem::error("syntax", message, remedy).at(tokens.line()).into());
+            return Err(Problem::error("syntax", message, remedy)
+                .at(tokens.line())
+                .into());
         }
     };
     Parser::new(&mut tokens, problems, &options.limits).attributes([]);
@@ -47,8 +49,22 @@ pub(super) fn open(
         _ => Purpose::Exchange,
     };
     let features = FeatureReader::new(super::is_switched(&super::ARC_POINT, &options.settings));
-    let outline = Outline { root, class: None, features, is_lost: false, is_finished: false };
-    Ok(Box::new(GasReader { tokens, limits: options.limits, header: Header { purpose, ..Header::default() }, outline }))
+    let outline = Outline {
+        root,
+        class: None,
+        features,
+        is_lost: false,
+        is_finished: false,
+    };
+    Ok(Box::new(GasReader {
+        tokens,
+        limits: options.limits,
+        header: Header {
+            purpose,
+            ..Header::default()
+        },
+        outline,
+    }))
 }
 
 impl Reader for GasReader {
@@ -81,7 +97,11 @@ impl Outline {
     /// Reads one tag or one whole feature, and returns whether it was a feature.
     fn step(&mut self, parser: &mut Parser<'_>) -> Parsed<bool> {
         let token = parser.tokens.next()?;
-        let parent = if self.class.is_some() { Tag::Fc } else { self.root };
+        let parent = if self.class.is_some() {
+            Tag::Fc
+        } else {
+            self.root
+        };
         let was_lost = std::mem::take(&mut self.is_lost);
         match token {
             Token::Open(Tag::F) => {
@@ -120,7 +140,11 @@ impl Outline {
 
     fn report_open_collection(&self, parser: &mut Parser<'_>) {
         if self.class.as_ref().is_some_and(|class| !class.is_empty()) {
-            parser.report(Problem::error("syntax", "the <fc> before this tag is not closed", "Add </fc>."));
+            parser.report(Problem::error(
+                "syntax",
+                "the <fc> before this tag is not closed",
+                "Add </fc>.",
+            ));
         }
     }
 
@@ -134,12 +158,20 @@ impl Outline {
         }
         if parser.tokens.next()? != Token::End || parser.tokens.has_remainder() {
             let message = "the file goes on after its root element is closed";
-            parser.report(Problem::error("syntax", message, "Remove the rest, or send it as a file of its own."));
+            parser.report(Problem::error(
+                "syntax",
+                message,
+                "Remove the rest, or send it as a file of its own.",
+            ));
         }
         Ok(())
     }
 }
 
 fn class_missing(message: &str) -> Problem {
-    Problem::error("class-missing", message, "Put features inside <fc k=\"their kind\">.")
+    Problem::error(
+        "class-missing",
+        message,
+        "Put features inside <fc k=\"their kind\">.",
+    )
 }

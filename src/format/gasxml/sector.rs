@@ -17,7 +17,10 @@ pub(super) struct SectorReader {
 
 impl SectorReader {
     pub fn new(arcs_have_centres: bool) -> Self {
-        Self { arcs_have_centres, points: Vec::new() }
+        Self {
+            arcs_have_centres,
+            points: Vec::new(),
+        }
     }
 
     /// The `<sec>` that has just opened: one line, and another after each gap.
@@ -42,7 +45,10 @@ impl SectorReader {
         let repairs = ring::close(&mut path);
         if repairs.was_open && parser.errors == errors {
             let message = "a ring does not end at its first point, and was closed";
-            parser.report(Problem::warning("ring-closed", message, "Repeat the first point at the end.").at(line));
+            parser.report(
+                Problem::warning("ring-closed", message, "Repeat the first point at the end.")
+                    .at(line),
+            );
         }
         if repairs.was_short && parser.errors == errors {
             parser.report(too_few_points("a ring has fewer than three corners").at(line));
@@ -56,7 +62,11 @@ impl SectorReader {
         let mut paths = Paths::new();
         let (mut elements, mut has_circle) = (0_usize, false);
         while let Some(tag) = parser.child(parent)? {
-            let line = if paths.is_empty() { 0 } else { parser.tokens.line() };
+            let line = if paths.is_empty() {
+                0
+            } else {
+                parser.tokens.line()
+            };
             elements += 1;
             let is_arc = match tag {
                 Tag::Se => self.segment(parser).map(|()| false)?,
@@ -76,8 +86,15 @@ impl SectorReader {
             }
         }
         if has_circle && elements > 1 {
-            let message = format!("a circle shares its <{}> with something else", parent.name());
-            parser.report(Problem::error("circle-invalid", message, "Give the circle an element of its own."));
+            let message = format!(
+                "a circle shares its <{}> with something else",
+                parent.name()
+            );
+            parser.report(Problem::error(
+                "circle-invalid",
+                message,
+                "Give the circle an element of its own.",
+            ));
         }
         if paths.is_empty() && parser.errors == errors {
             parser.report(empty(parent));
@@ -87,14 +104,17 @@ impl SectorReader {
 
     /// Adds the latest points to the paths, and returns whether there was a gap before them.
     fn append(&self, paths: &mut Paths, is_arc: bool, parent: Tag) -> bool {
-        let Some(&first) = self.points.first() else { return false };
+        let Some(&first) = self.points.first() else {
+            return false;
+        };
         let end = paths.last().and_then(|path| path.points.last()).copied();
         let has_gap = end.is_some_and(|end| !end.coincides(first));
         if end.is_none() || (has_gap && parent == Tag::Sec) {
             paths.push(Path::straight(Vec::with_capacity(self.points.len())));
         }
         if let Some(path) = paths.last_mut() {
-            path.points.extend_from_slice(&self.points[usize::from(end == Some(first))..]);
+            path.points
+                .extend_from_slice(&self.points[usize::from(end == Some(first))..]);
             if is_arc {
                 path.arcs.push(path.points.len() - 2);
             }
@@ -114,7 +134,8 @@ impl SectorReader {
             match parser.child(Tag::Se)? {
                 Some(Tag::C) => {
                     let text = parser.text(Tag::C)?;
-                    self.points.push(parser.position(Some(&text), "the text of <c>")?);
+                    self.points
+                        .push(parser.position(Some(&text), "the text of <c>")?);
                 }
                 Some(other) => parser.pass_over(other, Tag::Se)?,
                 None => return Ok(()),
@@ -142,7 +163,11 @@ impl SectorReader {
         let is_curved = Arc::through(start, middle, end).is_some();
         if !is_curved && parser.errors == errors {
             let message = "the points of an arc are in a straight line, and were read as segments";
-            parser.report(Problem::warning("arc-straight", message, "Write it as <se>, or correct its points."));
+            parser.report(Problem::warning(
+                "arc-straight",
+                message,
+                "Write it as <se>, or correct its points.",
+            ));
         }
         self.points.clear();
         self.points.extend([start, middle, end]);
@@ -161,7 +186,8 @@ fn plain_position(text: &[u8]) -> Option<Position> {
 /// The middle of the shorter arc around a centre. A half circle runs anticlockwise.
 pub(super) fn middle_around(start: Position, centre: Position, end: Position) -> Option<Position> {
     let (from, to) = (centre.distance(start), centre.distance(end));
-    let turn = (start.x - centre.x) * (end.y - centre.y) - (start.y - centre.y) * (end.x - centre.x);
+    let turn =
+        (start.x - centre.x) * (end.y - centre.y) - (start.y - centre.y) * (end.x - centre.x);
     let is_clockwise = turn < 0.0 && (from + to - start.distance(end)) > 1e-12 * from;
     let is_centre = (from - to).abs() <= 0.02 + 0.001 * from;
     arc::middle(start, end, from.midpoint(to), is_clockwise, false).filter(|_| is_centre)
@@ -181,24 +207,46 @@ fn circle(parser: &mut Parser<'_>) -> Parsed<Path> {
     let centre = parser.position(centre.as_deref(), "c of <ci>")?;
     let radius = parser.number(radius.as_deref(), "the radius r");
     let path = arc::circle(centre, radius);
-    let is_round = radius > 0.0 && Arc::through(path.points[0], path.points[1], path.points[2]).is_some();
+    let is_round =
+        radius > 0.0 && Arc::through(path.points[0], path.points[1], path.points[2]).is_some();
     if !is_round && parser.errors == errors {
-        parser.report(Problem::error("circle-invalid", "the radius makes no circle", "Give a radius above zero."));
+        parser.report(Problem::error(
+            "circle-invalid",
+            "the radius makes no circle",
+            "Give a radius above zero.",
+        ));
     }
     Ok(path)
 }
 
 fn gap(parent: Tag) -> Problem {
-    let outcome = if parent == Tag::Sec { "starts a new line" } else { "was joined to it by a straight segment" };
-    let message = format!("a segment or arc does not start where the one before it ends, and {outcome}");
-    Problem::warning("sector-gap", message, "Start each at the last point of the one before.")
+    let outcome = if parent == Tag::Sec {
+        "starts a new line"
+    } else {
+        "was joined to it by a straight segment"
+    };
+    let message =
+        format!("a segment or arc does not start where the one before it ends, and {outcome}");
+    Problem::warning(
+        "sector-gap",
+        message,
+        "Start each at the last point of the one before.",
+    )
 }
 
 fn too_few_points(what: &str) -> Problem {
-    Problem::warning("too-few-points", format!("{what}, so its last point was repeated"), "Add the missing points.")
+    Problem::warning(
+        "too-few-points",
+        format!("{what}, so its last point was repeated"),
+        "Add the missing points.",
+    )
 }
 
 pub(super) fn empty(tag: Tag) -> Problem {
     let message = format!("<{}> has no points", tag.name());
-    Problem::error("geometry-empty", message, "Add its points. For no geometry, leave the <g> empty.")
+    Problem::error(
+        "geometry-empty",
+        message,
+        "Add its points. For no geometry, leave the <g> empty.",
+    )
 }

@@ -67,7 +67,9 @@ impl Tokens {
             (self.start, self.next) = (start, start + length);
             self.check_length(length)?;
             return Ok(match piece {
-                Piece::Open(tag) | Piece::Empty(tag) => self.open(tag, piece == Piece::Empty(tag))?,
+                Piece::Open(tag) | Piece::Empty(tag) => {
+                    self.open(tag, piece == Piece::Empty(tag))?
+                }
                 Piece::Close(tag) => {
                     self.depth = self.depth.saturating_sub(1);
                     Token::Close(tag)
@@ -99,8 +101,8 @@ impl Tokens {
         self.held.push(token);
     }
 
-    /// Takes a `<c>` element at once, if one in its plainest form comes next and `parse` accepts its text.
-    /// Most of a file is these.
+    /// Takes a `<c>` element at once, if one in its plainest form comes next and `parse` accepts
+    /// its text. Most of a file is these.
     #[inline]
     pub fn plain_coordinate<T>(&mut self, parse: impl Fn(&[u8]) -> Option<T>) -> Option<T> {
         if !self.held.is_empty() || self.depth >= self.limits.nesting {
@@ -109,7 +111,9 @@ impl Tokens {
         let rest = self.text.as_bytes()[self.next..].trim_ascii_start();
         let inside = rest.strip_prefix(b"<c>")?;
         let (content, closing) = inside.split_at(memchr::memchr(b'<', inside)?);
-        let after = closing.strip_prefix(b"</c>").filter(|_| content.len() <= self.limits.line_length)?;
+        let after = closing
+            .strip_prefix(b"</c>")
+            .filter(|_| content.len() <= self.limits.line_length)?;
         let value = parse(content)?;
         (self.start, self.next) = (self.text.len() - rest.len(), self.text.len() - after.len());
         Some(value)
@@ -117,7 +121,9 @@ impl Tokens {
 
     /// The current tag's name, or the current text.
     pub fn content(&self) -> &str {
-        self.text[self.start..].get(self.spans.content.clone()).unwrap_or_default()
+        self.text[self.start..]
+            .get(self.spans.content.clone())
+            .unwrap_or_default()
     }
 
     pub fn attribute_count(&self) -> usize {
@@ -127,7 +133,10 @@ impl Tokens {
     /// The name and raw value of an attribute of the current opening tag.
     #[inline]
     pub fn attribute(&self, index: usize) -> (&str, &str) {
-        let (tag, (name, value)) = (&self.text[self.start..], self.spans.attributes[index].clone());
+        let (tag, (name, value)) = (
+            &self.text[self.start..],
+            self.spans.attributes[index].clone(),
+        );
         (&tag[name], &tag[value])
     }
 
@@ -145,7 +154,10 @@ impl Tokens {
     pub fn line(&mut self) -> u64 {
         let bytes = self.text.as_bytes();
         for offset in memchr::memchr2_iter(b'\n', b'\r', &bytes[self.counted..self.start]) {
-            let goes_on = matches!(bytes[self.counted + offset..], [b'\r', b'\n', ..] | [b'\r', b'\r', b'\n', ..]);
+            let goes_on = matches!(
+                bytes[self.counted + offset..],
+                [b'\r', b'\n', ..] | [b'\r', b'\r', b'\n', ..]
+            );
             self.line += u64::from(!goes_on);
         }
         self.counted = self.start;
@@ -168,8 +180,13 @@ impl Tokens {
     /// Reads on, keeping the unfinished token at `start`. Returns false at the end of the file.
     #[cold]
     fn refill(&mut self, start: usize) -> Result<bool, ReadError> {
-        // Blanks at the end stay, since a line ending may be split there and the file's last line ends there.
-        self.start = if start == self.text.len() { self.next } else { start };
+        // Blanks at the end stay, since a line ending may be split there and the file's last line
+        // ends there.
+        self.start = if start == self.text.len() {
+            self.next
+        } else {
+            start
+        };
         self.line();
         self.text.drain(..self.start);
         (self.start, self.next, self.counted) = (0, 0, 0);
@@ -187,7 +204,11 @@ impl Tokens {
             return Ok(true);
         }
         let Some(fault) = self.fault.take() else {
-            self.next = if self.text.trim_ascii().is_empty() { kept } else { 0 };
+            self.next = if self.text.trim_ascii().is_empty() {
+                kept
+            } else {
+                0
+            };
             return Ok(false);
         };
         (self.start, self.next) = (kept, kept);

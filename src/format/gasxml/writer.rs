@@ -22,18 +22,31 @@ struct GasWriter<W> {
     arcs: ArcRules,
 }
 
-pub(super) fn create(path: &Path, header: &Header, options: &WriteOptions) -> io::Result<Box<dyn Writer>> {
+pub(super) fn create(
+    path: &Path,
+    header: &Header,
+    options: &WriteOptions,
+) -> io::Result<Box<dyn Writer>> {
     let root = match header.purpose {
         Purpose::Exchange => "ec",
         Purpose::Writable => "ecw",
         Purpose::ReadOnly => "ecr",
     };
     let mut output = TextOutput::new(File::create(path)?, encoding_rs::WINDOWS_1250);
-    output.text.extend(["<?xml version=\"1.0\" encoding=\"windows-1250\"?>\r\n<", root, ">\r\n"]);
+    output.text.extend([
+        "<?xml version=\"1.0\" encoding=\"windows-1250\"?>\r\n<",
+        root,
+        ">\r\n",
+    ]);
     if let Some(remark) = &options.remark {
         output.text.extend(["<!-- ", remark, " -->\r\n"]);
     }
-    Ok(Box::new(GasWriter { output, root, class: None, arcs: ArcRules::new(&options.settings) }))
+    Ok(Box::new(GasWriter {
+        output,
+        root,
+        class: None,
+        arcs: ArcRules::new(&options.settings),
+    }))
 }
 
 impl<W: Write> Writer for GasWriter<W> {
@@ -52,8 +65,13 @@ impl<W: Write> Writer for GasWriter<W> {
             Change::Delete => "<f c=\"d\">",
             _ => "<f>",
         });
-        if !write_key(&mut out, feature) && matches!(feature.change, Change::Update | Change::Delete) {
-            return Err(unwritable(feature, "is updated or deleted, and has no key to say which feature it is"));
+        if !write_key(&mut out, feature)
+            && matches!(feature.change, Change::Update | Change::Delete)
+        {
+            return Err(unwritable(
+                feature,
+                "is updated or deleted, and has no key to say which feature it is",
+            ));
         }
         if feature.change != Change::Delete {
             write_properties(&mut out, feature);
@@ -62,27 +80,42 @@ impl<W: Write> Writer for GasWriter<W> {
             }
         }
         if out.markup("</f>\r\n").has_bad_number {
-            return Err(unwritable(feature, "has a coordinate or measure that is not a finite number"));
+            return Err(unwritable(
+                feature,
+                "has a coordinate or measure that is not a finite number",
+            ));
         }
         self.output.drain()
     }
 
     fn finish(mut self: Box<Self>, _: &mut Conversions) -> io::Result<()> {
-        let collection_end = if self.class.is_some() { "</fc>\r\n" } else { "" };
-        self.output.text.extend([collection_end, "</", self.root, ">\r\n"]);
+        let collection_end = if self.class.is_some() {
+            "</fc>\r\n"
+        } else {
+            ""
+        };
+        self.output
+            .text
+            .extend([collection_end, "</", self.root, ">\r\n"]);
         self.output.finish().map(drop)
     }
 }
 
 fn unwritable(feature: &Feature, reason: &str) -> io::Error {
-    io::Error::new(io::ErrorKind::InvalidData, format!("{} {reason}", feature.name()))
+    io::Error::new(
+        io::ErrorKind::InvalidData,
+        format!("{} {reason}", feature.name()),
+    )
 }
 
 fn named<'a>(out: &mut Emitter<'_>, name: &'a str) -> &'a str {
     if !name.is_empty() {
         return name;
     }
-    out.count("name-made-up", "A class, attribute or link without a name is called unnamed.");
+    out.count(
+        "name-made-up",
+        "A class, attribute or link without a name is called unnamed.",
+    );
     UNNAMED
 }
 
@@ -90,7 +123,9 @@ fn named<'a>(out: &mut Emitter<'_>, name: &'a str) -> &'a str {
 fn write_key(out: &mut Emitter<'_>, feature: &Feature) -> bool {
     if feature.key.iter().all(|part| part.value.is_empty()) {
         let record = feature.record.as_ref().filter(|record| !record.is_empty());
-        return record.map(|record| out.markup("<k").name_and_value(DEFAULT_KEY, record)).is_some();
+        return record
+            .map(|record| out.markup("<k").name_and_value(DEFAULT_KEY, record))
+            .is_some();
     }
     for (index, part) in feature.key.iter().enumerate() {
         out.markup("<k");
@@ -108,14 +143,28 @@ fn write_properties(out: &mut Emitter<'_>, feature: &Feature) {
         if attribute.value.as_ref().is_some_and(Text::is_empty) {
             out.count("empty-as-null", "An empty text is written like no value.");
         }
-        write_property(out, &attribute.name, attribute.value.as_deref().unwrap_or_default());
+        write_property(
+            out,
+            &attribute.name,
+            attribute.value.as_deref().unwrap_or_default(),
+        );
     }
-    if let Some(code) = feature.code.as_ref().filter(|code| !code.is_empty() && **code != feature.class) {
-        out.count("code-as-property", "A code beside the class is written as the property class_code.");
+    if let Some(code) = feature
+        .code
+        .as_ref()
+        .filter(|code| !code.is_empty() && **code != feature.class)
+    {
+        out.count(
+            "code-as-property",
+            "A code beside the class is written as the property class_code.",
+        );
         write_property(out, "class_code", code);
     }
     for link in &feature.links {
-        out.count("link-as-property", "A link is written as a property that holds its target's key.");
+        out.count(
+            "link-as-property",
+            "A link is written as a property that holds its target's key.",
+        );
         let (Target::Object { id, .. } | Target::Record(id)) = &link.target;
         write_property(out, &link.name, id);
     }

@@ -13,7 +13,11 @@ pub(super) static FORMAT: Format = Format {
     name: "geojson",
     title: "GeoJSON",
     extension: "geojson",
-    conventions: Conventions { single_table: true, required_srid: Some(WGS_84), ..Conventions::PLAIN },
+    conventions: Conventions {
+        single_table: true,
+        required_srid: Some(WGS_84),
+        ..Conventions::PLAIN
+    },
     reading: None,
     create: writer::create,
 };

@@ -23,10 +23,18 @@ pub fn create(path: &Path, header: &Header, _: &WriteOptions) -> io::Result<Box<
     let table = FlatTable::of(header)?;
     let quoted = |name: &str| serde_json::Value::from(name).to_string();
     let mut out = BufWriter::with_capacity(1 << 18, File::create(path)?);
-    write!(out, r#"{{"type":"FeatureCollection","name":{},"features":["#, quoted(&table.class.name))?;
+    write!(
+        out,
+        r#"{{"type":"FeatureCollection","name":{},"features":["#,
+        quoted(&table.class.name)
+    )?;
     Ok(Box::new(GeoJsonWriter {
         out,
-        members: table.fields.iter().map(|field| quoted(&field.name) + ":").collect(),
+        members: table
+            .fields
+            .iter()
+            .map(|field| quoted(&field.name) + ":")
+            .collect(),
         row_number: rows::row_number(&table.class),
         table,
         is_wgs_84: header.crs == Crs::Epsg(WGS_84),
@@ -40,7 +48,8 @@ impl GeoJsonWriter {
         let mut separator = "";
         for (index, (member, cell)) in self.members.iter().zip(cells).enumerate() {
             if index < columns || *cell != Cell::Null {
-                self.out.write_all(std::mem::replace(&mut separator, ",").as_bytes())?;
+                self.out
+                    .write_all(std::mem::replace(&mut separator, ",").as_bytes())?;
                 self.out.write_all(member.as_bytes())?;
                 cell.write_json(&mut self.out)?;
             }
@@ -49,12 +58,20 @@ impl GeoJsonWriter {
     }
 
     fn geometry(&mut self, feature: &Feature, conversions: &mut Conversions) -> io::Result<()> {
-        let Some(typed) = rows::geometry(&self.table.class, feature, 0)? else { return self.out.write_all(b"null") };
+        let Some(typed) = rows::geometry(&self.table.class, feature, 0)? else {
+            return self.out.write_all(b"null");
+        };
         if !self.is_wgs_84 {
-            return Err(rows::invalid("GeoJSON is always in WGS 84 (EPSG:4326), and these coordinates are not"));
+            return Err(rows::invalid(
+                "GeoJSON is always in WGS 84 (EPSG:4326), and these coordinates are not",
+            ));
         }
         if typed.geometry.has_arcs() {
-            conversions.count("arc-stroked", "Arcs became short straight segments.", feature);
+            conversions.count(
+                "arc-stroked",
+                "Arcs became short straight segments.",
+                feature,
+            );
         }
         geometry::write(&mut self.out, typed)
     }
@@ -63,7 +80,11 @@ impl GeoJsonWriter {
 impl Writer for GeoJsonWriter {
     fn write(&mut self, feature: &Feature, conversions: &mut Conversions) -> io::Result<()> {
         let cells = self.table.cells(feature, conversions)?;
-        self.out.write_all(if std::mem::take(&mut self.is_empty) { b"\n" } else { b",\n" })?;
+        self.out.write_all(if std::mem::take(&mut self.is_empty) {
+            b"\n"
+        } else {
+            b",\n"
+        })?;
         self.out.write_all(br#"{"type":"Feature","#)?;
         if let Some(Cell::Integer(id)) = self.row_number.map(|index| &cells[index]) {
             write!(self.out, r#""id":{id},"#)?;

@@ -2,7 +2,9 @@ use rusqlite::Connection;
 
 use super::FORMAT;
 use crate::format::rows::sample::{Export, SAMPLE_VALUES, drawn, holds_every_geometry, sample};
-use crate::model::{Class, Crs, Feature, Field, FieldType, GeometryType, Part, Position, ValueType};
+use crate::model::{
+    Class, Crs, Feature, Field, FieldType, GeometryType, Part, Position, ValueType,
+};
 
 #[test]
 fn gdal_reads_values_layers_and_the_system() {
@@ -33,23 +35,45 @@ fn gdal_reads_every_geometry() {
 #[test]
 fn the_index_is_sound_at_every_depth() {
     for count in [0, 51, 52, 3000] {
-        let points = (0..count).map(|n| vec![Part::Point(Position::new(f64::from(n % 50) + 0.1, f64::from(n / 50)))]);
+        let points = (0..count).map(|n| {
+            vec![Part::Point(Position::new(
+                f64::from(n % 50) + 0.1,
+                f64::from(n / 50),
+            ))]
+        });
         let (class, rows) = drawn(GeometryType::POINT, points);
         let export = Export::new(&FORMAT, Crs::Local, &[class], &rows);
-        let query =
-            "SELECT rtreecheck('rtree_plots_geom'), count(*) FROM rtree_plots_geom WHERE minx <= 7.1 AND maxx >= 7.1";
-        let found = Connection::open(&export.path).unwrap().query_row(query, [], |row| Ok((row.get(0)?, row.get(1)?)));
+        let query = "SELECT rtreecheck('rtree_plots_geom'), count(*) FROM rtree_plots_geom WHERE minx <= 7.1 AND maxx >= 7.1";
+        let found = Connection::open(&export.path)
+            .unwrap()
+            .query_row(query, [], |row| Ok((row.get(0)?, row.get(1)?)));
         assert_eq!(found.unwrap(), ("ok".to_owned(), (count + 42) / 50));
     }
 }
 
 #[test]
 fn reserved_and_clashing_names_are_changed() {
-    let field = |name: &str| Field { name: name.into(), holds: FieldType::Value(ValueType::Text), repeats: false };
-    let classes =
-        [Class { fields: vec![field("fid"), field("FID")], ..Class::new("gpkg_contents") }, Class::new("bare")];
+    let field = |name: &str| Field {
+        name: name.into(),
+        holds: FieldType::Value(ValueType::Text),
+        repeats: false,
+    };
+    let classes = [
+        Class {
+            fields: vec![field("fid"), field("FID")],
+            ..Class::new("gpkg_contents")
+        },
+        Class::new("bare"),
+    ];
     let export = Export::new(&FORMAT, Crs::Local, &classes, &[Feature::new("bare")]);
-    export
-        .shows(&[], &["Layer name: table_gpkg_contents", "FID Column = fid_3", "FID_2: String", "OGRFeature(bare):1"]);
+    export.shows(
+        &[],
+        &[
+            "Layer name: table_gpkg_contents",
+            "FID Column = fid_3",
+            "FID_2: String",
+            "OGRFeature(bare):1",
+        ],
+    );
     assert_eq!(export.conversions, ["name-changed"]);
 }

@@ -25,11 +25,19 @@ impl Decoded {
     pub(super) fn new(input: Input) -> Self {
         let decoder = input.encoding().new_decoder_with_bom_removal();
         let raw = vec![0; input.buffer_size(PIECE, 0)];
-        Self { input, decoder, raw, offset: 0, ended: false, finished: false, fault: None }
+        Self {
+            input,
+            decoder,
+            raw,
+            offset: 0,
+            ended: false,
+            finished: false,
+            fault: None,
+        }
     }
 
-    /// Appends more text, and returns false at the end. All sound text comes before an error, which has
-    /// no line: the caller counts those.
+    /// Appends more text, and returns false at the end. All sound text comes before an error, which
+    /// has no line: the caller counts those.
     pub fn fill(&mut self, text: &mut String) -> Result<bool, ReadError> {
         let start = text.len();
         while text.len() == start {
@@ -43,7 +51,11 @@ impl Decoded {
             self.offset += read as u64;
             self.finished = read == 0;
             text.reserve(3 * read + 16);
-            let (result, _) = self.decoder.decode_to_string_without_replacement(&self.raw[..read], text, self.finished);
+            let (result, _) = self.decoder.decode_to_string_without_replacement(
+                &self.raw[..read],
+                text,
+                self.finished,
+            );
             if result != DecoderResult::InputEmpty {
                 self.fail(Problem::error(
                     "encoding-invalid",
@@ -60,10 +72,19 @@ impl Decoded {
     }
 
     fn cut_at_end_mark(&mut self, text: &mut String, start: usize) {
-        let mark = if self.ended { Some(0) } else { memchr::memchr2(0, 0x1a, &text.as_bytes()[start..]) };
-        let Some(mark) = mark.map(|offset| start + offset) else { return };
+        let mark = if self.ended {
+            Some(0)
+        } else {
+            memchr::memchr2(0, 0x1a, &text.as_bytes()[start..])
+        };
+        let Some(mark) = mark.map(|offset| start + offset) else {
+            return;
+        };
         self.ended = true;
-        if !text[mark..].chars().all(|letter| letter == DOS_END_OF_FILE || letter.is_ascii_whitespace()) {
+        if !text[mark..]
+            .chars()
+            .all(|letter| letter == DOS_END_OF_FILE || letter.is_ascii_whitespace())
+        {
             self.fail(Problem::error(
                 "control-character",
                 "there is a NUL or end-of-file byte inside the text",

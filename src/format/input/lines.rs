@@ -3,7 +3,8 @@
 use super::Decoded;
 use crate::format::{Limits, ReadError};
 
-/// One pass over a file's lines. LF, CR LF, CR and the CR CR LF of a double conversion each end one.
+/// One pass over a file's lines. LF, CR LF, CR and the CR CR LF of a double conversion each end
+/// one.
 pub(crate) struct Lines {
     decoded: Decoded,
     text: String,
@@ -34,9 +35,13 @@ impl Lines {
         }
     }
 
-    /// Lets a longer line pass, in bounded memory. Only its first `longest` bytes are then its true text.
+    /// Lets a longer line pass, in bounded memory. Only its first `longest` bytes are then its true
+    /// text.
     pub fn clipping(self) -> Self {
-        Self { clips: true, ..self }
+        Self {
+            clips: true,
+            ..self
+        }
     }
 
     /// Moves to the next line, and returns false at the end.
@@ -44,13 +49,18 @@ impl Lines {
         let mut searched = 0;
         loop {
             let rest = &self.text.as_bytes()[self.next..];
-            let ending = memchr::memchr2(b'\n', b'\r', &rest[searched..]).map(|offset| searched + offset);
+            let ending =
+                memchr::memchr2(b'\n', b'\r', &rest[searched..]).map(|offset| searched + offset);
             let length = ending.unwrap_or(rest.len());
             if length > self.longest && !self.clips {
-                return Err(Limits::exceeded("line_length", self.longest, "the line").at(self.number + 1).into());
+                return Err(Limits::exceeded("line_length", self.longest, "the line")
+                    .at(self.number + 1)
+                    .into());
             }
             // Three bytes tell the endings apart.
-            if length + 3 <= rest.len() || (self.exhausted && (ending.is_some() || self.fault.is_none())) {
+            if length + 3 <= rest.len()
+                || (self.exhausted && (ending.is_some() || self.fault.is_none()))
+            {
                 let ending_length = match &rest[length..] {
                     [b'\r', b'\r', b'\n', ..] => 3,
                     [b'\r', b'\n', ..] => 2,
@@ -64,7 +74,8 @@ impl Lines {
             }
             searched = length;
             if length > self.longest && ending.is_none() {
-                self.text.truncate(self.text.ceil_char_boundary(self.next + self.longest));
+                self.text
+                    .truncate(self.text.ceil_char_boundary(self.next + self.longest));
                 searched = self.text.len() - self.next;
             }
             self.refill()?;

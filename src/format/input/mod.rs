@@ -42,14 +42,30 @@ impl Input {
         Ok(Self::from_range(Arc::new(file), 0..size, encoding))
     }
 
-    pub(crate) fn from_range(file: Arc<File>, range: Range<u64>, encoding: &'static Encoding) -> Self {
+    pub(crate) fn from_range(
+        file: Arc<File>,
+        range: Range<u64>,
+        encoding: &'static Encoding,
+    ) -> Self {
         let size = range.end - range.start;
-        Self { bytes: Bytes::File(file), start: range.start, size, encoding, position: Arc::default() }
+        Self {
+            bytes: Bytes::File(file),
+            start: range.start,
+            size,
+            encoding,
+            position: Arc::default(),
+        }
     }
 
     pub fn from_bytes(bytes: &[u8], encoding: &'static Encoding) -> Self {
         let size = bytes.len() as u64;
-        Self { bytes: Bytes::Memory(bytes.into()), start: 0, size, encoding, position: Arc::default() }
+        Self {
+            bytes: Bytes::Memory(bytes.into()),
+            start: 0,
+            size,
+            encoding,
+            position: Arc::default(),
+        }
     }
 
     pub fn size(&self) -> u64 {
@@ -61,14 +77,23 @@ impl Input {
     }
 
     pub(crate) fn with_encoding(self, encoding: &'static Encoding) -> Self {
-        Self { encoding, position: Arc::default(), ..self }
+        Self {
+            encoding,
+            position: Arc::default(),
+            ..self
+        }
     }
 
     /// What of the range lies within these bytes.
     pub(crate) fn part(&self, range: Range<u64>) -> Self {
         let end = range.end.min(self.size);
         let start = range.start.min(end);
-        Self { start: self.start + start, size: end - start, position: Arc::default(), ..self.clone() }
+        Self {
+            start: self.start + start,
+            size: end - start,
+            position: Arc::default(),
+            ..self.clone()
+        }
     }
 
     /// How far the latest pass has come, in bytes.
@@ -76,18 +101,24 @@ impl Input {
         self.position.load(Ordering::Relaxed)
     }
 
-    /// Fills the buffer from `offset`, but never past the size that the file had when it was opened.
+    /// Fills the buffer from `offset`, but never past the size that the file had when it was
+    /// opened.
     pub(crate) fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
         let offset = offset.min(self.size);
         let count = self.buffer_size(buffer.len(), offset);
         let (buffer, from) = (&mut buffer[..count], self.start + offset);
         match &self.bytes {
-            Bytes::File(file) => file.read_exact_at(buffer, from).map_err(explain_early_end)?,
+            Bytes::File(file) => file
+                .read_exact_at(buffer, from)
+                .map_err(explain_early_end)?,
             Bytes::Memory(bytes) => {
-                buffer.copy_from_slice(&bytes[usize::try_from(from).map_err(io::Error::other)?..][..count]);
+                buffer.copy_from_slice(
+                    &bytes[usize::try_from(from).map_err(io::Error::other)?..][..count],
+                );
             }
         }
-        self.position.store(offset + count as u64, Ordering::Relaxed);
+        self.position
+            .store(offset + count as u64, Ordering::Relaxed);
         Ok(count)
     }
 
@@ -122,7 +153,10 @@ impl Input {
 /// A file that shrinks must not pass for one that ends there.
 fn explain_early_end(error: io::Error) -> io::Error {
     if error.kind() == io::ErrorKind::UnexpectedEof {
-        io::Error::new(io::ErrorKind::ResourceBusy, "the file became shorter while it was read")
+        io::Error::new(
+            io::ErrorKind::ResourceBusy,
+            "the file became shorter while it was read",
+        )
     } else {
         error
     }

@@ -14,7 +14,12 @@ fn read(input: &Input, longest: usize) -> String {
             Ok(true) => found.push(lines.line().to_owned()),
             Ok(false) => return found.join("|"),
             Err(ReadError::Refused(problem)) => {
-                return format!("{}!{}@{}", found.join("|"), problem.code, problem.line.unwrap());
+                return format!(
+                    "{}!{}@{}",
+                    found.join("|"),
+                    problem.code,
+                    problem.line.unwrap()
+                );
             }
             Err(ReadError::Io(error)) => return error.to_string(),
         }
@@ -39,7 +44,11 @@ fn text_is_split_into_lines_or_refused_at_one() {
         (b"12345678\n123456789\n", UTF_8, "12345678!limit-exceeded@2"),
     ];
     for (bytes, encoding, expected) in cases {
-        assert_eq!(read(&Input::from_bytes(bytes, encoding), 8), *expected, "{bytes:?}");
+        assert_eq!(
+            read(&Input::from_bytes(bytes, encoding), 8),
+            *expected,
+            "{bytes:?}"
+        );
     }
 }
 
@@ -63,7 +72,9 @@ fn only_the_last_line_may_lack_its_ending() {
 
 #[test]
 fn a_part_has_only_its_own_bytes() {
-    let part = Input::from_bytes(b"0123456789", UTF_8).part(2..8).part(1..99);
+    let part = Input::from_bytes(b"0123456789", UTF_8)
+        .part(2..8)
+        .part(1..99);
     assert_eq!(part.bytes_at(1, 99).unwrap(), b"4567");
     assert_eq!(part.bytes_at(99, 99).unwrap(), b"");
 }

@@ -13,7 +13,8 @@ const TAIL: u64 = 1 << 13;
 /// No format needs more than this of its first keyword.
 const LONGEST_KEYWORD: usize = 16;
 
-/// False if more of the file is probably still to come. A file that will be refused anyway is complete.
+/// False if more of the file is probably still to come. A file that will be refused anyway is
+/// complete.
 pub fn looks_complete(file: &File, choice: Choice) -> io::Result<bool> {
     let input = Input::from_file(file.try_clone()?, UTF_8)?;
     let head = input.bytes_at(0, HEAD)?;
@@ -21,13 +22,17 @@ pub fn looks_complete(file: &File, choice: Choice) -> io::Result<bool> {
         (Content::Empty, _) => Ok(false),
         (Content::Stranger(_), _) => Ok(true),
         (Content::Archive(packing), _) => archive::is_whole(&input, packing),
-        (Content::Data(format), _) | (Content::Unknown, Some(format)) => has_end(&input, &head, format),
+        (Content::Data(format), _) | (Content::Unknown, Some(format)) => {
+            has_end(&input, &head, format)
+        }
         (Content::Unknown, None) => Ok(!may_become_known(&head)),
     }
 }
 
 fn has_end(input: &Input, head: &[u8], format: &Format) -> io::Result<bool> {
-    let Some(reading) = &format.reading else { return Ok(true) };
+    let Some(reading) = &format.reading else {
+        return Ok(true);
+    };
     // An even offset keeps UTF-16 in step.
     let tail = input.bytes_at(input.size().saturating_sub(TAIL) & !1, usize::MAX)?;
     let text = encoding::rough_text(&tail, encoding::by_start(head));
@@ -39,7 +44,12 @@ fn has_end(input: &Input, head: &[u8], format: &Format) -> io::Result<bool> {
 fn may_become_known(head: &[u8]) -> bool {
     let text = encoding::rough_text(head, encoding::by_start(head));
     let text = text.trim_start();
-    let is_preamble = |line: &str| line.trim_start().chars().next().is_none_or(|first| first.is_ascii_punctuation());
+    let is_preamble = |line: &str| {
+        line.trim_start()
+            .chars()
+            .next()
+            .is_none_or(|first| first.is_ascii_punctuation())
+    };
     head.iter().all(|byte| *byte == 0)
         || (text.len() < LONGEST_KEYWORD && !text.contains(char::is_whitespace))
         || (head.len() < HEAD && text.split(['\n', '\r']).all(is_preamble))

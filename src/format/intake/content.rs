@@ -40,10 +40,24 @@ impl Content {
         if text.trim_start().is_empty() {
             return Self::Empty;
         }
-        let recognises = |format: &&Format| format.reading.as_ref().is_some_and(|reading| (reading.recognises)(text));
-        let known = || named.into_iter().chain(FORMATS.iter().copied()).find(recognises).map(Self::Data);
+        let recognises = |format: &&Format| {
+            format
+                .reading
+                .as_ref()
+                .is_some_and(|reading| (reading.recognises)(text))
+        };
+        let known = || {
+            named
+                .into_iter()
+                .chain(FORMATS.iter().copied())
+                .find(recognises)
+                .map(Self::Data)
+        };
         let foreign = stranger::by_first_words(text).map(Self::Stranger);
-        foreign.or_else(known).or_else(|| stranger::by_markup(text).map(Self::Stranger)).unwrap_or(Self::Unknown)
+        foreign
+            .or_else(known)
+            .or_else(|| stranger::by_markup(text).map(Self::Stranger))
+            .unwrap_or(Self::Unknown)
     }
 
     /// The format to read it in. A `named` one stands, unless the file is plainly something else.
@@ -51,18 +65,29 @@ impl Content {
         let refusal = match (self, named) {
             (Self::Data(found), Some(named)) if found.name != named.name => Problem::error(
                 "format-mismatch",
-                format!("the file is {}, but {} is expected", found.title, named.title),
-                format!("Send {}, or load this file with --format {}.", named.title, found.name),
+                format!(
+                    "the file is {}, but {} is expected",
+                    found.title, named.title
+                ),
+                format!(
+                    "Send {}, or load this file with --format {}.",
+                    named.title, found.name
+                ),
             ),
             (Self::Data(format), _) | (Self::Unknown, Some(format)) => return Ok(format),
-            (Self::Empty, _) => {
-                Problem::error("file-empty", "the file is empty", "The export or the copy failed. Send it again.")
-            }
+            (Self::Empty, _) => Problem::error(
+                "file-empty",
+                "the file is empty",
+                "The export or the copy failed. Send it again.",
+            ),
             (Self::Stranger(stranger), _) => stranger.refusal(),
             (Self::Unknown | Self::Archive(_), _) => Problem::error(
                 "format-unknown",
                 "the file does not start like any format that geobridge reads",
-                format!("Ask the sender for {}. If it is one of these, name it with --format.", readable_formats()),
+                format!(
+                    "Ask the sender for {}. If it is one of these, name it with --format.",
+                    readable_formats()
+                ),
             ),
         };
         Err(refusal.into())
@@ -71,6 +96,10 @@ impl Content {
 
 /// Their titles, as a list in a sentence.
 pub(super) fn readable_formats() -> String {
-    let titles: Vec<_> = FORMATS.iter().filter(|format| format.reading.is_some()).map(|format| format.title).collect();
+    let titles: Vec<_> = FORMATS
+        .iter()
+        .filter(|format| format.reading.is_some())
+        .map(|format| format.title)
+        .collect();
     titles.join(" or ")
 }

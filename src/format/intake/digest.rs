@@ -24,14 +24,22 @@ pub(super) fn beside<T>(
     thread::scope(|scope| {
         let digest = thread::Builder::new().spawn_scoped(scope, || sha256(input, &abandoned))?;
         let done = work().inspect_err(|_| abandoned.store(true, Ordering::Relaxed))?;
-        Ok((done, digest.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?))
+        Ok((
+            done,
+            digest
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic))?,
+        ))
     })
 }
 
 fn sha256(input: &Input, abandoned: &AtomicBool) -> io::Result<[u8; 32]> {
     let mut hasher = Sha256::new();
     let mut buffer = vec![0; input.buffer_size(PIECE, 0)];
-    for offset in (0..input.size()).step_by(PIECE).take_while(|_| !abandoned.load(Ordering::Relaxed)) {
+    for offset in (0..input.size())
+        .step_by(PIECE)
+        .take_while(|_| !abandoned.load(Ordering::Relaxed))
+    {
         let read = input.read_at(&mut buffer, offset)?;
         hasher.update(&buffer[..read]);
     }

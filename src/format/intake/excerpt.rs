@@ -6,7 +6,8 @@ use crate::format::Input;
 
 const LETTERS: usize = 200;
 
-/// The lines with these numbers, shortened and safe to print. Those past an unreadable byte are left out.
+/// The lines with these numbers, shortened and safe to print. Those past an unreadable byte are
+/// left out.
 pub fn excerpt(input: &Input, lines: &[u64]) -> BTreeMap<u64, String> {
     let mut wanted: BTreeSet<u64> = lines.iter().copied().filter(|line| *line > 0).collect();
     let mut found = BTreeMap::new();

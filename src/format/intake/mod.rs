@@ -1,4 +1,5 @@
-//! From a delivered file to text in a known format and encoding, whatever it is called or packed in.
+//! From a delivered file to text in a known format and encoding, whatever it is called or packed
+//! in.
 
 mod archive;
 mod complete;
@@ -50,26 +51,50 @@ pub struct Package {
 }
 
 /// Recognises a file, unpacks it if it is an archive, and finds the encoding of each member.
-pub fn unpack(file: File, choice: Choice, limits: &Limits, problems: &mut Problems) -> Result<Package, ReadError> {
+pub fn unpack(
+    file: File,
+    choice: Choice,
+    limits: &Limits,
+    problems: &mut Problems,
+) -> Result<Package, ReadError> {
     let delivered = Input::from_file(file, UTF_8)?;
     if delivered.size() > limits.file_size {
         return Err(Limits::exceeded("file_size", limits.file_size, "the file").into());
     }
     let ((members, skipped), digest) = digest::beside(&delivered, || {
         let (members, skipped) = match Content::of(&delivered.bytes_at(0, HEAD)?, choice.format) {
-            Content::Archive(kind) => archive::unpack(&delivered, kind, choice.format, limits, problems)?,
-            other => {
-                (vec![Member { name: None, format: other.format(choice.format)?, input: delivered.clone() }], vec![])
+            Content::Archive(kind) => {
+                archive::unpack(&delivered, kind, choice.format, limits, problems)?
             }
+            other => (
+                vec![Member {
+                    name: None,
+                    format: other.format(choice.format)?,
+                    input: delivered.clone(),
+                }],
+                vec![],
+            ),
         };
-        let members = members.into_iter().map(|member| with_encoding(member, choice, problems));
+        let members = members
+            .into_iter()
+            .map(|member| with_encoding(member, choice, problems));
         Ok((members.collect::<Result<_, _>>()?, skipped))
     })?;
-    Ok(Package { members, skipped, digest })
+    Ok(Package {
+        members,
+        skipped,
+        digest,
+    })
 }
 
-fn with_encoding(member: Member, choice: Choice, problems: &mut Problems) -> Result<Member, ReadError> {
-    let Some(reading) = &member.format.reading else { return Ok(member) };
+fn with_encoding(
+    member: Member,
+    choice: Choice,
+    problems: &mut Problems,
+) -> Result<Member, ReadError> {
+    let Some(reading) = &member.format.reading else {
+        return Ok(member);
+    };
     let mut own = Problems::default();
     let input = encoding::detect(&member.input, reading, choice.encoding, &mut own)?;
     problems.absorb(own, member.name.as_deref());

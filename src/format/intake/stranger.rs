@@ -15,24 +15,46 @@ pub(super) struct Stranger {
 
 impl Stranger {
     const fn document(name: &'static str) -> Self {
-        Self { name, holds_data: false, remedy: None }
+        Self {
+            name,
+            holds_data: false,
+            remedy: None,
+        }
     }
 
     const fn geodata(name: &'static str) -> Self {
-        Self { name, holds_data: true, remedy: None }
+        Self {
+            name,
+            holds_data: true,
+            remedy: None,
+        }
     }
 
     const fn with_remedy(name: &'static str, remedy: &'static str) -> Self {
-        Self { name, holds_data: true, remedy: Some(remedy) }
+        Self {
+            name,
+            holds_data: true,
+            remedy: Some(remedy),
+        }
     }
 
     const fn archive(name: &'static str) -> Self {
-        Self::with_remedy(name, "Unpack it, or ask the sender for a single ZIP archive or the files themselves.")
+        Self::with_remedy(
+            name,
+            "Unpack it, or ask the sender for a single ZIP archive or the files themselves.",
+        )
     }
 
     pub fn refusal(&self) -> Problem {
-        let remedy = self.remedy.map_or_else(|| format!("Ask the sender for {}.", readable_formats()), str::to_owned);
-        Problem::error("format-foreign", format!("the file is {}, which geobridge does not read", self.name), remedy)
+        let remedy = self.remedy.map_or_else(
+            || format!("Ask the sender for {}.", readable_formats()),
+            str::to_owned,
+        );
+        Problem::error(
+            "format-foreign",
+            format!("the file is {}, which geobridge does not read", self.name),
+            remedy,
+        )
     }
 }
 
@@ -47,10 +69,21 @@ const FIRST_NAME: usize = 30;
 
 /// An offset, and the bytes that stand there.
 static SIGNATURES: &[(usize, &[u8], Stranger)] = &[
-    (0, b"SXF\0", Stranger::with_remedy("binary SXF", "Ask the sender to save the map as text SXF (TXF).")),
+    (
+        0,
+        b"SXF\0",
+        Stranger::with_remedy(
+            "binary SXF",
+            "Ask the sender to save the map as text SXF (TXF).",
+        ),
+    ),
     (0, b"RSC\0", Stranger::document("a map's classifier (RSC)")),
     (0, b"\0\0\x27\x0a", Stranger::geodata("part of a shapefile")),
-    (0, b"SQLite format 3\0", Stranger::geodata("a GeoPackage or another SQLite database")),
+    (
+        0,
+        b"SQLite format 3\0",
+        Stranger::geodata("a GeoPackage or another SQLite database"),
+    ),
     (0, b"fgb\x03", Stranger::geodata("FlatGeobuf")),
     (0, b"AC10", Stranger::geodata("a DWG drawing")),
     (0, b"AutoCAD Binary DXF", DXF),
@@ -59,9 +92,17 @@ static SIGNATURES: &[(usize, &[u8], Stranger)] = &[
     (0, b"Rar!\x1a", Stranger::archive("a RAR archive")),
     (0, b"7z\xbc\xaf", Stranger::archive("a 7z archive")),
     (0, b"\xfd7zXZ", Stranger::archive("an xz archive")),
-    (0, b"\x28\xb5\x2f\xfd", Stranger::archive("a Zstandard archive")),
+    (
+        0,
+        b"\x28\xb5\x2f\xfd",
+        Stranger::archive("a Zstandard archive"),
+    ),
     (4, b"1AY&SY", Stranger::archive("a bzip2 archive")),
-    (0, b"PK\x07\x08", Stranger::archive("one volume of a split ZIP archive")),
+    (
+        0,
+        b"PK\x07\x08",
+        Stranger::archive("one volume of a split ZIP archive"),
+    ),
     (257, b"ustar\0", Stranger::archive("a tar archive")),
     (257, b"ustar  \0", Stranger::archive("a tar archive")),
     (0, b"\xff\xfe\0\0", UTF_32),
@@ -85,16 +126,31 @@ pub(super) fn by_signature(head: &[u8]) -> Option<&'static Stranger> {
     if head.starts_with(COMPOUND_FILE) && memchr::memmem::find(head, b"D\0g\0n\0~\0").is_some() {
         return Some(&DGN);
     }
-    let matches = |offset: usize, signature| head.get(offset..).is_some_and(|rest| rest.starts_with(signature));
-    SIGNATURES.iter().find(|(offset, signature, _)| matches(*offset, signature)).map(|(.., stranger)| stranger)
+    let matches = |offset: usize, signature| {
+        head.get(offset..)
+            .is_some_and(|rest| rest.starts_with(signature))
+    };
+    SIGNATURES
+        .iter()
+        .find(|(offset, signature, _)| matches(*offset, signature))
+        .map(|(.., stranger)| stranger)
 }
 
 pub(super) fn by_first_words(text: &str) -> Option<&'static Stranger> {
-    const SWING: Stranger = Stranger::with_remedy("SWING", "Ask the sender to export the data as SWDE 2.00 or TANGO.");
+    const SWING: Stranger = Stranger::with_remedy(
+        "SWING",
+        "Ask the sender to export the data as SWDE 2.00 or TANGO.",
+    );
     const GEOJSON: Stranger = Stranger::geodata("GeoJSON");
     let mut lines = text.trim_start().lines().map(str::trim);
     match (lines.next()?, lines.next()) {
-        (first, _) if first.get(..6).is_some_and(|start| start.eq_ignore_ascii_case("SWING.")) => Some(&SWING),
+        (first, _)
+            if first
+                .get(..6)
+                .is_some_and(|start| start.eq_ignore_ascii_case("SWING.")) =>
+        {
+            Some(&SWING)
+        }
         (first, _) if first.starts_with('{') && text.contains("\"Feature") => Some(&GEOJSON),
         ("0", Some("SECTION")) => Some(&DXF),
         ("999", _) if text.contains("SECTION") => Some(&DXF),
@@ -130,6 +186,9 @@ pub(super) fn by_markup(text: &str) -> Option<&'static Stranger> {
 /// The name of the first element, once all of it is there.
 fn root_element(text: &str) -> Option<&str> {
     let tags = text.trim_start().strip_prefix('<')?.split('<');
-    let root = tags.into_iter().find(|tag| tag.starts_with(char::is_alphabetic))?;
-    root.split_once(|letter: char| letter.is_whitespace() || matches!(letter, '>' | '/')).map(|(name, _)| name)
+    let root = tags
+        .into_iter()
+        .find(|tag| tag.starts_with(char::is_alphabetic))?;
+    root.split_once(|letter: char| letter.is_whitespace() || matches!(letter, '>' | '/'))
+        .map(|(name, _)| name)
 }

@@ -23,7 +23,12 @@ fn file(bytes: &[u8]) -> File {
 fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {
     let mut writer = ZipWriter::new(Cursor::new(Vec::new()));
     for (name, bytes) in members {
-        writer.start_file(*name, SimpleFileOptions::default().compression_method(CompressionMethod::Stored)).unwrap();
+        writer
+            .start_file(
+                *name,
+                SimpleFileOptions::default().compression_method(CompressionMethod::Stored),
+            )
+            .unwrap();
         writer.write_all(bytes).unwrap();
     }
     writer.finish().unwrap().into_inner()
@@ -39,7 +44,8 @@ fn utf16(bytes: &[u8]) -> Vec<u8> {
     bytes.iter().flat_map(|byte| [*byte, 0]).collect()
 }
 
-/// A ZIP archive of one member, with a field set in both of its headers. `offset` is that in the first.
+/// A ZIP archive of one member, with a field set in both of its headers. `offset` is that in the
+/// first.
 fn zip_with_field(offset: usize, value: &[u8]) -> Vec<u8> {
     let mut bytes = zip(&[("a.xml", DATA)]);
     let directory = memchr::memmem::find(&bytes, b"PK\x01\x02").unwrap();
@@ -57,11 +63,24 @@ fn cut(bytes: &[u8], by: usize) -> Vec<u8> {
 fn outcome(bytes: &[u8], choice: Choice, limits: &Limits) -> String {
     match unpack(file(bytes), choice, limits, &mut Problems::default()) {
         Ok(package) => {
-            let names: Vec<_> = package.members.iter().map(|member| member.name.as_deref().unwrap_or("-")).collect();
-            format!("read {} skip {}.", names.join(" "), package.skipped.join(" "))
+            let names: Vec<_> = package
+                .members
+                .iter()
+                .map(|member| member.name.as_deref().unwrap_or("-"))
+                .collect();
+            format!(
+                "read {} skip {}.",
+                names.join(" "),
+                package.skipped.join(" ")
+            )
         }
         Err(ReadError::Refused(problem)) => {
-            format!("{} in {}: {}", problem.code, problem.file.as_deref().unwrap_or("-"), problem.message)
+            format!(
+                "{} in {}: {}",
+                problem.code,
+                problem.file.as_deref().unwrap_or("-"),
+                problem.message
+            )
         }
         Err(ReadError::Io(error)) => panic!("{error}"),
     }
@@ -80,14 +99,20 @@ fn strangers_are_refused_by_name() {
         (b"SXF\0\x90\x01\0\0", "binary SXF"),
         (b"SWING.w.3.00.(C)2002;\n", "SWING"),
         (&utf16(b"\nswing.w.2.0;\n"), "SWING"),
-        (b"<?xml version='1.0'?><gml:FeatureCollection xmlns:egb='x'>", "cadastral GML"),
+        (
+            b"<?xml version='1.0'?><gml:FeatureCollection xmlns:egb='x'>",
+            "cadastral GML",
+        ),
         (b"<FeatureCollection>", "is GML"),
         (b"<!-- a note --><invoice/>", "XML of another kind"),
         (PDF, "PDF"),
         (b"\0\0\x27\x0a\0\0", "shapefile"),
         (b"  0\r\nSECTION\r\n", "DXF"),
         (b"Rar!\x1a\x07", "RAR"),
-        (&zip(&[("[Content_Types].xml", b"<Types/>")]), "office document"),
+        (
+            &zip(&[("[Content_Types].xml", b"<Types/>")]),
+            "office document",
+        ),
         (&gzip(PDF), "PDF"),
         (b"Dear Sir,\n", "format-unknown"),
     ];
@@ -105,16 +130,40 @@ fn an_archive_gives_all_its_data_or_is_refused() {
     }
     for (bytes, expected) in [
         (gzip(DATA), "read - skip ."),
-        ([gzip(&DATA[..9]), gzip(&DATA[9..])].concat(), "read - skip ."),
-        (zip(&[("10", DATA), ("B", DATA), ("a", DATA), ("2", DATA)]), "read 2 10 a B skip ."),
-        (zip(&[("d/", b""), ("d/a", DATA), ("__MACOSX/d/._a", b"?")]), "read d/a skip __MACOSX/d/._a."),
-        (zip(&[("../../a\n", DATA), ("b.xml", PDF), ("c.txt", b"Hello")]), "read ../../a\u{fffd} skip b.xml c.txt."),
-        (zip(&[("x.zip", &inner), ("y.gz", &gzip(DATA))]), "read x.zip/a y.gz skip ."),
-        (zip(&[("x", &zip(&[("y", &inner)]))]), "archive-nested in x/y"),
+        (
+            [gzip(&DATA[..9]), gzip(&DATA[9..])].concat(),
+            "read - skip .",
+        ),
+        (
+            zip(&[("10", DATA), ("B", DATA), ("a", DATA), ("2", DATA)]),
+            "read 2 10 a B skip .",
+        ),
+        (
+            zip(&[("d/", b""), ("d/a", DATA), ("__MACOSX/d/._a", b"?")]),
+            "read d/a skip __MACOSX/d/._a.",
+        ),
+        (
+            zip(&[("../../a\n", DATA), ("b.xml", PDF), ("c.txt", b"Hello")]),
+            "read ../../a\u{fffd} skip b.xml c.txt.",
+        ),
+        (
+            zip(&[("x.zip", &inner), ("y.gz", &gzip(DATA))]),
+            "read x.zip/a y.gz skip .",
+        ),
+        (
+            zip(&[("x", &zip(&[("y", &inner)]))]),
+            "archive-nested in x/y",
+        ),
         (zip(&[("a", DATA), ("b", b"SXF\0")]), "format-foreign in b"),
-        (zip(&[("a", DATA), ("b", b"7z\xbc\xaf")]), "format-foreign in b"),
+        (
+            zip(&[("a", DATA), ("b", b"7z\xbc\xaf")]),
+            "format-foreign in b",
+        ),
         (zip(&[("a", DATA), ("b.xml", b"")]), "file-empty in b.xml"),
-        (zip(&[("a", DATA), ("b.XML", b"\x01\x02")]), "format-unknown in b.XML"),
+        (
+            zip(&[("a", DATA), ("b.XML", b"\x01\x02")]),
+            "format-unknown in b.XML",
+        ),
         (zip(&[("a", PDF)]), "archive-empty"),
         (zip(&[]), "archive-empty"),
         (renamed, "archive-duplicate"),
@@ -133,17 +182,47 @@ fn members_keep_their_own_bytes_and_problems() {
     let second = b"<?xml version=\"1.0\" encoding=\"utf-8\"?><ec><fc k=\"\x8aachta\"/></ec>";
     let bytes = zip(&[("a", DATA), ("b", second), ("c", PDF)]);
     let mut problems = Problems::default();
-    let package = unpack(file(&bytes), Choice::default(), &Limits::default(), &mut problems).unwrap();
-    let contents: Vec<_> = package.members.iter().map(|member| member.input.bytes_at(0, 999).unwrap()).collect();
+    let package = unpack(
+        file(&bytes),
+        Choice::default(),
+        &Limits::default(),
+        &mut problems,
+    )
+    .unwrap();
+    let contents: Vec<_> = package
+        .members
+        .iter()
+        .map(|member| member.input.bytes_at(0, 999).unwrap())
+        .collect();
     assert_eq!(contents, [DATA, second]);
-    let found: Vec<_> = problems.listed().iter().map(|problem| (&*problem.code, problem.file.as_deref())).collect();
-    assert_eq!(found, [("member-skipped", Some("c")), ("encoding-misdeclared", Some("b"))]);
+    let found: Vec<_> = problems
+        .listed()
+        .iter()
+        .map(|problem| (&*problem.code, problem.file.as_deref()))
+        .collect();
+    assert_eq!(
+        found,
+        [
+            ("member-skipped", Some("c")),
+            ("encoding-misdeclared", Some("b"))
+        ]
+    );
 }
 
 #[test]
 fn the_digest_is_that_of_the_delivered_bytes() {
-    for bytes in [DATA.to_vec(), gzip(DATA), [DATA, &vec![b' '; 1 << 20]].concat()] {
-        let package = unpack(file(&bytes), Choice::default(), &Limits::default(), &mut Problems::default()).unwrap();
+    for bytes in [
+        DATA.to_vec(),
+        gzip(DATA),
+        [DATA, &vec![b' '; 1 << 20]].concat(),
+    ] {
+        let package = unpack(
+            file(&bytes),
+            Choice::default(),
+            &Limits::default(),
+            &mut Problems::default(),
+        )
+        .unwrap();
         assert_eq!(package.digest[..], Sha256::digest(&bytes)[..]);
     }
 }
@@ -151,25 +230,74 @@ fn the_digest_is_that_of_the_delivered_bytes() {
 #[test]
 fn limits_refuse_by_name() {
     let (usual, two) = (Limits::default(), zip(&[("a", DATA), ("b", DATA)]));
-    assert_outcome(DATA, &Limits { file_size: 9, ..usual }, "file_size");
-    assert_outcome(&two, &Limits { members: 1, ..usual }, "members");
-    assert_outcome(&two, &Limits { unpacked_size: 99, ..usual }, "unpacked_size");
-    assert_outcome(&gzip(DATA), &Limits { unpacked_size: 9, ..usual }, "unpacked_size");
+    assert_outcome(
+        DATA,
+        &Limits {
+            file_size: 9,
+            ..usual
+        },
+        "file_size",
+    );
+    assert_outcome(
+        &two,
+        &Limits {
+            members: 1,
+            ..usual
+        },
+        "members",
+    );
+    assert_outcome(
+        &two,
+        &Limits {
+            unpacked_size: 99,
+            ..usual
+        },
+        "unpacked_size",
+    );
+    assert_outcome(
+        &gzip(DATA),
+        &Limits {
+            unpacked_size: 9,
+            ..usual
+        },
+        "unpacked_size",
+    );
     let spaces = gzip(&vec![b' '; 1 << 16]);
-    assert_outcome(&[gzip(DATA), spaces.repeat(1100)].concat(), &Limits { packing_ratio: 2, ..usual }, "packing_ratio");
+    assert_outcome(
+        &[gzip(DATA), spaces.repeat(1100)].concat(),
+        &Limits {
+            packing_ratio: 2,
+            ..usual
+        },
+        "packing_ratio",
+    );
 }
 
 #[test]
 fn a_named_format_stands_unless_the_file_is_plainly_something_else() {
     let detected = Content::of(DATA, None).format(None).unwrap();
-    let other = FORMATS.iter().copied().find(|format| format.name != detected.name);
+    let other = FORMATS
+        .iter()
+        .copied()
+        .find(|format| format.name != detected.name);
     for (bytes, format, expected) in [
         (b"Hello".to_vec(), Some(detected), "read - skip ."),
-        (zip(&[("a", DATA), ("b", b"Hello")]), Some(detected), "read a skip b."),
+        (
+            zip(&[("a", DATA), ("b", b"Hello")]),
+            Some(detected),
+            "read a skip b.",
+        ),
         (PDF.to_vec(), Some(detected), "format-foreign"),
         (DATA.to_vec(), other, "format-mismatch"),
     ] {
-        let found = outcome(&bytes, Choice { format, encoding: None }, &Limits::default());
+        let found = outcome(
+            &bytes,
+            Choice {
+                format,
+                encoding: None,
+            },
+            &Limits::default(),
+        );
         assert!(found.starts_with(expected), "{found}");
     }
 }
@@ -177,13 +305,22 @@ fn a_named_format_stands_unless_the_file_is_plainly_something_else() {
 #[test]
 fn a_file_is_complete_only_with_its_end() {
     let complete = |bytes: &[u8]| looks_complete(&file(bytes), Choice::default()).unwrap();
-    for whole in [cut(DATA, 1), utf16(&cut(DATA, 1)), zip(&[("a", DATA)]), gzip(DATA)] {
+    for whole in [
+        cut(DATA, 1),
+        utf16(&cut(DATA, 1)),
+        zip(&[("a", DATA)]),
+        gzip(DATA),
+    ] {
         assert!(complete(&whole));
         for length in 0..whole.len() {
             assert!(!complete(&whole[..length]), "{:?}", &whole[..length]);
         }
     }
-    assert!([PDF, b"Dear Sir,\n", b"<invoice>", &[DATA, b"\x1a"].concat()].into_iter().all(complete));
+    assert!(
+        [PDF, b"Dear Sir,\n", b"<invoice>", &[DATA, b"\x1a"].concat()]
+            .into_iter()
+            .all(complete)
+    );
     assert!(!complete(&[0; 999]));
 }
 
@@ -191,7 +328,14 @@ fn a_file_is_complete_only_with_its_end() {
 fn an_excerpt_is_short_and_printable() {
     let text = format!("one\r\n{}\rthree\t\x1b[0m\nfour", "ż".repeat(200_000));
     let found = excerpt(&Input::from_bytes(text.as_bytes(), UTF_8), &[3, 0, 2, 3, 9]);
-    assert_eq!(found, [(2, "ż".repeat(200) + "…"), (3, "three \u{fffd}[0m".to_owned())].into());
+    assert_eq!(
+        found,
+        [
+            (2, "ż".repeat(200) + "…"),
+            (3, "three \u{fffd}[0m".to_owned())
+        ]
+        .into()
+    );
 }
 
 proptest! {

@@ -6,8 +6,8 @@ use tempfile::TempDir;
 
 use crate::format::{Conversions, Format, WriteOptions};
 use crate::model::{
-    Attribute, Class, Crs, Family, Feature, Field, FieldType, Geometry, GeometryType, Header, Label, Part, Path,
-    Position, Shape, ShapeField, ValueType, arc,
+    Attribute, Class, Crs, Family, Feature, Field, FieldType, Geometry, GeometryType, Header,
+    Label, Part, Path, Position, Shape, ShapeField, ValueType, arc,
 };
 
 pub struct Export {
@@ -20,14 +20,24 @@ impl Export {
     pub fn new(format: &Format, crs: Crs, classes: &[Class], rows: &[Feature]) -> Self {
         let folder = TempDir::new().unwrap();
         let path = folder.path().join(format!("out.{}", format.extension));
-        let header = Header { crs, classes: classes.to_vec(), ..Header::default() };
+        let header = Header {
+            crs,
+            classes: classes.to_vec(),
+            ..Header::default()
+        };
         let mut conversions = Conversions::default();
-        let mut writer = format.create(&path, &header, &WriteOptions::default()).unwrap();
+        let mut writer = format
+            .create(&path, &header, &WriteOptions::default())
+            .unwrap();
         for row in rows {
             writer.write(row, &mut conversions).unwrap();
         }
         writer.finish(&mut conversions).unwrap();
-        Self { _folder: folder, path, conversions: conversions.iter().map(|it| it.code.clone()).collect() }
+        Self {
+            _folder: folder,
+            path,
+            conversions: conversions.iter().map(|it| it.code.clone()).collect(),
+        }
     }
 
     pub fn bytes(&self) -> Vec<u8> {
@@ -36,7 +46,12 @@ impl Export {
 
     /// Asserts that `ogrinfo` has no complaint, and prints each of these texts.
     pub fn shows(&self, options: &[&str], texts: &[&str]) {
-        let output = Command::new("ogrinfo").arg("-al").args(options).arg(&self.path).output().unwrap();
+        let output = Command::new("ogrinfo")
+            .arg("-al")
+            .args(options)
+            .arg(&self.path)
+            .output()
+            .unwrap();
         assert_eq!(String::from_utf8_lossy(&output.stderr), "");
         let report = String::from_utf8(output.stdout).unwrap();
         for text in texts {
@@ -45,24 +60,53 @@ impl Export {
     }
 }
 
-pub const AREAS: GeometryType = GeometryType { family: Family::Area, multiple: true, curved: true, heights: false };
-pub const MIXED: GeometryType = GeometryType { family: Family::Mixed, ..AREAS };
+pub const AREAS: GeometryType = GeometryType {
+    family: Family::Area,
+    multiple: true,
+    curved: true,
+    heights: false,
+};
+pub const MIXED: GeometryType = GeometryType {
+    family: Family::Mixed,
+    ..AREAS
+};
 
 pub fn path(points: &[(f64, f64)]) -> Path {
     Path::straight(points.iter().map(|(x, y)| Position::new(*x, *y)).collect())
 }
 
 /// A table of geometries alone, with its rows.
-pub fn drawn(holds: GeometryType, rows: impl IntoIterator<Item = Vec<Part>>) -> (Class, Vec<Feature>) {
-    let class = Class { shapes: vec![ShapeField { name: "geom".into(), holds }], ..Class::new("plots") };
-    let row = |parts| Feature { shapes: [Shape::new(Geometry::from_iter(parts))].into(), ..Feature::new("plots") };
+pub fn drawn(
+    holds: GeometryType,
+    rows: impl IntoIterator<Item = Vec<Part>>,
+) -> (Class, Vec<Feature>) {
+    let class = Class {
+        shapes: vec![ShapeField {
+            name: "geom".into(),
+            holds,
+        }],
+        ..Class::new("plots")
+    };
+    let row = |parts| Feature {
+        shapes: [Shape::new(Geometry::from_iter(parts))].into(),
+        ..Feature::new("plots")
+    };
     (class, rows.into_iter().map(row).collect())
 }
 
-/// A row with a value of each type, a round area, a second geometry and a label; and a row of nulls.
+/// A row with a value of each type, a round area, a second geometry and a label; and a row of
+/// nulls.
 pub fn sample(format: &Format, crs: Crs) -> Export {
-    let (mut class, mut rows) =
-        drawn(AREAS, [vec![Part::Area(vec![arc::circle(Position::new(20.0, 50.0), 1.0)])], vec![]]);
+    let (mut class, mut rows) = drawn(
+        AREAS,
+        [
+            vec![Part::Area(vec![arc::circle(
+                Position::new(20.0, 50.0),
+                1.0,
+            )])],
+            vec![],
+        ],
+    );
     for (name, holds, values) in [
         ("fid", ValueType::Integer, &["7"][..]),
         ("a \"note\"", ValueType::Text, &["Łan\\\n'"]),
@@ -73,13 +117,29 @@ pub fn sample(format: &Format, crs: Crs) -> Export {
         ("seen", ValueType::Timestamp, &["2020-02-29T10:11:12"]),
         ("floors", ValueType::Integer, &["1", "2"]),
     ] {
-        class.fields.push(Field { name: name.into(), holds: FieldType::Value(holds), repeats: values.len() > 1 });
-        rows[0].attributes.extend(values.iter().map(|value| Attribute::new(name, *value)));
-        rows[1].attributes.push(Attribute { name: name.into(), value: (name == "fid").then(|| "9".into()) });
+        class.fields.push(Field {
+            name: name.into(),
+            holds: FieldType::Value(holds),
+            repeats: values.len() > 1,
+        });
+        rows[0]
+            .attributes
+            .extend(values.iter().map(|value| Attribute::new(name, *value)));
+        rows[1].attributes.push(Attribute {
+            name: name.into(),
+            value: (name == "fid").then(|| "9".into()),
+        });
     }
-    class.shapes.push(ShapeField { name: "gate".into(), holds: GeometryType::POINT });
-    rows[0].shapes.push(Shape::new(Part::Point(Position::new(21.0, 50.0)).into()));
-    rows[0].shapes[0].labels.push(Label::new("Pond", Position::new(20.0, 50.0)));
+    class.shapes.push(ShapeField {
+        name: "gate".into(),
+        holds: GeometryType::POINT,
+    });
+    rows[0]
+        .shapes
+        .push(Shape::new(Part::Point(Position::new(21.0, 50.0)).into()));
+    rows[0].shapes[0]
+        .labels
+        .push(Label::new("Pond", Position::new(20.0, 50.0)));
     Export::new(format, crs, &[class], &rows)
 }
 
@@ -94,8 +154,14 @@ pub const SAMPLE_VALUES: [&str; 5] = [
 /// Asserts that GDAL reads each sort of geometry back, in a format that has curves.
 pub fn holds_every_geometry(format: &Format) {
     let ring = || path(&[(0.0, 0.0), (4.0, 0.0), (0.0, 4.0), (0.0, 0.0)]);
-    let (point, line) = (Part::Point(Position::new(1.0, 2.0)), Part::Line(path(&[(0.0, 0.0), (1.0, 1.0)])));
-    let bend = Part::Line(Path { arcs: vec![2], ..ring() });
+    let (point, line) = (
+        Part::Point(Position::new(1.0, 2.0)),
+        Part::Line(path(&[(0.0, 0.0), (1.0, 1.0)])),
+    );
+    let bend = Part::Line(Path {
+        arcs: vec![2],
+        ..ring()
+    });
     let rows = [
         vec![point.clone(); 2],
         vec![line.clone(); 2],
@@ -115,11 +181,24 @@ pub fn holds_every_geometry(format: &Format) {
             "GEOMETRYCOLLECTION (POINT (1 2),LINESTRING (0 0,1 1))",
         ],
     );
-    let high = Part::Point(Position { x: 1.0, y: 2.0, z: Some(3.0) });
-    let (class, rows) = drawn(GeometryType { heights: true, ..GeometryType::POINT }, [vec![high]]);
-    let wkt =
-        r#"GEOGCS["Own",DATUM["d",SPHEROID["s",6378200,298]],PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433]]"#;
-    let crs = Crs::Defined { name: "Own".into(), proj4: String::new(), wkt: wkt.into() };
+    let high = Part::Point(Position {
+        x: 1.0,
+        y: 2.0,
+        z: Some(3.0),
+    });
+    let (class, rows) = drawn(
+        GeometryType {
+            heights: true,
+            ..GeometryType::POINT
+        },
+        [vec![high]],
+    );
+    let wkt = r#"GEOGCS["Own",DATUM["d",SPHEROID["s",6378200,298]],PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433]]"#;
+    let crs = Crs::Defined {
+        name: "Own".into(),
+        proj4: String::new(),
+        wkt: wkt.into(),
+    };
     Export::new(format, crs, std::slice::from_ref(&class), &rows)
         .shows(&[], &["3D Point", "POINT Z (1 2 3)", "6378200"]);
     Export::new(format, Crs::Epsg(5514), &[class], &[]).shows(&[], &["Feature Count: 0", "Krovak"]);

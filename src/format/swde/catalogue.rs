@@ -27,12 +27,18 @@ const ATTRIBUTES: [(&str, &str); 6] = [
 /// Every type has these after its own attributes.
 const DATES: &str = "DTW DTU";
 
-/// Each type's base, attributes and links; `*` marks what repeats. Names are spelt as real files have them.
+/// Each type's base, attributes and links; `*` marks what repeats. Names are spelt as real files
+/// have them.
 const TYPES: [(&str, Base, &str, &str); 25] = [
     ("JEW", Area, "IDJ PEW NAZ", "RKRG*"),
     ("OBR", Area, "NRO PEW NAZ", "RKRG* RJEW"),
     ("RST", Area, "IDR", "RKRG*"),
-    ("OSF", Info, "STI PLC PSL NIP NZW PIM DIM OIM MIM OBL DOS", "RADR*"),
+    (
+        "OSF",
+        Info,
+        "STI PLC PSL NIP NZW PIM DIM OIM MIM OBL DOS",
+        "RADR*",
+    ),
     ("MLZ", Info, "", "RŻONA RMĄŻ"),
     ("INS", Info, "STI NPE NSK RGN NIP NZR NRR NSR", "RADR"),
     ("OSZ", Info, "STI NPE NSK RGN NIP", "RSKD* RSZD* RADR"),
@@ -40,15 +46,40 @@ const TYPES: [(&str, Base, &str, &str); 25] = [
     ("UDZ", Info, "UD", "RPOD RWŁS"),
     ("UDW", Info, "RWD UD DWW", "RPOD RWŁD"),
     ("JRZ", Info, "PRZ UD", "RDOK* RJRW RJRO"),
-    ("DZE", Area, "IDD IDR NOS WRT DWR PEW DZP RZN DWW", "RADR* RPWŁ* RPWD* RKRG* RJDR"),
+    (
+        "DZE",
+        Area,
+        "IDD IDR NOS WRT DWR PEW DZP RZN DWW",
+        "RADR* RPWŁ* RPWD* RKRG* RJDR",
+    ),
     ("KLU", Info, "OFU OZU OZK PEW", "RDZE"),
-    ("BUD", Area, "IDB FUZ WRT DWR RBB RBM PEW LKP LKN PEU RZN SCN", "RADR* RPWŁ* RPWD* RKRG* RDOK* RJDR RDZE*"),
-    ("LKL", Info, "IDL TLOK PEW PPP LIZ LPP RPP* WRT DWR", "RJDR RADR RPWŁ* RDOK* RBUD"),
+    (
+        "BUD",
+        Area,
+        "IDB FUZ WRT DWR RBB RBM PEW LKP LKN PEU RZN SCN",
+        "RADR* RPWŁ* RPWD* RKRG* RDOK* RJDR RDZE*",
+    ),
+    (
+        "LKL",
+        Info,
+        "IDL TLOK PEW PPP LIZ LPP RPP* WRT DWR",
+        "RJDR RADR RPWŁ* RDOK* RBUD",
+    ),
     ("UZG", Area, "IDT OFU PEW", "RKRG* ROBR"),
     ("KKL", Area, "IDK OZU OZK PEW", "RKRG* ROBR"),
-    ("ADR", Info, "TAR NAZ KRJ WJD PWJ GMN ULC NRA NRL MSC KOD PCZ", ""),
+    (
+        "ADR",
+        Info,
+        "TAR NAZ KRJ WJD PWJ GMN ULC NRA NRL MSC KOD PCZ",
+        "",
+    ),
     ("PZG", Point, "NRP OZR STB ZRD BPP RZG NPRG LPRG", "RKRG*"),
-    ("ZMN", Info, "NRZ STZ TPZ RWZ DTA DZZ DTZ NAZ", "RDOK* ROBJ* RPOD*"),
+    (
+        "ZMN",
+        Info,
+        "NRZ STZ TPZ RWZ DTA DZZ DTZ NAZ",
+        "RDOK* ROBJ* RPOD*",
+    ),
     ("DOK", Info, "IDM KDK DTD DTP NSR SYG OPD", "RDOK*"),
     ("GRN", Line, "NRG OZR RZG LPRG", "RKRG*"),
     ("DZW", Composite, "IPZ RGN LPIS GSP RWDZ OPR DUP", "RDOK*"),
@@ -56,7 +87,8 @@ const TYPES: [(&str, Base, &str, &str); 25] = [
     ("PDZ", Info, "UD", "RPRZ REPZ*"),
 ];
 
-/// The attributes of each area type's geometric half. Its descriptive half has all but the geometry.
+/// The attributes of each area type's geometric half. Its descriptive half has all but the
+/// geometry.
 const GEOMETRIC_HALVES: [(&str, &str); 7] = [
     ("JEW", "IDJ NAZ"),
     ("OBR", "NRO NAZ"),
@@ -69,30 +101,46 @@ const GEOMETRIC_HALVES: [(&str, &str); 7] = [
 
 pub(super) fn attributes() -> impl Iterator<Item = AttributeType> {
     ATTRIBUTES.into_iter().flat_map(|(holds, names)| {
-        names.split_whitespace().map(move |name| AttributeType::new(format!("{PREFIX}{name}"), holds))
+        names
+            .split_whitespace()
+            .map(move |name| AttributeType::new(format!("{PREFIX}{name}"), holds))
     })
 }
 
 pub(super) fn types() -> Vec<RecordType> {
-    let whole = TYPES.into_iter().map(|(name, base, values, links)| record_type("", name, base, values, links));
+    let whole = TYPES
+        .into_iter()
+        .map(|(name, base, values, links)| record_type("", name, base, values, links));
     let areas = TYPES.into_iter().filter(|(_, base, ..)| *base == Area);
-    let descriptive = areas.map(|(name, _, values, links)| record_type("O_", name, Info, values, links));
-    let geometric = GEOMETRIC_HALVES.into_iter().map(|(name, values)| record_type("G_", name, Area, values, ""));
+    let descriptive =
+        areas.map(|(name, _, values, links)| record_type("O_", name, Info, values, links));
+    let geometric = GEOMETRIC_HALVES
+        .into_iter()
+        .map(|(name, values)| record_type("G_", name, Area, values, ""));
     whole.chain(descriptive).chain(geometric).collect()
 }
 
 fn record_type(half: &str, name: &str, base: Base, values: &str, links: &str) -> RecordType {
     let mut members = Vec::new();
-    for (role, names) in [(Role::Attribute, values), (Role::Attribute, DATES), (Role::Link, links)] {
+    for (role, names) in [
+        (Role::Attribute, values),
+        (Role::Attribute, DATES),
+        (Role::Link, links),
+    ] {
         members.extend(names.split_whitespace().map(|name| Member {
             repeats: name.ends_with('*'),
             ..Member::new(role, &format!("{PREFIX}{}", name.trim_end_matches('*')))
         }));
     }
-    RecordType { name: format!("{PREFIX}{half}{name}"), base, members }
+    RecordType {
+        name: format!("{PREFIX}{half}{name}"),
+        base,
+        members,
+    }
 }
 
-/// The cadastre's names come with and without their accents, and the specification has `RKRK` beside `RKRG`.
+/// The cadastre's names come with and without their accents, and the specification has `RKRK`
+/// beside `RKRG`.
 pub(super) fn canonical_name(name: &str) -> Cow<'_, str> {
     match name {
         "G5RKRK" => Cow::Borrowed("G5RKRG"),

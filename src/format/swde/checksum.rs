@@ -7,18 +7,25 @@ use super::syntax::Scope;
 
 const CHUNK: usize = 1 << 16;
 
-/// Running checksums of text in one encoding. Bytes wait in a buffer, as long runs are summed much faster.
+/// Running checksums of text in one encoding. Bytes wait in a buffer, as long runs are summed much
+/// faster.
 pub(super) struct Checksums {
     encoding: &'static Encoding,
     pending: Vec<u8>,
-    /// For each scope, its sum so far and the pending bytes that it has taken or that came before it.
+    /// For each scope, its sum so far and the pending bytes that it has taken or that came before
+    /// it.
     scopes: [(Hasher, usize); 3],
     fresh: Hasher,
 }
 
 impl Checksums {
     pub fn new(encoding: &'static Encoding) -> Self {
-        Self { encoding, pending: Vec::new(), scopes: Default::default(), fresh: Hasher::new() }
+        Self {
+            encoding,
+            pending: Vec::new(),
+            scopes: Default::default(),
+            fresh: Hasher::new(),
+        }
     }
 
     pub fn start(&mut self, scope: Scope) {
@@ -37,7 +44,8 @@ impl Checksums {
         if text.is_ascii() {
             self.pending.extend_from_slice(text.as_bytes());
         } else {
-            self.pending.extend_from_slice(&self.encoding.encode(text).0);
+            self.pending
+                .extend_from_slice(&self.encoding.encode(text).0);
         }
         &self.pending[start..]
     }

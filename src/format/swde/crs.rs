@@ -13,5 +13,8 @@ pub(super) fn srid(system: &str, zone: &str) -> Option<i32> {
 /// The system and zone of an EPSG code.
 pub(super) fn names(srid: i32) -> Option<[String; 2]> {
     let (system, zone) = polish_system(srid)?;
-    Some([system.to_owned(), zone.map(|zone| zone.to_string()).unwrap_or_default()])
+    Some([
+        system.to_owned(),
+        zone.map(|zone| zone.to_string()).unwrap_or_default(),
+    ])
 }

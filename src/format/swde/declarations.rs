@@ -24,11 +24,17 @@ const VALUE_TYPES: [(&str, ValueType); 9] = [
 ];
 
 pub(super) fn value_type(code: &str) -> Option<ValueType> {
-    VALUE_TYPES.iter().find(|(known, _)| *known == code).map(|(_, holds)| *holds)
+    VALUE_TYPES
+        .iter()
+        .find(|(known, _)| *known == code)
+        .map(|(_, holds)| *holds)
 }
 
 pub(super) fn type_code(holds: ValueType) -> &'static str {
-    VALUE_TYPES.iter().find(|(_, known)| *known == holds).map_or("ZN", |(code, _)| code)
+    VALUE_TYPES
+        .iter()
+        .find(|(_, known)| *known == holds)
+        .map_or("ZN", |(code, _)| code)
 }
 
 /// What a file declares. It is the header's `native`.
@@ -64,13 +70,20 @@ pub(super) struct AttributeType {
 
 impl AttributeType {
     pub fn new(name: String, code: &str) -> Self {
-        Self { name, code: code.to_owned(), length: None, decimals: None }
+        Self {
+            name,
+            code: code.to_owned(),
+            length: None,
+            decimals: None,
+        }
     }
 
     /// What a field of this attribute holds.
     pub fn holds(&self, field: &str) -> ValueType {
         let personal = self.name == PERSONAL_NUMBER || field == PERSONAL_NUMBER;
-        value_type(&self.code).filter(|_| !personal).unwrap_or_default()
+        value_type(&self.code)
+            .filter(|_| !personal)
+            .unwrap_or_default()
     }
 }
 
@@ -103,38 +116,60 @@ pub(super) struct Member {
 
 impl Member {
     pub fn new(role: Role, name: &str) -> Self {
-        Self { role, declared: name.to_owned(), field: name.to_owned(), repeats: role == Role::Element }
+        Self {
+            role,
+            declared: name.to_owned(),
+            field: name.to_owned(),
+            repeats: role == Role::Element,
+        }
     }
 }
 
 impl Declarations {
     /// The value of an `NS` line, or an empty text.
     pub fn system_value(&self, name: &str) -> &str {
-        self.context.iter().find(|line| !line.user && line.name == name).map_or("", |line| &line.value)
+        self.context
+            .iter()
+            .find(|line| !line.user && line.name == name)
+            .map_or("", |line| &line.value)
     }
 
-    /// The file's types, or the catalogue's if it has none. A last class without a name has every known
-    /// attribute, for fields that their type does not list.
+    /// The file's types, or the catalogue's if it has none. A last class without a name has every
+    /// known attribute, for fields that their type does not list.
     pub fn classes(&self) -> Vec<Class> {
         let standard: Vec<_> = catalogue::attributes().collect();
         let mut known = HashMap::default();
         let mut fallback = Class::new("");
         for attribute in self.attributes.iter().chain(&standard) {
-            known.entry(canonical_name(&attribute.name)).or_insert_with(|| {
-                let holds = FieldType::Value(attribute.holds(&attribute.name));
-                fallback.fields.push(Field { name: attribute.name.as_str().into(), holds, repeats: false });
-                attribute
-            });
+            known
+                .entry(canonical_name(&attribute.name))
+                .or_insert_with(|| {
+                    let holds = FieldType::Value(attribute.holds(&attribute.name));
+                    fallback.fields.push(Field {
+                        name: attribute.name.as_str().into(),
+                        holds,
+                        repeats: false,
+                    });
+                    attribute
+                });
         }
         let holds = |member: &Member| match member.role {
             Role::Attribute => {
                 let attribute = known.get(&canonical_name(&member.declared));
-                Some(FieldType::Value(attribute.map(|attribute| attribute.holds(&member.field)).unwrap_or_default()))
+                Some(FieldType::Value(
+                    attribute
+                        .map(|attribute| attribute.holds(&member.field))
+                        .unwrap_or_default(),
+                ))
             }
             Role::Link => Some(FieldType::Link),
             Role::Element => None,
         };
-        let standard_types = if self.types.is_empty() { catalogue::types() } else { Vec::new() };
+        let standard_types = if self.types.is_empty() {
+            catalogue::types()
+        } else {
+            Vec::new()
+        };
         self.types
             .iter()
             .chain(&standard_types)
@@ -146,9 +181,16 @@ impl Declarations {
 
 fn class(record_type: &RecordType, holds: impl Fn(&Member) -> Option<FieldType>) -> Class {
     let mut seen = HashSet::default();
-    let members = record_type.members.iter().filter(|member| seen.insert((member.role, canonical_name(&member.field))));
+    let members = record_type
+        .members
+        .iter()
+        .filter(|member| seen.insert((member.role, canonical_name(&member.field))));
     let field = |member: &Member| {
-        Some(Field { name: member.field.as_str().into(), holds: holds(member)?, repeats: member.repeats })
+        Some(Field {
+            name: member.field.as_str().into(),
+            holds: holds(member)?,
+            repeats: member.repeats,
+        })
     };
     Class {
         kind: Some(record_type.base.kind()),

@@ -54,7 +54,11 @@ pub(super) struct KeptLabel {
 pub(super) fn anchor(position: Position, point: Option<(&str, &str)>) -> String {
     match point {
         Some((class, id)) => format!("{class},{id}"),
-        None => format!("{} {}", number::to_text(position.x), number::to_text(position.y)),
+        None => format!(
+            "{} {}",
+            number::to_text(position.x),
+            number::to_text(position.y)
+        ),
     }
 }
 
@@ -71,5 +75,9 @@ pub(super) fn store<T: Serialize + Default + PartialEq>(kept: &T) -> Native {
 /// What someone has edited out of shape is not used.
 #[inline]
 pub(super) fn load<T: DeserializeOwned + Default>(native: &Native) -> T {
-    if native.is_empty() { T::default() } else { T::deserialize(native).unwrap_or_default() }
+    if native.is_empty() {
+        T::default()
+    } else {
+        T::deserialize(native).unwrap_or_default()
+    }
 }

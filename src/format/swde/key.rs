@@ -15,8 +15,8 @@ static SEED: LazyLock<u64> = LazyLock::new(|| RandomState::default().hash_one(0)
 
 /// A name in 64 bits. As bytes, it needs no padding beside a smaller value.
 ///
-/// Records are mostly numbered in sequence, and refer to their neighbours. So a name's last byte is added to
-/// the hash of the rest, which lets [`Placement`] keep neighbours in one cache line.
+/// Records are mostly numbered in sequence, and refer to their neighbours. So a name's last byte is
+/// added to the hash of the rest, which lets [`Placement`] keep neighbours in one cache line.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Key([u8; 8]);
 
@@ -34,7 +34,11 @@ impl Key {
     #[inline]
     fn new(scope: u64, name: &str) -> Self {
         let (last, rest) = name.as_bytes().split_last().unwrap_or((&0, &[]));
-        Self(xxh3_64_with_seed(rest, scope ^ *SEED).wrapping_add(u64::from(*last)).to_ne_bytes())
+        Self(
+            xxh3_64_with_seed(rest, scope ^ *SEED)
+                .wrapping_add(u64::from(*last))
+                .to_ne_bytes(),
+        )
     }
 }
 
@@ -45,7 +49,8 @@ impl Hash for Key {
     }
 }
 
-/// Places a key by its own low bits, and mixes the high ones, by which a table tells neighbours apart.
+/// Places a key by its own low bits, and mixes the high ones, by which a table tells neighbours
+/// apart.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Placement(u64);
 

@@ -9,28 +9,46 @@ const ROWS: [Vertical; 3] = [Vertical::Top, Vertical::Middle, Vertical::Bottom];
 
 fn alignment(justification: u16) -> Option<Alignment> {
     let index = usize::from(justification).checked_sub(1)?;
-    Some(Alignment { horizontal: COLUMNS[index % 3], vertical: *ROWS.get(index / 3)? })
+    Some(Alignment {
+        horizontal: COLUMNS[index % 3],
+        vertical: *ROWS.get(index / 3)?,
+    })
 }
 
 /// The label that a comment holds, if it has that form.
 pub(super) fn parse(comment: &str) -> Option<Label> {
     let mut fields = comment.splitn(5, ',');
     let kind = Some(fields.next()?.trim_ascii()).filter(|kind| !kind.contains([' ', '\t']))?;
-    let (north, east) = (number::parse(fields.next()?)?, number::parse(fields.next()?)?);
+    let (north, east) = (
+        number::parse(fields.next()?)?,
+        number::parse(fields.next()?)?,
+    );
     let (stated, text) = (fields.next()?, fields.next()?);
-    let justification = if stated.trim_ascii().is_empty() { None } else { Some(stated.trim_ascii().parse().ok()?) };
-    let text = if stated.starts_with(' ') { text.strip_prefix(' ').unwrap_or(text) } else { text };
+    let justification = if stated.trim_ascii().is_empty() {
+        None
+    } else {
+        Some(stated.trim_ascii().parse().ok()?)
+    };
+    let text = if stated.starts_with(' ') {
+        text.strip_prefix(' ').unwrap_or(text)
+    } else {
+        text
+    };
     let mut label = Label::new(text, Position::new(east, north));
     label.name = (!kind.is_empty()).then(|| kind.into());
     label.alignment = justification.and_then(alignment);
-    label.native = kept::store(&KeptLabel { justification: justification.filter(|_| label.alignment.is_none()) });
+    label.native = kept::store(&KeptLabel {
+        justification: justification.filter(|_| label.alignment.is_none()),
+    });
     Some(label)
 }
 
 /// The label's justification. A baseline counts as the bottom.
 pub(super) fn justification(label: &Label) -> Option<u16> {
     let Some(mut wanted) = label.alignment else {
-        return kept::load::<KeptLabel>(&label.native).justification.filter(|kept| alignment(*kept).is_none());
+        return kept::load::<KeptLabel>(&label.native)
+            .justification
+            .filter(|kept| alignment(*kept).is_none());
     };
     if wanted.vertical == Vertical::Baseline {
         wanted.vertical = Vertical::Bottom;

@@ -27,12 +27,18 @@ pub(super) static FORMAT: Format = Format {
     conventions: Conventions {
         layout: Layout::TablePerClass,
         identifiers: Identifiers::PerClass,
-        spelling: Spelling { date: "YYYY.MM.DD", before_time: "-", no_and_yes: ["0", "1"] },
+        spelling: Spelling {
+            date: "YYYY.MM.DD",
+            before_time: "-",
+            no_and_yes: ["0", "1"],
+        },
         deletions: true,
         auxiliary_records: true,
         canonical_name: catalogue::canonical_name,
         verified_at: Some("G5DTW"),
-        official_identifiers: &["G5IDD", "G5IDB", "G5IDL", "G5NRO", "G5IDJ", "G5IDT", "G5IDK"],
+        official_identifiers: &[
+            "G5IDD", "G5IDB", "G5IDL", "G5NRO", "G5IDJ", "G5IDT", "G5IDK",
+        ],
         settings: &[arc::POSITIVE_RADIUS],
         ..Conventions::PLAIN
     },

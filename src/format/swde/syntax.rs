@@ -22,7 +22,11 @@ pub(super) enum Base {
 
 impl Base {
     pub fn parse(text: &str) -> Option<Self> {
-        if let Tag::Record(base) = Tag::parse(text) { Some(base) } else { None }
+        if let Tag::Record(base) = Tag::parse(text) {
+            Some(base)
+        } else {
+            None
+        }
     }
 
     pub fn tag(self) -> &'static str {
@@ -47,7 +51,11 @@ impl Base {
 
     /// A record without an application type is of its base type.
     pub fn or_type(self, stated: &str) -> &str {
-        if stated.is_empty() { self.tag() } else { stated }
+        if stated.is_empty() {
+            self.tag()
+        } else {
+            stated
+        }
     }
 }
 
@@ -123,9 +131,18 @@ impl Tag {
             b"K" => Self::ContourSign,
             b"B" => Self::DeclareAttribute,
             b"W" => Self::DeclareRelation,
-            b"X" | b"XC" => Self::End { scope: Scope::Record, checked: word.len() == 2 },
-            b"SX" | b"SXC" => Self::End { scope: Scope::Section, checked: word.len() == 3 },
-            b"SWDEX" | b"SWDEXC" => Self::End { scope: Scope::File, checked: word.len() == 6 },
+            b"X" | b"XC" => Self::End {
+                scope: Scope::Record,
+                checked: word.len() == 2,
+            },
+            b"SX" | b"SXC" => Self::End {
+                scope: Scope::Section,
+                checked: word.len() == 3,
+            },
+            b"SWDEX" | b"SWDEXC" => Self::End {
+                scope: Scope::File,
+                checked: word.len() == 6,
+            },
             b"RD" => Self::Record(Base::Info),
             b"RC" => Self::Record(Base::Composite),
             b"RP" => Self::Record(Base::Point),
@@ -138,14 +155,18 @@ impl Tag {
             b"IL" => Self::ContourName,
             b"IP" => Self::VertexName,
             b"OL" => Self::Straight,
-            b"OAM" | b"OAD" => Self::Arc { major: word == b"OAD" },
+            b"OAM" | b"OAD" => Self::Arc {
+                major: word == b"OAD",
+            },
             b"WG" => Self::ObjectLink,
             b"WL" => Self::RecordLink,
             b"SN" => Self::Section(Section::Context),
             b"SP" => Self::Section(Section::Attributes),
             b"ST" => Self::Section(Section::Types),
             b"SO" => Self::Section(Section::Objects),
-            b"NS" | b"NU" => Self::Context { user: word == b"NU" },
+            b"NS" | b"NU" => Self::Context {
+                user: word == b"NU",
+            },
             b"TD" => Self::DefineType,
             b"TP" => Self::AttributeField,
             b"WR" => Self::LinkField,
@@ -168,7 +189,11 @@ impl Tag {
     #[cold]
     fn loose(word: &str) -> Self {
         let word = word.trim_ascii().to_ascii_uppercase();
-        if word.starts_with("SWDE.") { Self::Signature } else { Self::exact(word.as_bytes()) }
+        if word.starts_with("SWDE.") {
+            Self::Signature
+        } else {
+            Self::exact(word.as_bytes())
+        }
     }
 }
 
@@ -187,7 +212,11 @@ pub(super) struct Fields<'a, const N: usize> {
 }
 
 fn split_field(text: &str) -> (&str, &str) {
-    text.split_at(text.bytes().position(|byte| matches!(byte, b',' | b';')).unwrap_or(text.len()))
+    text.split_at(
+        text.bytes()
+            .position(|byte| matches!(byte, b',' | b';'))
+            .unwrap_or(text.len()),
+    )
 }
 
 impl<'a> Line<'a> {
@@ -195,8 +224,14 @@ impl<'a> Line<'a> {
     pub fn parse(text: &'a str) -> Self {
         // Most lines are these two.
         match text.as_bytes() {
-            [b'P', b',', ..] => Self { tag: Tag::Position, rest: &text[1..] },
-            [b'D', b',', ..] => Self { tag: Tag::Value, rest: &text[1..] },
+            [b'P', b',', ..] => Self {
+                tag: Tag::Position,
+                rest: &text[1..],
+            },
+            [b'D', b',', ..] => Self {
+                tag: Tag::Value,
+                rest: &text[1..],
+            },
             _ => Self::parse_any(text),
         }
     }
@@ -223,7 +258,10 @@ impl<'a> Line<'a> {
             }
             (rest, count) = (after, count + 1);
         }
-        Some(Fields { values, comment: rest.get(1..).unwrap_or_default() })
+        Some(Fields {
+            values,
+            comment: rest.get(1..).unwrap_or_default(),
+        })
     }
 
     pub fn values<const N: usize>(self) -> Option<[&'a str; N]> {
@@ -233,21 +271,31 @@ impl<'a> Line<'a> {
     /// The name in the second field, and all that follows it, for lines that run to their end.
     pub fn name_and_text(self) -> Option<(&'a str, &'a str)> {
         let (name, rest) = split_field(self.rest.strip_prefix(',')?);
-        let text = if rest.is_empty() { rest } else { rest.strip_prefix(',')? };
+        let text = if rest.is_empty() {
+            rest
+        } else {
+            rest.strip_prefix(',')?
+        };
         Some((name.trim_ascii(), text)).filter(|(name, _)| !name.is_empty())
     }
 
-    /// The field and the value of a `D` line. A blank before the marker shows that the line has one after
-    /// every comma, so the value's first is not its own.
+    /// The field and the value of a `D` line. A blank before the marker shows that the line has one
+    /// after every comma, so the value's first is not its own.
     pub fn attribute(self) -> Option<(&'a str, &'a str)> {
         let (name, text) = self.name_and_text()?;
         if let Some(value) = text.strip_prefix("D,") {
             return Some((name, value));
         }
         let (marker, value) = text.split_once(',').unwrap_or((text, ""));
-        let value =
-            if marker.starts_with([' ', '\t']) { value.strip_prefix([' ', '\t']).unwrap_or(value) } else { value };
-        marker.trim_ascii().eq_ignore_ascii_case("D").then_some((name, value))
+        let value = if marker.starts_with([' ', '\t']) {
+            value.strip_prefix([' ', '\t']).unwrap_or(value)
+        } else {
+            value
+        };
+        marker
+            .trim_ascii()
+            .eq_ignore_ascii_case("D")
+            .then_some((name, value))
     }
 
     /// The comment that the line is or ends in.
@@ -266,7 +314,13 @@ impl<'a> Line<'a> {
 
     /// Without its semicolon, the end mark may be what a cut left of a longer one.
     pub fn ends_file(self) -> bool {
-        matches!(self.tag, Tag::End { scope: Scope::File, .. }) && self.rest.contains(';')
+        matches!(
+            self.tag,
+            Tag::End {
+                scope: Scope::File,
+                ..
+            }
+        ) && self.rest.contains(';')
     }
 }
 
@@ -289,11 +343,22 @@ impl<'a> Place<'a> {
     pub fn parse(fields: [&'a str; 4]) -> Result<Self, PlaceFault> {
         let coordinate = |text| number::parse(text).ok_or(PlaceFault::Number);
         match fields {
-            ["P" | "p", class, id, ""] if !id.is_empty() => Ok(Self::Object { class: Base::Point.or_type(class), id }),
+            ["P" | "p", class, id, ""] if !id.is_empty() => Ok(Self::Object {
+                class: Base::Point.or_type(class),
+                id,
+            }),
             ["K" | "k", record, "", ""] if !record.is_empty() => Ok(Self::Record(record)),
             ["G" | "g", north, east, height] => {
-                let z = if height.is_empty() { None } else { Some(coordinate(height)?) };
-                Ok(Self::At(Position { x: coordinate(east)?, y: coordinate(north)?, z }))
+                let z = if height.is_empty() {
+                    None
+                } else {
+                    Some(coordinate(height)?)
+                };
+                Ok(Self::At(Position {
+                    x: coordinate(east)?,
+                    y: coordinate(north)?,
+                    z,
+                }))
             }
             _ => Err(PlaceFault::Form),
         }
@@ -311,11 +376,15 @@ pub(super) fn change(status: &str) -> Option<Change> {
 }
 
 fn statements(text: &str) -> impl DoubleEndedIterator<Item = Line<'_>> {
-    text.split(['\r', '\n', '\x1a', '\u{feff}']).map(Line::parse).filter(|line| line.tag != Tag::Comment)
+    text.split(['\r', '\n', '\x1a', '\u{feff}'])
+        .map(Line::parse)
+        .filter(|line| line.tag != Tag::Comment)
 }
 
 pub(super) fn starts_file(head: &str) -> bool {
-    statements(head).next().is_some_and(|line| line.tag == Tag::Signature)
+    statements(head)
+        .next()
+        .is_some_and(|line| line.tag == Tag::Signature)
 }
 
 pub(super) fn ends_file(tail: &str) -> bool {

@@ -23,9 +23,16 @@ pub(super) static FORMAT: Format = Format {
     conventions: Conventions {
         layout: Layout::TablePerKind,
         identifiers: Identifiers::PerFile,
-        spelling: Spelling { date: "YYYYMMDD", before_time: " ", no_and_yes: ["0", "1"] },
+        spelling: Spelling {
+            date: "YYYYMMDD",
+            before_time: " ",
+            no_and_yes: ["0", "1"],
+        },
         column_prefix: "sem_",
-        settings: &[Setting { name: crs::ROTATIONS, values: &["auto", "position-vector", "coordinate-frame"] }],
+        settings: &[Setting {
+            name: crs::ROTATIONS,
+            values: &["auto", "position-vector", "coordinate-frame"],
+        }],
         ..Conventions::PLAIN
     },
     reading: Some(Reading {
@@ -41,11 +48,16 @@ pub(super) static FORMAT: Format = Format {
 };
 
 fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
-    text.trim_start_matches('\u{feff}').split(['\r', '\n', '\x1a']).filter_map(Line::of)
+    text.trim_start_matches('\u{feff}')
+        .split(['\r', '\n', '\x1a'])
+        .filter_map(Line::of)
 }
 
 fn recognises(head: &str) -> bool {
-    matches!(lines(head).next(), Some(Line::Record(Keyword::Sxf | Keyword::Sit, _)))
+    matches!(
+        lines(head).next(),
+        Some(Line::Record(Keyword::Sxf | Keyword::Sit, _))
+    )
 }
 
 fn is_complete(tail: &str) -> bool {

@@ -42,7 +42,10 @@ pub struct Passport {
 
 impl Passport {
     pub fn text(&self, field: u16) -> Option<&str> {
-        self.fields.get(&field).map(String::as_str).filter(|text| !text.is_empty())
+        self.fields
+            .get(&field)
+            .map(String::as_str)
+            .filter(|text| !text.is_empty())
     }
 
     pub fn number(&self, field: u16) -> Option<f64> {
@@ -62,7 +65,9 @@ impl Passport {
     /// A corner's northing and easting, or its latitude and longitude.
     pub fn corner(&self, field: u16) -> Option<(f64, f64)> {
         let (north, east) = syntax::first_word(self.text(field)?);
-        number::parse(north).zip(number::parse(east)).filter(|corner| *corner != (0.0, 0.0))
+        number::parse(north)
+            .zip(number::parse(east))
+            .filter(|corner| *corner != (0.0, 0.0))
     }
 
     pub fn set(&mut self, field: u16, value: impl Into<f64>) {
@@ -72,15 +77,22 @@ impl Passport {
     /// The sheet's name, from its UTF-8 twin if only that can spell it.
     pub fn sheet(&self) -> Option<&str> {
         let twin = twin_of(SHEET).and_then(|twin| self.text(twin));
-        twin.filter(|name| !fits(name, WINDOWS_1251)).or(self.text(SHEET)).or(twin)
+        twin.filter(|name| !fits(name, WINDOWS_1251))
+            .or(self.text(SHEET))
+            .or(twin)
     }
 
     pub fn named_fields(&self) -> impl Iterator<Item = (String, String)> {
-        self.fields.iter().map(|(field, value)| (format!("P{field:03}"), value.clone()))
+        self.fields
+            .iter()
+            .map(|(field, value)| (format!("P{field:03}"), value.clone()))
     }
 
     pub fn to_native(&self) -> Native {
-        let mut native: Native = self.named_fields().map(|(name, value)| (name, value.into())).collect();
+        let mut native: Native = self
+            .named_fields()
+            .map(|(name, value)| (name, value.into()))
+            .collect();
         native.insert("title".into(), self.title.clone().into());
         native.insert("others".into(), self.others.clone().into());
         native
@@ -94,18 +106,27 @@ impl Passport {
         };
         let title = native.get("title").and_then(Value::as_str);
         let title = title.filter(|title| title.starts_with(".SXF ") || title.starts_with(".SIT "));
-        let field = |(name, value): (&String, &Value)| Some((field_number(name)?, value.as_str()?.to_owned()));
-        let others = super::native::list(native, "others").iter().filter_map(Value::as_str);
+        let field = |(name, value): (&String, &Value)| {
+            Some((field_number(name)?, value.as_str()?.to_owned()))
+        };
+        let others = super::native::list(native, "others")
+            .iter()
+            .filter_map(Value::as_str);
         Self {
             title: title.unwrap_or(".SXF 4.0").to_owned(),
             fields: native.iter().filter_map(field).collect(),
-            others: others.filter(|line| keyword(line) == Some(Keyword::Unknown)).map(str::to_owned).collect(),
+            others: others
+                .filter(|line| keyword(line) == Some(Keyword::Unknown))
+                .map(str::to_owned)
+                .collect(),
         }
     }
 }
 
 pub fn field_number(name: &str) -> Option<u16> {
-    syntax::whole(syntax::latin(name).strip_prefix('P')?)?.try_into().ok()
+    syntax::whole(syntax::latin(name).strip_prefix('P')?)?
+        .try_into()
+        .ok()
 }
 
 /// Whether the specification or its 2014 edition has this field.
@@ -124,19 +145,33 @@ pub fn is_twin(field: u16) -> bool {
 }
 
 pub fn is_utf8_line(line: &[u8]) -> bool {
-    let name = line.trim_ascii_start().split(u8::is_ascii_whitespace).next().unwrap_or_default();
+    let name = line
+        .trim_ascii_start()
+        .split(u8::is_ascii_whitespace)
+        .next()
+        .unwrap_or_default();
     // The `P` may be a Cyrillic one, in any encoding.
-    name.split_last_chunk::<3>().is_some_and(|(letter, digits)| {
-        let is_p = matches!(letter, [b'P' | b'p' | 0x80..=0xff] | [0x80..=0xff, _]);
-        is_p && matches!(digits, b"010" | b"011" | b"013")
-    })
+    name.split_last_chunk::<3>()
+        .is_some_and(|(letter, digits)| {
+            let is_p = matches!(letter, [b'P' | b'p' | 0x80..=0xff] | [0x80..=0xff, _]);
+            is_p && matches!(digits, b"010" | b"011" | b"013")
+        })
 }
 
 /// The text of a UTF-8 field that was decoded along with the rest of the file.
 pub fn twin_text(decoded: &str, encoding: &'static Encoding) -> String {
     // A file that was converted whole to Unicode has the bytes as Windows-1251 letters.
-    let (bytes, _, lossy) = if encoding.is_single_byte() { encoding } else { WINDOWS_1251 }.encode(decoded);
-    std::str::from_utf8(&bytes).ok().filter(|_| !lossy).unwrap_or(decoded).to_owned()
+    let (bytes, _, lossy) = if encoding.is_single_byte() {
+        encoding
+    } else {
+        WINDOWS_1251
+    }
+    .encode(decoded);
+    std::str::from_utf8(&bytes)
+        .ok()
+        .filter(|_| !lossy)
+        .unwrap_or(decoded)
+        .to_owned()
 }
 
 /// Checks the fields that decide the coordinate system.
@@ -145,7 +180,9 @@ pub fn is_readable(field: u16, value: &str) -> bool {
         _ if value.is_empty() => true,
         UNIT => matches!(value.parse(), Ok(-1..=2)),
         2 | 4 | 116 | 118 | 119 | 708 => value.parse::<i32>().is_ok(),
-        620..=628 | 701..=707 | 710 | 711 => number::parse(value).is_some_and(|number| number.abs() < 1e12),
+        620..=628 | 701..=707 | 710 | 711 => {
+            number::parse(value).is_some_and(|number| number.abs() < 1e12)
+        }
         _ => true,
     }
 }

@@ -17,8 +17,16 @@ struct Ring<'a> {
 impl<'a> Ring<'a> {
     fn new(points: &'a [Position]) -> Self {
         let extent = Extent::of(points).unwrap_or(Extent::at(Position::default()));
-        let centre = Position::new(extent.west.midpoint(extent.east), extent.south.midpoint(extent.north));
-        Self { points, extent, centre, area: ring::signed_area(points).abs() }
+        let centre = Position::new(
+            extent.west.midpoint(extent.east),
+            extent.south.midpoint(extent.north),
+        );
+        Self {
+            points,
+            extent,
+            centre,
+            area: ring::signed_area(points).abs(),
+        }
     }
 
     /// `None` once the steps are used up.
@@ -61,17 +69,26 @@ fn ordered(rings: &[Ring<'_>], by: impl Fn(&Ring<'_>) -> f64) -> Vec<usize> {
 
 /// Sweeps from west to east, so that a ring meets only those that span its centre.
 fn smallest_containers(rings: &[Ring<'_>]) -> Option<Vec<Option<usize>>> {
-    let mut steps = rings.iter().map(|ring| ring.points.len()).sum::<usize>().saturating_mul(STEPS_PER_VERTEX);
+    let mut steps = rings
+        .iter()
+        .map(|ring| ring.points.len())
+        .sum::<usize>()
+        .saturating_mul(STEPS_PER_VERTEX);
     let mut containers: Vec<Option<usize>> = vec![None; rings.len()];
-    let mut waiting = ordered(rings, |ring| ring.extent.west).into_iter().peekable();
+    let mut waiting = ordered(rings, |ring| ring.extent.west)
+        .into_iter()
+        .peekable();
     let mut spanning = Vec::new();
     for index in ordered(rings, |ring| ring.centre.x) {
         let ring = &rings[index];
-        spanning.extend(std::iter::from_fn(|| waiting.next_if(|next| rings[*next].extent.west <= ring.centre.x)));
+        spanning.extend(std::iter::from_fn(|| {
+            waiting.next_if(|next| rings[*next].extent.west <= ring.centre.x)
+        }));
         spanning.retain(|other| rings[*other].extent.east >= ring.centre.x);
         steps = steps.checked_sub(4 * spanning.len())?;
         for &other in &spanning {
-            let is_smaller = containers[index].is_none_or(|best| rings[other].area < rings[best].area);
+            let is_smaller =
+                containers[index].is_none_or(|best| rings[other].area < rings[best].area);
             if is_smaller && rings[other].contains(ring, &mut steps)? {
                 containers[index] = Some(other);
             }

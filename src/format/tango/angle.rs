@@ -25,7 +25,10 @@ pub(super) fn read(grads: f64, native: &mut Native) -> f64 {
 pub(super) fn to_grads(degrees: f64, native: &Native) -> f64 {
     let degrees = number::normal_angle(degrees);
     let fits = |grads: f64| to_degrees(grads) == degrees;
-    let kept = native.get(ROTATION).and_then(|kept| number::parse(kept.as_str()?)).filter(|grads| fits(*grads));
+    let kept = native
+        .get(ROTATION)
+        .and_then(|kept| number::parse(kept.as_str()?))
+        .filter(|grads| fits(*grads));
     let estimate = (90.0 - degrees).rem_euclid(360.0) / 0.9;
     kept.unwrap_or_else(|| number::roundest(estimate, |grads| is_usual(grads) && fits(grads)))
 }

@@ -42,14 +42,21 @@ impl<'a> Fields<'a> {
             break;
         }
         let remedy = "Close the text with a quote, and double each quote inside it.";
-        Err(Problem::error("syntax", "the quotes of a label's text do not pair up", remedy).into())
+        Err(Problem::error(
+            "syntax",
+            "the quotes of a label's text do not pair up",
+            remedy,
+        )
+        .into())
     }
 
     #[inline]
     pub fn number(&mut self, what: &str) -> Result<Option<f64>, Fault> {
         match self.text() {
             "" => Ok(None),
-            text => number::parse(text).map(Some).ok_or_else(|| invalid_number(what, text)),
+            text => number::parse(text)
+                .map(Some)
+                .ok_or_else(|| invalid_number(what, text)),
         }
     }
 
@@ -69,14 +76,18 @@ impl<'a> Fields<'a> {
         match self.text() {
             "" => Ok(None),
             "1" => Ok(Some(1)),
-            text => text.parse().map(Some).map_err(|_| invalid_number("the status", text)),
+            text => text
+                .parse()
+                .map(Some)
+                .map_err(|_| invalid_number("the status", text)),
         }
     }
 
     /// All that is left, without the empty fields at its end.
     #[inline]
     pub fn rest(self) -> &'a str {
-        self.rest.trim_end_matches(|letter: char| letter == ',' || letter.is_ascii_whitespace())
+        self.rest
+            .trim_end_matches(|letter: char| letter == ',' || letter.is_ascii_whitespace())
     }
 }
 
@@ -91,7 +102,10 @@ pub(super) fn split_at_byte(text: &str, separator: u8) -> Option<(&str, &str)> {
 #[inline]
 pub(super) fn split_record(line: &str) -> Option<(u8, &str)> {
     let letter = line.bytes().next().filter(u8::is_ascii_alphabetic)?;
-    Some((letter.to_ascii_uppercase(), line[1..].trim_ascii_start().strip_prefix(',')?))
+    Some((
+        letter.to_ascii_uppercase(),
+        line[1..].trim_ascii_start().strip_prefix(',')?,
+    ))
 }
 
 /// Whether the line is a record of a type that the specification lacks.
@@ -101,6 +115,13 @@ pub(super) fn is_unknown_record(line: &str) -> bool {
 
 #[cold]
 pub(super) fn invalid_number(what: &str, text: &str) -> Fault {
-    let remedy = "Write a number with a decimal point, and check that no comma is missing or extra.";
-    Problem::error("number-invalid", format!("{what} is missing or is not a number"), remedy).with_value(text).into()
+    let remedy =
+        "Write a number with a decimal point, and check that no comma is missing or extra.";
+    Problem::error(
+        "number-invalid",
+        format!("{what} is missing or is not a number"),
+        remedy,
+    )
+    .with_value(text)
+    .into()
 }

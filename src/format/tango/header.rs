@@ -31,16 +31,29 @@ impl Section {
     pub fn opened_by(line: &str) -> Option<Self> {
         let name = line.strip_prefix('[')?.strip_suffix(']')?.trim_ascii();
         let known = [("OPCJE", Self::Options), ("OBIEKTY", Self::Objects)];
-        Some(known.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map_or(Self::Unknown, |known| known.1))
+        Some(
+            known
+                .iter()
+                .find(|(known, _)| known.eq_ignore_ascii_case(name))
+                .map_or(Self::Unknown, |known| known.1),
+        )
     }
 }
 
 /// Whether the text starts with a section, comments aside, and has one of the format's own.
 pub(super) fn recognises(head: &str) -> bool {
-    let lines = head.trim_start_matches('\u{feff}').split(['\r', '\n']).map(str::trim_ascii);
-    let mut sections =
-        lines.filter(|line| !line.is_empty() && !line.starts_with(';')).map(Section::opened_by).peekable();
-    sections.peek().is_some_and(Option::is_some) && sections.flatten().any(|section| section != Section::Unknown)
+    let lines = head
+        .trim_start_matches('\u{feff}')
+        .split(['\r', '\n'])
+        .map(str::trim_ascii);
+    let mut sections = lines
+        .filter(|line| !line.is_empty() && !line.starts_with(';'))
+        .map(Section::opened_by)
+        .peekable();
+    sections.peek().is_some_and(Option::is_some)
+        && sections
+            .flatten()
+            .any(|section| section != Section::Unknown)
 }
 
 /// The EPSG code of a system written as `65S2`, `2000_18` or `1992`.
@@ -63,11 +76,23 @@ pub(super) struct HeaderReader {
 
 impl HeaderReader {
     pub fn new(limits: Limits) -> Self {
-        Self { header: Header::default(), section: Section::Start, is_whole: false, limits, entries: 0, size: 0 }
+        Self {
+            header: Header::default(),
+            section: Section::Start,
+            is_whole: false,
+            limits,
+            entries: 0,
+            size: 0,
+        }
     }
 
     /// Takes a trimmed line that is not blank and belongs to no object.
-    pub fn read(&mut self, line: &str, number: u64, problems: &mut Problems) -> Result<(), ReadError> {
+    pub fn read(
+        &mut self,
+        line: &str,
+        number: u64,
+        problems: &mut Problems,
+    ) -> Result<(), ReadError> {
         let opened = Section::opened_by(line);
         self.section = opened.unwrap_or(self.section);
         self.is_whole |= self.section == Section::Objects;
@@ -79,7 +104,9 @@ impl HeaderReader {
                     Problem::warning("section-unknown", message, "Nothing, unless it holds objects.").with_value(line)
                 })
             }
-            (Section::Start, _) if line.starts_with(';') => self.keep(COMMENTS, line, number).map(|()| None)?,
+            (Section::Start, _) if line.starts_with(';') => {
+                self.keep(COMMENTS, line, number).map(|()| None)?
+            }
             _ if opened.is_some() || line.starts_with(';') => None,
             (Section::Objects, _) => self.keep(RECORDS, line, number).map(|()| None)?,
             _ => {
@@ -101,23 +128,29 @@ impl HeaderReader {
             ("feature_size", self.size, self.limits.feature_size),
         ];
         match bounds.into_iter().find(|(_, used, limit)| used > limit) {
-            Some((name, _, limit)) => Err(Limits::exceeded(name, limit, "the header").at(number).into()),
+            Some((name, _, limit)) => Err(Limits::exceeded(name, limit, "the header")
+                .at(number)
+                .into()),
             None => Ok(()),
         }
     }
 
     fn keep(&mut self, list: &str, line: &str, number: u64) -> Result<(), ReadError> {
-        self.count(line, number).map(|()| keep_in_list(&mut self.header.native, list, line))
+        self.count(line, number)
+            .map(|()| keep_in_list(&mut self.header.native, list, line))
     }
 
     fn option(&mut self, line: &str, number: u64) -> Option<Problem> {
         let Some((name, value)) = line.split_once('=') else {
             let remedy = "Write options as Name=value, and comments after a semicolon.";
-            return Some(Problem::error("syntax", "the line is no option", remedy).with_value(line));
+            return Some(
+                Problem::error("syntax", "the line is no option", remedy).with_value(line),
+            );
         };
         let (name, value) = (usual_name(name.trim_ascii()), value.trim_ascii());
         if let Some(first) = self.header.fields.get(name) {
-            let agrees = first == value || (name == SYSTEM && srid(first).is_some() && srid(first) == srid(value));
+            let agrees = first == value
+                || (name == SYSTEM && srid(first).is_some() && srid(first) == srid(value));
             return (!agrees).then(|| repeated(name).with_value(value));
         }
         self.header.fields.insert(name.to_owned(), value.to_owned());
@@ -126,16 +159,29 @@ impl HeaderReader {
                 self.header.crs_line = Some(number);
                 self.header.crs = srid(value).map_or(Crs::Unstated, Crs::Epsg);
                 let remedy = "Write it as 65S2, 2000S7 or 1992, or give the EPSG code with --srid.";
-                srid(value).is_none().then(|| Problem::warning("system-unknown", "Układ names no known system", remedy))
+                srid(value).is_none().then(|| {
+                    Problem::warning("system-unknown", "Układ names no known system", remedy)
+                })
             }
             VERSION if crate::model::number::parse(value) != Some(1.0) => {
-                let message = "the format's version is not 1.00, and the file was read as if it were";
-                Some(Problem::warning("version-unknown", message, "Export it as TANGO 1.00."))
+                let message =
+                    "the format's version is not 1.00, and the file was read as if it were";
+                Some(Problem::warning(
+                    "version-unknown",
+                    message,
+                    "Export it as TANGO 1.00.",
+                ))
             }
             VERSION | CODE_SET | SCALE | SYSTEM => None,
             _ => {
-                let message = format!("the format has no option {name}; it is kept for export, and not interpreted");
-                Some(Problem::warning("option-unknown", message, "Nothing, unless its name is mistyped."))
+                let message = format!(
+                    "the format has no option {name}; it is kept for export, and not interpreted"
+                );
+                Some(Problem::warning(
+                    "option-unknown",
+                    message,
+                    "Nothing, unless its name is mistyped.",
+                ))
             }
         };
         problem.map(|problem| problem.with_value(value))
@@ -144,13 +190,25 @@ impl HeaderReader {
 
 fn usual_name(name: &str) -> &str {
     let lower = name.to_lowercase().replace('ł', "l");
-    let known = [("wersjaformatu", VERSION), ("system", CODE_SET), ("skala", SCALE), ("uklad", SYSTEM)];
-    known.into_iter().find(|(plain, _)| *plain == lower).map_or(name, |(_, usual)| usual)
+    let known = [
+        ("wersjaformatu", VERSION),
+        ("system", CODE_SET),
+        ("skala", SCALE),
+        ("uklad", SYSTEM),
+    ];
+    known
+        .into_iter()
+        .find(|(plain, _)| *plain == lower)
+        .map_or(name, |(_, usual)| usual)
 }
 
 fn repeated(name: &str) -> Problem {
     if name == SYSTEM {
-        Problem::error("option-repeated", "the file names two coordinate systems", "Send a file for each system.")
+        Problem::error(
+            "option-repeated",
+            "the file names two coordinate systems",
+            "Send a file for each system.",
+        )
     } else {
         let message = format!("the option {name} has two values, and the first holds");
         Problem::warning("option-repeated", message, "Remove one of them.")
@@ -160,7 +218,9 @@ fn repeated(name: &str) -> Problem {
 /// Writes all that comes before the first object.
 pub(super) fn write(out: &mut Records<'_>, header: &Header) {
     let native = &header.native;
-    kept_list(native, COMMENTS).filter(|line| line.starts_with(';')).for_each(|line| out.line(line));
+    kept_list(native, COMMENTS)
+        .filter(|line| line.starts_with(';'))
+        .for_each(|line| out.line(line));
     let field = |name: &str| header.fields.get(name).map(String::as_str);
     let system = system(out, &header.crs, field(SYSTEM));
     out.line("[OPCJE]");
@@ -170,10 +230,15 @@ pub(super) fn write(out: &mut Records<'_>, header: &Header) {
         (SCALE, field(SCALE).unwrap_or("500")),
         (SYSTEM, &system),
     ];
-    let is_other =
-        |name: &str| name.starts_with(char::is_alphanumeric) && specified.iter().all(|own| own.0 != usual_name(name));
-    let others =
-        header.fields.iter().map(|(name, value)| (name.as_str(), value.as_str())).filter(|(name, _)| is_other(name));
+    let is_other = |name: &str| {
+        name.starts_with(char::is_alphanumeric)
+            && specified.iter().all(|own| own.0 != usual_name(name))
+    };
+    let others = header
+        .fields
+        .iter()
+        .map(|(name, value)| (name.as_str(), value.as_str()))
+        .filter(|(name, _)| is_other(name));
     for (name, value) in specified.into_iter().chain(others) {
         out.line(&format!("{name}={value}"));
     }
@@ -186,21 +251,35 @@ pub(super) fn write(out: &mut Records<'_>, header: &Header) {
         }
     }
     out.line("[OBIEKTY]");
-    kept_list(native, RECORDS).filter(|line| is_unknown_record(line)).for_each(|line| out.line(line));
+    kept_list(native, RECORDS)
+        .filter(|line| is_unknown_record(line))
+        .for_each(|line| out.line(line));
 }
 
 /// The value of Układ: as the sender spelt it, if that is still right.
 fn system(out: &mut Records<'_>, crs: &Crs, sent: Option<&str>) -> String {
-    let code = if let Crs::Epsg(code) = crs { Some(*code) } else { None };
+    let code = if let Crs::Epsg(code) = crs {
+        Some(*code)
+    } else {
+        None
+    };
     let is_tied = !matches!(crs, Crs::Unstated | Crs::Local);
-    match (sent.filter(|sent| srid(sent) == code), code.and_then(polish_system)) {
+    match (
+        sent.filter(|sent| srid(sent) == code),
+        code.and_then(polish_system),
+    ) {
         (_, None) if is_tied => {
-            out.count("system-unstated", "The format names only Polish systems, so Układ is left empty.");
+            out.count(
+                "system-unstated",
+                "The format names only Polish systems, so Układ is left empty.",
+            );
             String::new()
         }
         (Some(sent), _) => sent.to_owned(),
         (None, Some(("1965", Some(zone)))) => format!("65S{zone}"),
         (None, Some((system, Some(zone)))) => format!("{system}S{zone}"),
-        (None, other) => other.map(|(system, _)| system.to_owned()).unwrap_or_default(),
+        (None, other) => other
+            .map(|(system, _)| system.to_owned())
+            .unwrap_or_default(),
     }
 }

@@ -1,4 +1,5 @@
-//! Codes, attribute names and identifiers that the format can hold, distinct where the originals are.
+//! Codes, attribute names and identifiers that the format can hold, distinct where the originals
+//! are.
 
 use std::borrow::Cow;
 
@@ -18,21 +19,34 @@ pub(super) struct Names {
 }
 
 impl Names {
-    /// Those of the `expected` names that need no change keep their spelling, whichever comes first.
+    /// Those of the `expected` names that need no change keep their spelling, whichever comes
+    /// first.
     pub fn new<'a>(separators: &'static [char], expected: impl Iterator<Item = &'a Text>) -> Self {
         let is_sound = |name: &&Text| {
             !name.is_empty()
                 && name.trim_ascii().len() == name.len()
-                && !name.contains(|letter: char| letter.is_control() || separators.contains(&letter))
+                && !name
+                    .contains(|letter: char| letter.is_control() || separators.contains(&letter))
                 && crate::format::output::fits(name, encoding_rs::WINDOWS_1250)
         };
         let taken: HashSet<Text> = expected.filter(is_sound).cloned().collect();
-        Self { separators, written: taken.iter().map(|name| (name.clone(), name.clone())).collect(), taken }
+        Self {
+            separators,
+            written: taken
+                .iter()
+                .map(|name| (name.clone(), name.clone()))
+                .collect(),
+            taken,
+        }
     }
 
     #[inline]
     pub fn get(&mut self, out: &mut Records<'_>, name: &Text) -> Text {
-        let written = self.written.get(name).cloned().unwrap_or_else(|| self.add(out, name));
+        let written = self
+            .written
+            .get(name)
+            .cloned()
+            .unwrap_or_else(|| self.add(out, name));
         if written != *name {
             out.count("name-respelt", NAME_RESPELT);
         }
@@ -41,7 +55,10 @@ impl Names {
 
     #[cold]
     fn add(&mut self, out: &mut Records<'_>, name: &Text) -> Text {
-        let stem = out.writable(name).trim_ascii().replace(self.separators, "_");
+        let stem = out
+            .writable(name)
+            .trim_ascii()
+            .replace(self.separators, "_");
         let stem = if stem.is_empty() { UNNAMED } else { &stem };
         let mut written = Text::new(stem);
         for suffix in 2_usize.. {
@@ -55,9 +72,14 @@ impl Names {
     }
 }
 
-/// An identifier as a field. They are too many to remember, so a changed one gets a hash of its original.
+/// An identifier as a field. They are too many to remember, so a changed one gets a hash of its
+/// original.
 #[inline]
 pub(super) fn identifier<'a>(out: &mut Records<'_>, id: &'a str) -> Cow<'a, str> {
     let written = out.as_field(id);
-    if written == id { written } else { format!("{written}~{:x}", xxhash_rust::xxh3::xxh3_64(id.as_bytes())).into() }
+    if written == id {
+        written
+    } else {
+        format!("{written}~{:x}", xxhash_rust::xxh3::xxh3_64(id.as_bytes())).into()
+    }
 }

@@ -10,7 +10,9 @@ use super::warnings::{Extra, truncated};
 use super::{TYPES, angle, header, label, listing};
 use crate::format::input::Lines;
 use crate::format::{Limits, ReadError};
-use crate::model::{Attribute, Feature, KeyPart, Kind, Link, Position, Problem, Problems, Shape, Target, number};
+use crate::model::{
+    Attribute, Feature, KeyPart, Kind, Link, Position, Problem, Problems, Shape, Target, number,
+};
 
 /// In a feature's native: its symbol's width in metres, and its records of unknown types.
 pub(super) const WIDTH: &str = "width";
@@ -56,12 +58,18 @@ struct Object {
 
 impl ObjectReader {
     pub fn new(limits: Limits) -> Self {
-        Self { limits, ..Self::default() }
+        Self {
+            limits,
+            ..Self::default()
+        }
     }
 
     pub fn clear(&mut self) {
         self.object = Object::default();
-        self.object.feature.attributes.reserve_exact(self.attributes);
+        self.object
+            .feature
+            .attributes
+            .reserve_exact(self.attributes);
         self.vertices.clear();
         self.vertex_lines.clear();
     }
@@ -89,7 +97,9 @@ impl ObjectReader {
             }
             None => {
                 let remedy = "Start it with a letter and a comma, or with ; for a comment. A value cannot span lines.";
-                Err(Problem::error("syntax", "the line is no record", remedy).with_value(line).into())
+                Err(Problem::error("syntax", "the line is no record", remedy)
+                    .with_value(line)
+                    .into())
             }
         };
         match (outcome, record) {
@@ -106,15 +116,30 @@ impl ObjectReader {
     #[inline]
     fn check_limits(&self, line: u64) -> Result<(), ReadError> {
         let (name, limit, what) = if self.vertices.len() > self.limits.vertices {
-            ("vertices", self.limits.vertices, "the number of an object's points")
+            (
+                "vertices",
+                self.limits.vertices,
+                "the number of an object's points",
+            )
         } else if self.object.entries > self.limits.attributes {
-            ("attributes", self.limits.attributes, "the number of an object's attributes, labels and relations")
+            (
+                "attributes",
+                self.limits.attributes,
+                "the number of an object's attributes, labels and relations",
+            )
         } else if self.object.size > self.limits.feature_size {
-            ("feature_size", self.limits.feature_size, "the text of an object")
+            (
+                "feature_size",
+                self.limits.feature_size,
+                "the text of an object",
+            )
         } else {
             return Ok(());
         };
-        Err(Limits::exceeded(name, limit, what).at(line).of(self.object.feature.name()).into())
+        Err(Limits::exceeded(name, limit, what)
+            .at(line)
+            .of(self.object.feature.name())
+            .into())
     }
 
     /// Reports an error. In a last line without an ending, the cause is that the file was cut.
@@ -122,9 +147,10 @@ impl ObjectReader {
     fn fail(&mut self, problem: Problem, line: u64, problems: &mut Problems) {
         self.object.has_failed = true;
         let problem = match self.object.loose_end {
-            Some(last) if last == line && problem.code != "truncated" => {
-                Problem { value: problem.value, ..truncated(&problem.message) }
-            }
+            Some(last) if last == line && problem.code != "truncated" => Problem {
+                value: problem.value,
+                ..truncated(&problem.message)
+            },
             _ => problem,
         };
         self.report(problem, line, problems);
@@ -133,7 +159,11 @@ impl ObjectReader {
     #[cold]
     fn report(&self, problem: Problem, line: u64, problems: &mut Problems) {
         let name = self.object.feature.name();
-        problems.push(if name.is_empty() { problem.at(line) } else { problem.at(line).of(name) });
+        problems.push(if name.is_empty() {
+            problem.at(line)
+        } else {
+            problem.at(line).of(name)
+        });
     }
 
     /// Warns, once in a file, of something beyond the specification in records with this letter.
@@ -145,7 +175,11 @@ impl ObjectReader {
     }
 
     pub fn warn_of_unknown_record(&mut self, record: &str, line: u64, problems: &mut Problems) {
-        let letter = record.bytes().next().unwrap_or_default().to_ascii_uppercase();
+        let letter = record
+            .bytes()
+            .next()
+            .unwrap_or_default()
+            .to_ascii_uppercase();
         self.warn_of_dialect(letter, Extra::Record, line, problems);
     }
 
@@ -154,20 +188,36 @@ impl ObjectReader {
         let mut fields = Fields::new(record);
         let (code, kind, id) = (fields.text(), fields.text(), fields.text());
         (feature.line, feature.class) = (line, code.into());
-        feature.key.extend((!id.is_empty()).then(|| KeyPart::unnamed(id)));
-        feature.kind = TYPES.iter().find(|(digit, _)| *digit == kind).map(|(_, kind)| *kind);
+        feature
+            .key
+            .extend((!id.is_empty()).then(|| KeyPart::unnamed(id)));
+        feature.kind = TYPES
+            .iter()
+            .find(|(digit, _)| *digit == kind)
+            .map(|(_, kind)| *kind);
         if feature.kind.is_none() {
             let remedy = "Use 1 for a point, 2 for a line, 3 for an area, 4 for a text or 5 for information.";
-            return Err(Problem::error("type-invalid", "the object's type is not 1 to 5", remedy)
-                .with_value(kind)
-                .into());
+            return Err(
+                Problem::error("type-invalid", "the object's type is not 1 to 5", remedy)
+                    .with_value(kind)
+                    .into(),
+            );
         }
         if code.is_empty() {
-            return Err(Problem::error("code-missing", "the object has no code", "Put its code after \"A,\".").into());
+            return Err(Problem::error(
+                "code-missing",
+                "the object has no code",
+                "Put its code after \"A,\".",
+            )
+            .into());
         }
-        shape.orientation = fields.number("the rotation")?.map(|grads| angle::read(grads, &mut shape.native));
+        shape.orientation = fields
+            .number("the rotation")?
+            .map(|grads| angle::read(grads, &mut shape.native));
         if let Some(width) = fields.number("the width")? {
-            feature.native.insert(WIDTH.into(), number::to_text(width).into());
+            feature
+                .native
+                .insert(WIDTH.into(), number::to_text(width).into());
         }
         let extra = fields.rest();
         if !extra.is_empty() {
@@ -181,7 +231,8 @@ impl ObjectReader {
     fn point(&mut self, record: &str, line: u64, problems: &mut Problems) -> Result<(), Fault> {
         self.object.check_is_drawn('B')?;
         let vertex = Vertex::parse(record)?;
-        let goes_on = vertex.status.is_some() || vertex.position.z.is_some() || record.ends_with(',');
+        let goes_on =
+            vertex.status.is_some() || vertex.position.z.is_some() || record.ends_with(',');
         if self.object.loose_end.is_some() && self.points_go_on && !goes_on {
             return Err(truncated("the point stops at Y, unlike the one before it").into());
         }
@@ -191,11 +242,20 @@ impl ObjectReader {
         }
         if !vertex.extra.is_empty() {
             self.warn_of_dialect(b'B', Extra::Fields, line, problems);
-            let mut named = vertex.extra.split(',').filter(|field| field.contains(['_', 'S'])).filter_map(header::srid);
+            let mut named = vertex
+                .extra
+                .split(',')
+                .filter(|field| field.contains(['_', 'S']))
+                .filter_map(header::srid);
             if named.any(|srid| Some(srid) != self.srid) {
                 let message = "a point names a system of its own, and was read in that of the file";
-                let remedy = "Check its position, and export all points in one system if it is wrong.";
-                self.report(Problem::warning("point-system", message, remedy), line, problems);
+                let remedy =
+                    "Check its position, and export all points in one system if it is wrong.";
+                self.report(
+                    Problem::warning("point-system", message, remedy),
+                    line,
+                    problems,
+                );
             }
         }
         self.object.size += vertex.name.len() + vertex.extra.len();
@@ -208,16 +268,29 @@ impl ObjectReader {
     fn attribute(&mut self, whole: &str, line: u64, problems: &mut Problems) -> Result<(), Fault> {
         let pair = split_at_byte(whole, b',').and_then(|(_, record)| split_at_byte(record, b'='));
         let Some((padded, value)) = pair.filter(|(name, _)| !name.trim_ascii().is_empty()) else {
-            let problem =
-                Problem::error("syntax", "the attribute lacks its name or its =", "Write it as C,NAME=value.");
+            let problem = Problem::error(
+                "syntax",
+                "the attribute lacks its name or its =",
+                "Write it as C,NAME=value.",
+            );
             return Err(problem.with_value(whole).into());
         };
         // A blank after the = is part of the value, unless the sender puts one before it too.
-        let value = if padded.ends_with([' ', '\t']) { value.trim_ascii() } else { value.trim_ascii_end() };
+        let value = if padded.ends_with([' ', '\t']) {
+            value.trim_ascii()
+        } else {
+            value.trim_ascii_end()
+        };
         let name = padded.trim_ascii();
-        self.object.feature.attributes.push(Attribute::new(name, value));
+        self.object
+            .feature
+            .attributes
+            .push(Attribute::new(name, value));
         if name.bytes().any(|byte| byte == b' ') {
-            self.object.feature.native.insert(SPACED_NAMES.into(), true.into());
+            self.object
+                .feature
+                .native
+                .insert(SPACED_NAMES.into(), true.into());
             self.warn_of_dialect(b'C', Extra::SpacedName, line, problems);
         }
         Ok(())
@@ -226,10 +299,16 @@ impl ObjectReader {
     fn label(&mut self, record: &str, line: u64, problems: &mut Problems) -> Result<(), Fault> {
         self.object.check_is_drawn('D')?;
         let label = label::parse(record)?;
-        if self.object.loose_end.is_some() && label.native.contains_key(label::UNPLACED) && !record.ends_with(',') {
+        if self.object.loose_end.is_some()
+            && label.native.contains_key(label::UNPLACED)
+            && !record.ends_with(',')
+        {
             return Err(truncated("the label stops before its position").into());
         }
-        for (name, extra) in [(EXTRA, Extra::Fields), (label::JUSTIFICATION, Extra::Justification)] {
+        for (name, extra) in [
+            (EXTRA, Extra::Fields),
+            (label::JUSTIFICATION, Extra::Justification),
+        ] {
             if label.native.contains_key(name) {
                 self.warn_of_dialect(b'D', extra, line, problems);
             }
@@ -242,13 +321,26 @@ impl ObjectReader {
         let mut fields = Fields::new(record);
         let (id, relation, extra) = (fields.text(), fields.text(), fields.rest());
         if id.is_empty() {
-            return Err(
-                Problem::error("syntax", "the relation names no object", "Write it as E,identifier,name.").into()
-            );
+            return Err(Problem::error(
+                "syntax",
+                "the relation names no object",
+                "Write it as E,identifier,name.",
+            )
+            .into());
         }
-        self.object.feature.links.push(Link::new(relation, Target::Object { class: None, id: id.into() }));
+        self.object.feature.links.push(Link::new(
+            relation,
+            Target::Object {
+                class: None,
+                id: id.into(),
+            },
+        ));
         if !extra.is_empty() {
-            keep_in_list(&mut self.object.feature.native, &link_extra(id, relation), extra);
+            keep_in_list(
+                &mut self.object.feature.native,
+                &link_extra(id, relation),
+                extra,
+            );
             self.warn_of_dialect(b'E', Extra::Fields, line, problems);
         }
         Ok(())
@@ -256,10 +348,18 @@ impl ObjectReader {
 
     /// The feature, unless it had an error.
     pub fn finish(&mut self, problems: &mut Problems) -> Result<Option<Feature>, ReadError> {
-        let Some(kind) = self.object.feature.kind.filter(|_| !self.object.has_failed) else { return Ok(None) };
+        let Some(kind) = self.object.feature.kind.filter(|_| !self.object.has_failed) else {
+            return Ok(None);
+        };
         let line = self.object.feature.line;
         let Some(traced) = outline::trace(kind, &self.vertices, self.limits.attributes) else {
-            return Err(Limits::exceeded("attributes", self.limits.attributes, "the number of rings").at(line).into());
+            return Err(Limits::exceeded(
+                "attributes",
+                self.limits.attributes,
+                "the number of rings",
+            )
+            .at(line)
+            .into());
         };
         for &(remark, index) in &traced.remarks {
             let is_cut = matches!(remark, Remark::RingClosed | Remark::TooFewPoints)
@@ -272,7 +372,13 @@ impl ObjectReader {
                 _ => self.report(remark.warning(), self.vertex_lines[index], problems),
             }
         }
-        listing::keep(kind, &self.vertices, &traced, &mut self.scratch, &mut self.object.shape.native);
+        listing::keep(
+            kind,
+            &self.vertices,
+            &traced,
+            &mut self.scratch,
+            &mut self.object.shape.native,
+        );
         self.object.shape.geometry = traced.geometry;
         self.check_required_records(kind, problems);
         self.attributes = self.object.feature.attributes.len();
@@ -280,7 +386,12 @@ impl ObjectReader {
     }
 
     fn check_required_records(&mut self, kind: Kind, problems: &mut Problems) {
-        let Object { feature, shape, loose_end, .. } = &mut self.object;
+        let Object {
+            feature,
+            shape,
+            loose_end,
+            ..
+        } = &mut self.object;
         let (line, last) = (feature.line, *loose_end);
         let lack = match kind {
             Kind::Info if feature.attributes.is_empty() => "an information object has no attribute",
@@ -294,7 +405,11 @@ impl ObjectReader {
             _ => return,
         };
         feature.native.insert(BARE.into(), true.into());
-        let problem = Problem::warning("record-missing", lack, "Add the C or D record that its type requires.");
+        let problem = Problem::warning(
+            "record-missing",
+            lack,
+            "Add the C or D record that its type requires.",
+        );
         match last {
             Some(last) => self.fail(problem, last, problems),
             None => self.report(problem, line, problems),
@@ -309,12 +424,20 @@ impl Object {
             return Ok(());
         }
         let message = format!("an information object cannot have a {letter} record");
-        Err(Problem::error("record-misplaced", message, "Correct the object's type, or add the missing A record.")
-            .into())
+        Err(Problem::error(
+            "record-misplaced",
+            message,
+            "Correct the object's type, or add the missing A record.",
+        )
+        .into())
     }
 
     fn into_feature(self, kind: Kind) -> Feature {
-        let Self { mut feature, mut shape, .. } = self;
+        let Self {
+            mut feature,
+            mut shape,
+            ..
+        } = self;
         if let Some(&origin) = shape.geometry.positions().next() {
             for label in &mut shape.labels {
                 if label.native.contains_key(label::UNPLACED) {

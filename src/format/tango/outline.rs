@@ -42,17 +42,30 @@ pub(super) fn place(position: Position) -> (u64, u64) {
 /// The geometry of an object of this kind. `None` if it has more than `most_rings` rings.
 pub(super) fn trace(kind: Kind, vertices: &[Vertex], most_rings: usize) -> Option<Traced> {
     let mut traced = Traced::default();
-    let Some((_, linked)) = vertices.split_last() else { return Some(traced) };
+    let Some((_, linked)) = vertices.split_last() else {
+        return Some(traced);
+    };
     let positions = vertices.iter().map(|vertex| vertex.position);
     if !matches!(kind, Kind::Line | Kind::Area) {
         traced.geometry = positions.map(Part::Point).collect();
-    } else if linked.iter().all(|vertex| vertex.has(VISIBLE) && !vertex.has(ARC)) {
+    } else if linked
+        .iter()
+        .all(|vertex| vertex.has(VISIBLE) && !vertex.has(ARC))
+    {
         let path = Path::straight(positions.collect());
-        let part = if kind == Kind::Line { traced.line(path) } else { Part::Area(vec![traced.ring(path, 0)]) };
+        let part = if kind == Kind::Line {
+            traced.line(path)
+        } else {
+            Part::Area(vec![traced.ring(path, 0)])
+        };
         traced.geometry = part.into();
     } else {
         let steps = traced.steps(vertices);
-        traced.geometry = if kind == Kind::Line { traced.lines(&steps) } else { traced.areas(&steps, most_rings)? };
+        traced.geometry = if kind == Kind::Line {
+            traced.lines(&steps)
+        } else {
+            traced.areas(&steps, most_rings)?
+        };
         traced.note_hidden(vertices);
     }
     Some(traced)
@@ -90,20 +103,37 @@ impl Traced {
 
     /// The visible stretches. A line that has none is still somewhere, so it is taken whole.
     fn lines(&mut self, steps: &[Step]) -> Geometry {
-        let stretches = steps.split_inclusive(|step| !step.is_visible).filter(|stretch| stretch.len() > 1);
+        let stretches = steps
+            .split_inclusive(|step| !step.is_visible)
+            .filter(|stretch| stretch.len() > 1);
         let geometry: Geometry = stretches.map(|stretch| Part::Line(path(stretch))).collect();
-        if geometry.is_empty() { self.line(path(steps)).into() } else { geometry }
+        if geometry.is_empty() {
+            self.line(path(steps)).into()
+        } else {
+            geometry
+        }
     }
 
     fn areas(&mut self, steps: &[Step], most_rings: usize) -> Option<Geometry> {
-        let loops = Some(rings::separate(steps)).filter(|loops| loops.len() <= most_rings.max(1))?;
-        Some(rings::nest(loops.iter().map(|steps| self.ring(path(steps), steps[0].index)).collect()))
+        let loops =
+            Some(rings::separate(steps)).filter(|loops| loops.len() <= most_rings.max(1))?;
+        Some(rings::nest(
+            loops
+                .iter()
+                .map(|steps| self.ring(path(steps), steps[0].index))
+                .collect(),
+        ))
     }
 
     fn steps(&mut self, vertices: &[Vertex]) -> Vec<Step> {
         let step_at = |index: usize| {
             let vertex = &vertices[index];
-            Step { index, position: vertex.position, middle: None, is_visible: vertex.has(VISIBLE) }
+            Step {
+                index,
+                position: vertex.position,
+                middle: None,
+                is_visible: vertex.has(VISIBLE),
+            }
         };
         let mut steps = Vec::with_capacity(vertices.len());
         let mut index = 0;
@@ -126,7 +156,12 @@ impl Traced {
                 if is_chained {
                     continue;
                 }
-                second.middle = between(arc, share.midpoint(1.0), second.position, vertices[index + 1].position);
+                second.middle = between(
+                    arc,
+                    share.midpoint(1.0),
+                    second.position,
+                    vertices[index + 1].position,
+                );
                 steps.push(second);
             }
             index += 1;
@@ -134,15 +169,18 @@ impl Traced {
         steps
     }
 
-    /// The arc through this point and the next two, if its status asks for one. In a closed outline the
-    /// second point follows the last.
+    /// The arc through this point and the next two, if its status asks for one. In a closed outline
+    /// the second point follows the last.
     fn arc_from(&mut self, vertices: &[Vertex], index: usize) -> Option<Arc> {
         let (start, second) = (&vertices[index], vertices.get(index + 1)?);
         if !start.has(ARC) {
             return None;
         }
         let is_closed = second.position.coincides(vertices[0].position);
-        let Some(third) = vertices.get(index + 2).or(vertices.get(1).filter(|_| is_closed)) else {
+        let Some(third) = vertices
+            .get(index + 2)
+            .or(vertices.get(1).filter(|_| is_closed))
+        else {
             self.note(Remark::ArcIncomplete, index);
             return None;
         };
@@ -157,16 +195,27 @@ impl Traced {
         if vertices.iter().all(|vertex| vertex.has(VISIBLE)) {
             return;
         }
-        let drawn: HashSet<_> = self.geometry.positions().map(|position| place(*position)).collect();
-        if let Some(index) = vertices.iter().position(|vertex| !drawn.contains(&place(vertex.position))) {
+        let drawn: HashSet<_> = self
+            .geometry
+            .positions()
+            .map(|position| place(*position))
+            .collect();
+        if let Some(index) = vertices
+            .iter()
+            .position(|vertex| !drawn.contains(&place(vertex.position)))
+        {
             self.note(Remark::PointHidden, index);
         }
     }
 }
 
-/// The point at this share of the arc, between two of its points. `None` if it is too flat to tell there.
+/// The point at this share of the arc, between two of its points. `None` if it is too flat to tell
+/// there.
 fn between(arc: Arc, share: f64, start: Position, end: Position) -> Option<Position> {
-    let middle = Position { z: start.z.zip(end.z).map(|(from, to)| from.midpoint(to)), ..arc.at(share) };
+    let middle = Position {
+        z: start.z.zip(end.z).map(|(from, to)| from.midpoint(to)),
+        ..arc.at(share)
+    };
     Arc::through(start, middle, end).map(|_| middle)
 }
 

@@ -31,8 +31,13 @@ pub(super) fn open(
         is_adrift: false,
     };
     if !reader.find_object(problems)? && !reader.header.is_whole {
-        let remedy = "It was cut short, or the line [OBIEKTY] is mistyped. Send the whole file again.";
-        let problem = Problem::error("truncated", "the file ends before its section [OBIEKTY]", remedy);
+        let remedy =
+            "It was cut short, or the line [OBIEKTY] is mistyped. Send the whole file again.";
+        let problem = Problem::error(
+            "truncated",
+            "the file ends before its section [OBIEKTY]",
+            remedy,
+        );
         return Err(problem.at(reader.lines.number()).into());
     }
     if let Crs::Epsg(srid) = reader.header.header.crs {
@@ -51,26 +56,40 @@ impl TangoReader {
     fn find_object(&mut self, problems: &mut Problems) -> Result<bool, ReadError> {
         while self.advance()? {
             let (line, number) = (self.lines.line().trim_ascii(), self.lines.number());
-            let (letter, section) = (split_record(line).map(|(letter, _)| letter), self.header.section);
+            let (letter, section) = (
+                split_record(line).map(|(letter, _)| letter),
+                self.header.section,
+            );
             if letter == Some(b'A') && section != Section::Unknown {
                 if section != Section::Objects {
-                    let message = "an object comes before the line [OBIEKTY], and was read as if after it";
-                    problems.push(Problem::warning("section-missing", message, "Add that line.").at(number));
+                    let message =
+                        "an object comes before the line [OBIEKTY], and was read as if after it";
+                    problems.push(
+                        Problem::warning("section-missing", message, "Add that line.").at(number),
+                    );
                 }
-                (self.header.section, self.is_held, self.is_adrift) = (Section::Objects, true, false);
+                (self.header.section, self.is_held, self.is_adrift) =
+                    (Section::Objects, true, false);
                 return Ok(true);
             }
             if line.is_empty() {
                 continue;
             }
-            if section != Section::Objects || line.starts_with(';') || Section::opened_by(line).is_some() {
+            if section != Section::Objects
+                || line.starts_with(';')
+                || Section::opened_by(line).is_some()
+            {
                 self.header.read(line, number, problems)?;
                 self.check_unknown_section(problems);
             } else if is_unknown_record(line) {
                 self.object.warn_of_unknown_record(line, number, problems);
                 self.header.read(line, number, problems)?;
             } else if !std::mem::replace(&mut self.is_adrift, true) {
-                let problem = Problem::error("syntax", "the line belongs to no object", "Start each with an A record.");
+                let problem = Problem::error(
+                    "syntax",
+                    "the line belongs to no object",
+                    "Start each with an A record.",
+                );
                 problems.push(problem.at(number).with_value(line));
             }
         }
@@ -81,9 +100,16 @@ impl TangoReader {
     fn check_unknown_section(&mut self, problems: &mut Problems) {
         let is_point = split_record(self.lines.line().trim_ascii())
             .is_some_and(|(letter, record)| letter == b'B' && Vertex::parse(record).is_ok());
-        if is_point && self.header.section == Section::Unknown && !std::mem::replace(&mut self.is_adrift, true) {
+        if is_point
+            && self.header.section == Section::Unknown
+            && !std::mem::replace(&mut self.is_adrift, true)
+        {
             let message = "there are objects in a section that is not [OBIEKTY]";
-            let problem = Problem::error("record-misplaced", message, "Put the line [OBIEKTY] before them.");
+            let problem = Problem::error(
+                "record-misplaced",
+                message,
+                "Put the line [OBIEKTY] before them.",
+            );
             problems.push(problem.at(self.lines.number()));
         }
     }

@@ -17,12 +17,21 @@ pub(super) fn kept<'a>(native: &'a Native, name: &str) -> Option<&'a str> {
 
 /// The texts of a kept list, whatever else has been put in its place.
 pub(super) fn kept_list<'a>(native: &'a Native, name: &str) -> impl Iterator<Item = &'a str> {
-    native.get(name).and_then(|list| list.as_array()).into_iter().flatten().filter_map(|text| text.as_str())
+    native
+        .get(name)
+        .and_then(|list| list.as_array())
+        .into_iter()
+        .flatten()
+        .filter_map(|text| text.as_str())
 }
 
 /// Appends a text to a kept list.
 pub(super) fn keep_in_list(native: &mut Native, name: &str, text: &str) {
-    if let Some(list) = native.entry(name).or_insert_with(|| serde_json::json!([])).as_array_mut() {
+    if let Some(list) = native
+        .entry(name)
+        .or_insert_with(|| serde_json::json!([]))
+        .as_array_mut()
+    {
         list.push(text.into());
     }
 }
@@ -35,8 +44,16 @@ pub(super) struct Records<'a> {
 }
 
 impl<'a> Records<'a> {
-    pub fn new(out: &'a mut String, feature: &'a Feature, conversions: &'a mut Conversions) -> Self {
-        Self { out, feature, conversions }
+    pub fn new(
+        out: &'a mut String,
+        feature: &'a Feature,
+        conversions: &'a mut Conversions,
+    ) -> Self {
+        Self {
+            out,
+            feature,
+            conversions,
+        }
     }
 
     pub fn count(&mut self, code: &'static str, rule: &str) {
@@ -52,7 +69,9 @@ impl<'a> Records<'a> {
         // In this order, since the ASCII spelling of a character can be a line break.
         match output::encodable(text, WINDOWS_1250, self.feature, self.conversions) {
             Cow::Borrowed(text) => output::single_line(text, self.feature, self.conversions),
-            Cow::Owned(text) => output::single_line(&text, self.feature, self.conversions).into_owned().into(),
+            Cow::Owned(text) => output::single_line(&text, self.feature, self.conversions)
+                .into_owned()
+                .into(),
         }
     }
 
@@ -100,7 +119,11 @@ impl<'a> Records<'a> {
     #[inline]
     pub fn extra(&mut self, fields: &str) -> &mut Self {
         let fields = self.writable(fields);
-        if fields.is_empty() { self } else { self.verbatim(&fields) }
+        if fields.is_empty() {
+            self
+        } else {
+            self.verbatim(&fields)
+        }
     }
 
     pub fn number(&mut self, number: Option<f64>) -> &mut Self {
@@ -112,7 +135,8 @@ impl<'a> Records<'a> {
     }
 
     pub fn position(&mut self, position: Option<Position>) -> &mut Self {
-        self.number(position.map(|at| at.y)).number(position.map(|at| at.x))
+        self.number(position.map(|at| at.y))
+            .number(position.map(|at| at.x))
     }
 
     #[inline]
@@ -134,11 +158,13 @@ impl<'a> Records<'a> {
         let value = self.writable(value);
         let trimmed = value.trim_ascii_end();
         if trimmed.len() < value.len() {
-            self.count("blanks-trimmed", "Blanks at the end of a value are left out.");
+            self.count(
+                "blanks-trimmed",
+                "Blanks at the end of a value are left out.",
+            );
         }
         self.start("C,").start(name).start("=").start(trimmed).end();
     }
 }
 
-pub(super) const NAME_RESPELT: &str =
-    "A code, identifier or name is respelt where it is empty or holds a separator, and kept distinct by a suffix.";
+pub(super) const NAME_RESPELT: &str = "A code, identifier or name is respelt where it is empty or holds a separator, and kept distinct by a suffix.";

@@ -1,4 +1,5 @@
-//! The format has one outline to an area. Holes and islands are loops that it reaches over invisible links.
+//! The format has one outline to an area. Holes and islands are loops that it reaches over
+//! invisible links.
 
 use foldhash::HashMap;
 
@@ -6,10 +7,11 @@ use super::outline::{Step, place};
 use crate::model::ring::Outline;
 use crate::model::{Geometry, Part, Path};
 
-/// The loops of an outline, in the order of their first points, without the links that lead between them.
+/// The loops of an outline, in the order of their first points, without the links that lead between
+/// them.
 ///
-/// A loop starts at the first point or after an invisible link, and ends on returning there just before
-/// another. An invisible link that leads to no loop is an edge like any other.
+/// A loop starts at the first point or after an invisible link, and ends on returning there just
+/// before another. An invisible link that leads to no loop is an edge like any other.
 pub(super) fn separate(steps: &[Step]) -> Vec<Vec<Step>> {
     let mut loops = Vec::new();
     let mut walked: Vec<Step> = Vec::new();
@@ -25,10 +27,14 @@ pub(super) fn separate(steps: &[Step]) -> Vec<Vec<Step>> {
             .get(&place(step.position))
             .filter(|(at, index)| walked.get(*at).is_some_and(|start| start.index == *index));
         match start {
-            Some(&(at, _)) if (!step.is_visible || number + 1 == steps.len()) && is_loop(&walked[at..]) => {
+            Some(&(at, _))
+                if (!step.is_visible || number + 1 == steps.len()) && is_loop(&walked[at..]) =>
+            {
                 loops.push(walked.split_off(at));
             }
-            None if came_unseen => drop(starts.insert(place(step.position), (walked.len() - 1, step.index))),
+            None if came_unseen => {
+                drop(starts.insert(place(step.position), (walked.len() - 1, step.index)))
+            }
             _ => {}
         }
     }
@@ -46,16 +52,26 @@ fn is_loop(steps: &[Step]) -> bool {
 
 /// If this step is back where an invisible detour began, forgets the detour and goes on from there.
 fn retrace(walked: &mut Vec<Step>, step: Step) -> bool {
-    let mut unseen = walked.iter().enumerate().rev().take(2).take_while(|(_, earlier)| !earlier.is_visible);
-    let Some((at, earlier)) = unseen.find(|(_, earlier)| earlier.position.coincides(step.position)) else {
+    let mut unseen = walked
+        .iter()
+        .enumerate()
+        .rev()
+        .take(2)
+        .take_while(|(_, earlier)| !earlier.is_visible);
+    let Some((at, earlier)) = unseen.find(|(_, earlier)| earlier.position.coincides(step.position))
+    else {
         return false;
     };
-    walked[at] = Step { index: earlier.index, ..step };
+    walked[at] = Step {
+        index: earlier.index,
+        ..step
+    };
     walked.truncate(at + 1);
     true
 }
 
-/// Rings as areas: one that lies directly in an outer ring is its hole, and any other is an outer ring.
+/// Rings as areas: one that lies directly in an outer ring is its hole, and any other is an outer
+/// ring.
 pub(super) fn nest(rings: Vec<Path>) -> Geometry {
     let outers = outer_rings(&rings);
     let mut areas: Vec<Vec<Path>> = vec![Vec::new(); rings.len()];
@@ -65,7 +81,11 @@ pub(super) fn nest(rings: Vec<Path>) -> Geometry {
             outer => areas[outer].push(ring),
         }
     }
-    areas.into_iter().filter(|rings| !rings.is_empty()).map(Part::Area).collect()
+    areas
+        .into_iter()
+        .filter(|rings| !rings.is_empty())
+        .map(Part::Area)
+        .collect()
 }
 
 /// For each ring, the index of its area's outer ring.
@@ -75,7 +95,9 @@ pub(super) fn outer_rings<'a>(rings: impl IntoIterator<Item = &'a Path>) -> Vec<
     let mut largest_first = outers.clone();
     largest_first.sort_by(|a, b| outlines[*b].area.total_cmp(&outlines[*a].area));
     for (rank, &index) in largest_first.iter().enumerate() {
-        let around = largest_first[..rank].iter().rfind(|larger| outlines[**larger].contains(&outlines[index]));
+        let around = largest_first[..rank]
+            .iter()
+            .rfind(|larger| outlines[**larger].contains(&outlines[index]));
         if let Some(&around) = around.filter(|around| outers[**around] == **around) {
             outers[index] = around;
         }

@@ -20,7 +20,11 @@ pub(super) struct Vertex {
 
 impl Vertex {
     pub fn new(position: Position, status: Option<i64>) -> Self {
-        Self { position, status, ..Self::default() }
+        Self {
+            position,
+            status,
+            ..Self::default()
+        }
     }
 
     /// Reads what follows `B,`.
@@ -28,19 +32,35 @@ impl Vertex {
     pub fn parse(record: &str) -> Result<Self, Fault> {
         let mut fields = Fields::new(record);
         let name = fields.text().into();
-        let mut position = fields.position(["X", "Y"])?.ok_or_else(|| invalid_number("X", ""))?;
+        let mut position = fields
+            .position(["X", "Y"])?
+            .ok_or_else(|| invalid_number("X", ""))?;
         position.z = fields.number("the height H")?;
         if position.z.is_some_and(|z| z >= 10_000.0) && has_decimal_commas(record) {
             let message = "the coordinates have decimal commas, which cannot be told from those between fields";
-            return Err(Problem::error("number-invalid", message, "Write them with decimal points.").into());
+            return Err(Problem::error(
+                "number-invalid",
+                message,
+                "Write them with decimal points.",
+            )
+            .into());
         }
-        Ok(Self { name, position, status: fields.status()?, extra: fields.rest().into() })
+        Ok(Self {
+            name,
+            position,
+            status: fields.status()?,
+            extra: fields.rest().into(),
+        })
     }
 
     /// Appends X, Y, H and the status.
     #[inline]
     pub fn print_numbers(&self, out: &mut String) {
-        for coordinate in [Some(self.position.y), Some(self.position.x), self.position.z] {
+        for coordinate in [
+            Some(self.position.y),
+            Some(self.position.x),
+            self.position.z,
+        ] {
             if let Some(coordinate) = coordinate {
                 number::print(out, coordinate);
             }
@@ -82,10 +102,14 @@ impl Vertex {
 
 /// Whether X is a long whole number and Y looks like its decimals.
 fn has_decimal_commas(record: &str) -> bool {
-    let mut digits = record
-        .split(',')
-        .skip(1)
-        .map(str::trim_ascii)
-        .map(|field| field.bytes().all(|byte| byte.is_ascii_digit()).then_some(field.len()));
-    matches!((digits.next(), digits.next()), (Some(Some(5..)), Some(Some(..=4))))
+    let mut digits = record.split(',').skip(1).map(str::trim_ascii).map(|field| {
+        field
+            .bytes()
+            .all(|byte| byte.is_ascii_digit())
+            .then_some(field.len())
+    });
+    matches!(
+        (digits.next(), digits.next()),
+        (Some(Some(5..)), Some(Some(..=4)))
+    )
 }

@@ -16,16 +16,33 @@ pub(super) enum Extra {
 impl Extra {
     /// The warning for its first use in a record with this letter.
     pub fn warning(self, letter: char) -> Problem {
-        let kept = |what: &str| format!("{letter} records {what}; here and further on, that is kept for export");
-        let remedy = "Nothing, if the sender's software writes a dialect. Otherwise correct the record.";
+        let kept = |what: &str| {
+            format!("{letter} records {what}; here and further on, that is kept for export")
+        };
+        let remedy =
+            "Nothing, if the sender's software writes a dialect. Otherwise correct the record.";
         match self {
-            Self::Record => Problem::warning("record-unknown", kept("are not in the format"), remedy),
-            Self::Fields => Problem::warning("field-unknown", kept("have more fields than the format"), remedy),
-            Self::StatusBits => Problem::warning("status-unknown", kept("have status bits above bit 5"), remedy),
-            Self::Justification => {
-                Problem::warning("justification-unknown", kept("have a justification that is not 1 to 9"), remedy)
+            Self::Record => {
+                Problem::warning("record-unknown", kept("are not in the format"), remedy)
             }
-            Self::SpacedName => Problem::warning("name-spaced", kept("have blanks in their names"), remedy),
+            Self::Fields => Problem::warning(
+                "field-unknown",
+                kept("have more fields than the format"),
+                remedy,
+            ),
+            Self::StatusBits => Problem::warning(
+                "status-unknown",
+                kept("have status bits above bit 5"),
+                remedy,
+            ),
+            Self::Justification => Problem::warning(
+                "justification-unknown",
+                kept("have a justification that is not 1 to 9"),
+                remedy,
+            ),
+            Self::SpacedName => {
+                Problem::warning("name-spaced", kept("have blanks in their names"), remedy)
+            }
         }
     }
 }
@@ -65,5 +82,9 @@ impl Remark {
 /// The error for a last line that has no ending, and shows by `sign` that it is not whole.
 pub(super) fn truncated(sign: &str) -> Problem {
     let message = format!("the file ends in the middle of an object: {sign}");
-    Problem::error("truncated", message, "It was cut short. Send the whole file again.")
+    Problem::error(
+        "truncated",
+        message,
+        "It was cut short. Send the whole file again.",
+    )
 }

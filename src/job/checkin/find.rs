@@ -43,12 +43,18 @@ struct Glance {
 impl Request {
     /// A file in a drop folder is a check-in if it turns out to be one.
     pub fn guess() -> Self {
-        Self { of: Which::Guess, keep: false }
+        Self {
+            of: Which::Guess,
+            keep: false,
+        }
     }
 
     /// `name` may be left to the file.
     pub fn of(name: Option<String>, keep: bool) -> Self {
-        Self { of: name.map_or(Which::Unnamed, Which::Named), keep }
+        Self {
+            of: name.map_or(Which::Unnamed, Which::Named),
+            keep,
+        }
     }
 
     pub fn is_guess(&self) -> bool {
@@ -69,9 +75,15 @@ impl Request {
             Which::Named(name) => return checkouts::named(tx, name).map(Some),
             Which::Unnamed | Which::Guess => checkouts::list(tx, true)?,
         };
-        let has_format =
-            |checkout: &Checkout| package.members.iter().all(|member| member.format.name == checkout.format);
-        candidates.retain(|checkout| has_format(checkout) && schema.is_none_or(|schema| schema == checkout.schema));
+        let has_format = |checkout: &Checkout| {
+            package
+                .members
+                .iter()
+                .all(|member| member.format.name == checkout.format)
+        };
+        candidates.retain(|checkout| {
+            has_format(checkout) && schema.is_none_or(|schema| schema == checkout.schema)
+        });
         let named = self.by_name(&candidates, file).cloned();
         candidates.retain(|checkout| checkout.state != "returned");
         let found = match named {
@@ -81,13 +93,18 @@ impl Request {
         };
         if found.is_none() && !self.is_guess() {
             let message = "neither the file's name nor its keys point to one check-out";
-            return Err(Problem::error("checkout-unknown", message, "Name the check-out with --checkout.").into());
+            return Err(Problem::error(
+                "checkout-unknown",
+                message,
+                "Name the check-out with --checkout.",
+            )
+            .into());
         }
         Ok(found)
     }
 
-    /// The file's name starts with the check-out's. A folder asks for more once the locks have gone,
-    /// since ordinary files may then be named so again.
+    /// The file's name starts with the check-out's. A folder asks for more once the locks have
+    /// gone, since ordinary files may then be named so again.
     fn by_name<'a>(&self, candidates: &'a [Checkout], file: &str) -> Option<&'a Checkout> {
         let file = file.rsplit('/').next().unwrap_or(file).to_lowercase();
         let is_named = |checkout: &&Checkout| {
@@ -99,11 +116,15 @@ impl Request {
             };
             suffices && rest.is_some_and(|rest| !rest.starts_with(char::is_alphanumeric))
         };
-        candidates.iter().filter(is_named).max_by_key(|checkout| (checkout.name.len(), checkout.id))
+        candidates
+            .iter()
+            .filter(is_named)
+            .max_by_key(|checkout| (checkout.name.len(), checkout.id))
     }
 
-    /// The one check-out that has most of the file's keys. An unmarked file in a folder must look like the
-    /// whole of an open one, or anybody's change to a locked feature would end its check-out.
+    /// The one check-out that has most of the file's keys. An unmarked file in a folder must look
+    /// like the whole of an open one, or anybody's change to a locked feature would end its
+    /// check-out.
     fn by_keys(
         &self,
         tx: &mut Tx<'_>,
@@ -111,7 +132,8 @@ impl Request {
         file: &str,
         glance: &Glance,
     ) -> Result<Option<Checkout>> {
-        let is_check_in = !self.is_guess() || glance.is_marked || file.to_lowercase().contains(".ecw");
+        let is_check_in =
+            !self.is_guess() || glance.is_marked || file.to_lowercase().contains(".ecw");
         let mut scored = Vec::new();
         for checkout in candidates {
             let handles: HashSet<Text> = checkouts::features(tx, checkout.id)?
@@ -120,7 +142,9 @@ impl Request {
                 .map(|held| held.handle)
                 .collect();
             let shared = handles.intersection(&glance.keys).count();
-            let resembles = checkout.state == "open" && shared > 1 && shared * 2 > handles.len().max(glance.keys.len());
+            let resembles = checkout.state == "open"
+                && shared > 1
+                && shared * 2 > handles.len().max(glance.keys.len());
             let has_marks = crate::format::Format::by_name(&checkout.format)
                 .is_some_and(|format| format.conventions.marks_checkouts);
             if shared > 0 && (is_check_in || resembles && !has_marks) {
@@ -143,19 +167,22 @@ fn glance(package: &Package, options: &ReadingOptions) -> Result<Glance> {
     for member in &package.members {
         let conventions = &member.format.conventions;
         let read =
-            options.open(member, &Mapping::empty(member.format.name), &mut ignored).and_then(|(mut reader, _)| {
-                glance.is_marked |= reader.header().purpose == Purpose::Writable;
-                while glance.keys.len() < ENOUGH_KEYS
-                    && let Some(mut feature) = reader.next(&mut ignored)?
-                {
-                    read_carried_key(&mut feature, conventions);
-                    glance.is_marked |= conventions.carried_key.is_some() && feature.change != Change::Insert;
-                    glance
-                        .keys
-                        .extend(feature.id().filter(|_| !matches!(feature.change, Change::Insert | Change::Auxiliary)));
-                }
-                Ok(())
-            });
+            options
+                .open(member, &Mapping::empty(member.format.name), &mut ignored)
+                .and_then(|(mut reader, _)| {
+                    glance.is_marked |= reader.header().purpose == Purpose::Writable;
+                    while glance.keys.len() < ENOUGH_KEYS
+                        && let Some(mut feature) = reader.next(&mut ignored)?
+                    {
+                        read_carried_key(&mut feature, conventions);
+                        glance.is_marked |=
+                            conventions.carried_key.is_some() && feature.change != Change::Insert;
+                        glance.keys.extend(feature.id().filter(|_| {
+                            !matches!(feature.change, Change::Insert | Change::Auxiliary)
+                        }));
+                    }
+                    Ok(())
+                });
         as_problems(read, &mut ignored)?;
     }
     Ok(glance)

@@ -1,5 +1,5 @@
-//! Taking a check-out back. A check-in is an import whose keys are the check-out's, and whose rows are
-//! reduced to what the holder changed.
+//! Taking a check-out back. A check-in is an import whose keys are the check-out's, and whose rows
+//! are reduced to what the holder changed.
 
 mod claims;
 mod find;
@@ -61,7 +61,10 @@ impl Return {
         }
         checkouts::unlock(tx, checkout.id)?;
         if state != "open" {
-            for relation in catalog::relations(tx, &checkout.schema)?.iter().filter(|relation| relation.id.is_some()) {
+            for relation in catalog::relations(tx, &checkout.schema)?
+                .iter()
+                .filter(|relation| relation.id.is_some())
+            {
                 checkouts::hold_rows(tx, checkout.id, relation)?;
             }
         }
@@ -87,14 +90,21 @@ impl Return {
             return checkouts::close(tx, self.id, "returned");
         }
         for relation in catalog::relations(tx, &self.schema)? {
-            let Some(table_id) = relation.id else { continue };
+            let Some(table_id) = relation.id else {
+                continue;
+            };
             let added: foldhash::HashMap<&str, &Text> = self
                 .added
                 .iter()
                 .filter(|added| added.table == relation.table.name)
                 .map(|added| (added.id.as_str(), &added.handle))
                 .collect();
-            let stored = checkouts::keys_of(tx, &relation, &self.source, &added.keys().copied().collect::<Vec<_>>())?;
+            let stored = checkouts::keys_of(
+                tx,
+                &relation,
+                &self.source,
+                &added.keys().copied().collect::<Vec<_>>(),
+            )?;
             let held = stored.into_iter().filter_map(|(source_id, key)| {
                 let handle = (*added.get(source_id.as_str())?).clone();
                 Some(Held {
@@ -115,13 +125,21 @@ impl Return {
     }
 }
 
-/// Where identifiers do not survive the holder's software, an attribute has the key, and a feature without
-/// it is new. The file's own identifier still names the record for links.
+/// Where identifiers do not survive the holder's software, an attribute has the key, and a feature
+/// without it is new. The file's own identifier still names the record for links.
 pub fn read_carried_key(feature: &mut Feature, conventions: &Conventions) {
-    let Some(name) = conventions.carried_key else { return };
+    let Some(name) = conventions.carried_key else {
+        return;
+    };
     feature.record = feature.id();
-    let carried = feature.attributes.extract_if(.., |attribute| attribute.name.eq_ignore_ascii_case(name)).last();
-    match carried.and_then(|attribute| attribute.value).filter(|key| !key.trim().is_empty()) {
+    let carried = feature
+        .attributes
+        .extract_if(.., |attribute| attribute.name.eq_ignore_ascii_case(name))
+        .last();
+    match carried
+        .and_then(|attribute| attribute.value)
+        .filter(|key| !key.trim().is_empty())
+    {
         Some(key) => feature.key = [KeyPart::unnamed(key.trim())].into(),
         None => feature.change = Change::Insert,
     }

@@ -13,8 +13,14 @@ use crate::store::scan::{Filter, Rows, Scan};
 
 const METRES_IN_A_DEGREE: f64 = 111_000.0;
 
-/// Locks the selected features and adds their surroundings. The plan then has every table that the files need.
-pub(super) fn enter(tx: &mut Tx<'_>, checkout: i32, plan: &mut Plan, margin: f64) -> Result<Naming> {
+/// Locks the selected features and adds their surroundings. The plan then has every table that the
+/// files need.
+pub(super) fn enter(
+    tx: &mut Tx<'_>,
+    checkout: i32,
+    plan: &mut Plan,
+    margin: f64,
+) -> Result<Naming> {
     lock_selected(tx, checkout, plan)?;
     let area = extent_of_selected(tx, plan)?;
     let sources = Naming::sources_of(tx, plan)?;
@@ -24,8 +30,14 @@ pub(super) fn enter(tx: &mut Tx<'_>, checkout: i32, plan: &mut Plan, margin: f64
             && outlet.origin.name == format
             && outlet.srid.is_none_or(|own| (own == 0) == is_local)
     });
-    plan.outlets.iter_mut().for_each(|outlet| outlet.selected = true);
-    let metre = if plan.system.is_geographic() { METRES_IN_A_DEGREE.recip() } else { 1.0 };
+    plan.outlets
+        .iter_mut()
+        .for_each(|outlet| outlet.selected = true);
+    let metre = if plan.system.is_geographic() {
+        METRES_IN_A_DEGREE.recip()
+    } else {
+        1.0
+    };
     if let Some(area) = area {
         add_surroundings(tx, checkout, plan, area.grown(margin * metre))?;
     }
@@ -34,7 +46,10 @@ pub(super) fn enter(tx: &mut Tx<'_>, checkout: i32, plan: &mut Plan, margin: f64
     let mut features = checkouts::features(tx, checkout)?;
     give_handles(tx, &mut features, plan, &sources)?;
     checkouts::name_features(tx, checkout, &features)?;
-    Ok(Naming { rule: renaming(features, plan), sources })
+    Ok(Naming {
+        rule: renaming(features, plan),
+        sources,
+    })
 }
 
 fn lock_selected(tx: &mut Tx<'_>, checkout: i32, plan: &Plan) -> Result<()> {
@@ -46,7 +61,12 @@ fn lock_selected(tx: &mut Tx<'_>, checkout: i32, plan: &Plan) -> Result<()> {
         return Ok(());
     }
     let remedy = "Check the selection: --bbox and --within are in the tables' own system.";
-    Err(Problem::error("nothing-selected", "no feature is selected, so there is nothing to check out", remedy).into())
+    Err(Problem::error(
+        "nothing-selected",
+        "no feature is selected, so there is nothing to check out",
+        remedy,
+    )
+    .into())
 }
 
 fn extent_of_selected(tx: &mut Tx<'_>, plan: &Plan) -> Result<Option<Extent>> {
@@ -55,7 +75,10 @@ fn extent_of_selected(tx: &mut Tx<'_>, plan: &Plan) -> Result<Option<Extent>> {
         plan.scan(outlet).run(tx, Rows::Present, |row, _| {
             for cell in &row.cells {
                 if let Cell::Geometry(geometry) = cell {
-                    area = Extent::of(geometry.positions()).into_iter().chain(area).reduce(Extent::union);
+                    area = Extent::of(geometry.positions())
+                        .into_iter()
+                        .chain(area)
+                        .reduce(Extent::union);
                 }
             }
             Ok(())
@@ -65,23 +88,50 @@ fn extent_of_selected(tx: &mut Tx<'_>, plan: &Plan) -> Result<Option<Extent>> {
 }
 
 fn add_surroundings(tx: &mut Tx<'_>, checkout: i32, plan: &Plan, area: Extent) -> Result<()> {
-    let Extent { west, south, east, north } = area;
-    let ring = format!("{west} {south}, {east} {south}, {east} {north}, {west} {north}, {west} {south}");
+    let Extent {
+        west,
+        south,
+        east,
+        north,
+    } = area;
+    let ring =
+        format!("{west} {south}, {east} {south}, {east} {north}, {west} {north}, {west} {south}");
     let within = Some(format!("SRID={};POLYGON(({ring}))", plan.srid));
-    let filter = Filter { within, source: plan.filter.source.clone(), ..Filter::default() };
+    let filter = Filter {
+        within,
+        source: plan.filter.source.clone(),
+        ..Filter::default()
+    };
     for outlet in &plan.outlets {
-        checkouts::add(tx, checkout, &Scan { filter: &filter, ..plan.scan(outlet) }, false)?;
+        checkouts::add(
+            tx,
+            checkout,
+            &Scan {
+                filter: &filter,
+                ..plan.scan(outlet)
+            },
+            false,
+        )?;
     }
     Ok(())
 }
 
-/// The records that the files refer to are read-only too, so that links find them and none returns as new.
+/// The records that the files refer to are read-only too, so that links find them and none returns
+/// as new.
 fn add_auxiliary(tx: &mut Tx<'_>, checkout: i32, plan: &Plan) -> Result<()> {
     for writable in [true, false] {
         let needed = Needed::find(tx, plan, Rows::CheckedOut { checkout, writable })?;
         for outlet in &plan.outlets {
             for filter in &needed.filters(outlet) {
-                checkouts::add(tx, checkout, &Scan { filter, ..plan.scan(outlet) }, false)?;
+                checkouts::add(
+                    tx,
+                    checkout,
+                    &Scan {
+                        filter,
+                        ..plan.scan(outlet)
+                    },
+                    false,
+                )?;
             }
         }
     }
@@ -89,17 +139,26 @@ fn add_auxiliary(tx: &mut Tx<'_>, checkout: i32, plan: &Plan) -> Result<()> {
 }
 
 fn outlet_of<'a>(plan: &'a Plan, held: &Held) -> Option<&'a Outlet> {
-    plan.outlets.iter().find(|outlet| outlet.relation.id == Some(held.table_id))
+    plan.outlets
+        .iter()
+        .find(|outlet| outlet.relation.id == Some(held.table_id))
 }
 
 /// Gives each feature a key that no other in the check-out has, and that the format can hold.
-fn give_handles(tx: &mut Tx<'_>, features: &mut [Held], plan: &Plan, sources: &[Text]) -> Result<()> {
+fn give_handles(
+    tx: &mut Tx<'_>,
+    features: &mut [Held],
+    plan: &Plan,
+    sources: &[Text],
+) -> Result<()> {
     let per_file = plan.format.conventions.identifiers == Identifiers::PerFile;
     let mut used = HashSet::default();
     let mut unnamed = Vec::new();
     for held in features {
         let id = &held.source_id;
-        let is_number = id.parse::<i32>().is_ok_and(|number| number > 0 && number.to_string() == *id);
+        let is_number = id
+            .parse::<i32>()
+            .is_ok_and(|number| number > 0 && number.to_string() == *id);
         let is_fit = made_up::original(id) == id && (is_number || !per_file);
         let namespace = if per_file { 0 } else { held.table_id };
         if outlet_of(plan, held).is_some_and(|outlet| outlet.exporter.is_keyed()) {
@@ -113,15 +172,24 @@ fn give_handles(tx: &mut Tx<'_>, features: &mut [Held], plan: &Plan, sources: &[
         }
     }
     let keys = checkouts::new_keys(tx, unnamed.len())?;
-    unnamed.into_iter().zip(keys).for_each(|(held, key)| held.handle = key);
+    unnamed
+        .into_iter()
+        .zip(keys)
+        .for_each(|(held, key)| held.handle = key);
     Ok(())
 }
 
 fn renaming(features: Vec<Held>, plan: &Plan) -> Rule {
     let mut handles = HashMap::default();
-    for held in features.into_iter().filter(|held| held.handle != held.source_id) {
+    for held in features
+        .into_iter()
+        .filter(|held| held.handle != held.source_id)
+    {
         if let Some(outlet) = outlet_of(plan, &held).filter(|outlet| !outlet.exporter.is_keyed()) {
-            handles.insert((outlet.table().into(), held.source, held.source_id), held.handle);
+            handles.insert(
+                (outlet.table().into(), held.source, held.source_id),
+                held.handle,
+            );
         }
     }
     Rule::Handles(handles)

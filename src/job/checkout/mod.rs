@@ -42,7 +42,11 @@ pub struct CheckedOut {
     pub read_only: Report,
 }
 
-pub fn checkout(session: &mut Session, options: &CheckoutOptions, progress: Progress<'_>) -> Result<CheckedOut> {
+pub fn checkout(
+    session: &mut Session,
+    options: &CheckoutOptions,
+    progress: Progress<'_>,
+) -> Result<CheckedOut> {
     let name = &options.name;
     check_name(name)?;
     let (schema, format) = session.commit(|tx| {
@@ -51,17 +55,24 @@ pub fn checkout(session: &mut Session, options: &CheckoutOptions, progress: Prog
         plan.start_history(tx)?;
         Ok((plan.schema, plan.format))
     })?;
-    std::fs::create_dir_all(&options.folder).map_err(|error| Failure::at_path(&options.folder, &error))?;
+    std::fs::create_dir_all(&options.folder)
+        .map_err(|error| Failure::at_path(&options.folder, &error))?;
     let [ecw, ecr] = ["ecw", "ecr"].map(|part| Destination {
-        path: options.folder.join(format!("{name}.{part}.{}", format.extension)),
+        path: options
+            .folder
+            .join(format!("{name}.{part}.{}", format.extension)),
         overwrite: true,
     });
     let drafts = [ecw.draft()?, ecr.draft()?];
     let attempt = |session: &mut Session| {
         session.commit(checkouts::release_expired)?;
-        export::in_snapshot(session, &options.selection, Some(format), false, |tx, plan| {
-            lock_and_write(tx, plan, options, &drafts, progress)
-        })
+        export::in_snapshot(
+            session,
+            &options.selection,
+            Some(format),
+            false,
+            |tx, plan| lock_and_write(tx, plan, options, &drafts, progress),
+        )
     };
     let [writable, read_only] = session.holding(&locks::schema_lock(&schema), |session| {
         for _ in 1..ATTEMPTS {
@@ -73,20 +84,32 @@ pub fn checkout(session: &mut Session, options: &CheckoutOptions, progress: Prog
         attempt(session)
     })?;
     let [writable_draft, read_only_draft] = drafts;
-    if let Err(failure) = ecr.publish(read_only_draft).and_then(|_| ecw.publish(writable_draft)) {
+    if let Err(failure) = ecr
+        .publish(read_only_draft)
+        .and_then(|_| ecw.publish(writable_draft))
+    {
         release(session, name)?;
         return Err(failure);
     }
     let checkout = checkouts::named(&mut session.begin()?, name)?;
-    Ok(CheckedOut { checkout, writable: writable.of(&ecw.path), read_only: read_only.of(&ecr.path) })
+    Ok(CheckedOut {
+        checkout,
+        writable: writable.of(&ecw.path),
+        read_only: read_only.of(&ecr.path),
+    })
 }
 
 fn check_name(name: &str) -> Result<()> {
-    let has_plain_letters = name.chars().all(|letter| letter.is_alphanumeric() || "-_.".contains(letter));
+    let has_plain_letters = name
+        .chars()
+        .all(|letter| letter.is_alphanumeric() || "-_.".contains(letter));
     if has_plain_letters && (1..=100).contains(&name.len()) && !name.starts_with('.') {
         return Ok(());
     }
-    Err(Failure::Usage("a check-out's name has letters, digits, `-`, `_` and `.`, since it names its files".to_owned()))
+    Err(Failure::Usage(
+        "a check-out's name has letters, digits, `-`, `_` and `.`, since it names its files"
+            .to_owned(),
+    ))
 }
 
 /// Enters the check-out, and writes the writable file and the read-only one.
@@ -99,26 +122,49 @@ fn lock_and_write(
 ) -> Result<[Report; 2]> {
     locks::limit_waiting(tx)?;
     let mut mapping = plan.mapping.clone().unwrap_or_default();
-    mapping.file = FileRules { srid: Some(plan.srid), ..plan.file.clone() };
-    let checkout =
-        checkouts::open(tx, &options.name, options.holder.as_deref(), options.lasts, &plan.schema, &mapping)?;
+    mapping.file = FileRules {
+        srid: Some(plan.srid),
+        ..plan.file.clone()
+    };
+    let checkout = checkouts::open(
+        tx,
+        &options.name,
+        options.holder.as_deref(),
+        options.lasts,
+        &plan.schema,
+        &mapping,
+    )?;
     let naming = features::enter(tx, checkout, plan, options.margin)?;
     let mut write = |purpose, draft: &Draft| -> Result<Report> {
-        let rows = Rows::CheckedOut { checkout, writable: purpose == Purpose::Writable };
+        let rows = Rows::CheckedOut {
+            checkout,
+            writable: purpose == Purpose::Writable,
+        };
         let mut conversions = Conversions::remembering_texts();
-        let report =
-            Extract { plan, rows, naming: &naming, purpose }.write(tx, draft.path(), &mut conversions, progress)?;
+        let report = Extract {
+            plan,
+            rows,
+            naming: &naming,
+            purpose,
+        }
+        .write(tx, draft.path(), &mut conversions, progress)?;
         checkouts::note_spellings(tx, checkout, conversions.respelt())?;
         Ok(report)
     };
-    Ok([write(Purpose::Writable, ecw)?, write(Purpose::ReadOnly, ecr)?])
+    Ok([
+        write(Purpose::Writable, ecw)?,
+        write(Purpose::ReadOnly, ecr)?,
+    ])
 }
 
-/// The returned file is applied by the conversion table that wrote it, so that must be of its format.
+/// The returned file is applied by the conversion table that wrote it, so that must be of its
+/// format.
 fn require_way_back(plan: &Plan) -> Result<()> {
     let format = plan.format.name;
     if plan.format.reading.is_none() {
-        return Err(Failure::Usage(format!("{format} is not read, so it cannot be checked in")));
+        return Err(Failure::Usage(format!(
+            "{format} is not read, so it cannot be checked in"
+        )));
     }
     match plan.selected().find(|outlet| outlet.origin.name != format) {
         Some(outlet) => Err(Failure::Usage(format!(
@@ -130,14 +176,17 @@ fn require_way_back(plan: &Plan) -> Result<()> {
     }
 }
 
-/// Lifts a check-out's locks. It can still be checked in, and is then merged with what changed meanwhile.
+/// Lifts a check-out's locks. It can still be checked in, and is then merged with what changed
+/// meanwhile.
 pub fn release(session: &mut Session, name: &str) -> Result<()> {
     session.commit(|tx| {
         let schema = checkouts::named(tx, name)?.schema;
         locks::write_to_schemas(tx, &[schema])?;
         let checkout = checkouts::named(tx, name)?;
         if checkout.state == "returned" {
-            return Err(Failure::Usage(format!("check-out {name} has been returned already")));
+            return Err(Failure::Usage(format!(
+                "check-out {name} has been returned already"
+            )));
         }
         checkouts::close(tx, checkout.id, "released")
     })

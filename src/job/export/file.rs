@@ -19,7 +19,10 @@ pub struct Destination {
 
 impl Destination {
     fn folder(&self) -> &Path {
-        self.path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+        self.path
+            .parent()
+            .filter(|parent| !parent.as_os_str().is_empty())
+            .unwrap_or(Path::new("."))
     }
 
     fn numbered(&self, number: u64) -> PathBuf {
@@ -33,12 +36,24 @@ impl Destination {
     }
 
     pub fn draft(&self) -> Result<Draft> {
-        if self.path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
-            return Err(Failure::Usage(format!("{} exists, and is not an ordinary file", self.path.display())));
+        if self
+            .path
+            .metadata()
+            .is_ok_and(|metadata| !metadata.is_file())
+        {
+            return Err(Failure::Usage(format!(
+                "{} exists, and is not an ordinary file",
+                self.path.display()
+            )));
         }
         let mut builder = tempfile::Builder::new();
-        builder.prefix(".geobridge-").suffix(".part").permissions(Permissions::from_mode(0o666));
-        builder.tempfile_in(self.folder()).map_err(|error| Failure::at_path(self.folder(), &error))
+        builder
+            .prefix(".geobridge-")
+            .suffix(".part")
+            .permissions(Permissions::from_mode(0o666));
+        builder
+            .tempfile_in(self.folder())
+            .map_err(|error| Failure::at_path(self.folder(), &error))
     }
 
     /// Returns the name that the file got.
@@ -46,16 +61,23 @@ impl Destination {
         File::open(draft.path())?.sync_all()?;
         let mut path = self.path.clone();
         for number in 2.. {
-            let moved = if self.overwrite { draft.persist(&path) } else { draft.persist_noclobber(&path) };
+            let moved = if self.overwrite {
+                draft.persist(&path)
+            } else {
+                draft.persist_noclobber(&path)
+            };
             match moved {
                 Ok(_) => break,
-                Err(failed) if failed.error.kind() == ErrorKind::AlreadyExists && !self.overwrite => {
+                Err(failed)
+                    if failed.error.kind() == ErrorKind::AlreadyExists && !self.overwrite =>
+                {
                     (draft, path) = (failed.file, self.numbered(number));
                 }
                 Err(failed) => return Err(Failure::at_path(&path, &failed.error)),
             }
         }
-        // Some network file systems cannot sync a folder, and have the name on their server already.
+        // Some network file systems cannot sync a folder, and have the name on their server
+        // already.
         let _ = File::open(self.folder()).and_then(|folder| folder.sync_all());
         Ok(path)
     }

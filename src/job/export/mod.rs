@@ -68,13 +68,24 @@ impl ExportOptions {
 
     /// What a feed must go on exporting.
     fn subject(&self, schema: &str) -> String {
-        let Filter { source, bbox, within, condition, .. } = &self.selection.filter;
+        let Filter {
+            source,
+            bbox,
+            within,
+            condition,
+            ..
+        } = &self.selection.filter;
         let bbox = bbox.map(|it| format!("{},{},{},{}", it.west, it.south, it.east, it.north));
         let mut tables = self.selection.tables.clone();
         tables.sort();
         let mut flags = vec![format!("--format {} --schema {schema}", self.format.name)];
         flags.extend(tables.iter().map(|table| format!("--table {table}")));
-        for (flag, value) in [("source", source), ("bbox", &bbox), ("within", within), ("where", condition)] {
+        for (flag, value) in [
+            ("source", source),
+            ("bbox", &bbox),
+            ("within", within),
+            ("where", condition),
+        ] {
             flags.extend(value.as_ref().map(|value| format!("--{flag} {value}")));
         }
         flags.join(" ")
@@ -83,8 +94,18 @@ impl ExportOptions {
 
 /// Reads `W,S,E,N`.
 pub fn parse_bbox(text: &str) -> Result<Extent, String> {
-    match text.split(',').map(crate::model::number::parse).collect::<Option<Vec<_>>>().as_deref() {
-        Some(&[west, south, east, north]) if west <= east && south <= north => Ok(Extent { west, south, east, north }),
+    match text
+        .split(',')
+        .map(crate::model::number::parse)
+        .collect::<Option<Vec<_>>>()
+        .as_deref()
+    {
+        Some(&[west, south, east, north]) if west <= east && south <= north => Ok(Extent {
+            west,
+            south,
+            east,
+            north,
+        }),
         _ => Err("a box is four numbers: west, south, east and north".to_owned()),
     }
 }
@@ -97,12 +118,18 @@ pub fn export(
 ) -> Result<Report> {
     if let Changes::Feed(feed) = &options.changes {
         let lock = format!("geobridge feed {feed}");
-        return session.holding(&lock, |session| export_feed(session, feed, options, destination, progress));
+        return session.holding(&lock, |session| {
+            export_feed(session, feed, options, destination, progress)
+        });
     }
     let draft = destination.draft()?;
-    let report = in_snapshot(session, &options.selection, Some(options.format), true, |tx, plan| {
-        write(tx, plan, options, &draft, progress)
-    })?;
+    let report = in_snapshot(
+        session,
+        &options.selection,
+        Some(options.format),
+        true,
+        |tx, plan| write(tx, plan, options, &draft, progress),
+    )?;
     Ok(report.of(&destination.publish(draft)?))
 }
 
@@ -120,10 +147,19 @@ fn export_feed(
         plan.start_history(tx)?;
         feeds::register(tx, feed, &options.subject(&plan.schema))
     })?;
-    let (report, position, tables) =
-        in_snapshot(session, &options.selection, Some(options.format), true, |tx, plan| {
-            Ok((write(tx, plan, options, &draft, progress)?, feeds::position(tx)?, plan.table_ids()))
-        })?;
+    let (report, position, tables) = in_snapshot(
+        session,
+        &options.selection,
+        Some(options.format),
+        true,
+        |tx, plan| {
+            Ok((
+                write(tx, plan, options, &draft, progress)?,
+                feeds::position(tx)?,
+                plan.table_ids(),
+            ))
+        },
+    )?;
     session.commit(|tx| feeds::doubt(tx, feed))?;
     let path = destination.publish(draft)?;
     session.commit(|tx| feeds::advance(tx, feed, &position, &tables))?;
@@ -140,16 +176,25 @@ fn write(
 ) -> Result<Report> {
     let window = window(tx, options, plan)?;
     let rows = if let Some(window) = &window {
-        plan.outlets.iter_mut().for_each(|outlet| outlet.exporter.made_up_ids_stand = true);
+        plan.outlets
+            .iter_mut()
+            .for_each(|outlet| outlet.exporter.made_up_ids_stand = true);
         Rows::Changed(window)
     } else {
         plan.require_known_source(tx)?;
         Rows::Present
     };
     let naming = Naming::for_export(tx, plan, window.is_some())?;
-    let extract = Extract { plan, rows, naming: &naming, purpose: Purpose::Exchange };
+    let extract = Extract {
+        plan,
+        rows,
+        naming: &naming,
+        purpose: Purpose::Exchange,
+    };
     let mut report = extract.write(tx, draft.path(), &mut Conversions::default(), progress)?;
-    report.dropped_tables = window.as_ref().map_or(0, |window| window.tables_gone(&plan.table_ids()));
+    report.dropped_tables = window
+        .as_ref()
+        .map_or(0, |window| window.tables_gone(&plan.table_ids()));
     if options.strict {
         report.require_faithful()?;
     }
@@ -161,7 +206,9 @@ fn window(tx: &mut Tx<'_>, options: &ExportOptions, plan: &Plan) -> Result<Optio
     let mut window = match &options.changes {
         Changes::None => return Ok(None),
         Changes::Feed(_) if relations.iter().any(|relation| relation.id.is_none()) => {
-            return Err(Failure::Fault("a table was created while the export began".to_owned()));
+            return Err(Failure::Fault(
+                "a table was created while the export began".to_owned(),
+            ));
         }
         Changes::Feed(feed) => Window::of_feed(tx, feed)?,
         Changes::Since(when) => Window::since(tx, when, &relations)?,
@@ -169,7 +216,10 @@ fn window(tx: &mut Tx<'_>, options: &ExportOptions, plan: &Plan) -> Result<Optio
     let conventions = &plan.format.conventions;
     if conventions.deletions && conventions.identifiers == Identifiers::PerClass {
         for outlet in plan.selected() {
-            outlet.exporter.class_columns().for_each(|column| window.identify_by(&outlet.relation, column));
+            outlet
+                .exporter
+                .class_columns()
+                .for_each(|column| window.identify_by(&outlet.relation, column));
         }
     }
     if conventions.auxiliary_records {

@@ -25,7 +25,8 @@ pub struct Naming {
 pub enum Rule {
     #[default]
     AsStored,
-    /// Each identifier gets the number of its source and, among these tables, of its table before it.
+    /// Each identifier gets the number of its source and, among these tables, of its table before
+    /// it.
     Prefixed(Vec<Text>),
     /// By table, source and `source_id`.
     Handles(HashMap<(Text, Text, Text), Text>),
@@ -44,15 +45,28 @@ impl Naming {
     pub fn for_export(tx: &mut Tx<'_>, plan: &Plan, must_last: bool) -> Result<Self> {
         let sources = Self::sources_of(tx, plan)?;
         let target = &plan.format.conventions;
-        let unkeyed: Vec<&Outlet> = plan.selected().filter(|outlet| !outlet.exporter.is_keyed()).collect();
+        let unkeyed: Vec<&Outlet> = plan
+            .selected()
+            .filter(|outlet| !outlet.exporter.is_keyed())
+            .collect();
         // Identifiers that held within a class may not hold within a file, and the other way round.
         let by_table = unkeyed.len() > 1
-            && unkeyed.iter().any(|outlet| outlet.origin.conventions.identifiers != target.identifiers);
-        if target.layout == Layout::Columns || unkeyed.is_empty() || sources.len() < 2 && !by_table {
-            return Ok(Self { sources, rule: Rule::AsStored });
+            && unkeyed
+                .iter()
+                .any(|outlet| outlet.origin.conventions.identifiers != target.identifiers);
+        if target.layout == Layout::Columns || unkeyed.is_empty() || sources.len() < 2 && !by_table
+        {
+            return Ok(Self {
+                sources,
+                rule: Rule::AsStored,
+            });
         }
-        let mut tables: Vec<Text> =
-            plan.outlets.iter().filter(|_| by_table).map(|outlet| outlet.table().into()).collect();
+        let mut tables: Vec<Text> = plan
+            .outlets
+            .iter()
+            .filter(|_| by_table)
+            .map(|outlet| outlet.table().into())
+            .collect();
         tables.dedup();
         let scans: Vec<_> = unkeyed
             .iter()
@@ -62,17 +76,32 @@ impl Naming {
                     (Identifiers::PerClass, Some(column)) => Namespace::ByColumn(column),
                     (Identifiers::PerClass, None) => Namespace::Named(outlet.table()),
                 };
-                (plan.scan(outlet), namespace, tables.iter().position(|table| table == outlet.table()).unwrap_or(0))
+                (
+                    plan.scan(outlet),
+                    namespace,
+                    tables
+                        .iter()
+                        .position(|table| table == outlet.table())
+                        .unwrap_or(0),
+                )
             })
             .collect();
         let Some(shared) = scan::shared_identifier(tx, &scans)? else {
-            return Ok(Self { sources, rule: Rule::AsStored });
+            return Ok(Self {
+                sources,
+                rule: Rule::AsStored,
+            });
         };
         let is_files_own = |identifiers| identifiers == Identifiers::PerFile;
         let may_renumber = is_files_own(target.identifiers)
-            || unkeyed.iter().all(|outlet| is_files_own(outlet.origin.conventions.identifiers));
+            || unkeyed
+                .iter()
+                .all(|outlet| is_files_own(outlet.origin.conventions.identifiers));
         if sources.len() < 2 || may_renumber && !(must_last && target.deletions) {
-            return Ok(Self { sources, rule: Rule::Prefixed(tables) });
+            return Ok(Self {
+                sources,
+                rule: Rule::Prefixed(tables),
+            });
         }
         Err(shared_by_sources(&shared, &sources))
     }
@@ -82,18 +111,24 @@ impl Naming {
         match &self.rule {
             Rule::AsStored => {}
             Rule::Prefixed(tables) => {
-                let source = self.sources.binary_search(&source()).unwrap_or(self.sources.len());
+                let source = self
+                    .sources
+                    .binary_search(&source())
+                    .unwrap_or(self.sources.len());
                 outlet.exporter.rename(row, |table, id| {
-                    let scope =
-                        source * tables.len().max(1) + tables.iter().position(|known| known == table).unwrap_or(0) + 1;
+                    let scope = source * tables.len().max(1)
+                        + tables.iter().position(|known| known == table).unwrap_or(0)
+                        + 1;
                     (!made_up::original(id).is_empty()).then(|| format_compact!("{scope}-{id}"))
                 });
             }
             Rule::Handles(handles) => {
                 let source = source();
-                outlet
-                    .exporter
-                    .rename(row, |table, id| handles.get(&(table.into(), source.clone(), id.into())).cloned());
+                outlet.exporter.rename(row, |table, id| {
+                    handles
+                        .get(&(table.into(), source.clone(), id.into()))
+                        .cloned()
+                });
             }
         }
     }
@@ -102,6 +137,11 @@ impl Naming {
 pub fn shared_by_sources(identifier: &str, sources: &[Text]) -> Failure {
     Failure::Usage(format!(
         "identifier {identifier} belongs to features of several sources, which one file would merge; choose one with --source: {}",
-        sources.iter().take(20).map(Text::as_str).collect::<Vec<_>>().join(", ")
+        sources
+            .iter()
+            .take(20)
+            .map(Text::as_str)
+            .collect::<Vec<_>>()
+            .join(", ")
     ))
 }

@@ -33,7 +33,11 @@ impl Outlet {
     }
 
     pub fn holds_points(&self) -> bool {
-        self.exporter.layout().columns.iter().any(|column| column.holds.takes_points())
+        self.exporter
+            .layout()
+            .columns
+            .iter()
+            .any(|column| column.holds.takes_points())
     }
 }
 
@@ -65,14 +69,25 @@ pub fn in_snapshot<T>(
         let needs_all = selection.tables.is_empty() && selection.mapping.is_none();
         let is_named = |name: &String| {
             selection.tables.contains(name)
-                || selection.mapping.iter().flat_map(|mapping| &mapping.tables).any(|rule| rule.table == *name)
+                || selection
+                    .mapping
+                    .iter()
+                    .flat_map(|mapping| &mapping.tables)
+                    .any(|rule| rule.table == *name)
         };
-        let held: Vec<&Relation> =
-            known.iter().filter(|it| needs_all || it.id.is_some() || is_named(&it.table.name)).collect();
+        let held: Vec<&Relation> = known
+            .iter()
+            .filter(|it| needs_all || it.id.is_some() || is_named(&it.table.name))
+            .collect();
         scan::hold_still(&mut tx, &held)?;
         let mut plan = Plan::new(&mut tx, selection, format)?;
-        if plan.outlets.iter().all(|outlet| catalog::find(&known, outlet.table()).is_some()) {
-            let done = job(&mut tx, &mut plan).map_err(|failure| as_failure_to_read(failure, selection))?;
+        if plan
+            .outlets
+            .iter()
+            .all(|outlet| catalog::find(&known, outlet.table()).is_some())
+        {
+            let done = job(&mut tx, &mut plan)
+                .map_err(|failure| as_failure_to_read(failure, selection))?;
             tx.commit()?;
             return Ok(done);
         }
@@ -82,30 +97,49 @@ pub fn in_snapshot<T>(
 
 /// The server's errors are worded for rows that are being stored.
 fn as_failure_to_read(failure: Failure, selection: &Selection) -> Failure {
-    let Failure::Refused(problems) = &failure else { return failure };
-    let Some(rejection) = problems.listed().iter().find(|problem| problem.code == "database-rejects") else {
+    let Failure::Refused(problems) = &failure else {
+        return failure;
+    };
+    let Some(rejection) = problems
+        .listed()
+        .iter()
+        .find(|problem| problem.code == "database-rejects")
+    else {
         return failure;
     };
     if selection.filter.condition.is_some() {
-        return Failure::Usage("--where fails on some row, as a cast or a division can; psql will show why".to_owned());
+        return Failure::Usage(
+            "--where fails on some row, as a cast or a division can; psql will show why".to_owned(),
+        );
     }
     let message = "the database cannot select or reproject a row";
     let remedy = "Give each geometry an SRID and coordinates that lie in it, or leave the row out with --where.";
-    Problem::error("not-exportable", message, remedy).with_value(rejection.value.clone().unwrap_or_default()).into()
+    Problem::error("not-exportable", message, remedy)
+        .with_value(rejection.value.clone().unwrap_or_default())
+        .into()
 }
 
 fn schema_of(selection: &Selection, format: Option<&Format>) -> Result<String> {
-    let of_mapping = selection.mapping.as_ref().map(|mapping| mapping.schema.as_deref().unwrap_or(&mapping.format));
-    let of_format = format.filter(|format| format.reading.is_some()).map(|format| format.name);
+    let of_mapping = selection
+        .mapping
+        .as_ref()
+        .map(|mapping| mapping.schema.as_deref().unwrap_or(&mapping.format));
+    let of_format = format
+        .filter(|format| format.reading.is_some())
+        .map(|format| format.name);
     let schema = selection.schema.as_deref().or(of_mapping).or(of_format);
-    schema
-        .map(str::to_owned)
-        .ok_or_else(|| Failure::Usage("say which tables are meant, with --schema or --mapping".to_owned()))
+    schema.map(str::to_owned).ok_or_else(|| {
+        Failure::Usage("say which tables are meant, with --schema or --mapping".to_owned())
+    })
 }
 
 impl Plan {
     /// Without a `format`, it is that of the conversion table.
-    pub fn new(tx: &mut Tx<'_>, selection: &Selection, format: Option<&'static Format>) -> Result<Self> {
+    pub fn new(
+        tx: &mut Tx<'_>,
+        selection: &Selection,
+        format: Option<&'static Format>,
+    ) -> Result<Self> {
         let schema = schema_of(selection, format)?;
         let relations = catalog::relations(tx, &schema)?;
         let stored = mappings::stored(tx, &schema)?;
@@ -128,7 +162,8 @@ impl Plan {
             srid: 0,
             system: System::default(),
         };
-        for mapping in rules::mappings_for(selection, stored, catalog::tables(&relations), format)? {
+        for mapping in rules::mappings_for(selection, stored, catalog::tables(&relations), format)?
+        {
             plan.add_outlets(tx, &mapping, &relations, selection)?;
             if mapping.format == format.name {
                 let own = plan.mapping.get_or_insert_with(|| mapping.clone());
@@ -136,10 +171,25 @@ impl Plan {
             }
         }
         plan.check_tables(selection, &relations)?;
-        plan.filter.check(tx, &plan.selected().map(|outlet| &outlet.relation).collect::<Vec<_>>())?;
+        plan.filter.check(
+            tx,
+            &plan
+                .selected()
+                .map(|outlet| &outlet.relation)
+                .collect::<Vec<_>>(),
+        )?;
         plan.find_link_tables(tx)?;
-        let given = FileRules { srid: selection.srid, settings: selection.settings.clone(), ..FileRules::default() };
-        plan.file = plan.mapping.as_ref().map(|mapping| mapping.file.clone()).unwrap_or_default().under(&given);
+        let given = FileRules {
+            srid: selection.srid,
+            settings: selection.settings.clone(),
+            ..FileRules::default()
+        };
+        plan.file = plan
+            .mapping
+            .as_ref()
+            .map(|mapping| mapping.file.clone())
+            .unwrap_or_default()
+            .under(&given);
         check_settings(&plan.file.settings)?;
         plan.choose_system(tx)?;
         plan.order_outlets();
@@ -148,10 +198,17 @@ impl Plan {
 
     /// The rules of one table come together, and points before what may stand on them.
     fn order_outlets(&mut self) {
-        let tables: Vec<String> = self.outlets.iter().map(|outlet| outlet.table().to_owned()).collect();
+        let tables: Vec<String> = self
+            .outlets
+            .iter()
+            .map(|outlet| outlet.table().to_owned())
+            .collect();
         let points_first = self.format.conventions.auxiliary_records;
         self.outlets.sort_by_cached_key(|outlet| {
-            (points_first && !outlet.holds_points(), tables.iter().position(|table| table == outlet.table()))
+            (
+                points_first && !outlet.holds_points(),
+                tables.iter().position(|table| table == outlet.table()),
+            )
         });
     }
 
@@ -165,15 +222,25 @@ impl Plan {
         let origin = format_named(&mapping.format)?;
         let earlier = self.outlets.len();
         for (index, rule) in mapping.tables.iter().enumerate() {
-            let is_taken = self.outlets[..earlier].iter().any(|outlet| outlet.table() == rule.table);
-            let Some(relation) = catalog::find(relations, &rule.table).filter(|_| !is_taken) else { continue };
+            let is_taken = self.outlets[..earlier]
+                .iter()
+                .any(|outlet| outlet.table() == rule.table);
+            let Some(relation) = catalog::find(relations, &rule.table).filter(|_| !is_taken) else {
+                continue;
+            };
             let selected = selection.tables.is_empty() || selection.tables.contains(&rule.table);
             if !selected && relation.id.is_none() {
                 continue;
             }
             let exporter = Exporter::new(mapping, index, &relation.table, (origin, self.format))?;
-            let mut outlet =
-                Outlet { relation: relation.clone(), exporter, origin, selected, srid: None, is_geographic: false };
+            let mut outlet = Outlet {
+                relation: relation.clone(),
+                exporter,
+                origin,
+                selected,
+                srid: None,
+                is_geographic: false,
+            };
             outlet.srid = self.scan(&outlet).table_srid(tx)?;
             self.outlets.push(outlet);
         }
@@ -184,16 +251,26 @@ impl Plan {
         let schema = &self.schema;
         let mut known: Vec<&str> = self.outlets.iter().map(Outlet::table).collect();
         if selection.mapping.is_none() {
-            known = relations.iter().map(|relation| relation.table.name.as_str()).collect();
+            known = relations
+                .iter()
+                .map(|relation| relation.table.name.as_str())
+                .collect();
         }
         known.dedup();
-        let unknown = selection.tables.iter().find(|table| !known.contains(&table.as_str()));
+        let unknown = selection
+            .tables
+            .iter()
+            .find(|table| !known.contains(&table.as_str()));
         if let Some(unknown) = unknown.filter(|_| !known.is_empty()) {
             let known = known.join(", ");
-            return Err(Failure::Usage(format!("schema {schema} has no table {unknown} to export; it has: {known}")));
+            return Err(Failure::Usage(format!(
+                "schema {schema} has no table {unknown} to export; it has: {known}"
+            )));
         }
         match self.selected().count() {
-            0 => Err(Failure::Usage(format!("schema {schema} has no tables to export"))),
+            0 => Err(Failure::Usage(format!(
+                "schema {schema} has no tables to export"
+            ))),
             2.. if self.format.conventions.single_table => Err(Failure::Usage(format!(
                 "a {} file holds one table; choose with --table among: {}",
                 self.format.title,
@@ -207,9 +284,15 @@ impl Plan {
     fn find_link_tables(&mut self, tx: &mut Tx<'_>) -> Result<()> {
         for index in 0..self.outlets.len() {
             for column in self.outlets[index].exporter.untyped_links() {
-                let candidates: Vec<&Relation> = self.outlets.iter().map(|outlet| &outlet.relation).collect();
-                let table = self.scan(&self.outlets[index]).link_table(tx, &column, &candidates)?;
-                self.outlets[index].exporter.link_tables.extend(table.map(|table| (column, table)));
+                let candidates: Vec<&Relation> =
+                    self.outlets.iter().map(|outlet| &outlet.relation).collect();
+                let table = self
+                    .scan(&self.outlets[index])
+                    .link_table(tx, &column, &candidates)?;
+                self.outlets[index]
+                    .exporter
+                    .link_tables
+                    .extend(table.map(|table| (column, table)));
             }
         }
         Ok(())
@@ -217,10 +300,18 @@ impl Plan {
 
     /// A mistyped source must not pass for an empty one.
     pub fn require_known_source(&self, tx: &mut Tx<'_>) -> Result<()> {
-        let Some(wanted) = &self.filter.source else { return Ok(()) };
+        let Some(wanted) = &self.filter.source else {
+            return Ok(());
+        };
         let mut known = BTreeSet::new();
         for outlet in &self.outlets {
-            known.extend(Scan { filter: &Filter::default(), ..self.scan(outlet) }.sources_present(tx)?);
+            known.extend(
+                Scan {
+                    filter: &Filter::default(),
+                    ..self.scan(outlet)
+                }
+                .sources_present(tx)?,
+            );
             if known.contains(wanted.as_str()) {
                 return Ok(());
             }
@@ -229,7 +320,10 @@ impl Plan {
             return Ok(());
         }
         let known = known.into_iter().take(20).collect::<Vec<_>>().join(", ");
-        Err(Failure::Usage(format!("schema {} has no features of source {wanted}; it has: {known}", self.schema)))
+        Err(Failure::Usage(format!(
+            "schema {} has no features of source {wanted}; it has: {known}",
+            self.schema
+        )))
     }
 
     pub fn selected(&self) -> impl Iterator<Item = &Outlet> {
@@ -237,7 +331,9 @@ impl Plan {
     }
 
     pub fn table_ids(&self) -> Vec<i32> {
-        self.selected().filter_map(|outlet| outlet.relation.id).collect()
+        self.selected()
+            .filter_map(|outlet| outlet.relation.id)
+            .collect()
     }
 
     pub fn scan<'a>(&'a self, outlet: &'a Outlet) -> Scan<'a> {
@@ -257,7 +353,11 @@ impl Plan {
             return Ok(());
         }
         locks::write_to_schemas(tx, std::slice::from_ref(&self.schema))?;
-        for outlet in self.outlets.iter().filter(|outlet| outlet.selected && outlet.relation.id.is_none()) {
+        for outlet in self
+            .outlets
+            .iter()
+            .filter(|outlet| outlet.selected && outlet.relation.id.is_none())
+        {
             let mut relation = tables::reload(tx, &self.schema, outlet.table())?;
             tables::manage(tx, &mut relation, outlet.exporter.layout(), None)?;
         }

@@ -35,12 +35,22 @@ pub struct Report {
 
 impl Report {
     pub(in crate::job) fn of(self, path: &Path) -> Self {
-        Self { file: path.display().to_string(), status: "exported", ..self }
+        Self {
+            file: path.display().to_string(),
+            status: "exported",
+            ..self
+        }
     }
 
     pub(super) fn require_faithful(&self) -> Result<()> {
         let mut problems = Problems::default();
-        for Conversion { code, rule, count, first } in &self.conversions {
+        for Conversion {
+            code,
+            rule,
+            count,
+            first,
+        } in &self.conversions
+        {
             let message = format!(
                 "{} cannot say all of the data; without --strict, {code} applies {}: {rule}",
                 self.format,
@@ -55,13 +65,23 @@ impl Report {
                 .of(first),
             );
         }
-        if problems.has_errors() { Err(problems.into()) } else { Ok(()) }
+        if problems.has_errors() {
+            Err(problems.into())
+        } else {
+            Ok(())
+        }
     }
 
     /// What the file does not say as the tables do, a line each.
     pub fn warnings(&self) -> Vec<String> {
         let converted = self.conversions.iter().map(|it| {
-            format!("warning[{}]: {} ({}, first in {})", it.code, it.rule, plural(it.count, "time"), Inert(&it.first))
+            format!(
+                "warning[{}]: {} ({}, first in {})",
+                it.code,
+                it.rule,
+                plural(it.count, "time"),
+                Inert(&it.first)
+            )
         });
         let deleted = self
             .unwritten_deletions
@@ -93,6 +113,9 @@ impl Display for Report {
             (self.deleted, "deleted"),
             (self.auxiliary, "auxiliary"),
         ];
-        others.into_iter().filter(|(count, _)| *count > 0).try_for_each(|(count, what)| write!(out, ", {count} {what}"))
+        others
+            .into_iter()
+            .filter(|(count, _)| *count > 0)
+            .try_for_each(|(count, what)| write!(out, ", {count} {what}"))
     }
 }

@@ -39,8 +39,14 @@ impl<'a> Extract<'a> {
     ) -> Result<Report> {
         let plan = self.plan;
         let needed = self.needed(tx)?;
-        let header = Header { purpose: self.purpose, ..header(tx, plan, &self.naming.sources)? };
-        let tables = plan.selected().map(|outlet| (outlet.table().to_owned(), 0)).collect();
+        let header = Header {
+            purpose: self.purpose,
+            ..header(tx, plan, &self.naming.sources)?
+        };
+        let tables = plan
+            .selected()
+            .map(|outlet| (outlet.table().to_owned(), 0))
+            .collect();
         let mut report = Report {
             format: plan.format.name,
             schema: plan.schema.clone(),
@@ -58,9 +64,14 @@ impl<'a> Extract<'a> {
             };
             self.read_rows(tx, &needed, &mut output, progress)
         };
-        relay(read, |features| self.write_features(features, path, &header, conversions))?;
+        relay(read, |features| {
+            self.write_features(features, path, &header, conversions)
+        })?;
         conversions.absorb(of_mapping);
-        Ok(Report { conversions: conversions.iter().cloned().collect(), ..report })
+        Ok(Report {
+            conversions: conversions.iter().cloned().collect(),
+            ..report
+        })
     }
 
     fn read_rows(
@@ -70,7 +81,11 @@ impl<'a> Extract<'a> {
         output: &mut Output<'_>,
         progress: Progress<'_>,
     ) -> Result<()> {
-        let expected = self.plan.selected().map(|outlet| outlet.relation.estimated_rows()).sum();
+        let expected = self
+            .plan
+            .selected()
+            .map(|outlet| outlet.relation.estimated_rows())
+            .sum();
         for (outlet, rows) in self.passes() {
             let mut take = |row, losses| {
                 if output.report.features.is_multiple_of(1024) {
@@ -97,9 +112,13 @@ impl<'a> Extract<'a> {
     ) -> Result<()> {
         let mut writer = self.create(path, header)?;
         for feature in features {
-            writer.write(&feature, conversions).map_err(|error| unwritable(error, Some(&feature)))?;
+            writer
+                .write(&feature, conversions)
+                .map_err(|error| unwritable(error, Some(&feature)))?;
         }
-        writer.finish(conversions).map_err(|error| unwritable(error, None))
+        writer
+            .finish(conversions)
+            .map_err(|error| unwritable(error, None))
     }
 
     fn needed(&self, tx: &mut Tx<'_>) -> Result<Needed> {
@@ -120,19 +139,27 @@ impl<'a> Extract<'a> {
             settings: plan.file.settings.clone(),
             crs_wkt: plan.system.wkt.clone(),
             crs_proj4: plan.system.proj4.clone(),
-            // Without this, a change that recurs would give the same bytes, and pass for a duplicate.
+            // Without this, a change that recurs would give the same bytes, and pass for a
+            // duplicate.
             remark: match self.rows {
                 Rows::Changed(window) => Some(format!("Changes since {}", window.start)),
                 _ => None,
             },
         };
-        plan.format.create(path, header, &options).map_err(|error| unwritable(error, None))
+        plan.format
+            .create(path, header, &options)
+            .map_err(|error| unwritable(error, None))
     }
 
-    /// The scans in file order. A table's deletions come first, since a row may have moved between its rules.
+    /// The scans in file order. A table's deletions come first, since a row may have moved between
+    /// its rules.
     fn passes(&self) -> Vec<(&'a Outlet, Rows<'a>)> {
         let mut passes = Vec::new();
-        for outlets in self.plan.outlets.chunk_by(|one, other| one.table() == other.table()) {
+        for outlets in self
+            .plan
+            .outlets
+            .chunk_by(|one, other| one.table() == other.table())
+        {
             if let Rows::Changed(window) = self.rows {
                 passes.extend(outlets.iter().map(|outlet| (outlet, Rows::Gone(window))));
             }
@@ -141,20 +168,24 @@ impl<'a> Extract<'a> {
         passes
     }
 
-    /// Of several rules for a table that no constants tell apart, a row belongs to the first that takes its class.
+    /// Of several rules for a table that no constants tell apart, a row belongs to the first that
+    /// takes its class.
     fn belongs_to(&self, outlet: &Outlet, row: &Row) -> bool {
         if !outlet.exporter.shares_rows {
             return true;
         }
         let rivals = || {
-            self.plan
-                .outlets
-                .iter()
-                .filter(|other| other.table() == outlet.table() && other.exporter.has_constants_of(&outlet.exporter))
+            self.plan.outlets.iter().filter(|other| {
+                other.table() == outlet.table() && other.exporter.has_constants_of(&outlet.exporter)
+            })
         };
         let class = outlet.exporter.stated_class(row);
         let owner = rivals()
-            .find(|other| class.as_ref().is_some_and(|class| other.exporter.takes(class)))
+            .find(|other| {
+                class
+                    .as_ref()
+                    .is_some_and(|class| other.exporter.takes(class))
+            })
             .or_else(|| rivals().next());
         owner.is_none_or(|owner| std::ptr::eq(owner, outlet))
     }
@@ -162,7 +193,12 @@ impl<'a> Extract<'a> {
     fn feature(&self, outlet: &Outlet, mut row: Row, conversions: &mut Conversions) -> Feature {
         self.naming.apply(outlet, &mut row);
         let needs_carrying = self.purpose != Purpose::Exchange && !outlet.exporter.is_keyed();
-        let key_attribute = self.plan.format.conventions.carried_key.filter(|_| needs_carrying);
+        let key_attribute = self
+            .plan
+            .format
+            .conventions
+            .carried_key
+            .filter(|_| needs_carrying);
         let carried = key_attribute.map(|name| Attribute::new(name, row.id.clone()));
         let mut feature = outlet.exporter.feature(row, conversions);
         feature.attributes.extend(carried);
@@ -170,12 +206,22 @@ impl<'a> Extract<'a> {
             round_coordinates(&mut feature, self.plan.system.precision());
         }
         if matches!(self.naming.rule, Rule::Prefixed(_)) {
-            conversions.count("renumbered", "Identifiers that features shared got a number before them.", &feature);
+            conversions.count(
+                "renumbered",
+                "Identifiers that features shared got a number before them.",
+                &feature,
+            );
         }
         feature
     }
 
-    fn write_row(&self, outlet: &Outlet, row: Row, losses: Losses, output: &mut Output<'_>) -> Result<()> {
+    fn write_row(
+        &self,
+        outlet: &Outlet,
+        row: Row,
+        losses: Losses,
+        output: &mut Output<'_>,
+    ) -> Result<()> {
         if !self.belongs_to(outlet, &row) {
             return Ok(());
         }
@@ -186,7 +232,11 @@ impl<'a> Extract<'a> {
             output.conversions.count("arc-reprojected", rule, &feature);
         }
         if losses.measures {
-            output.conversions.count("measures-left-out", "The M values of a geometry were left out.", &feature);
+            output.conversions.count(
+                "measures-left-out",
+                "The M values of a geometry were left out.",
+                &feature,
+            );
         }
         if let Some(placement) = output.placement {
             placement.write(&mut feature);
@@ -232,7 +282,12 @@ impl Output<'_> {
 /// Reprojection leaves digits that no survey had.
 fn round_coordinates(feature: &mut Feature, precision: f64) {
     let scale = precision.recip().round();
-    let round = |at: &mut Position| (at.x, at.y) = ((at.x * scale).round() / scale, (at.y * scale).round() / scale);
+    let round = |at: &mut Position| {
+        (at.x, at.y) = (
+            (at.x * scale).round() / scale,
+            (at.y * scale).round() / scale,
+        )
+    };
     for shape in &mut feature.shapes {
         shape.geometry.positions_mut().for_each(round);
         for label in &mut shape.labels {

@@ -14,7 +14,11 @@ impl Plan {
         };
         self.require_reprojectable()?;
         let is_placeless = self.srid == 0 && self.selected().all(|outlet| outlet.srid.is_none());
-        self.system = if is_placeless { System::default() } else { systems::describe(tx, self.srid)? };
+        self.system = if is_placeless {
+            System::default()
+        } else {
+            systems::describe(tx, self.srid)?
+        };
         for outlet in &mut self.outlets {
             outlet.exporter.srid = self.srid;
             outlet.is_geographic = match outlet.srid {
@@ -25,14 +29,23 @@ impl Plan {
         Ok(())
     }
 
-    /// The tables' own system, unless the partner could not tell it from the file or would not expect degrees.
+    /// The tables' own system, unless the partner could not tell it from the file or would not
+    /// expect degrees.
     fn default_srid(&self, tx: &mut Tx<'_>) -> Result<i32> {
-        let selected = self.selected().filter_map(|outlet| outlet.srid).min_by_key(|srid| *srid == 0);
-        let own = selected.or_else(|| self.outlets.iter().find_map(|outlet| outlet.srid)).unwrap_or(0);
+        let selected = self
+            .selected()
+            .filter_map(|outlet| outlet.srid)
+            .min_by_key(|srid| *srid == 0);
+        let own = selected
+            .or_else(|| self.outlets.iter().find_map(|outlet| outlet.srid))
+            .unwrap_or(0);
         if own == 0 || self.format.reading.is_none() {
             return Ok(own);
         }
-        let (assumed, in_degrees) = (self.format.conventions.assumed_srid, systems::describe(tx, own)?.is_geographic());
+        let (assumed, in_degrees) = (
+            self.format.conventions.assumed_srid,
+            systems::describe(tx, own)?.is_geographic(),
+        );
         if assumed.is_none() && !in_degrees {
             return Ok(own);
         }
@@ -47,7 +60,9 @@ impl Plan {
     fn lies_in(&self, tx: &mut Tx<'_>, srid: i32) -> Result<bool> {
         for outlet in self.selected() {
             if let Some(position) = self.scan(outlet).some_position(tx, srid)? {
-                return Ok(Area::of(srid).is_some_and(|area| matches!(area.fit(position), Fit::Inside)));
+                return Ok(
+                    Area::of(srid).is_some_and(|area| matches!(area.fit(position), Fit::Inside))
+                );
             }
         }
         Ok(false)
@@ -55,7 +70,10 @@ impl Plan {
 
     fn require_reprojectable(&self) -> Result<()> {
         let srid = self.srid;
-        match self.selected().find(|outlet| outlet.srid.is_some_and(|own| (own == 0) != (srid == 0))) {
+        match self
+            .selected()
+            .find(|outlet| outlet.srid.is_some_and(|own| (own == 0) != (srid == 0)))
+        {
             Some(outlet) => Err(Failure::Usage(format!(
                 "table {} cannot be written in SRID {srid}: a local system cannot be reprojected",
                 outlet.table()

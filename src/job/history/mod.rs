@@ -27,14 +27,20 @@ impl From<Entry> for Logged {
     /// A log never shows an attribute's value.
     fn from(mut entry: Entry) -> Self {
         let mut receipt = Receipt::from_json(entry.receipt.take());
-        receipt.problems.iter_mut().for_each(|problem| problem.value = None);
+        receipt
+            .problems
+            .iter_mut()
+            .for_each(|problem| problem.value = None);
         Self { entry, receipt }
     }
 }
 
 /// The latest deliveries, oldest first.
 pub fn log(session: &mut Session, schema: Option<&str>, limit: Option<i64>) -> Result<Vec<Logged>> {
-    Ok(deliveries::latest(&mut session.begin()?, schema, limit)?.into_iter().map(Logged::from).collect())
+    Ok(deliveries::latest(&mut session.begin()?, schema, limit)?
+        .into_iter()
+        .map(Logged::from)
+        .collect())
 }
 
 pub fn logged(session: &mut Session, delivery: i64) -> Result<Logged> {
@@ -54,12 +60,20 @@ fn require_history(tx: &mut Tx<'_>, delivery: i64) -> Result<()> {
         return Ok(());
     }
     let message = format!("the history of delivery {delivery} has been pruned");
-    Err(Problem::error("history-pruned", message, "Its file is still in its folder; a backup has the earlier state.")
-        .into())
+    Err(Problem::error(
+        "history-pruned",
+        message,
+        "Its file is still in its folder; a backup has the earlier state.",
+    )
+    .into())
 }
 
 /// Gives each feature that a delivery changed to `take`.
-pub fn show(session: &mut Session, delivery: i64, mut take: impl FnMut(ChangedFeature) -> Result<()>) -> Result<()> {
+pub fn show(
+    session: &mut Session,
+    delivery: i64,
+    mut take: impl FnMut(ChangedFeature) -> Result<()>,
+) -> Result<()> {
     let mut tx = session.begin_snapshot(true)?;
     require_history(&mut tx, delivery)?;
     let schemas = history::schemas_of(&mut tx, delivery)?;

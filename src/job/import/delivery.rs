@@ -26,7 +26,8 @@ pub(super) struct Delivery<'a> {
     pub receipt: &'a mut Receipt,
     /// The check-out that it returns.
     pub returned: Option<Return>,
-    /// The applied stages of earlier members. Later ones use them again, and a sync reads what is left.
+    /// The applied stages of earlier members. Later ones use them again, and a sync reads what is
+    /// left.
     pub stages: Vec<Stage>,
     pub has_one_member: bool,
     pub scopes: Vec<Scope>,
@@ -58,7 +59,8 @@ pub(super) fn apply(
         Err(Failure::Refused(deferred)) => deferred,
         other => return other,
     };
-    // A deferred rule fails at the commit, and names no row. A trial in which it holds at once does.
+    // A deferred rule fails at the commit, and names no row. A trial in which it holds at once
+    // does.
     let (mut trial, mut found) = (session.begin()?, Problems::default());
     trial.batch_execute(CHECK_RULES_NOW)?;
     make_changes(&mut trial, order, package, &mut blank, &mut found)?;
@@ -80,12 +82,17 @@ fn make_changes(
     let options = order.options;
     let checkout = take_turn(tx, order, package, receipt)?;
     let id = deliveries::begin(tx, order.arrival(receipt))?;
-    if let Some(checkout) = checkout.as_ref().filter(|checkout| checkout.state == "returned" && !options.force) {
+    if let Some(checkout) = checkout
+        .as_ref()
+        .filter(|checkout| checkout.state == "returned" && !options.force)
+    {
         let sha256 = receipt.sha256.as_deref().unwrap_or_default();
         receipt.duplicate_of = deliveries::checked_in_before(tx, sha256, &checkout.schema)?;
     }
     if receipt.duplicate_of.is_none() {
-        let returned = checkout.map(|checkout| Return::begin(tx, &checkout, options)).transpose()?;
+        let returned = checkout
+            .map(|checkout| Return::begin(tx, &checkout, options))
+            .transpose()?;
         Delivery::new(id, order, returned, receipt).apply_members(tx, package, problems)?;
     }
     Ok(id)
@@ -101,12 +108,31 @@ fn end(mut tx: Tx<'_>, id: i64, receipt: &mut Receipt, dry_run: bool) -> Result<
     Ok(tx.commit()?)
 }
 
-/// Waits until the delivery has its schemas to itself. Returns the check-out that it is the return of, if any.
-fn take_turn(tx: &mut Tx<'_>, order: Order<'_>, package: &Package, receipt: &mut Receipt) -> Result<Option<Checkout>> {
+/// Waits until the delivery has its schemas to itself. Returns the check-out that it is the return
+/// of, if any.
+fn take_turn(
+    tx: &mut Tx<'_>,
+    order: Order<'_>,
+    package: &Package,
+    receipt: &mut Receipt,
+) -> Result<Option<Checkout>> {
     let options = order.options;
-    let mut schemas: Vec<String> = package.members.iter().map(|member| options.schema_for(member)).collect();
-    let folder_schema = schemas.first().filter(|_| options.checkin.is_guess()).map(String::as_str);
-    let checkout = options.checkin.find(tx, order.delivered.name, package, &options.reading, folder_schema)?;
+    let mut schemas: Vec<String> = package
+        .members
+        .iter()
+        .map(|member| options.schema_for(member))
+        .collect();
+    let folder_schema = schemas
+        .first()
+        .filter(|_| options.checkin.is_guess())
+        .map(String::as_str);
+    let checkout = options.checkin.find(
+        tx,
+        order.delivered.name,
+        package,
+        &options.reading,
+        folder_schema,
+    )?;
     if let Some(checkout) = &checkout {
         schemas = vec![checkout.schema.clone()];
         receipt.checkout = Some(checkout.name.clone());
@@ -142,7 +168,12 @@ impl<'a> Delivery<'a> {
         self.options.mode == Mode::Sync && self.returned.is_none()
     }
 
-    fn apply_members(&mut self, tx: &mut Tx<'_>, package: &Package, problems: &mut Problems) -> Result<()> {
+    fn apply_members(
+        &mut self,
+        tx: &mut Tx<'_>,
+        package: &Package,
+        problems: &mut Problems,
+    ) -> Result<()> {
         self.has_one_member = package.members.len() == 1;
         if self.syncs() {
             Leftovers::begin(tx)?;
@@ -161,7 +192,11 @@ impl<'a> Delivery<'a> {
                 return Ok(());
             }
         }
-        if problems.has_errors() { Ok(()) } else { self.finish(tx) }
+        if problems.has_errors() {
+            Ok(())
+        } else {
+            self.finish(tx)
+        }
     }
 
     /// What can be done or judged only once every member is in.

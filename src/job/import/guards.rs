@@ -18,11 +18,15 @@ pub(super) struct Identifiers {
 
 impl Identifiers {
     pub fn note(&mut self, stage: &Stage, outcome: &Outcome) {
-        self.matched += stage.contents.identified.saturating_sub(outcome.newly_identified);
+        self.matched += stage
+            .contents
+            .identified
+            .saturating_sub(outcome.newly_identified);
         self.changed += outcome.renamed;
     }
 
-    /// Some suppliers number objects from 1 in every export, so another district's file matches by key.
+    /// Some suppliers number objects from 1 in every export, so another district's file matches by
+    /// key.
     pub fn require_same_objects(&self) -> Result<()> {
         let Self { matched, changed } = *self;
         if changed * 2 <= matched {
@@ -40,7 +44,8 @@ impl Identifiers {
 impl Permit {
     /// `cause` says what would change the table.
     pub(super) fn require_table(&self, table: &str, cause: &str) -> Result<()> {
-        let is_listed = |tables: &Vec<String>| !tables.is_empty() && Codes(tables.clone()).matches(table);
+        let is_listed =
+            |tables: &Vec<String>| !tables.is_empty() && Codes(tables.clone()).matches(table);
         if self.tables.as_ref().is_none_or(is_listed) {
             return Ok(());
         }
@@ -48,9 +53,18 @@ impl Permit {
     }
 
     pub(super) fn require_changes(&self, tables: &[TableCounts]) -> Result<()> {
-        let Some(allowed) = &self.changes else { return Ok(()) };
+        let Some(allowed) = &self.changes else {
+            return Ok(());
+        };
         let mut problems = Problems::default();
-        for TableCounts { table, inserted, updated, deleted, .. } in tables {
+        for TableCounts {
+            table,
+            inserted,
+            updated,
+            deleted,
+            ..
+        } in tables
+        {
             let changes = [
                 (ChangeKind::Insert, "insert", *inserted),
                 (ChangeKind::Update, "update", *updated),
@@ -59,15 +73,25 @@ impl Permit {
             for (kind, verb, count) in changes {
                 if count > 0 && !allowed.contains(&kind) {
                     let features = plural(count, "feature");
-                    problems.push(not_permitted(&format!("the file would {verb} {features} of table {table}")));
+                    problems.push(not_permitted(&format!(
+                        "the file would {verb} {features} of table {table}"
+                    )));
                 }
             }
         }
-        if problems.has_errors() { Err(problems.into()) } else { Ok(()) }
+        if problems.has_errors() {
+            Err(problems.into())
+        } else {
+            Ok(())
+        }
     }
 }
 
 fn not_permitted(what: &str) -> Problem {
     let remedy = "Leave those changes out, or ask the administrator to allow them.";
-    Problem::error("not-permitted", format!("{what}, which this sender may not"), remedy)
+    Problem::error(
+        "not-permitted",
+        format!("{what}, which this sender may not"),
+        remedy,
+    )
 }

@@ -37,8 +37,14 @@ impl Delivery<'_> {
         };
         let relations = catalog::relations(tx, &schema)?;
         // A schema whose tables have all been dropped starts afresh.
-        let stored = if relations.is_empty() { Vec::new() } else { mappings::stored(tx, &schema)? };
-        let stored = stored.into_iter().find(|stored| stored.format == format.name);
+        let stored = if relations.is_empty() {
+            Vec::new()
+        } else {
+            mappings::stored(tx, &schema)?
+        };
+        let stored = stored
+            .into_iter()
+            .find(|stored| stored.format == format.name);
         let mapping = self.mapping(stored.as_ref(), format.name);
 
         let (mut reader, rules) = reading.open(member, &mapping, problems)?;
@@ -54,8 +60,21 @@ impl Delivery<'_> {
 
         let system = system(tx, reader.header(), &rules, member, problems)?;
         let (srid, declared) = (system.srid().unwrap_or(0), reader.header().classes.clone());
-        let mut importer = Importer::new(mapping, format, catalog::tables(&relations), declared, srid, reading.limits);
-        let mut target = Target { delivery: self.id, schema, source, srid, relations };
+        let mut importer = Importer::new(
+            mapping,
+            format,
+            catalog::tables(&relations),
+            declared,
+            srid,
+            reading.limits,
+        );
+        let mut target = Target {
+            delivery: self.id,
+            schema,
+            source,
+            srid,
+            relations,
+        };
         points::supply_stored(tx, &target, &mut importer, reader.as_mut())?;
         let mut loaded = Loaded::new(importer, format, system, &rules);
         let is_checkin = self.returned.is_some();
@@ -64,7 +83,13 @@ impl Delivery<'_> {
                 checkin::read_carried_key(feature, &format.conventions);
             }
         };
-        loaded.read((member, reader.as_mut()), prepare, self.progress, self.receipt, problems)?;
+        loaded.read(
+            (member, reader.as_mut()),
+            prepare,
+            self.progress,
+            self.receipt,
+            problems,
+        )?;
         if place.is_doomed || is_checkin && problems.has_errors() {
             return Ok(());
         }
@@ -72,17 +97,30 @@ impl Delivery<'_> {
             return self.find_wrong_keys(tx, &mut target, &loaded, problems);
         }
 
-        deliveries::keep_header(tx, self.id, (&target.schema, format.name, &target.source), reader.header())?;
+        deliveries::keep_header(
+            tx,
+            self.id,
+            (&target.schema, format.name, &target.source),
+            reader.header(),
+        )?;
         drop(reader);
         self.write(tx, &mut target, &mut loaded, place, problems)?;
         self.scope_of(&target).cover(loaded.importer.mapping());
-        self.keep_mapping(tx, &target.schema, loaded.importer.mapping().clone(), stored.as_ref())
+        self.keep_mapping(
+            tx,
+            &target.schema,
+            loaded.importer.mapping().clone(),
+            stored.as_ref(),
+        )
     }
 
     /// The conversion table that was asked for, else the one that the schema was loaded with.
     fn mapping(&self, stored: Option<&Mapping>, format: &str) -> Mapping {
         let of_checkout = self.returned.as_ref().map(|returned| &returned.mapping);
-        let Some(mut mapping) = of_checkout.or(self.options.reading.mapping.as_ref()).cloned() else {
+        let Some(mut mapping) = of_checkout
+            .or(self.options.reading.mapping.as_ref())
+            .cloned()
+        else {
             return stored.cloned().unwrap_or_else(|| Mapping::empty(format));
         };
         if let Some(stored) = stored {
@@ -91,23 +129,47 @@ impl Delivery<'_> {
         mapping
     }
 
-    fn keep_mapping(&self, tx: &mut Tx<'_>, schema: &str, mut used: Mapping, stored: Option<&Mapping>) -> Result<()> {
+    fn keep_mapping(
+        &self,
+        tx: &mut Tx<'_>,
+        schema: &str,
+        mut used: Mapping,
+        stored: Option<&Mapping>,
+    ) -> Result<()> {
         if let Some(stored) = stored {
-            used.tables.iter_mut().for_each(|rule| rule.inherit_geometries(&stored.tables));
+            used.tables
+                .iter_mut()
+                .for_each(|rule| rule.inherit_geometries(&stored.tables));
             used.inherit(stored, |_| true);
         }
         if self.returned.is_some() {
             // The system that a check-out was written in says nothing of the schema's other files.
             used.file = stored.map(|stored| stored.file.clone()).unwrap_or_default();
         }
-        if stored == Some(&used) { Ok(()) } else { mappings::store(tx, schema, &used) }
+        if stored == Some(&used) {
+            Ok(())
+        } else {
+            mappings::store(tx, schema, &used)
+        }
     }
 
-    fn applied_before(&self, tx: &mut Tx<'_>, schema: &str, source: &str, tables: &[Relation]) -> Result<Option<i64>> {
+    fn applied_before(
+        &self,
+        tx: &mut Tx<'_>,
+        schema: &str,
+        source: &str,
+        tables: &[Relation],
+    ) -> Result<Option<i64>> {
         if self.options.force || self.returned.is_some() {
             return Ok(None);
         }
-        deliveries::applied_before(tx, self.receipt.sha256.as_deref().unwrap_or_default(), schema, source, tables)
+        deliveries::applied_before(
+            tx,
+            self.receipt.sha256.as_deref().unwrap_or_default(),
+            schema,
+            source,
+            tables,
+        )
     }
 }
 
@@ -119,18 +181,27 @@ fn system(
     member: &Member,
     problems: &mut Problems,
 ) -> Result<System> {
-    match (System::of(header, rules, &member.format.conventions, problems), &header.crs) {
+    match (
+        System::of(header, rules, &member.format.conventions, problems),
+        &header.crs,
+    ) {
         (System::Unregistered, Crs::Defined { proj4, wkt, .. }) => {
             Ok(System::Stated(systems::register(tx, proj4, wkt)?))
         }
-        (System::Stated(srid), _) if !systems::is_known(tx, srid)? => Err(if rules.srid.is_some() {
-            Failure::Usage(format!("SRID {srid} is not in spatial_ref_sys"))
-        } else {
-            let message = format!("the database does not know the file's system, EPSG:{srid}");
-            Problem::error("crs-unknown", message, "Correct the code, or name the system with --srid.")
+        (System::Stated(srid), _) if !systems::is_known(tx, srid)? => {
+            Err(if rules.srid.is_some() {
+                Failure::Usage(format!("SRID {srid} is not in spatial_ref_sys"))
+            } else {
+                let message = format!("the database does not know the file's system, EPSG:{srid}");
+                Problem::error(
+                    "crs-unknown",
+                    message,
+                    "Correct the code, or name the system with --srid.",
+                )
                 .at(header.crs_line.unwrap_or(0))
                 .into()
-        }),
+            })
+        }
         (system, _) => Ok(system),
     }
 }

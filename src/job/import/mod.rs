@@ -33,7 +33,8 @@ use crate::store::deliveries::{self, Arrival};
 pub struct Delivered<'a> {
     pub file: &'a File,
     pub name: &'a str,
-    /// Names this one copy of the file. If it was dealt with before, the import returns that receipt.
+    /// Names this one copy of the file. If it was dealt with before, the import returns that
+    /// receipt.
     pub ticket: Option<&'a str>,
 }
 
@@ -57,12 +58,25 @@ pub fn import(
     if let Some(receipt) = earlier_receipt(session, delivered.ticket)? {
         return Ok(receipt);
     }
-    let order = Order { delivered, options, progress, stamp: stamp(delivered.file)? };
+    let order = Order {
+        delivered,
+        options,
+        progress,
+        stamp: stamp(delivered.file)?,
+    };
     let mut receipt = Receipt::new(delivered.name);
     let mut problems = Problems::default();
-    let package = as_problems(options.reading.unpack(delivered.file, &mut receipt, &mut problems), &mut problems)?;
+    let package = as_problems(
+        options
+            .reading
+            .unpack(delivered.file, &mut receipt, &mut problems),
+        &mut problems,
+    )?;
     if let Some(package) = &package {
-        as_problems(delivery::apply(session, order, package, &mut receipt, &mut problems), &mut problems)?;
+        as_problems(
+            delivery::apply(session, order, package, &mut receipt, &mut problems),
+            &mut problems,
+        )?;
     }
     if problems.has_errors() {
         order.require_unchanged()?;
@@ -78,7 +92,9 @@ pub fn import(
 }
 
 fn earlier_receipt(session: &mut Session, ticket: Option<&str>) -> Result<Option<Receipt>> {
-    let Some(ticket) = ticket else { return Ok(None) };
+    let Some(ticket) = ticket else {
+        return Ok(None);
+    };
     Ok(deliveries::receipt_for_ticket(&mut session.begin()?, ticket)?.map(Receipt::from_json))
 }
 
@@ -90,7 +106,11 @@ fn stamp(file: &File) -> Result<(u64, SystemTime)> {
 impl<'a> Order<'a> {
     fn arrival(&self, receipt: &Receipt) -> Arrival<'a> {
         Arrival {
-            kind: if receipt.checkout.is_some() { "checkin" } else { "import" },
+            kind: if receipt.checkout.is_some() {
+                "checkin"
+            } else {
+                "import"
+            },
             file: self.delivered.name,
             sender: self.options.sender.as_deref(),
             ticket: self.delivered.ticket,
@@ -99,7 +119,9 @@ impl<'a> Order<'a> {
 
     fn require_unchanged(&self) -> Result<()> {
         if stamp(self.delivered.file)? != self.stamp {
-            return Err(Failure::Fault("the file changed while it was being read".to_owned()));
+            return Err(Failure::Fault(
+                "the file changed while it was being read".to_owned(),
+            ));
         }
         Ok(())
     }

@@ -26,7 +26,8 @@ struct Round<'a> {
 }
 
 impl Delivery<'_> {
-    /// A point can stand on another, so one round of moves may lead to the next. No point leads twice.
+    /// A point can stand on another, so one round of moves may lead to the next. No point leads
+    /// twice.
     pub(super) fn move_dependents(
         &mut self,
         tx: &mut Tx<'_>,
@@ -44,14 +45,23 @@ impl Delivery<'_> {
             let round = Round::new(&moved, &target.source);
             let mut next = Vec::new();
             for relation in &target.relations {
-                let Some(route) = loaded.importer.route_to(&relation.table.name)? else { continue };
-                let layout = loaded.importer.layout(route).reduced_to_geometry(&relation.table);
+                let Some(route) = loaded.importer.route_to(&relation.table.name)? else {
+                    continue;
+                };
+                let layout = loaded
+                    .importer
+                    .layout(route)
+                    .reduced_to_geometry(&relation.table);
                 let rows = round.updates(tx, relation, &layout, target.srid)?;
                 if !rows.is_empty() {
-                    let stage = Stage::create(tx, relation.clone(), &layout, target.origin(), Room::New)?;
+                    let stage =
+                        Stage::create(tx, relation.clone(), &layout, target.origin(), Room::New)?;
                     let points = self.apply_moves(tx, stage, &rows, problems)?;
                     let class = loaded.importer.class_of(route);
-                    next.extend(points.into_iter().map(|point| MovedPoint { class: class.clone(), ..point }));
+                    next.extend(points.into_iter().map(|point| MovedPoint {
+                        class: class.clone(),
+                        ..point
+                    }));
                 }
             }
             moved = next;
@@ -66,7 +76,9 @@ impl Delivery<'_> {
         rows: &[Row],
         problems: &mut Problems,
     ) -> Result<Vec<MovedPoint>> {
-        self.options.permit.require_table(&stage.relation.table.name, "a moved point")?;
+        self.options
+            .permit
+            .require_table(&stage.relation.table.name, "a moved point")?;
         stage.fill(tx, false, |sink| {
             for row in rows {
                 if let Some(problem) = sink(Op::Update, row)? {
@@ -77,7 +89,11 @@ impl Delivery<'_> {
         })?;
         let outcome = self.apply_stage(tx, &stage, true)?;
         self.receipt.counts.moved += outcome.updated;
-        self.receipt.count_in_table(stage.relation.schema(), &stage.relation.table.name, [0, outcome.updated, 0]);
+        self.receipt.count_in_table(
+            stage.relation.schema(),
+            &stage.relation.table.name,
+            [0, outcome.updated, 0],
+        );
         problems.absorb(outcome.problems, None);
         Ok(outcome.moved_points)
     }
@@ -85,19 +101,43 @@ impl Delivery<'_> {
 
 impl<'a> Round<'a> {
     fn new(moved: &'a [MovedPoint], source: &str) -> Self {
-        let places = || (moved.iter().map(|point| point.from).collect(), follow::TOLERANCE);
+        let places = || {
+            (
+                moved.iter().map(|point| point.from).collect(),
+                follow::TOLERANCE,
+            )
+        };
         let near = (moved.len() <= MOST_SEARCHES).then(places);
         Self {
-            points: moved.iter().map(|point| ((&*point.class, &*point.id), point)).collect(),
-            filter: Filter { source: Some(source.to_owned()), near, ..Filter::default() },
+            points: moved
+                .iter()
+                .map(|point| ((&*point.class, &*point.id), point))
+                .collect(),
+            filter: Filter {
+                source: Some(source.to_owned()),
+                near,
+                ..Filter::default()
+            },
         }
     }
 
     /// The updates that make a table's geometries follow.
-    fn updates(&self, tx: &mut Tx<'_>, relation: &Relation, layout: &Layout, srid: i32) -> Result<Vec<Row>> {
+    fn updates(
+        &self,
+        tx: &mut Tx<'_>,
+        relation: &Relation,
+        layout: &Layout,
+        srid: i32,
+    ) -> Result<Vec<Row>> {
         let mut updates = Vec::new();
         if let Some(column) = layout.geometry_columns().next() {
-            let scan = Scan { relation, layout, filter: &self.filter, srid, stroke: false };
+            let scan = Scan {
+                relation,
+                layout,
+                filter: &self.filter,
+                srid,
+                stroke: false,
+            };
             scan.run(tx, Rows::Present, |row, _| {
                 updates.extend(self.update(&row, layout, column));
                 Ok(())
@@ -113,10 +153,16 @@ impl<'a> Round<'a> {
         let mut moves = Vec::new();
         for reference in mapping::point_refs(&detail, name) {
             if let Some(point) = self.points.get(&(&*reference.class, &*reference.id)) {
-                moves.push(Move { vertex: reference.vertex, from: point.from, to: point.to });
+                moves.push(Move {
+                    vertex: reference.vertex,
+                    from: point.from,
+                    to: point.to,
+                });
             }
         }
-        let Cell::Geometry(before) = row.cell(column) else { return None };
+        let Cell::Geometry(before) = row.cell(column) else {
+            return None;
+        };
         let after = follow::with_moves(before, &moves)?;
         detail.retain(|slot| slot == name);
         let mut update = Row {

@@ -49,7 +49,15 @@ pub struct ImportOptions {
 
 impl ImportOptions {
     pub(super) fn schema_for(&self, member: &Member) -> String {
-        let of_mapping = self.reading.mapping.as_ref().and_then(|mapping| mapping.schema.as_deref());
-        self.schema.as_deref().or(of_mapping).unwrap_or(member.format.name).to_owned()
+        let of_mapping = self
+            .reading
+            .mapping
+            .as_ref()
+            .and_then(|mapping| mapping.schema.as_deref());
+        self.schema
+            .as_deref()
+            .or(of_mapping)
+            .unwrap_or(member.format.name)
+            .to_owned()
     }
 }

@@ -19,19 +19,47 @@ pub(super) fn supply_stored(
     missing.sort();
     for points in missing.chunk_by(|one, other| one.class == other.class) {
         let class = &points[0].class;
-        let Some(relation) = importer.table_of(class)?.and_then(|table| target.relation(&table)) else { continue };
-        let Some(route) = importer.route_to(&relation.table.name)? else { continue };
+        let Some(relation) = importer
+            .table_of(class)?
+            .and_then(|table| target.relation(&table))
+        else {
+            continue;
+        };
+        let Some(route) = importer.route_to(&relation.table.name)? else {
+            continue;
+        };
         let ids = Some(points.iter().map(|point| point.id.clone()).collect());
-        let filter = Filter { source: Some(target.source.clone()), ids, ..Filter::default() };
+        let filter = Filter {
+            source: Some(target.source.clone()),
+            ids,
+            ..Filter::default()
+        };
         let layout = &importer.layout(route).reduced_to_geometry(&relation.table);
-        let Some(column) = layout.geometry_columns().next() else { continue };
-        let mut scan = Scan { relation, layout, filter: &filter, srid: target.srid, stroke: false };
+        let Some(column) = layout.geometry_columns().next() else {
+            continue;
+        };
+        let mut scan = Scan {
+            relation,
+            layout,
+            filter: &filter,
+            srid: target.srid,
+            stroke: false,
+        };
         if target.srid == 0 {
             scan.srid = scan.table_srid(tx)?.unwrap_or(0);
         }
         scan.run(tx, Rows::Present, |mut row, _| {
-            if let [Part::Point(position)] = mapping::stored_geometry(&mut row, layout, column).parts.as_slice() {
-                reader.supply_point(&ObjectId { class: class.clone(), id: row.id }, *position);
+            if let [Part::Point(position)] = mapping::stored_geometry(&mut row, layout, column)
+                .parts
+                .as_slice()
+            {
+                reader.supply_point(
+                    &ObjectId {
+                        class: class.clone(),
+                        id: row.id,
+                    },
+                    *position,
+                );
             }
             Ok(())
         })?;

@@ -20,25 +20,47 @@ pub fn refuse(
     }
     let mut receipt = Receipt::new(name);
     receipt.conclude(Status::Refused, &problem.into());
-    log(session, Arrival { kind: "import", file: name, sender: Some(sender), ticket }, &mut receipt)?;
+    log(
+        session,
+        Arrival {
+            kind: "import",
+            file: name,
+            sender: Some(sender),
+            ticket,
+        },
+        &mut receipt,
+    )?;
     Ok(receipt)
 }
 
-/// Logs the refusal, and gives the receipt its number. A file may be refused for letters that the database's
-/// encoding lacks, and then its entry is spelt in ASCII.
-pub(super) fn log(session: &mut Session, arrival: Arrival<'_>, receipt: &mut Receipt) -> Result<()> {
+/// Logs the refusal, and gives the receipt its number. A file may be refused for letters that the
+/// database's encoding lacks, and then its entry is spelt in ASCII.
+pub(super) fn log(
+    session: &mut Session,
+    arrival: Arrival<'_>,
+    receipt: &mut Receipt,
+) -> Result<()> {
     let json = receipt.to_json();
     let logged = match enter(session, arrival, json.clone()) {
-        Err(Failure::Refused(_)) => {
-            enter(session, Arrival { file: &in_ascii(arrival.file), ..arrival }, json_in_ascii(json))
-        }
+        Err(Failure::Refused(_)) => enter(
+            session,
+            Arrival {
+                file: &in_ascii(arrival.file),
+                ..arrival
+            },
+            json_in_ascii(json),
+        ),
         other => other,
     };
     receipt.delivery = Some(logged?);
     Ok(())
 }
 
-fn enter(session: &mut Session, arrival: Arrival<'_>, mut receipt: serde_json::Value) -> Result<i64> {
+fn enter(
+    session: &mut Session,
+    arrival: Arrival<'_>,
+    mut receipt: serde_json::Value,
+) -> Result<i64> {
     session.commit(|tx| {
         let delivery = deliveries::begin(tx, arrival)?;
         receipt["delivery"] = delivery.into();
@@ -56,7 +78,10 @@ fn json_in_ascii(json: serde_json::Value) -> serde_json::Value {
     match json {
         Value::String(text) => in_ascii(&text).into(),
         Value::Array(items) => items.into_iter().map(json_in_ascii).collect(),
-        Value::Object(fields) => fields.into_iter().map(|(name, it)| (in_ascii(&name), json_in_ascii(it))).collect(),
+        Value::Object(fields) => fields
+            .into_iter()
+            .map(|(name, it)| (in_ascii(&name), json_in_ascii(it)))
+            .collect(),
         other => other,
     }
 }

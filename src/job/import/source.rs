@@ -24,7 +24,9 @@ fn expand(template: &str, value: impl Fn(&str) -> Result<String>) -> Result<Stri
 }
 
 fn unknown_placeholder(name: &str) -> Failure {
-    Failure::Usage(format!("a source can hold {{file}}, {{prefix}} and {{header.NAME}}, but not {{{name}}}"))
+    Failure::Usage(format!(
+        "a source can hold {{file}}, {{prefix}} and {{header.NAME}}, but not {{{name}}}"
+    ))
 }
 
 /// Finds a mistyped placeholder before any file does.
@@ -34,7 +36,11 @@ pub fn check_source(template: &str) -> Result<()> {
     }
     let check = |name: &str| {
         let is_known = matches!(name, "file" | "prefix") || name.starts_with("header.");
-        if is_known { Ok(String::new()) } else { Err(unknown_placeholder(name)) }
+        if is_known {
+            Ok(String::new())
+        } else {
+            Err(unknown_placeholder(name))
+        }
     };
     expand(template, check).map(drop)
 }
@@ -44,7 +50,8 @@ fn base_name(path: &str) -> &str {
 }
 
 impl Delivery<'_> {
-    /// The source of a member: its check-out's, the one that was given, the file's own, or the default.
+    /// The source of a member: its check-out's, the one that was given, the file's own, or the
+    /// default.
     pub(super) fn source(
         &self,
         tx: &mut Tx<'_>,
@@ -66,13 +73,16 @@ impl Delivery<'_> {
             return Ok("default".to_owned());
         }
         let source = self.made_up_source(tx, member, schema)?;
-        let message = format!("the file's identifiers hold only within it, so it is a source of its own: {source}");
+        let message = format!(
+            "the file's identifiers hold only within it, so it is a source of its own: {source}"
+        );
         let remedy = "To make later files update these features, give them all one --source.";
         problems.push(Problem::warning("source-made-up", message, remedy));
         Ok(source)
     }
 
-    /// The file's name and a hash of its content. The same content under another name is the same source.
+    /// The file's name and a hash of its content. The same content under another name is the same
+    /// source.
     fn made_up_source(&self, tx: &mut Tx<'_>, member: &Member, schema: &str) -> Result<String> {
         let is_whole_file = member.name.is_none() && member.input.size() == self.receipt.size;
         let digest = match &self.receipt.sha256 {
@@ -81,26 +91,37 @@ impl Delivery<'_> {
         };
         let ending = format!("#{}", &digest[..12]);
         let name = base_name(member.name.as_deref().unwrap_or(self.name));
-        Ok(deliveries::source_ending_in(tx, schema, &ending)?.unwrap_or_else(|| format!("{name}{ending}")))
+        Ok(deliveries::source_ending_in(tx, schema, &ending)?
+            .unwrap_or_else(|| format!("{name}{ending}")))
     }
 }
 
 /// What `{name}` stands for in the source of a file.
 fn placeholder(name: &str, file: &str, header: &Header) -> Result<String> {
-    let stem = Path::new(base_name(file)).file_stem().unwrap_or_default().to_string_lossy();
+    let stem = Path::new(base_name(file))
+        .file_stem()
+        .unwrap_or_default()
+        .to_string_lossy();
     let value = match (name, name.strip_prefix("header.")) {
         ("file", _) => Some(stem.as_ref()),
         ("prefix", _) => stem.split(['_', '-', ' ']).next(),
-        (_, Some(field)) => {
-            header.fields.iter().find(|(name, _)| name.eq_ignore_ascii_case(field)).map(|(_, value)| value.trim())
-        }
+        (_, Some(field)) => header
+            .fields
+            .iter()
+            .find(|(name, _)| name.eq_ignore_ascii_case(field))
+            .map(|(_, value)| value.trim()),
         _ => return Err(unknown_placeholder(name)),
     };
     match value {
         Some(value) if !value.is_empty() => Ok(value.to_owned()),
         _ => {
             let message = format!("the source is taken from {name}, which is empty");
-            Err(Problem::error("source-missing", message, "Fill it in and send the file again.").into())
+            Err(Problem::error(
+                "source-missing",
+                message,
+                "Fill it in and send the file again.",
+            )
+            .into())
         }
     }
 }

@@ -23,7 +23,10 @@ impl Target {
     }
 
     pub fn origin(&self) -> Origin<'_> {
-        Origin { source: &self.source, srid: self.srid }
+        Origin {
+            source: &self.source,
+            srid: self.srid,
+        }
     }
 
     /// Creates the layout's table with the rows that `produce` gives, and returns their number.
@@ -46,11 +49,22 @@ impl Target {
             let relation = tables::create(tx, &self.schema, layout, self.srid)?;
             return self.complete(tx, relation, layout);
         };
-        let relation = tables::fit(tx, existing, layout, self.srid, &loaded.format.conventions.spelling)?;
+        let relation = tables::fit(
+            tx,
+            existing,
+            layout,
+            self.srid,
+            &loaded.format.conventions.spelling,
+        )?;
         self.manage(tx, relation, layout, None)
     }
 
-    fn complete(&mut self, tx: &mut Tx<'_>, relation: Relation, layout: &Layout) -> Result<Relation> {
+    fn complete(
+        &mut self,
+        tx: &mut Tx<'_>,
+        relation: Relation,
+        layout: &Layout,
+    ) -> Result<Relation> {
         tables::complete(tx, &relation, layout)?;
         tables::analyze(tx, &relation)?;
         self.manage(tx, relation, layout, Some(self.delivery))
@@ -65,7 +79,8 @@ impl Target {
     ) -> Result<Relation> {
         tables::manage(tx, &mut relation, layout, created_by)?;
         tables::create_views(tx, &relation, layout)?;
-        self.relations.retain(|known| known.table.name != relation.table.name);
+        self.relations
+            .retain(|known| known.table.name != relation.table.name);
         self.relations.push(relation.clone());
         Ok(relation)
     }
@@ -74,13 +89,19 @@ impl Target {
     pub fn report_reprojection(&self, loaded: &Loaded, route: usize, problems: &mut Problems) {
         let layout = loaded.importer.layout(route);
         let other = layout.columns.iter().find_map(|column| match column.holds {
-            Holds::Geometry { of: Some(_), srid: Some(own) } if own != self.srid && own != 0 => Some(own),
+            Holds::Geometry {
+                of: Some(_),
+                srid: Some(own),
+            } if own != self.srid && own != 0 => Some(own),
             _ => None,
         });
         if let Some(other) = other.filter(|_| loaded.importer.is_inferred(route)) {
-            let message =
-                format!("table {} has SRID {other}, so SRID {} is reprojected to it", layout.table, self.srid);
-            let remedy = "To keep the coordinates as they were sent, use a --schema for each system.";
+            let message = format!(
+                "table {} has SRID {other}, so SRID {} is reprojected to it",
+                layout.table, self.srid
+            );
+            let remedy =
+                "To keep the coordinates as they were sent, use a --schema for each system.";
             problems.push(Problem::warning("crs-reprojected", message, remedy));
         }
     }
@@ -89,9 +110,18 @@ impl Target {
     pub fn create_mapping_views(&mut self, tx: &mut Tx<'_>, loaded: &mut Loaded) -> Result<()> {
         let mapping = loaded.importer.mapping();
         let is_gap = |letter: char| !letter.is_alphanumeric() && letter != '_';
-        let is_used =
-            |table: &String| mapping.views.values().any(|query| query.split(is_gap).any(|word| word == table));
-        let used: Vec<String> = mapping.tables.iter().map(|rule| rule.table.clone()).filter(is_used).collect();
+        let is_used = |table: &String| {
+            mapping
+                .views
+                .values()
+                .any(|query| query.split(is_gap).any(|word| word == table))
+        };
+        let used: Vec<String> = mapping
+            .tables
+            .iter()
+            .map(|rule| rule.table.clone())
+            .filter(is_used)
+            .collect();
         for table in used {
             if self.relation(&table).is_none()
                 && let Some(route) = loaded.importer.route_to(&table)?

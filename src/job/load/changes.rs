@@ -1,4 +1,5 @@
-//! The second pass: each row gets its identifier and its links' targets, and each key one net change.
+//! The second pass: each row gets its identifier and its links' targets, and each key one net
+//! change.
 
 use std::collections::BTreeMap;
 
@@ -42,7 +43,8 @@ impl Loaded {
     /// Gives a route's rows to `take`, each with the identifier that the file alone gives it.
     pub fn each_named(&self, route: usize, mut take: impl FnMut(Row) -> Result<()>) -> Result<()> {
         let layout = self.importer.layout(route);
-        let all_kept = self.format.conventions.identifiers == Identifiers::PerFile && layout.key.is_empty();
+        let all_kept =
+            self.format.conventions.identifiers == Identifiers::PerFile && layout.key.is_empty();
         let mut twins: HashMap<u64, u64> = HashMap::default();
         self.spool.each(route, |mut row| {
             if row.id.is_empty() || all_kept && self.keys.repeats(layout, &row).is_some() {
@@ -57,13 +59,32 @@ impl Loaded {
 
     pub fn changes(&self) -> Result<Changes<'_>> {
         let mut targets: HashMap<Target, Address> = HashMap::default();
-        for route in self.routes().into_iter().filter(|_| !self.keys.sought.is_empty()) {
+        for route in self
+            .routes()
+            .into_iter()
+            .filter(|_| !self.keys.sought.is_empty())
+        {
             let table = Text::new(&self.importer.layout(route).table);
             self.each_named(route, |row| {
-                let name = row.record.clone().unwrap_or_else(|| made_up::original(&row.id).into());
-                let names = [Some(Target::Object { class: None, id: name }), row.record.map(Target::Record)];
-                for name in names.into_iter().flatten().filter(|name| self.keys.sought.contains(name)) {
-                    targets.entry(name).or_insert_with(|| (table.clone(), row.id.clone()));
+                let name = row
+                    .record
+                    .clone()
+                    .unwrap_or_else(|| made_up::original(&row.id).into());
+                let names = [
+                    Some(Target::Object {
+                        class: None,
+                        id: name,
+                    }),
+                    row.record.map(Target::Record),
+                ];
+                for name in names
+                    .into_iter()
+                    .flatten()
+                    .filter(|name| self.keys.sought.contains(name))
+                {
+                    targets
+                        .entry(name)
+                        .or_insert_with(|| (table.clone(), row.id.clone()));
                 }
                 Ok(())
             })?;
@@ -79,7 +100,8 @@ impl Loaded {
 }
 
 impl Changes<'_> {
-    /// Gives a route's net changes to `sink`. With `mention`, it gets the auxiliary records' keys too.
+    /// Gives a route's net changes to `sink`. With `mention`, it gets the auxiliary records' keys
+    /// too.
     pub fn emit(
         &mut self,
         route: usize,
@@ -100,23 +122,37 @@ impl Changes<'_> {
         };
         loaded.each_named(route, |mut row| {
             let repeats = loaded.keys.repeats(layout, &row);
-            let is_gone = loaded.keys.retired_by(layout, &row).is_some_and(|key| retired.insert(key));
+            let is_gone = loaded
+                .keys
+                .retired_by(layout, &row)
+                .is_some_and(|key| retired.insert(key));
             self.place_links(&mut row, problems);
             self.give_meaning(route, &mut row);
             match (row.change, repeats) {
                 (Change::Auxiliary, _) => {
                     counts.auxiliary += 1;
-                    if mention { give(Op::Mention, &row, problems) } else { Ok(()) }
+                    if mention {
+                        give(Op::Mention, &row, problems)
+                    } else {
+                        Ok(())
+                    }
                 }
                 (Change::Earlier, _) => {
                     counts.earlier += u64::from(!is_gone);
                     give(Op::Archive, &row, problems)?;
-                    if is_gone { give(Op::Delete, &row, problems) } else { Ok(()) }
+                    if is_gone {
+                        give(Op::Delete, &row, problems)
+                    } else {
+                        Ok(())
+                    }
                 }
                 (_, Some(total)) => {
-                    let Some(fold) = self.fold(&mut folds, layout, row, total, problems) else { return Ok(()) };
+                    let Some(fold) = self.fold(&mut folds, layout, row, total, problems) else {
+                        return Ok(());
+                    };
                     counts.superseded += fold.count - 1;
-                    fold.finish().try_for_each(|(op, row)| give(op, &row, problems))
+                    fold.finish()
+                        .try_for_each(|(op, row)| give(op, &row, problems))
                 }
                 (Change::Insert, None) => give(Op::Insert, &row, problems),
                 (Change::Update, None) => give(Op::Update, &row, problems),
@@ -127,9 +163,14 @@ impl Changes<'_> {
         // These keys occur on another route to the same table too.
         for (_, fold) in folds.into_iter().collect::<BTreeMap<_, _>>() {
             counts.superseded += fold.count - 1;
-            fold.finish().try_for_each(|(op, row)| give(op, &row, problems))?;
+            fold.finish()
+                .try_for_each(|(op, row)| give(op, &row, problems))?;
         }
-        self.implied.get(&route).into_iter().flatten().try_for_each(|row| give(Op::Discard, row, problems))
+        self.implied
+            .get(&route)
+            .into_iter()
+            .flatten()
+            .try_for_each(|row| give(Op::Discard, row, problems))
     }
 
     /// Adds a row to its key's fold, and returns that once it has all `total` of them.
@@ -147,15 +188,24 @@ impl Changes<'_> {
             return None;
         };
         if self.loaded.format.conventions.identifiers == Identifiers::PerFile {
-            let message = format!("another object has the same key, and table {} can hold only one", layout.table);
+            let message = format!(
+                "another object has the same key, and table {} can hold only one",
+                layout.table
+            );
             problems.push(
-                Problem::error("key-clash", message, "Give each object a key of its own.").at(row.line).of(row.name()),
+                Problem::error("key-clash", message, "Give each object a key of its own.")
+                    .at(row.line)
+                    .of(row.name()),
             );
             fold.count += 1;
         } else if let Some(problem) = fold.add(row, layout) {
             problems.push(problem);
         }
-        if fold.count == total { folds.remove(&identity) } else { None }
+        if fold.count == total {
+            folds.remove(&identity)
+        } else {
+            None
+        }
     }
 
     fn give_meaning(&self, route: usize, row: &mut Row) {
@@ -163,7 +213,12 @@ impl Changes<'_> {
             return;
         }
         let layout = self.loaded.importer.layout(route);
-        let Some(meaning) = self.meanings.get(&(Text::new(&layout.table), layout.identity(row))) else { return };
+        let Some(meaning) = self
+            .meanings
+            .get(&(Text::new(&layout.table), layout.identity(row)))
+        else {
+            return;
+        };
         row.source = Some(meaning.source.clone());
         row.id.clone_from(&meaning.id);
         if meaning.resent && row.change == Change::Insert {
@@ -180,18 +235,27 @@ impl Changes<'_> {
 
     fn place_links(&mut self, row: &mut Row, problems: &mut Problems) {
         for link in std::mem::take(&mut row.pending_links) {
-            let (address, is_in_file) = if let (Target::Object { id, .. }, Some(table)) = (&link.target, &link.table) {
-                (Some((table.clone(), id.clone())), self.loaded.keys.is_linkable(keys::hash(table, id)))
-            } else {
-                let address = self.targets.get(&link.target);
-                (address.cloned(), address.is_some())
-            };
-            let meaning = address.as_ref().and_then(|address| self.meanings.get(address));
+            let (address, is_in_file) =
+                if let (Target::Object { id, .. }, Some(table)) = (&link.target, &link.table) {
+                    (
+                        Some((table.clone(), id.clone())),
+                        self.loaded.keys.is_linkable(keys::hash(table, id)),
+                    )
+                } else {
+                    let address = self.targets.get(&link.target);
+                    (address.cloned(), address.is_some())
+                };
+            let meaning = address
+                .as_ref()
+                .and_then(|address| self.meanings.get(address));
             if !is_in_file && meaning.is_none() && row.change != Change::Earlier {
                 self.dangling.note(row, &link, problems);
             }
             let Some((table, id)) = address else { continue };
-            row.cell_mut(link.column).set(link.place, Some(meaning.map_or(id, |meaning| meaning.id.clone())));
+            row.cell_mut(link.column).set(
+                link.place,
+                Some(meaning.map_or(id, |meaning| meaning.id.clone())),
+            );
             if let Some(column) = link.type_column {
                 row.cell_mut(column).set(link.place, Some(table));
             }

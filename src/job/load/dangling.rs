@@ -10,7 +10,8 @@ const MOST_NOTED: usize = 100_000;
 
 #[derive(Default)]
 pub struct Dangling {
-    /// By the target's table, if that is known, and its key: the first warning, and how many there are.
+    /// By the target's table, if that is known, and its key: the first warning, and how many there
+    /// are.
     links: BTreeMap<Option<Text>, BTreeMap<Text, (Problem, u64)>>,
 }
 
@@ -19,7 +20,10 @@ impl Dangling {
         let noted = self.links.entry(link.table.clone()).or_default();
         match &link.target {
             Target::Object { id, .. } if noted.len() < MOST_NOTED || noted.contains_key(id) => {
-                noted.entry(id.clone()).or_insert_with(|| (warning(row, link), 0)).1 += 1;
+                noted
+                    .entry(id.clone())
+                    .or_insert_with(|| (warning(row, link), 0))
+                    .1 += 1;
             }
             _ => problems.push(warning(row, link)),
         }
@@ -27,7 +31,12 @@ impl Dangling {
 
     /// The keys that links seek in a table.
     pub fn sought_in(&self, table: &str) -> Vec<Text> {
-        self.links.get(&Some(table.into())).into_iter().flat_map(BTreeMap::keys).cloned().collect()
+        self.links
+            .get(&Some(table.into()))
+            .into_iter()
+            .flat_map(BTreeMap::keys)
+            .cloned()
+            .collect()
     }
 
     pub fn found_in(&mut self, table: &str, keys: &[Text]) {
@@ -40,7 +49,11 @@ impl Dangling {
 
     /// Warns of the links that are still dangling.
     pub fn report(self, problems: &mut Problems) {
-        let mut all: Vec<_> = self.links.into_values().flat_map(BTreeMap::into_values).collect();
+        let mut all: Vec<_> = self
+            .links
+            .into_values()
+            .flat_map(BTreeMap::into_values)
+            .collect();
         all.sort_by_key(|(problem, _)| problem.line);
         for (problem, count) in all {
             problems.count_more(&problem, count - 1);
@@ -51,14 +64,18 @@ impl Dangling {
 
 fn warning(row: &Row, link: &PendingLink) -> Problem {
     let (what, outcome) = match &link.target {
-        Target::Object { class, id } => {
-            (format!("{} {id}", class.as_deref().unwrap_or("object")), "It is stored as sent.")
-        }
-        Target::Record(name) => {
-            (format!("record {name}"), "Its column is null, since a record's name holds only in its file.")
-        }
+        Target::Object { class, id } => (
+            format!("{} {id}", class.as_deref().unwrap_or("object")),
+            "It is stored as sent.",
+        ),
+        Target::Record(name) => (
+            format!("record {name}"),
+            "Its column is null, since a record's name holds only in its file.",
+        ),
     };
     let message = format!("link {} points at {what}, which is not there", link.name);
     let remedy = format!("{outcome} Send its target too, unless the file is an extract.");
-    Problem::warning("link-dangling", message, remedy).at(row.line).of(row.name())
+    Problem::warning("link-dangling", message, remedy)
+        .at(row.line)
+        .of(row.name())
 }

@@ -20,20 +20,33 @@ impl Fold {
             Change::Update => vec![(Op::MustExist, row.clone())],
             _ => Vec::new(),
         };
-        Self { conditions, first_change: row.change, net: row, count: 1 }
+        Self {
+            conditions,
+            first_change: row.change,
+            net: row,
+            count: 1,
+        }
     }
 
     /// Adds the next change, and returns what is wrong with it.
     pub fn add(&mut self, next: Row, layout: &Layout) -> Option<Problem> {
         self.count += 1;
-        let problem = self.objection(&next, layout).map(|problem| problem.at(next.line).of(next.name()));
+        let problem = self
+            .objection(&next, layout)
+            .map(|problem| problem.at(next.line).of(next.name()));
         let deleted = self.net.change == Change::Delete;
         if next.change == Change::Insert && self.is_patch() && problem.is_none() {
-            self.conditions.push((Op::MustMatch, self.beyond_patch(&next, layout)));
+            self.conditions
+                .push((Op::MustMatch, self.beyond_patch(&next, layout)));
         }
         match next.change {
             Change::Upsert | Change::Update if !deleted => self.patch(next, layout),
-            Change::Upsert => self.net = Row { change: Change::Replace, ..next },
+            Change::Upsert => {
+                self.net = Row {
+                    change: Change::Replace,
+                    ..next
+                }
+            }
             _ => self.net = next,
         }
         problem
@@ -44,7 +57,9 @@ impl Fold {
         Some(match next.change {
             _ if layout.key.is_empty() && next.class != self.net.class => Problem::error(
                 "key-clash",
-                format!("a feature of another code has this key in the same table, on line {earlier}"),
+                format!(
+                    "a feature of another code has this key in the same table, on line {earlier}"
+                ),
                 "Make `$code` a part of the table's `key`, or give each code its own table.",
             ),
             Change::Update if deleted => Problem::error(
@@ -78,12 +93,16 @@ impl Fold {
             let (own, other) = (self.net.cell(column), record.cell(column));
             own == other || is_null(own) && is_null(other) || self.is_patch() && !own.is_mentioned()
         };
-        (0..layout.columns.len()).all(agrees) && (self.is_patch() || self.net.detail == record.detail)
+        (0..layout.columns.len()).all(agrees)
+            && (self.is_patch() || self.net.detail == record.detail)
     }
 
     /// The part of a whole record that the patch says nothing of, and so has to be stored already.
     fn beyond_patch(&self, record: &Row, layout: &Layout) -> Row {
-        let mut rest = Row { change: Change::Update, ..record.clone() };
+        let mut rest = Row {
+            change: Change::Update,
+            ..record.clone()
+        };
         for column in (0..layout.columns.len()).filter(|column| !layout.key.contains(column)) {
             if self.net.cell(column).is_mentioned() {
                 *rest.cell_mut(column) = Cell::Absent;
@@ -97,12 +116,21 @@ impl Fold {
     fn patch(&mut self, next: Row, layout: &Layout) {
         let mut detail = Detail::parse(self.net.detail.as_deref());
         let is_mentioned = |slot: &str| {
-            layout.columns.iter().zip(&next.cells).any(|(column, cell)| column.name == slot && cell.is_mentioned())
+            layout
+                .columns
+                .iter()
+                .zip(&next.cells)
+                .any(|(column, cell)| column.name == slot && cell.is_mentioned())
         };
         detail.retain(|slot| !is_mentioned(slot));
         detail.overlay(Detail::parse(next.detail.as_deref()));
         self.net.detail = detail.to_json();
-        for (column, cell) in next.cells.into_iter().enumerate().filter(|(_, cell)| cell.is_mentioned()) {
+        for (column, cell) in next
+            .cells
+            .into_iter()
+            .enumerate()
+            .filter(|(_, cell)| cell.is_mentioned())
+        {
             *self.net.cell_mut(column) = cell;
         }
     }

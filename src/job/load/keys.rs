@@ -24,7 +24,13 @@ pub struct Keys {
 impl Keys {
     pub fn note(&mut self, layout: &Layout, row: &Row) {
         let unplaced = |target: &&Target| !matches!(target, Target::Object { class: Some(_), .. });
-        self.sought.extend(row.pending_links.iter().map(|link| &link.target).filter(unplaced).cloned());
+        self.sought.extend(
+            row.pending_links
+                .iter()
+                .map(|link| &link.target)
+                .filter(unplaced)
+                .cloned(),
+        );
         if row.id.is_empty() || row.change == Change::Earlier {
             return;
         }
@@ -32,14 +38,18 @@ impl Keys {
             self.linkable.push(hash(&layout.table, &row.id));
         }
         if row.change != Change::Auxiliary {
-            self.current.push(hash(&layout.table, &layout.identity(row)));
+            self.current
+                .push(hash(&layout.table, &layout.identity(row)));
         }
     }
 
     pub fn finish(&mut self) {
         self.current.sort_unstable();
         self.linkable.sort_unstable();
-        let repeated = self.current.chunk_by(|one, other| one == other).filter(|run| run.len() > 1);
+        let repeated = self
+            .current
+            .chunk_by(|one, other| one == other)
+            .filter(|run| run.len() > 1);
         self.repeats = repeated.map(|run| (run[0], run.len() as u64)).collect();
     }
 
@@ -52,7 +62,9 @@ impl Keys {
         if !self.has_repeats() {
             return None;
         }
-        self.repeats.get(&hash(&layout.table, &layout.identity(row))).copied()
+        self.repeats
+            .get(&hash(&layout.table, &layout.identity(row)))
+            .copied()
     }
 
     /// The key of an earlier version, if the file has no current one.

@@ -1,7 +1,8 @@
 //! A file on its way to the database, in two passes.
 //!
-//! The first reads and maps every feature into a spool. So every problem, every column and every repeated
-//! key is known before the database is touched. The second, in [`changes`], gives the rows out table by table.
+//! The first reads and maps every feature into a spool. So every problem, every column and every
+//! repeated key is known before the database is touched. The second, in [`changes`], gives the rows
+//! out table by table.
 
 pub mod changes;
 pub mod dangling;
@@ -47,20 +48,42 @@ impl ReadingOptions {
     ) -> Result<Self> {
         let format = format.map(super::format_named).transpose()?;
         if let Some(format) = format.filter(|format| format.reading.is_none()) {
-            return Err(Failure::Usage(format!("{} is written, but not read", format.title)));
+            return Err(Failure::Usage(format!(
+                "{} is written, but not read",
+                format.title
+            )));
         }
         let named = |name| {
-            intake::encoding_by_name(name).ok_or_else(|| Failure::Usage(format!("there is no encoding {name:?}")))
+            intake::encoding_by_name(name)
+                .ok_or_else(|| Failure::Usage(format!("there is no encoding {name:?}")))
         };
-        if file.scale.is_some_and(|scale| !(1e-9..=1e9).contains(&scale)) {
-            return Err(Failure::Usage("a scale is a positive number, such as 0.001".to_owned()));
+        if file
+            .scale
+            .is_some_and(|scale| !(1e-9..=1e9).contains(&scale))
+        {
+            return Err(Failure::Usage(
+                "a scale is a positive number, such as 0.001".to_owned(),
+            ));
         }
         super::check_settings(&file.settings)?;
-        Ok(Self { mapping, file, choice: Choice { format, encoding: encoding.map(named).transpose()? }, limits })
+        Ok(Self {
+            mapping,
+            file,
+            choice: Choice {
+                format,
+                encoding: encoding.map(named).transpose()?,
+            },
+            limits,
+        })
     }
 
     /// Recognises and unpacks a file, and notes in the receipt what it is.
-    pub fn unpack(&self, file: &std::fs::File, receipt: &mut Receipt, problems: &mut Problems) -> Result<Package> {
+    pub fn unpack(
+        &self,
+        file: &std::fs::File,
+        receipt: &mut Receipt,
+        problems: &mut Problems,
+    ) -> Result<Package> {
         receipt.size = file.metadata()?.len();
         let package = intake::unpack(file.try_clone()?, self.choice, &self.limits, problems)?;
         receipt.sha256 = Some(hex(&package.digest));
@@ -72,7 +95,8 @@ impl ReadingOptions {
         Ok(package)
     }
 
-    /// Opens a member under a conversion table, and returns what is then known of the file's coordinates.
+    /// Opens a member under a conversion table, and returns what is then known of the file's
+    /// coordinates.
     pub fn open(
         &self,
         member: &Member,
@@ -80,25 +104,42 @@ impl ReadingOptions {
         problems: &mut Problems,
     ) -> Result<(Box<dyn Reader>, FileRules)> {
         if !mapping.format.eq_ignore_ascii_case(member.format.name) {
-            let message =
-                format!("the file is {}, and the conversion table is for {}", member.format.name, mapping.format);
-            return Err(Problem::error("wrong-format", message, "Send it in the agreed format.").into());
+            let message = format!(
+                "the file is {}, and the conversion table is for {}",
+                member.format.name, mapping.format
+            );
+            return Err(
+                Problem::error("wrong-format", message, "Send it in the agreed format.").into(),
+            );
         }
         let rules = mapping.file.under(&self.file);
         super::check_settings(&rules.settings)?;
-        let options = ReadOptions { limits: self.limits, settings: rules.settings.clone() };
-        Ok((member.format.open(&member.input, &options, problems)?, rules))
+        let options = ReadOptions {
+            limits: self.limits,
+            settings: rules.settings.clone(),
+        };
+        Ok((
+            member.format.open(&member.input, &options, problems)?,
+            rules,
+        ))
     }
 }
 
 /// Adds to the receipt the text of the lines that its problems name.
 pub fn quote_lines(receipt: &mut Receipt, package: &Package) {
     for member in &package.members {
-        let own = receipt.problems.iter().filter(|problem| problem.file == member.name);
+        let own = receipt
+            .problems
+            .iter()
+            .filter(|problem| problem.file == member.name);
         let lines: Vec<u64> = own.filter_map(|problem| problem.line).collect();
         if !lines.is_empty() {
             let quoted = intake::excerpt(&member.input, &lines);
-            receipt.excerpts.extend(quoted.into_iter().map(|(line, text)| ((member.name.clone(), line), text)));
+            receipt.excerpts.extend(
+                quoted
+                    .into_iter()
+                    .map(|(line, text)| ((member.name.clone(), line), text)),
+            );
         }
     }
 }
@@ -118,7 +159,10 @@ pub struct Tally {
 impl Tally {
     fn count(&mut self, change: Change) {
         self.rows += 1;
-        self.new += u64::from(matches!(change, Change::Replace | Change::Upsert | Change::Insert));
+        self.new += u64::from(matches!(
+            change,
+            Change::Replace | Change::Upsert | Change::Insert
+        ));
         self.conditional += u64::from(matches!(change, Change::Insert | Change::Update));
         self.auxiliary += u64::from(change == Change::Auxiliary);
         self.deletes += u64::from(change == Change::Delete);
@@ -138,9 +182,22 @@ pub struct Loaded {
 }
 
 impl Loaded {
-    pub fn new(importer: Importer, format: &'static Format, system: System, rules: &FileRules) -> Self {
+    pub fn new(
+        importer: Importer,
+        format: &'static Format,
+        system: System,
+        rules: &FileRules,
+    ) -> Self {
         let (tallies, spool, keys, problems) = Default::default();
-        Self { importer, format, tallies, spool, keys, survey: Survey::new(system, rules), problems }
+        Self {
+            importer,
+            format,
+            tallies,
+            spool,
+            keys,
+            survey: Survey::new(system, rules),
+            problems,
+        }
     }
 
     /// Reads all of the file. `prepare` sees each feature first.
@@ -169,7 +226,9 @@ impl Loaded {
             features.try_for_each(|feature| self.take(feature?))
         } else {
             let give = |relay: &mut Relay| features.try_for_each(|feature| relay.give(feature?));
-            relay(give, |mut features| (&mut features).try_for_each(|feature| self.take(feature)))
+            relay(give, |mut features| {
+                (&mut features).try_for_each(|feature| self.take(feature))
+            })
         };
         problems.absorb(std::mem::take(&mut self.problems), None);
         self.survey.report(reader.header(), receipt, problems);
@@ -177,15 +236,27 @@ impl Loaded {
         self.keys.finish();
         let summary = reader.summary();
         receipt.counts.skipped += summary.skipped + self.importer.report_skipped(problems);
-        let of_member =
-            |name: String| member.name.as_ref().map_or_else(|| name.clone(), |member| format!("{member} {name}"));
-        receipt.figures.extend(summary.figures.into_iter().map(|(name, figure)| (of_member(name), figure)));
+        let of_member = |name: String| {
+            member
+                .name
+                .as_ref()
+                .map_or_else(|| name.clone(), |member| format!("{member} {name}"))
+        };
+        receipt.figures.extend(
+            summary
+                .figures
+                .into_iter()
+                .map(|(name, figure)| (of_member(name), figure)),
+        );
         Ok(())
     }
 
     fn take(&mut self, mut feature: Feature) -> Result<()> {
-        self.survey.look_at(&mut feature, &self.format.conventions, &mut self.problems);
-        let Some((route, row)) = self.importer.row(feature, &mut self.problems)? else { return Ok(()) };
+        self.survey
+            .look_at(&mut feature, &self.format.conventions, &mut self.problems);
+        let Some((route, row)) = self.importer.row(feature, &mut self.problems)? else {
+            return Ok(());
+        };
         if self.tallies.len() <= route {
             self.tallies.resize(route + 1, Tally::default());
         }
@@ -196,7 +267,9 @@ impl Loaded {
 
     /// The routes that rows took.
     pub fn routes(&self) -> Vec<usize> {
-        (0..self.tallies.len()).filter(|route| self.tallies[*route].rows > 0).collect()
+        (0..self.tallies.len())
+            .filter(|route| self.tallies[*route].rows > 0)
+            .collect()
     }
 
     /// Whether a route's rows can go into an empty table just as they are.

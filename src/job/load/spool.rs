@@ -1,4 +1,5 @@
-//! Rows between the two passes, by route: in memory while they are few, and else in a temporary file.
+//! Rows between the two passes, by route: in memory while they are few, and else in a temporary
+//! file.
 
 use std::fs::File;
 use std::io::{self, Write};
@@ -31,8 +32,12 @@ impl Spool {
         let chunks = &mut self.routes[route];
         postcard::to_io(row, &mut chunks.open).map_err(io::Error::other)?;
         if chunks.open.len() >= CHUNK {
-            let in_temp =
-                |error: io::Error| io::Error::new(error.kind(), format!("{}: {error}", std::env::temp_dir().display()));
+            let in_temp = |error: io::Error| {
+                io::Error::new(
+                    error.kind(),
+                    format!("{}: {error}", std::env::temp_dir().display()),
+                )
+            };
             let file = match &mut self.file {
                 Some(file) => file,
                 empty => empty.insert(tempfile::tempfile().map_err(in_temp)?),
@@ -47,7 +52,9 @@ impl Spool {
 
     /// Gives a route's rows to `take`, in file order.
     pub fn each(&self, route: usize, mut take: impl FnMut(Row) -> Result<()>) -> Result<()> {
-        let Some(chunks) = self.routes.get(route) else { return Ok(()) };
+        let Some(chunks) = self.routes.get(route) else {
+            return Ok(());
+        };
         let mut decode = |mut bytes: &[u8]| {
             while !bytes.is_empty() {
                 let (row, rest) = postcard::take_from_bytes(bytes).map_err(io::Error::other)?;

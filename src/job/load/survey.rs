@@ -7,7 +7,9 @@ use crate::job::receipt::Receipt;
 use crate::mapping::Placement;
 use crate::mapping::spec::FileRules;
 use crate::model::area::{self, Area, Fit};
-use crate::model::{Change, Crs, Extent, Feature, Header, Position, Problem, Problems, Text, validity};
+use crate::model::{
+    Change, Crs, Extent, Feature, Header, Position, Problem, Problems, Text, validity,
+};
 
 /// What is known of a file's coordinate system before its coordinates are read.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -21,18 +23,30 @@ pub enum System {
 }
 
 impl System {
-    pub fn of(header: &Header, rules: &FileRules, conventions: &Conventions, problems: &mut Problems) -> Self {
+    pub fn of(
+        header: &Header,
+        rules: &FileRules,
+        conventions: &Conventions,
+        problems: &mut Problems,
+    ) -> Self {
         match (rules.srid, &header.crs) {
             (Some(given), Crs::Epsg(own)) if given != *own => {
-                let message = format!("the file says EPSG:{own}, and is read as SRID {given}, as was asked");
-                let problem = Problem::warning("crs-overridden", message, "Correct whichever of the two is wrong.");
+                let message =
+                    format!("the file says EPSG:{own}, and is read as SRID {given}, as was asked");
+                let problem = Problem::warning(
+                    "crs-overridden",
+                    message,
+                    "Correct whichever of the two is wrong.",
+                );
                 problems.push(problem.at(header.crs_line.unwrap_or(0)));
                 Self::Stated(given)
             }
             (Some(srid), _) | (None, &Crs::Epsg(srid)) => Self::Stated(srid),
             (None, Crs::Local) => Self::Stated(0),
             (None, Crs::Defined { .. }) => Self::Unregistered,
-            (None, Crs::Unstated) => conventions.assumed_srid.map_or(Self::Unknown, Self::Assumed),
+            (None, Crs::Unstated) => conventions
+                .assumed_srid
+                .map_or(Self::Unknown, Self::Assumed),
         }
     }
 
@@ -72,7 +86,12 @@ impl Survey {
     }
 
     /// Also brings the coordinates to the system's own unit and axes.
-    pub fn look_at(&mut self, feature: &mut Feature, conventions: &Conventions, problems: &mut Problems) {
+    pub fn look_at(
+        &mut self,
+        feature: &mut Feature,
+        conventions: &Conventions,
+        problems: &mut Problems,
+    ) {
         self.count(feature, conventions);
         if let Some(placement) = self.placement {
             placement.read(feature);
@@ -86,15 +105,22 @@ impl Survey {
             for position in shape.geometry.positions() {
                 let here = Extent::at(*position);
                 self.extent = Some(self.extent.map_or(here, |extent| extent.union(here)));
-                self.first.get_or_insert_with(|| (*position, feature.line, feature.name()));
-                match self.area.as_ref().map_or(Fit::Inside, |area| area.fit(*position)) {
+                self.first
+                    .get_or_insert_with(|| (*position, feature.line, feature.name()));
+                match self
+                    .area
+                    .as_ref()
+                    .map_or(Fit::Inside, |area| area.fit(*position))
+                {
                     Fit::Inside => self.any_inside = true,
                     other => stray = stray.or(Some(other)),
                 }
             }
             if let Some(flaw) = validity::flaw(&shape.geometry) {
-                let message =
-                    format!("{} near {}, {}; the area is stored as sent", flaw.what, flaw.near.x, flaw.near.y);
+                let message = format!(
+                    "{} near {}, {}; the area is stored as sent",
+                    flaw.what, flaw.near.x, flaw.near.y
+                );
                 problems.push(about(Problem::warning(
                     "geometry-invalid",
                     message,
@@ -111,13 +137,18 @@ impl Survey {
 
     fn count(&mut self, feature: &Feature, conventions: &Conventions) {
         const MOST_KINDS: usize = 1000;
-        let by_kind = feature.kind.filter(|_| conventions.layout == Layout::TablePerKind);
+        let by_kind = feature
+            .kind
+            .filter(|_| conventions.layout == Layout::TablePerKind);
         let kind = by_kind.map_or(feature.class.as_str(), |kind| kind.plural());
         if let Some(count) = self.kinds.get_mut(kind) {
             *count += 1;
         } else {
-            let kind =
-                if self.kinds.len() < MOST_KINDS { kind.chars().take(100).collect() } else { Text::new("others") };
+            let kind = if self.kinds.len() < MOST_KINDS {
+                kind.chars().take(100).collect()
+            } else {
+                Text::new("others")
+            };
             *self.kinds.entry(kind).or_default() += 1;
         }
     }
@@ -127,11 +158,19 @@ impl Survey {
             receipt.features += count;
             *receipt.kinds.entry(kind.into()).or_default() += count;
         }
-        receipt.extent = receipt.extent.into_iter().chain(self.extent).reduce(Extent::union);
-        let is_wrong = self.system == System::Unknown || matches!(self.system, System::Assumed(_)) && !self.any_inside;
+        receipt.extent = receipt
+            .extent
+            .into_iter()
+            .chain(self.extent)
+            .reduce(Extent::union);
+        let is_wrong = self.system == System::Unknown
+            || matches!(self.system, System::Assumed(_)) && !self.any_inside;
         if let Some((position, line, feature)) = self.first.take().filter(|_| is_wrong) {
-            problems
-                .push(area::crs_missing(position, self.system.srid()).at(header.crs_line.unwrap_or(line)).of(feature));
+            problems.push(
+                area::crs_missing(position, self.system.srid())
+                    .at(header.crs_line.unwrap_or(line))
+                    .of(feature),
+            );
         } else {
             receipt.srid = receipt.srid.or(self.system.srid());
             problems.absorb(std::mem::take(&mut self.strays), None);

@@ -21,18 +21,33 @@ pub struct Proposal {
 }
 
 /// Reads the files, each with its name, as an import would.
-pub fn infer(files: &[(File, String)], options: &ReadingOptions, progress: Progress<'_>) -> Result<Proposal> {
+pub fn infer(
+    files: &[(File, String)],
+    options: &ReadingOptions,
+    progress: Progress<'_>,
+) -> Result<Proposal> {
     let mut samples = Samples::read(files, options, progress)?;
     let mut guess = None;
     if let Some((file, why)) = samples.placing() {
         if samples.problems.has_errors() {
-            samples =
-                Samples::read(files, &ReadingOptions { file: file.under(&options.file), ..options.clone() }, progress)?;
+            samples = Samples::read(
+                files,
+                &ReadingOptions {
+                    file: file.under(&options.file),
+                    ..options.clone()
+                },
+                progress,
+            )?;
         }
         samples.mapping.file = file.under(&samples.mapping.file);
         guess = Some(why);
     }
-    let Samples { mut mapping, evidence, problems, .. } = samples;
+    let Samples {
+        mut mapping,
+        evidence,
+        problems,
+        ..
+    } = samples;
     if problems.has_errors() {
         return Err(problems.into());
     }
@@ -44,7 +59,10 @@ pub fn infer(files: &[(File, String)], options: &ReadingOptions, progress: Progr
     comments.extend(guess.as_deref().map(|why| (root.child("file"), lines(why))));
     if options.mapping.is_none() {
         mapping.schema = Some(mapping.format.clone());
-        mapping.unmapped = Short(UnmappedRules { codes: Unmapped::Add, attributes: Unmapped::Add });
+        mapping.unmapped = Short(UnmappedRules {
+            codes: Unmapped::Add,
+            attributes: Unmapped::Add,
+        });
         let choices = "A code or attribute that is not below gets a table or a column. Or: keep, skip, refuse.";
         comments.insert(root.child("unmapped"), lines(choices));
         let keys = "Identifiers go to source_id. If they hold across all senders and files, a rule can\n\
@@ -52,7 +70,10 @@ pub fn infer(files: &[(File, String)], options: &ReadingOptions, progress: Progr
         comments.insert(root.child("tables"), lines(keys));
     }
     evidence.propose(&mut mapping, &mut comments);
-    Ok(Proposal { yaml: super::to_yaml(&mapping, &comments)?, guess })
+    Ok(Proposal {
+        yaml: super::to_yaml(&mapping, &comments)?,
+        guess,
+    })
 }
 
 #[derive(Default)]
@@ -70,17 +91,32 @@ struct Samples {
 }
 
 impl Samples {
-    fn read(files: &[(File, String)], options: &ReadingOptions, progress: Progress<'_>) -> Result<Self> {
-        let mut samples = Self { mapping: options.mapping.clone().unwrap_or_default(), ..Self::default() };
+    fn read(
+        files: &[(File, String)],
+        options: &ReadingOptions,
+        progress: Progress<'_>,
+    ) -> Result<Self> {
+        let mut samples = Self {
+            mapping: options.mapping.clone().unwrap_or_default(),
+            ..Self::default()
+        };
         samples.mapping.file = samples.mapping.file.under(&options.file);
         for (file, name) in files {
             let mut problems = Problems::default();
-            let package = as_problems(options.unpack(file, &mut Receipt::new(name), &mut problems), &mut problems)?;
+            let package = as_problems(
+                options.unpack(file, &mut Receipt::new(name), &mut problems),
+                &mut problems,
+            )?;
             samples.problems.absorb(problems, Some(name));
             for member in package.iter().flat_map(|package| &package.members) {
                 let mut problems = Problems::default();
-                as_problems(samples.take(member, options, progress, &mut problems), &mut problems)?;
-                samples.problems.absorb(problems, Some(member.name.as_ref().unwrap_or(name)));
+                as_problems(
+                    samples.take(member, options, progress, &mut problems),
+                    &mut problems,
+                )?;
+                samples
+                    .problems
+                    .absorb(problems, Some(member.name.as_ref().unwrap_or(name)));
             }
         }
         Ok(samples)
@@ -101,16 +137,35 @@ impl Samples {
                 "a conversion table is for one format, and here are {one} and {other}"
             )));
         }
-        let header = options.open(member, &self.mapping, &mut Problems::default())?.0.header().clone();
+        let header = options
+            .open(member, &self.mapping, &mut Problems::default())?
+            .0
+            .header()
+            .clone();
         let mut receipt = Receipt::new("");
-        let loaded = read(member, self.mapping.clone(), options, progress, &mut receipt, problems)?;
+        let loaded = read(
+            member,
+            self.mapping.clone(),
+            options,
+            progress,
+            &mut receipt,
+            problems,
+        )?;
         self.mapping = loaded.importer.mapping().clone();
         for route in loaded.routes() {
             let layout = loaded.importer.layout(route);
-            let rules = || self.mapping.tables.iter().filter(|rule| rule.table == layout.table);
-            let from = |column: &str| rules().find_map(|rule| rule.columns.get(column)?.from.as_deref());
+            let rules = || {
+                self.mapping
+                    .tables
+                    .iter()
+                    .filter(|rule| rule.table == layout.table)
+            };
+            let from =
+                |column: &str| rules().find_map(|rule| rule.columns.get(column)?.from.as_deref());
             let class = loaded.importer.class_of(route);
-            let is_declared = |column: &str| from(column).is_some_and(|name| declares(member, &header, &class, name));
+            let is_declared = |column: &str| {
+                from(column).is_some_and(|name| declares(member, &header, &class, name))
+            };
             self.evidence.note_layout(layout, is_declared);
             loaded.each_named(route, |row| {
                 self.evidence.note_row(layout, &row);
@@ -121,8 +176,10 @@ impl Samples {
         if let Crs::Epsg(srid) = header.crs {
             self.stated = Some(srid);
         }
-        let has_slipped =
-            problems.listed().iter().any(|it| it.severity == Severity::Error && it.code == "coordinates-slip");
+        let has_slipped = problems
+            .listed()
+            .iter()
+            .any(|it| it.severity == Severity::Error && it.code == "coordinates-slip");
         if has_slipped || header.crs == Crs::Unstated && self.mapping.file.srid.is_none() {
             self.astray = self.astray.or(receipt.extent);
         }
@@ -131,52 +188,94 @@ impl Samples {
 
     /// What the files do not say about their coordinates, and the grounds for it.
     fn placing(&self) -> Option<(FileRules, String)> {
-        let Extent { west, south, east, north } = self.astray?;
+        let Extent {
+            west,
+            south,
+            east,
+            north,
+        } = self.astray?;
         let middle = Position::new(west.midpoint(east), south.midpoint(north));
         let known = self.mapping.file.srid.or(self.stated);
         let fits = |srid: i32, rules: &FileRules| {
-            Area::of(srid).is_some_and(|area| matches!(area.fit(placed(middle, rules)), Fit::Inside))
+            Area::of(srid)
+                .is_some_and(|area| matches!(area.fit(placed(middle, rules)), Fit::Inside))
         };
         if let Some(srid) = known.or(self.usual)
             && let Some(rules) = readings().find(|rules| fits(srid, rules))
         {
-            let how = if Placement::of(&rules).is_some() { " only if they are read like this" } else { "" };
-            return Some((FileRules { srid: Some(srid), ..rules }, format!("The coordinates fit EPSG:{srid}{how}.")));
+            let how = if Placement::of(&rules).is_some() {
+                " only if they are read like this"
+            } else {
+                ""
+            };
+            return Some((
+                FileRules {
+                    srid: Some(srid),
+                    ..rules
+                },
+                format!("The coordinates fit EPSG:{srid}{how}."),
+            ));
         }
         let likely = area::likely_srids(middle);
         let names: Vec<String> = likely.iter().map(|srid| format!("EPSG:{srid}")).collect();
         let why = if likely.is_empty() {
-            "The coordinates fit none of the usual systems, and 0 is a local one. Ask the sender.".to_owned()
+            "The coordinates fit none of the usual systems, and 0 is a local one. Ask the sender."
+                .to_owned()
         } else {
-            format!("The system is a guess: the coordinates fit {}. Ask the sender.", names.join(" or "))
+            format!(
+                "The system is a guess: the coordinates fit {}. Ask the sender.",
+                names.join(" or ")
+            )
         };
-        Some((FileRules { srid: Some(likely.first().copied().unwrap_or(0)), ..FileRules::default() }, why))
+        Some((
+            FileRules {
+                srid: Some(likely.first().copied().unwrap_or(0)),
+                ..FileRules::default()
+            },
+            why,
+        ))
     }
 }
 
 fn declares(member: &Member, header: &Header, class: &str, name: &str) -> bool {
     let canonical = member.format.conventions.canonical_name;
-    let classes = header.classes.iter().filter(|declared| declared.name == class || declared.name.is_empty());
-    classes.flat_map(|declared| &declared.fields).any(|field| canonical(&field.name) == canonical(name))
+    let classes = header
+        .classes
+        .iter()
+        .filter(|declared| declared.name == class || declared.name.is_empty());
+    classes
+        .flat_map(|declared| &declared.fields)
+        .any(|field| canonical(&field.name) == canonical(name))
 }
 
 /// The ways in which senders write coordinates, the right one first.
 fn readings() -> impl Iterator<Item = FileRules> {
-    [None, Some(0.001), Some(0.01)].into_iter().flat_map(|scale| {
-        [(false, false), (true, false), (false, true), (true, true)].map(|(swap_axes, negate)| FileRules {
-            scale,
-            swap_axes,
-            negate,
-            ..FileRules::default()
+    [None, Some(0.001), Some(0.01)]
+        .into_iter()
+        .flat_map(|scale| {
+            [(false, false), (true, false), (false, true), (true, true)].map(
+                |(swap_axes, negate)| FileRules {
+                    scale,
+                    swap_axes,
+                    negate,
+                    ..FileRules::default()
+                },
+            )
         })
-    })
 }
 
 fn placed(position: Position, rules: &FileRules) -> Position {
     let mut feature = Feature::default();
-    feature.shapes.push(Shape::new([Part::Point(position)].into_iter().collect()));
+    feature
+        .shapes
+        .push(Shape::new([Part::Point(position)].into_iter().collect()));
     if let Some(placement) = Placement::of(rules) {
         placement.read(&mut feature);
     }
-    feature.shapes[0].geometry.positions().next().copied().unwrap_or(position)
+    feature.shapes[0]
+        .geometry
+        .positions()
+        .next()
+        .copied()
+        .unwrap_or(position)
 }

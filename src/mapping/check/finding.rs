@@ -56,15 +56,26 @@ pub struct Finding {
 
 impl Finding {
     pub fn error(at: impl Into<Location>, message: impl Into<String>) -> Self {
-        Self { severity: Severity::Error, message: message.into(), help: None, location: at.into() }
+        Self {
+            severity: Severity::Error,
+            message: message.into(),
+            help: None,
+            location: at.into(),
+        }
     }
 
     pub fn warning(at: impl Into<Location>, message: impl Into<String>) -> Self {
-        Self { severity: Severity::Warning, ..Self::error(at, message) }
+        Self {
+            severity: Severity::Warning,
+            ..Self::error(at, message)
+        }
     }
 
     pub fn help(self, help: impl Into<String>) -> Self {
-        Self { help: Some(help.into()), ..self }
+        Self {
+            help: Some(help.into()),
+            ..self
+        }
     }
 
     /// A word that is none of the `known`.
@@ -79,7 +90,10 @@ impl Finding {
 
     /// Helps with the nearest of the `known` words, or else with all of them.
     pub fn suggest(self, word: &str, known: impl IntoIterator<Item: AsRef<str>>) -> Self {
-        let known: Vec<String> = known.into_iter().map(|name| name.as_ref().to_owned()).collect();
+        let known: Vec<String> = known
+            .into_iter()
+            .map(|name| name.as_ref().to_owned())
+            .collect();
         match nearest(word, &known) {
             Some(near) => self.help(format!("did you mean `{near}`?")),
             None if known.is_empty() => self,
@@ -95,14 +109,34 @@ impl Finding {
     }
 
     /// As a compiler prints it. `text` is the line that `mark` is on.
-    pub(in crate::mapping) fn render(&self, file: &str, Mark { line, column }: Mark, text: &str) -> String {
+    pub(in crate::mapping) fn render(
+        &self,
+        file: &str,
+        Mark { line, column }: Mark,
+        text: &str,
+    ) -> String {
         const WIDEST: usize = 160;
         let inert = |text: &str, skipped, most| -> String {
-            text.chars().skip(skipped).take(most).map(|letter| if letter.is_control() { ' ' } else { letter }).collect()
+            text.chars()
+                .skip(skipped)
+                .take(most)
+                .map(|letter| if letter.is_control() { ' ' } else { letter })
+                .collect()
         };
-        let severity = if self.severity == Severity::Error { "error" } else { "warning" };
-        let skipped = if column > WIDEST { column - WIDEST / 2 } else { 0 };
-        let (message, text) = (inert(&self.message, 0, 4 * WIDEST), inert(text, skipped, WIDEST));
+        let severity = if self.severity == Severity::Error {
+            "error"
+        } else {
+            "warning"
+        };
+        let skipped = if column > WIDEST {
+            column - WIDEST / 2
+        } else {
+            0
+        };
+        let (message, text) = (
+            inert(&self.message, 0, 4 * WIDEST),
+            inert(text, skipped, WIDEST),
+        );
         let mut out = format!("{file}:{line}:{column}: {severity}: {message}\n{line:5} | {text}\n");
         let _ = writeln!(out, "      | {:>1$}", "^", column - skipped);
         if let Some(help) = &self.help {
@@ -113,13 +147,21 @@ impl Finding {
 }
 
 /// The known word that this one is most likely a slip for.
-pub fn nearest<'a, T: AsRef<str> + 'a>(word: &str, known: impl IntoIterator<Item = &'a T>) -> Option<&'a str> {
+pub fn nearest<'a, T: AsRef<str> + 'a>(
+    word: &str,
+    known: impl IntoIterator<Item = &'a T>,
+) -> Option<&'a str> {
     const LONGEST: usize = 100;
-    let plain = |text: &str| deunicode::deunicode(&text.chars().take(LONGEST).collect::<String>()).to_lowercase();
+    let plain = |text: &str| {
+        deunicode::deunicode(&text.chars().take(LONGEST).collect::<String>()).to_lowercase()
+    };
     let word = plain(word);
     let near = known.into_iter().map(AsRef::as_ref).filter_map(|name| {
         let other = plain(name);
-        let (slips, shorter) = (strsim::osa_distance(&word, &other), word.len().min(other.len()));
+        let (slips, shorter) = (
+            strsim::osa_distance(&word, &other),
+            word.len().min(other.len()),
+        );
         let is_cut_short = shorter >= 3 && (word.starts_with(&other) || other.starts_with(&word));
         (slips * 3 <= word.len().max(other.len()) || is_cut_short).then_some((slips, name))
     });

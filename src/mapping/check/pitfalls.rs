@@ -18,9 +18,14 @@ pub fn pitfalls(mapping: &Mapping) -> Vec<Finding> {
         let is_shared = !tables.insert(&rule.table) || rule.codes.single().is_none();
         let Some(format) = format else { continue };
         findings.extend(unfilled_geometries(&place, rule, format));
-        if is_shared && format.conventions.identifiers == Identifiers::PerClass && rule.key.is_empty() {
-            let message =
-                format!("a file is refused if two codes in `{}` have a feature with the same identifier", rule.table);
+        if is_shared
+            && format.conventions.identifiers == Identifiers::PerClass
+            && rule.key.is_empty()
+        {
+            let message = format!(
+                "a file is refused if two codes in `{}` have a feature with the same identifier",
+                rule.table
+            );
             let help = "if that can happen, write `key: { class: $code, id: $id }`";
             findings.push(Finding::warning(place.child("match"), message).help(help));
         }
@@ -29,30 +34,51 @@ pub fn pitfalls(mapping: &Mapping) -> Vec<Finding> {
 }
 
 fn unlisted_codes(place: &Place, rule: &TableRule, column: &ColumnRule) -> Option<Finding> {
-    let refuses =
-        column.from.as_deref() == Some(CODE) && !column.values.is_empty() && column.unlisted == Unlisted::Refuse;
-    let code = rule.codes.literals().find(|code| refuses && !column.values.contains_key(code))?;
-    let message = format!("the rule matches `{code}`, but this list lacks it, so a file with it is refused");
+    let refuses = column.from.as_deref() == Some(CODE)
+        && !column.values.is_empty()
+        && column.unlisted == Unlisted::Refuse;
+    let code = rule
+        .codes
+        .literals()
+        .find(|code| refuses && !column.values.contains_key(code))?;
+    let message =
+        format!("the rule matches `{code}`, but this list lacks it, so a file with it is refused");
     Some(Finding::warning(place.child("values"), message))
 }
 
 fn untranslated_default(place: &Place, column: &ColumnRule) -> Option<Finding> {
-    let default = column.default.as_ref().filter(|default| column.values.values().all(|stored| stored != *default))?;
+    let default = column
+        .default
+        .as_ref()
+        .filter(|default| column.values.values().all(|stored| stored != *default))?;
     let meant = column.values.get(default)?;
     let message = format!("a default is stored as it is, and `{default}` is the file's word");
     Some(Finding::warning(place.child("default"), message).help(format!("did you mean `{meant}`?")))
 }
 
 fn unfilled_geometries(place: &Place, rule: &TableRule, format: &Format) -> Vec<Finding> {
-    let doubts = rule.geometry.iter().enumerate().filter_map(|(index, (name, geometry))| {
-        let message = if !format.conventions.named_shapes && index > 0 {
-            format!("a feature of {} has one geometry, so import leaves `{name}` empty", format.title)
-        } else if format.conventions.named_shapes && geometry.from.is_none() && rule.geometry.len() > 1 {
-            format!("column `{name}` takes only a geometry that the file calls `{name}`")
-        } else {
-            return None;
-        };
-        Some(Finding::warning(place.child("geometry").child(name), message))
-    });
+    let doubts = rule
+        .geometry
+        .iter()
+        .enumerate()
+        .filter_map(|(index, (name, geometry))| {
+            let message = if !format.conventions.named_shapes && index > 0 {
+                format!(
+                    "a feature of {} has one geometry, so import leaves `{name}` empty",
+                    format.title
+                )
+            } else if format.conventions.named_shapes
+                && geometry.from.is_none()
+                && rule.geometry.len() > 1
+            {
+                format!("column `{name}` takes only a geometry that the file calls `{name}`")
+            } else {
+                return None;
+            };
+            Some(Finding::warning(
+                place.child("geometry").child(name),
+                message,
+            ))
+        });
     doubts.collect()
 }

@@ -1,7 +1,7 @@
 //! The rules that export cannot undo.
 //!
-//! Beside a row that came from a file, geobridge keeps the codes and spellings that were sent. So most of these
-//! matter only for rows that were made or edited in the database.
+//! Beside a row that came from a file, geobridge keeps the codes and spellings that were sent. So
+//! most of these matter only for rows that were made or edited in the database.
 
 use foldhash::HashMap;
 use indexmap::IndexMap;
@@ -11,8 +11,12 @@ use crate::mapping::spec::{CODE, ColumnRule, Mapping, TableRule, Unmapped};
 
 pub fn irreversible(mapping: &Mapping) -> Vec<Finding> {
     let mut reasons = Vec::new();
-    let skipped = |what: &str| format!("{what} that no rule names are skipped, so export cannot return them");
-    for (what, policy) in [("codes", mapping.unmapped.codes), ("attributes", mapping.unmapped.attributes)] {
+    let skipped =
+        |what: &str| format!("{what} that no rule names are skipped, so export cannot return them");
+    for (what, policy) in [
+        ("codes", mapping.unmapped.codes),
+        ("attributes", mapping.unmapped.attributes),
+    ] {
         if policy == Unmapped::Skip {
             reasons.push((Place::root().child("unmapped").child(what), skipped(what)));
         }
@@ -27,12 +31,17 @@ pub fn irreversible(mapping: &Mapping) -> Vec<Finding> {
             let from = column.from.as_deref().unwrap_or(name);
             let first = *first_from.entry(from).or_insert(name);
             if first != name && !from.starts_with('$') {
-                reasons
-                    .push((place.clone(), format!("export takes `{from}` from column `{first}`, not from `{name}`")));
+                reasons.push((
+                    place.clone(),
+                    format!("export takes `{from}` from column `{first}`, not from `{name}`"),
+                ));
             }
-            reasons.extend(merged_values(name, column).map(|reason| (place.child("values"), reason)));
+            reasons
+                .extend(merged_values(name, column).map(|reason| (place.child("values"), reason)));
             if let Some(default) = &column.default {
-                let reason = format!("export writes the default `{default}` of `{name}` as if the file had given it");
+                let reason = format!(
+                    "export writes the default `{default}` of `{name}` as if the file had given it"
+                );
                 reasons.push((place.child("default"), reason));
             }
         }
@@ -44,11 +53,19 @@ pub fn irreversible(mapping: &Mapping) -> Vec<Finding> {
 }
 
 fn lost_code(rule: &TableRule) -> Option<String> {
-    let has_column = rule.key.values().chain(rule.columns.values()).any(|column| column.from.as_deref() == Some(CODE));
+    let has_column = rule
+        .key
+        .values()
+        .chain(rule.columns.values())
+        .any(|column| column.from.as_deref() == Some(CODE));
     if has_column || rule.inferred || rule.codes.single().is_some() {
         return None;
     }
-    let usual = rule.codes.literals().next().unwrap_or_else(|| rule.table.clone());
+    let usual = rule
+        .codes
+        .literals()
+        .next()
+        .unwrap_or_else(|| rule.table.clone());
     Some(format!(
         "several codes go to `{}` and no column is `from: $code`; a row from a file keeps its code, but one made in \
         the database is exported as `{usual}`, unless geobridge made the table and its `code` is filled in",

@@ -4,18 +4,36 @@ use super::{Departures, Exporter};
 use crate::mapping::detail::{self, Detail, ShapeSlot};
 use crate::mapping::route::{Lost, ShapeRoute};
 use crate::mapping::{Cell, Holds, Row};
-use crate::model::{Family, Feature, Geometry, GeometryType, Kind, Label, Shape, ShapeField, Text, number};
+use crate::model::{
+    Family, Feature, Geometry, GeometryType, Kind, Label, Shape, ShapeField, Text, number,
+};
 
 impl Exporter {
     pub(super) fn shape_name(&self, shape: &ShapeRoute) -> Text {
         let named = self.origin.conventions.named_shapes || self.route.shapes.len() > 1;
-        if named { shape.from.clone() } else { Text::default() }
+        if named {
+            shape.from.clone()
+        } else {
+            Text::default()
+        }
     }
 
     pub(super) fn shape_field(&self, column: usize, name: Text) -> ShapeField {
-        let anything = GeometryType { family: Family::Mixed, multiple: true, curved: true, heights: false };
-        let of = if let Holds::Geometry { of, .. } = self.route.layout.columns[column].holds { of } else { None };
-        ShapeField { name, holds: of.unwrap_or(anything) }
+        let anything = GeometryType {
+            family: Family::Mixed,
+            multiple: true,
+            curved: true,
+            heights: false,
+        };
+        let of = if let Holds::Geometry { of, .. } = self.route.layout.columns[column].holds {
+            of
+        } else {
+            None
+        };
+        ShapeField {
+            name,
+            holds: of.unwrap_or(anything),
+        }
     }
 
     pub(super) fn add_shapes(
@@ -34,8 +52,13 @@ impl Exporter {
             }
         }
         for (name, mut slot) in detail.marked::<ShapeSlot>(detail::SHAPE) {
-            // It may have been given a column since it was kept, and then counts only while that is null.
-            if feature.shapes.iter().any(|shape| shape.name == name && !shape.geometry.is_empty()) {
+            // It may have been given a column since it was kept, and then counts only while that is
+            // null.
+            if feature
+                .shapes
+                .iter()
+                .any(|shape| shape.name == name && !shape.geometry.is_empty())
+            {
                 continue;
             }
             feature.shapes.retain(|shape| shape.name != name);
@@ -44,25 +67,42 @@ impl Exporter {
                 continue;
             }
             let geometry = slot.sent.take().unwrap_or_default();
-            feature.shapes.push(Shape { name: name.into(), ..slot.restore(geometry, self.target.name, foreign) });
+            feature.shapes.push(Shape {
+                name: name.into(),
+                ..slot.restore(geometry, self.target.name, foreign)
+            });
         }
     }
 
-    pub(super) fn shape(&self, route: &ShapeRoute, row: &mut Row, detail: &Detail<'_>, foreign: &mut bool) -> Shape {
+    pub(super) fn shape(
+        &self,
+        route: &ShapeRoute,
+        row: &mut Row,
+        detail: &Detail<'_>,
+        foreign: &mut bool,
+    ) -> Shape {
         let column = &self.route.layout.columns[route.column];
         let mut slot: ShapeSlot = detail.get(&column.name).unwrap_or_default();
         let mut geometry = match std::mem::take(row.cell_mut(route.column)) {
             Cell::Geometry(geometry) => geometry,
             _ => Geometry::default(),
         };
-        if let (Some(sent), Holds::Geometry { of: Some(holds), .. }) = (slot.sent.take(), column.holds)
+        if let (
+            Some(sent),
+            Holds::Geometry {
+                of: Some(holds), ..
+            },
+        ) = (slot.sent.take(), column.holds)
             && still_gives(&sent, holds, &geometry)
         {
             geometry = sent;
         }
         let mut shape = slot.restore(geometry, self.target.name, foreign);
         if let Some(column) = route.orientation {
-            shape.orientation = row.cell(column).first().and_then(|degrees| number::parse(degrees));
+            shape.orientation = row
+                .cell(column)
+                .first()
+                .and_then(|degrees| number::parse(degrees));
         }
         if let Some(column) = route.label {
             relabel(&mut shape, row.cell(column).first());
@@ -78,9 +118,13 @@ fn still_gives(sent: &Geometry, holds: GeometryType, stored: &Geometry) -> bool 
     let mut narrowed = sent.clone();
     Lost::of(sent, holds).take_from(&mut narrowed);
     narrowed.positions().count() == stored.positions().count()
-        && narrowed.positions().zip(stored.positions()).all(|(one, other)| {
-            one.distance(*other) <= TOLERANCE * one.x.abs().max(one.y.abs()) && one.z.is_none_or(|z| other.z == Some(z))
-        })
+        && narrowed
+            .positions()
+            .zip(stored.positions())
+            .all(|(one, other)| {
+                one.distance(*other) <= TOLERANCE * one.x.abs().max(one.y.abs())
+                    && one.z.is_none_or(|z| other.z == Some(z))
+            })
 }
 
 /// Makes the first label say what its column does.
@@ -91,7 +135,11 @@ fn relabel(shape: &mut Shape, text: Option<&Text>) {
         (None, Some(text)) => {
             let angle = shape.orientation.unwrap_or(0.0);
             let anchor = shape.geometry.positions().next();
-            shape.labels.extend(anchor.map(|at| Label { part: Some(0), angle, ..Label::new(text.as_str(), *at) }));
+            shape.labels.extend(anchor.map(|at| Label {
+                part: Some(0),
+                angle,
+                ..Label::new(text.as_str(), *at)
+            }));
         }
         (None, None) => {}
     }

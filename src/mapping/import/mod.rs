@@ -50,7 +50,8 @@ struct Draft<'a> {
 
 impl Draft<'_> {
     fn report(&mut self, problem: Problem) {
-        self.problems.push(problem.at(self.row.line).of(self.row.name()));
+        self.problems
+            .push(problem.at(self.row.line).of(self.row.name()));
     }
 }
 
@@ -65,7 +66,18 @@ impl Importer {
         limits: Limits,
     ) -> Self {
         let (routes, route_of, table_of, skipped) = Default::default();
-        Self { mapping, format, limits, srid, tables, declared, routes, route_of, table_of, skipped }
+        Self {
+            mapping,
+            format,
+            limits,
+            srid,
+            tables,
+            declared,
+            routes,
+            route_of,
+            table_of,
+            skipped,
+        }
     }
 
     pub fn mapping(&self) -> &Mapping {
@@ -84,27 +96,59 @@ impl Importer {
     /// How many features `unmapped: skip` left out. It warns of them, and of skipped attributes.
     pub fn report_skipped(&self, problems: &mut Problems) -> u64 {
         for ((what, name), (line, count)) in &self.skipped {
-            let message = format!("{what} {name} is not in the conversion table, and was skipped {count} times");
-            problems.push(Problem::warning("unmapped-skipped", message, "Add a rule for it if it matters.").at(*line));
+            let message = format!(
+                "{what} {name} is not in the conversion table, and was skipped {count} times"
+            );
+            problems.push(
+                Problem::warning(
+                    "unmapped-skipped",
+                    message,
+                    "Add a rule for it if it matters.",
+                )
+                .at(*line),
+            );
         }
-        self.skipped.iter().filter(|((what, _), _)| *what == "code").map(|(_, (_, count))| count).sum()
+        self.skipped
+            .iter()
+            .filter(|((what, _), _)| *what == "code")
+            .map(|(_, (_, count))| count)
+            .sum()
     }
 
     /// The route and the row of a feature, or `None` if it has no table.
-    pub fn row(&mut self, feature: Feature, problems: &mut Problems) -> Result<Option<(usize, Row)>> {
+    pub fn row(
+        &mut self,
+        feature: Feature,
+        problems: &mut Problems,
+    ) -> Result<Option<(usize, Row)>> {
         let line = feature.line;
-        self.convert(feature, problems).map_err(|failure| match failure {
-            // A limit does not know which feature passed it.
-            Failure::Refused(found) if found.listed().len() == 1 => found.listed()[0].clone().at(line).into(),
-            other => other,
-        })
+        self.convert(feature, problems)
+            .map_err(|failure| match failure {
+                // A limit does not know which feature passed it.
+                Failure::Refused(found) if found.listed().len() == 1 => {
+                    found.listed()[0].clone().at(line).into()
+                }
+                other => other,
+            })
     }
 
-    fn convert(&mut self, mut feature: Feature, problems: &mut Problems) -> Result<Option<(usize, Row)>> {
-        let kind = feature.kind.or_else(|| Some(feature.implied_kind()).filter(|kind| *kind != Kind::Info));
+    fn convert(
+        &mut self,
+        mut feature: Feature,
+        problems: &mut Problems,
+    ) -> Result<Option<(usize, Row)>> {
+        let kind = feature
+            .kind
+            .or_else(|| Some(feature.implied_kind()).filter(|kind| *kind != Kind::Info));
         let Some(route) = self.route(&feature.class, kind)? else {
             if feature.change != Change::Auxiliary {
-                self.leave_out(self.mapping.unmapped.codes, "code", &feature.class, feature.line, problems);
+                self.leave_out(
+                    self.mapping.unmapped.codes,
+                    "code",
+                    &feature.class,
+                    feature.line,
+                    problems,
+                );
             }
             return Ok(None);
         };
@@ -117,7 +161,12 @@ impl Importer {
             cells: Vec::with_capacity(self.routes[route].layout.columns.len()),
             ..Row::default()
         };
-        let mut draft = Draft { route, row, detail: DetailWriter::default(), problems };
+        let mut draft = Draft {
+            route,
+            row,
+            detail: DetailWriter::default(),
+            problems,
+        };
         let whole = !matches!(feature.change, Change::Delete | Change::Auxiliary);
         if whole {
             self.describe(&mut feature, &mut draft);
@@ -127,8 +176,14 @@ impl Importer {
             self.take_links(&mut feature, &mut draft)?;
             self.take_shapes(&mut feature, &mut draft)?;
         }
-        let Draft { mut row, detail, .. } = draft;
-        let Route { layout, code_column, .. } = &self.routes[route];
+        let Draft {
+            mut row, detail, ..
+        } = draft;
+        let Route {
+            layout,
+            code_column,
+            ..
+        } = &self.routes[route];
         if let Some(column) = code_column {
             *row.cell_mut(*column) = Cell::One(feature.code.unwrap_or(feature.class));
         }
@@ -139,8 +194,12 @@ impl Importer {
             row.id = layout.identity(&row);
         }
         if row.id.len() > LONGEST_KEY {
-            let message = format!("the key has {} bytes, and an index holds {LONGEST_KEY} at most", row.id.len());
-            let problem = Problem::error("key-too-long", message, "Give the feature a shorter key.");
+            let message = format!(
+                "the key has {} bytes, and an index holds {LONGEST_KEY} at most",
+                row.id.len()
+            );
+            let problem =
+                Problem::error("key-too-long", message, "Give the feature a shorter key.");
             problems.push(problem.at(row.line).of(row.name()));
             return Ok(None);
         }
@@ -153,11 +212,14 @@ impl Importer {
         let route = &self.routes[draft.route];
         let rule = &mut self.mapping.tables[route.rule];
         let code = feature.code.as_ref().filter(|code| **code != feature.class);
-        let class_is_told = code.is_none() && (route.code_column.is_some() || rule.codes.single().is_some());
+        let class_is_told =
+            code.is_none() && (route.code_column.is_some() || rule.codes.single().is_some());
         let slot = FeatureSlot {
             class: (!class_is_told).then(|| feature.class.clone()),
             code: code.cloned(),
-            kind: feature.kind.filter(|kind| rule.kind.is_none() && *kind != feature.implied_kind()),
+            kind: feature
+                .kind
+                .filter(|kind| rule.kind.is_none() && *kind != feature.implied_kind()),
             native: Tagged::new(self.format.name, std::mem::take(&mut feature.native)),
         };
         if slot != FeatureSlot::default() {
@@ -166,30 +228,55 @@ impl Importer {
         if let Some(record) = &draft.row.record {
             draft.detail.put(detail::RECORD, record);
         }
-        let Some(first) = feature.key.first().filter(|_| self.format.conventions.named_keys) else { return };
+        let Some(first) = feature
+            .key
+            .first()
+            .filter(|_| self.format.conventions.named_keys)
+        else {
+            return;
+        };
         let is_usual = feature.key.len() == 1 && first.name == USUAL_KEY_NAME;
         if !is_usual && rule.key.is_empty() && rule.key_name.is_none() && route.table.is_none() {
             rule.key_name = Some(first.name.to_string());
         }
         if !is_usual || rule.key_name.is_some() {
-            draft.detail.put(detail::KEYS, &feature.key.iter().map(|part| &part.name).collect::<Vec<_>>());
+            draft.detail.put(
+                detail::KEYS,
+                &feature
+                    .key
+                    .iter()
+                    .map(|part| &part.name)
+                    .collect::<Vec<_>>(),
+            );
         }
     }
 
     /// Counts or refuses what no rule names.
-    fn leave_out(&mut self, policy: Unmapped, what: &'static str, name: &Text, line: u64, problems: &mut Problems) {
+    fn leave_out(
+        &mut self,
+        policy: Unmapped,
+        what: &'static str,
+        name: &Text,
+        line: u64,
+        problems: &mut Problems,
+    ) {
         if policy == Unmapped::Refuse {
             let message = format!("{what} {name} is not in the conversion table");
             let remedy = "Use the agreed codes and names, or have a rule added for it.";
             problems.push(Problem::error("unmapped", message, remedy).at(line));
         } else {
-            let name = if self.skipped.len() < self.limits.columns { name.clone() } else { Text::new("(others)") };
+            let name = if self.skipped.len() < self.limits.columns {
+                name.clone()
+            } else {
+                Text::new("(others)")
+            };
             self.skipped.entry((what, name)).or_insert((line, 0)).1 += 1;
         }
     }
 
     fn unmapped_attributes(&self, route: usize) -> Unmapped {
-        self.mapping.unmapped_attributes(&self.mapping.tables[self.routes[route].rule])
+        self.mapping
+            .unmapped_attributes(&self.mapping.tables[self.routes[route].rule])
     }
 
     fn route(&mut self, class: &Text, kind: Option<Kind>) -> Result<Option<usize>> {
@@ -208,23 +295,40 @@ impl Importer {
         Ok(route)
     }
 
-    /// The route of a rule. `class` is the first class to take it, whose declarations type new columns.
+    /// The route of a rule. `class` is the first class to take it, whose declarations type new
+    /// columns.
     fn route_for_rule(&mut self, rule: usize, class: Option<&str>) -> Result<usize> {
         let route = if let Some(known) = self.routes.iter().position(|route| route.rule == rule) {
             known
         } else {
             if self.routes.len() >= self.limits.tables {
-                return Err(Limits::exceeded("tables", self.limits.tables, "the number of tables").into());
+                return Err(
+                    Limits::exceeded("tables", self.limits.tables, "the number of tables").into(),
+                );
             }
-            let table = self.tables.iter().find(|table| table.name == self.mapping.tables[rule].table);
+            let table = self
+                .tables
+                .iter()
+                .find(|table| table.name == self.mapping.tables[rule].table);
             let named = self.mapping.tables[rule].codes.literals().next();
             let declared = |name: &str| self.declaration(class.or(named.as_deref())?, name);
-            let route = Route::new((rule, &self.mapping.tables[rule]), table, &self.format.conventions, declared)?;
+            let route = Route::new(
+                (rule, &self.mapping.tables[rule]),
+                table,
+                &self.format.conventions,
+                declared,
+            )?;
             self.routes.push(route);
             self.routes.len() - 1
         };
         let own = &self.mapping.tables[rule];
-        let alone = self.mapping.tables.iter().filter(|other| other.table == own.table).count() == 1;
+        let alone = self
+            .mapping
+            .tables
+            .iter()
+            .filter(|other| other.table == own.table)
+            .count()
+            == 1;
         if alone && own.codes.single().is_some() {
             self.routes[route].layout.class = None;
         }
@@ -236,18 +340,31 @@ impl Importer {
 
     /// The route of the first rule for this table, for changing rows that the file does not hold.
     pub fn route_to(&mut self, table: &str) -> Result<Option<usize>> {
-        let rule = self.mapping.tables.iter().position(|rule| rule.table == table);
+        let rule = self
+            .mapping
+            .tables
+            .iter()
+            .position(|rule| rule.table == table);
         rule.map(|rule| self.route_for_rule(rule, None)).transpose()
     }
 
     /// The first code that a route's rule spells out.
     pub fn class_of(&self, route: usize) -> Text {
-        self.mapping.tables[self.routes[route].rule].codes.literals().next().unwrap_or_default().into()
+        self.mapping.tables[self.routes[route].rule]
+            .codes
+            .literals()
+            .next()
+            .unwrap_or_default()
+            .into()
     }
 
     /// The columns of a route that hold the record's own identifier.
     pub fn identifier_columns(&self, route: usize) -> impl Iterator<Item = usize> {
-        self.routes[route].values.iter().filter(|value| value.from == spec::ID).map(|value| value.column)
+        self.routes[route]
+            .values
+            .iter()
+            .filter(|value| value.from == spec::ID)
+            .map(|value| value.column)
     }
 }
 

@@ -12,7 +12,9 @@ fn parse(text: impl AsRef<[u8]>) -> Document {
 
 /// A table whose one rule has this on line 4.
 fn with_rule(rest: &str) -> Document {
-    parse(format!("format: tango\ntables:\n  - table: t\n    {rest}\n"))
+    parse(format!(
+        "format: tango\ntables:\n  - table: t\n    {rest}\n"
+    ))
 }
 
 #[track_caller]
@@ -24,15 +26,40 @@ fn rule(rest: &str) -> TableRule {
 
 #[test]
 fn codes_keep_their_spelling_everywhere() {
-    for code in ["NO", "ON", "Y", "007", "1.10", "0x1", "1e3", "true", "1_000", "2005-01-01", ".inf", "+5", "12:30"] {
+    for code in [
+        "NO",
+        "ON",
+        "Y",
+        "007",
+        "1.10",
+        "0x1",
+        "1e3",
+        "true",
+        "1_000",
+        "2005-01-01",
+        ".inf",
+        "+5",
+        "12:30",
+    ] {
         let rule = rule(&format!(
             "match: [{code}]\n    set: {{ s: {code} }}\n    columns:\n      {code}: {code}\n      \
             long: {{ from: {code}, default: {code}, values: {{ {code}: {code} }} }}"
         ));
         let long = &rule.columns["long"];
-        let words = [&rule.codes.0[0], &rule.set["s"], &long.values[code]].map(|word| Some(word.clone()));
-        let more = [rule.columns[code].from.clone(), long.from.clone(), long.default.clone()];
-        assert!(words.iter().chain(&more).all(|word| word.as_deref() == Some(code)), "{rule:?}");
+        let words =
+            [&rule.codes.0[0], &rule.set["s"], &long.values[code]].map(|word| Some(word.clone()));
+        let more = [
+            rule.columns[code].from.clone(),
+            long.from.clone(),
+            long.default.clone(),
+        ];
+        assert!(
+            words
+                .iter()
+                .chain(&more)
+                .all(|word| word.as_deref() == Some(code)),
+            "{rule:?}"
+        );
     }
 }
 
@@ -41,9 +68,18 @@ fn null_is_a_code_in_the_file_and_null_in_the_column() {
     let rule = rule(
         "match: null\n    columns: { a: null, b: { default: null, values: { null: ~, x: 'null', y: !!str null } } }",
     );
-    assert_eq!((rule.codes.single().as_deref(), rule.columns["a"].from.as_deref()), (Some("null"), Some("null")));
+    assert_eq!(
+        (
+            rule.codes.single().as_deref(),
+            rule.columns["a"].from.as_deref()
+        ),
+        (Some("null"), Some("null"))
+    );
     assert_eq!(rule.columns["b"].default, None);
-    assert_eq!(rule.columns["b"].values.values().collect::<Vec<_>>(), ["", "null", "null"]);
+    assert_eq!(
+        rule.columns["b"].values.values().collect::<Vec<_>>(),
+        ["", "null", "null"]
+    );
 }
 
 #[test]
@@ -53,9 +89,18 @@ fn likely_spellings_mean_the_same() {
         ("key: [a, b]", "key: { a: {}, b: {} }"),
         ("geometry: geom", "geometry: { geom: {} }"),
         ("columns: [a]", "columns:\n      a:"),
-        ("columns:\n      a:\n        type: text[]", "columns: { a: { type: text, repeats: true } }"),
-        ("columns: { a: { type: Double Precision } }", "columns: { a: { type: real } }"),
-        ("columns: { a: { type: varchar(9) } }", "columns: { a: { type: text } }"),
+        (
+            "columns:\n      a:\n        type: text[]",
+            "columns: { a: { type: text, repeats: true } }",
+        ),
+        (
+            "columns: { a: { type: Double Precision } }",
+            "columns: { a: { type: real } }",
+        ),
+        (
+            "columns: { a: { type: varchar(9) } }",
+            "columns: { a: { type: text } }",
+        ),
         ("srid: EPSG:4326", "srid: 4326"),
         (
             "columns: { a: &a { type: date }, b: { <<: *a, from: B } }",
@@ -69,7 +114,9 @@ fn likely_spellings_mean_the_same() {
 #[test]
 fn a_file_reads_the_same_however_it_was_saved() {
     let text = "format: gasxml\ntables:\n  - table: t\n    match:\túsek # č\n";
-    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
+    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| {
+        text.encode_utf16().flat_map(bytes).collect::<Vec<_>>()
+    };
     let marked = format!("\u{feff}{}", text.replace('\n', "\r\n"));
     for bytes in [
         marked.clone().into_bytes(),
@@ -81,10 +128,19 @@ fn a_file_reads_the_same_however_it_was_saved() {
         utf16(text, u16::to_le_bytes),
     ] {
         let document = parse(&bytes);
-        assert_eq!((document.report().as_str(), document.mapping.tables[0].codes.single()), ("", Some("úsek".into())));
+        assert_eq!(
+            (
+                document.report().as_str(),
+                document.mapping.tables[0].codes.single()
+            ),
+            ("", Some("úsek".into()))
+        );
     }
     let report = parse(encoding_rs::WINDOWS_1250.encode(text).0).report();
-    assert!(report.starts_with("t:4:12: error: this is not UTF-8"), "{report}");
+    assert!(
+        report.starts_with("t:4:12: error: this is not UTF-8"),
+        "{report}"
+    );
 }
 
 #[test]
@@ -92,26 +148,58 @@ fn a_mistake_in_a_rule_has_its_line_and_its_remedy() {
     let long = format!("columns: {{ {}: A }}", "ž".repeat(32));
     for (rest, line, says) in [
         ("colums: { a: A }", 4, "did you mean `columns`?"),
-        ("columns:\n      a: { type: intger }", 5, "did you mean `integer`?"),
-        ("columns:\n      a: { type: uuid }", 5, "use one of: text, integer"),
-        ("columns:\n      a: { required: yes }", 5, "neither `true` nor `false`"),
+        (
+            "columns:\n      a: { type: intger }",
+            5,
+            "did you mean `integer`?",
+        ),
+        (
+            "columns:\n      a: { type: uuid }",
+            5,
+            "use one of: text, integer",
+        ),
+        (
+            "columns:\n      a: { required: yes }",
+            5,
+            "neither `true` nor `false`",
+        ),
         ("columns:\n      a: { type: text[] }", 5, "quote it"),
-        ("columns:\n      a: A\n      a: B", 6, "the first is on line 5"),
+        (
+            "columns:\n      a: A\n      a: B",
+            6,
+            "the first is on line 5",
+        ),
         ("columns:\n      a: $cdoe", 5, "did you mean `$code`?"),
-        ("columns:\n      a:\n        type: date\n        default: soon", 7, "not of type date"),
+        (
+            "columns:\n      a:\n        type: date\n        default: soon",
+            7,
+            "not of type date",
+        ),
         (
             "columns:\n      a:\n        type: integer\n        values:\n          1: 1\n          2: x",
             9,
             "not of type",
         ),
-        ("columns: { a: { values: { 1,5: x } } }", 4, "a value is missing"),
+        (
+            "columns: { a: { values: { 1,5: x } } }",
+            4,
+            "a value is missing",
+        ),
         ("columns: { a: { factor: 0 } }", 4, "factor of 0"),
         ("columns: { a: { factor: .nan } }", 4, "not a number"),
-        ("columns: { a: { factor: 2, type: date } }", 4, "needs a number"),
+        (
+            "columns: { a: { factor: 2, type: date } }",
+            4,
+            "needs a number",
+        ),
         ("columns: { xmin: A }", 4, "reserved"),
         (&long, 4, "too long"),
         ("key: { a: A }\n    columns: { a: B }", 5, "named twice"),
-        ("columns: { a_type: B }\n    links: { a: A }", 5, "`type_column`"),
+        (
+            "columns: { a_type: B }\n    links: { a: A }",
+            5,
+            "`type_column`",
+        ),
         ("key: { a: { repeats: true } }", 4, "cannot repeat"),
         ("match: *", 4, "quote it"),
         ("match: *I", 4, "quote it"),
@@ -124,11 +212,18 @@ fn a_mistake_in_a_rule_has_its_line_and_its_remedy() {
         ("columns:\n\ta: A", 5, "no tabs"),
         ("match: D*\n  - table: u\n    match: DLI", 6, "unreachable"),
         ("match: A\n  - table: t\n    match: A", 6, "unreachable"),
-        ("match: A\n  - table: t\n    match: B\n    key: id", 7, "differ in their key"),
+        (
+            "match: A\n  - table: t\n    match: B\n    key: id",
+            7,
+            "differ in their key",
+        ),
         ("match: A\n  - match: B", 5, "names no table"),
     ] {
         let report = with_rule(rest).report();
-        assert!(report.starts_with(&format!("t:{line}:")) && report.contains(": error: "), "{rest}\n{report}");
+        assert!(
+            report.starts_with(&format!("t:{line}:")) && report.contains(": error: "),
+            "{rest}\n{report}"
+        );
         assert!(report.contains(says), "{rest}\n{report}");
     }
 }
@@ -144,7 +239,10 @@ fn a_mistake_in_the_head_is_explained() {
         ("format: sxf\nunmapped: skpi", "did you mean `skip`?"),
         ("format: sxf\nfile: { scale: 0 }", "positive"),
         ("format: sxf\nfile:\n  scale: 0,001", "as in 0.001"),
-        ("format: sxf\nfile: { settings: { arks: x } }", "unknown setting"),
+        (
+            "format: sxf\nfile: { settings: { arks: x } }",
+            "unknown setting",
+        ),
         ("format: sxf\ntables: { pipes: {} }", "is a list"),
         ("format: sxf\n---\nformat: swde", "second YAML document"),
     ] {
@@ -155,9 +253,11 @@ fn a_mistake_in_the_head_is_explained() {
 
 #[test]
 fn one_mistake_is_reported_once() {
-    for rest in
-        ["code: A\n  - table: u\n    match: B", "match: A\n  - match: B", "match: A\n  - tabel: u\n    match: B"]
-    {
+    for rest in [
+        "code: A\n  - table: u\n    match: B",
+        "match: A\n  - match: B",
+        "match: A\n  - tabel: u\n    match: B",
+    ] {
         assert_eq!(with_rule(rest).count(Severity::Error), 1, "{rest}");
     }
 }
@@ -165,8 +265,14 @@ fn one_mistake_is_reported_once() {
 #[test]
 fn aliases_and_nesting_are_bounded() {
     let level = |n: usize| format!("a{n}: &a{n} [{}]\n", format!("*a{},", n - 1).repeat(9));
-    let laughs: String = std::iter::once("a0: &a0 x\n".to_owned()).chain((1..30).map(level)).collect();
-    assert!(parse(laughs).report().contains("aliases make this table too large"));
+    let laughs: String = std::iter::once("a0: &a0 x\n".to_owned())
+        .chain((1..30).map(level))
+        .collect();
+    assert!(
+        parse(laughs)
+            .report()
+            .contains("aliases make this table too large")
+    );
     assert_eq!(parse("[".repeat(100_000)).count(Severity::Error), 1);
     assert_eq!(parse("- ".repeat(100_000)).count(Severity::Error), 1);
     assert_eq!(parse("a: &a [*a]").count(Severity::Error), 1);
@@ -179,12 +285,32 @@ fn every_key_of_the_json_schema_is_read() {
         ("/properties", "KEY: x"),
         ("/definitions/FileRules/properties", "file: { KEY: x }"),
         ("/definitions/TableRule/properties", "tables: [{ KEY: x }]"),
-        ("/definitions/ColumnRule/properties", "tables: [{ columns: { a: { KEY: x } } }]"),
-        ("/definitions/GeometryRule/properties", "tables: [{ geometry: { a: { KEY: x } } }]"),
-        ("/definitions/LinkRule/properties", "tables: [{ links: { a: { KEY: x } } }]"),
+        (
+            "/definitions/ColumnRule/properties",
+            "tables: [{ columns: { a: { KEY: x } } }]",
+        ),
+        (
+            "/definitions/GeometryRule/properties",
+            "tables: [{ geometry: { a: { KEY: x } } }]",
+        ),
+        (
+            "/definitions/LinkRule/properties",
+            "tables: [{ links: { a: { KEY: x } } }]",
+        ),
     ] {
-        for key in schema.pointer(definition).unwrap().as_object().unwrap().keys() {
-            assert!(!parse(around.replace("KEY", key)).report().contains("unknown key"), "{key}");
+        for key in schema
+            .pointer(definition)
+            .unwrap()
+            .as_object()
+            .unwrap()
+            .keys()
+        {
+            assert!(
+                !parse(around.replace("KEY", key))
+                    .report()
+                    .contains("unknown key"),
+                "{key}"
+            );
         }
     }
 }
@@ -193,7 +319,10 @@ fn every_key_of_the_json_schema_is_read() {
 fn shipped_tables_are_the_same_when_written_and_read_again() {
     for (name, mapping) in shipped() {
         assert_eq!(load(name, Path::new("/nowhere")).unwrap(), mapping);
-        assert_eq!(parse(to_yaml(&mapping, &Comments::new()).unwrap()).mapping, mapping);
+        assert_eq!(
+            parse(to_yaml(&mapping, &Comments::new()).unwrap()).mapping,
+            mapping
+        );
     }
 }
 

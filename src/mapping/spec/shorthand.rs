@@ -62,7 +62,10 @@ word_means_from!(ColumnRule, GeometryRule, LinkRule);
 
 impl Shorthand for UnmappedRules {
     fn from_word<E: de::Error>(word: &str) -> Result<Self, E> {
-        Unmapped::deserialize(StrDeserializer::new(word)).map(|both| Self { codes: both, attributes: both })
+        Unmapped::deserialize(StrDeserializer::new(word)).map(|both| Self {
+            codes: both,
+            attributes: both,
+        })
     }
 
     fn as_word(&self) -> Option<impl Serialize> {
@@ -77,7 +80,11 @@ pub struct Codes(pub Vec<String>);
 impl Codes {
     /// Matches this code alone, whatever characters it has.
     pub fn only(code: &str) -> Self {
-        Self(vec![code.replace('\\', "\\\\").replace('*', "\\*").replace('?', "\\?")])
+        Self(vec![
+            code.replace('\\', "\\\\")
+                .replace('*', "\\*")
+                .replace('?', "\\?"),
+        ])
     }
 
     pub fn matches(&self, code: &str) -> bool {
@@ -95,7 +102,11 @@ impl Codes {
 
     /// The codes that hold a wildcard, where having no code at all is `*`.
     pub fn patterns(&self) -> impl Iterator<Item = &str> {
-        let wild = self.0.iter().map(String::as_str).filter(|pattern| literal(pattern).is_none());
+        let wild = self
+            .0
+            .iter()
+            .map(String::as_str)
+            .filter(|pattern| literal(pattern).is_none());
         wild.chain(self.0.is_empty().then_some("*"))
     }
 
@@ -111,7 +122,11 @@ fn literal(pattern: &str) -> Option<String> {
     while let Some(letter) = letters.next() {
         match letter {
             '*' | '?' => return None,
-            '\\' => code.push(letters.next_if(|next| matches!(next, '*' | '?' | '\\')).unwrap_or('\\')),
+            '\\' => code.push(
+                letters
+                    .next_if(|next| matches!(next, '*' | '?' | '\\'))
+                    .unwrap_or('\\'),
+            ),
             other => code.push(other),
         }
     }

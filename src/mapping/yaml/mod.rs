@@ -1,7 +1,8 @@
 //! A conversion table as text.
 //!
-//! YAML would make a number of `007` and a truth value of `NO`, and both are codes here. So the text is parsed
-//! into a tree of words as they were spelt, and each word gets its meaning from the place where it stands.
+//! YAML would make a number of `007` and a truth value of `NO`, and both are codes here. So the
+//! text is parsed into a tree of words as they were spelt, and each word gets its meaning from the
+//! place where it stands.
 
 mod read;
 mod schema;

@@ -7,13 +7,17 @@ use super::words::Reader;
 use crate::format::FORMATS;
 use crate::mapping::check::Finding;
 use crate::mapping::spec::{
-    Codes, ColumnRule, FileRules, GeometryRule, ID, LinkRule, Mapping, Short, TableRule, Unlisted, Unmapped,
-    UnmappedRules,
+    Codes, ColumnRule, FileRules, GeometryRule, ID, LinkRule, Mapping, Short, TableRule, Unlisted,
+    Unmapped, UnmappedRules,
 };
 use crate::model::Kind;
 
-const POLICIES: [(&str, Unmapped); 4] =
-    [("keep", Unmapped::Keep), ("add", Unmapped::Add), ("skip", Unmapped::Skip), ("refuse", Unmapped::Refuse)];
+const POLICIES: [(&str, Unmapped); 4] = [
+    ("keep", Unmapped::Keep),
+    ("add", Unmapped::Add),
+    ("skip", Unmapped::Skip),
+    ("refuse", Unmapped::Refuse),
+];
 const UNLISTED: [(&str, Unlisted); 2] = [("refuse", Unlisted::Refuse), ("keep", Unlisted::Keep)];
 const KINDS: [(&str, Kind); 7] = [
     ("point", Kind::Point),
@@ -28,9 +32,22 @@ const KINDS: [(&str, Kind); 7] = [
 /// All of the table that can be understood. A rule keeps its place in the list even if it is wrong.
 pub fn read(root: &Node, findings: &mut Vec<Finding>) -> Mapping {
     let mut reader = Reader { findings };
-    let [description, format, schema, file, unmapped, tables, views] =
-        reader.fields(root, ["description", "format", "schema", "file", "unmapped", "tables", "views"]);
-    let formats: Vec<_> = FORMATS.iter().map(|format| (format.name, format.name)).collect();
+    let [description, format, schema, file, unmapped, tables, views] = reader.fields(
+        root,
+        [
+            "description",
+            "format",
+            "schema",
+            "file",
+            "unmapped",
+            "tables",
+            "views",
+        ],
+    );
+    let formats: Vec<_> = FORMATS
+        .iter()
+        .map(|format| (format.name, format.name))
+        .collect();
     let format = match format {
         Some(node) => reader.choice(node, "format", &formats),
         None => reader.mistake(Finding::error(root.mark, "`format` is missing")),
@@ -40,9 +57,15 @@ pub fn read(root: &Node, findings: &mut Vec<Finding>) -> Mapping {
         format: format.unwrap_or_default().to_owned(),
         schema: reader.optional(schema),
         file: file.map(|node| reader.file(node)).unwrap_or_default(),
-        unmapped: Short(unmapped.map(|node| reader.unmapped(node)).unwrap_or_default()),
+        unmapped: Short(
+            unmapped
+                .map(|node| reader.unmapped(node))
+                .unwrap_or_default(),
+        ),
         tables: tables.map(|node| reader.tables(node)).unwrap_or_default(),
-        views: views.map(|node| reader.entries(node, Reader::text)).unwrap_or_default(),
+        views: views
+            .map(|node| reader.entries(node, Reader::text))
+            .unwrap_or_default(),
     }
 }
 
@@ -67,17 +90,24 @@ impl Reader<'_> {
             scale: scale.and_then(|node| self.number(node)),
             swap_axes: self.is_set(swap_axes),
             negate: self.is_set(negate),
-            settings: settings.into_iter().flat_map(|node| self.entries(node, Self::text)).collect(),
+            settings: settings
+                .into_iter()
+                .flat_map(|node| self.entries(node, Self::text))
+                .collect(),
         }
     }
 
     fn unmapped(&mut self, node: &Node) -> UnmappedRules {
         if node.is_word() {
             let both = self.policy(Some(node)).unwrap_or_default();
-            return UnmappedRules { codes: both, attributes: both };
+            return UnmappedRules {
+                codes: both,
+                attributes: both,
+            };
         }
-        let [codes, attributes] =
-            self.fields(node, ["codes", "attributes"]).map(|node| self.policy(node).unwrap_or_default());
+        let [codes, attributes] = self
+            .fields(node, ["codes", "attributes"])
+            .map(|node| self.policy(node).unwrap_or_default());
         UnmappedRules { codes, attributes }
     }
 
@@ -86,7 +116,10 @@ impl Reader<'_> {
             return rules.iter().map(|rule| self.table(rule)).collect();
         }
         if !node.is_null() {
-            self.findings.push(Finding::error(node.mark, "`tables` is a list").help("start each rule with `- table:`"));
+            self.findings.push(
+                Finding::error(node.mark, "`tables` is a list")
+                    .help("start each rule with `- table:`"),
+            );
         }
         Vec::new()
     }
@@ -109,7 +142,9 @@ impl Reader<'_> {
             key: self.key(key),
             key_name: self.optional(key_name),
             geometry: self.by_column(geometry, GeometryRule::named, Self::geometry),
-            set: set.map(|node| self.entries(node, Self::constant)).unwrap_or_default(),
+            set: set
+                .map(|node| self.entries(node, Self::constant))
+                .unwrap_or_default(),
             columns: self.by_column(columns, ColumnRule::named, Self::column),
             links: self.by_column(links, LinkRule::named, Self::link),
         }
@@ -125,7 +160,10 @@ impl Reader<'_> {
 
     fn codes(&mut self, node: &Node) -> Codes {
         if matches!(&node.content, Content::List(items) if items.is_empty()) {
-            self.findings.push(Finding::error(node.mark, "`match` lists no code").help("leave it out to match all"));
+            self.findings.push(
+                Finding::error(node.mark, "`match` lists no code")
+                    .help("leave it out to match all"),
+            );
         }
         Codes(self.texts(node))
     }
@@ -146,9 +184,15 @@ impl Reader<'_> {
         short: fn(&str) -> T,
         long: fn(&mut Self, &Node) -> T,
     ) -> IndexMap<String, Short<T>> {
-        let Some(node) = node.filter(|node| !node.is_null()) else { return IndexMap::new() };
+        let Some(node) = node.filter(|node| !node.is_null()) else {
+            return IndexMap::new();
+        };
         if !matches!(node.content, Content::Map(_)) {
-            return self.texts(node).into_iter().map(|column| (column, Short::default())).collect();
+            return self
+                .texts(node)
+                .into_iter()
+                .map(|column| (column, Short::default()))
+                .collect();
         }
         self.entries(node, |reader, rule| {
             Some(Short(match rule.content {
@@ -160,18 +204,37 @@ impl Reader<'_> {
     }
 
     fn column(&mut self, node: &Node) -> ColumnRule {
-        let [from, holds, repeats, values, unlisted, default, required, factor, comment] = self.fields(
+        let [
+            from,
+            holds,
+            repeats,
+            values,
+            unlisted,
+            default,
+            required,
+            factor,
+            comment,
+        ] = self.fields(
             node,
-            ["from", "type", "repeats", "values", "unlisted", "default", "required", "factor", "comment"],
+            [
+                "from", "type", "repeats", "values", "unlisted", "default", "required", "factor",
+                "comment",
+            ],
         );
         let (holds, is_array) = holds.and_then(|node| self.value_type(node)).unzip();
         ColumnRule {
             from: self.optional(from),
             holds,
             repeats: self.is_set(repeats) || is_array == Some(true),
-            values: values.map(|node| self.entries(node, Self::listed_value)).unwrap_or_default(),
-            unlisted: unlisted.and_then(|node| self.choice(node, "policy", &UNLISTED)).unwrap_or_default(),
-            default: default.and_then(|node| self.listed_value(node)).filter(|_| !default.is_some_and(Node::is_null)),
+            values: values
+                .map(|node| self.entries(node, Self::listed_value))
+                .unwrap_or_default(),
+            unlisted: unlisted
+                .and_then(|node| self.choice(node, "policy", &UNLISTED))
+                .unwrap_or_default(),
+            default: default
+                .and_then(|node| self.listed_value(node))
+                .filter(|_| !default.is_some_and(Node::is_null)),
             required: self.is_set(required),
             factor: factor.and_then(|node| self.number(node)),
             comment: self.optional(comment),
@@ -180,7 +243,11 @@ impl Reader<'_> {
 
     /// A list's empty text stands for null.
     fn listed_value(&mut self, node: &Node) -> Option<String> {
-        if node.is_null() && !node.is_omitted() { Some(String::new()) } else { self.text(node) }
+        if node.is_null() && !node.is_omitted() {
+            Some(String::new())
+        } else {
+            self.text(node)
+        }
     }
 
     fn constant(&mut self, node: &Node) -> Option<String> {
@@ -192,13 +259,19 @@ impl Reader<'_> {
     }
 
     fn geometry(&mut self, node: &Node) -> GeometryRule {
-        let [from, orientation, label] =
-            self.fields(node, ["from", "orientation", "label"]).map(|it| self.optional(it));
-        GeometryRule { from, orientation, label }
+        let [from, orientation, label] = self
+            .fields(node, ["from", "orientation", "label"])
+            .map(|it| self.optional(it));
+        GeometryRule {
+            from,
+            orientation,
+            label,
+        }
     }
 
     fn link(&mut self, node: &Node) -> LinkRule {
-        let [from, type_column, repeats, comment] = self.fields(node, ["from", "type_column", "repeats", "comment"]);
+        let [from, type_column, repeats, comment] =
+            self.fields(node, ["from", "type_column", "repeats", "comment"]);
         LinkRule {
             from: self.optional(from),
             type_column: self.optional(type_column),

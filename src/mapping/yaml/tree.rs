@@ -22,7 +22,10 @@ impl Mark {
     pub const START: Self = Self { line: 1, column: 1 };
 
     fn of(marker: &Marker) -> Self {
-        Self { line: marker.line().max(1), column: marker.col() + 1 }
+        Self {
+            line: marker.line().max(1),
+            column: marker.col() + 1,
+        }
     }
 }
 
@@ -47,11 +50,15 @@ pub enum Content {
 impl Node {
     /// The place of what these keys and list indexes lead to, or of as much of it as is there.
     pub fn locate(&self, path: &[String]) -> Mark {
-        let Some((step, rest)) = path.split_first() else { return self.mark };
+        let Some((step, rest)) = path.split_first() else {
+            return self.mark;
+        };
         let child = match &self.content {
             Content::Word { .. } => None,
             Content::List(items) => step.parse().ok().and_then(|index: usize| items.get(index)),
-            Content::Map(entries) => entries.get(step).or_else(|| entries.get(nearest(step, entries.keys())?)),
+            Content::Map(entries) => entries
+                .get(step)
+                .or_else(|| entries.get(nearest(step, entries.keys())?)),
         };
         child.map_or(self.mark, |child| child.locate(rest))
     }
@@ -66,19 +73,33 @@ impl Node {
         match &self.content {
             Content::Word { text, .. } => (alone.0 + text.len(), 0),
             Content::List(items) => items.iter().map(|item| (0, item)).fold(alone, add),
-            Content::Map(entries) => entries.iter().map(|(key, node)| (key.len(), node)).fold(alone, add),
+            Content::Map(entries) => entries
+                .iter()
+                .map(|(key, node)| (key.len(), node))
+                .fold(alone, add),
         }
     }
 }
 
-/// The text's one document. A mistake that ends the parsing is the error, and the others go to `findings`.
+/// The text's one document. A mistake that ends the parsing is the error, and the others go to
+/// `findings`.
 pub fn parse(text: &str, findings: &mut Vec<Finding>) -> Result<Node, Finding> {
     let events = Parser::new_from_str(text);
-    let mut builder = Builder { text, events, anchors: HashMap::default(), budget: ALIAS_BUDGET, findings };
-    let empty = || Finding::error(Mark::START, "the conversion table is empty").help("it needs `format` and `tables`");
+    let mut builder = Builder {
+        text,
+        events,
+        anchors: HashMap::default(),
+        budget: ALIAS_BUDGET,
+        findings,
+    };
+    let empty = || {
+        Finding::error(Mark::START, "the conversion table is empty")
+            .help("it needs `format` and `tables`")
+    };
     let document = builder.node(0)?.ok_or_else(empty)?;
     while let Some(next) = builder.node(0)? {
-        if !matches!(&next.content, Content::Word { text, bare: true } if text.is_empty() || text == "~") {
+        if !matches!(&next.content, Content::Word { text, bare: true } if text.is_empty() || text == "~")
+        {
             let help = "give each table a file of its own; `mapping show --format` prints one";
             return Err(Finding::error(next.mark, "a second YAML document starts here").help(help));
         }
@@ -101,24 +122,36 @@ impl Builder<'_> {
             let (event, span) = next.map_err(|error| explain(&error, self.text))?;
             let mark = Mark::of(&span.start);
             if depth > DEEPEST {
-                return Err(Finding::error(mark, "this is nested too deeply for a conversion table"));
+                return Err(Finding::error(
+                    mark,
+                    "this is nested too deeply for a conversion table",
+                ));
             }
             let (anchor, is_tagged) = (event.anchor_id(), event.tag().is_some());
             if event.tag().is_some_and(|tag| !tag.is_yaml_core_schema()) {
-                self.findings
-                    .push(Finding::error(mark, "YAML reads a word that starts with `!` as a tag").help("quote it"));
+                self.findings.push(
+                    Finding::error(mark, "YAML reads a word that starts with `!` as a tag")
+                        .help("quote it"),
+                );
             }
             let content = match event {
-                Event::Scalar { style, .. } if style.is_omitted() => Content::Word { text: String::new(), bare: true },
-                Event::Scalar { value, style, .. } => {
-                    Content::Word { text: value.into_owned(), bare: style.is_plain() && !is_tagged }
-                }
-                Event::SequenceStart { .. } => {
-                    Content::List(std::iter::from_fn(|| self.node(depth + 1).transpose()).collect::<Result<_, _>>()?)
-                }
+                Event::Scalar { style, .. } if style.is_omitted() => Content::Word {
+                    text: String::new(),
+                    bare: true,
+                },
+                Event::Scalar { value, style, .. } => Content::Word {
+                    text: value.into_owned(),
+                    bare: style.is_plain() && !is_tagged,
+                },
+                Event::SequenceStart { .. } => Content::List(
+                    std::iter::from_fn(|| self.node(depth + 1).transpose())
+                        .collect::<Result<_, _>>()?,
+                ),
                 Event::MappingStart { .. } => Content::Map(self.entries(depth + 1)?),
                 Event::Alias { anchor_id, .. } => return self.alias(anchor_id, mark).map(Some),
-                Event::SequenceEnd { .. } | Event::MappingEnd { .. } | Event::StreamEnd { .. } => break,
+                Event::SequenceEnd { .. } | Event::MappingEnd { .. } | Event::StreamEnd { .. } => {
+                    break;
+                }
                 _ => continue,
             };
             let node = Node { mark, content };
@@ -132,7 +165,11 @@ impl Builder<'_> {
     }
 
     fn alias(&mut self, anchor: usize, mark: Mark) -> Result<Node, Finding> {
-        let node = self.anchors.get(&anchor).cloned().ok_or_else(|| Finding::error(mark, "this alias holds itself"))?;
+        let node = self
+            .anchors
+            .get(&anchor)
+            .cloned()
+            .ok_or_else(|| Finding::error(mark, "this alias holds itself"))?;
         self.charge(&node, mark)?;
         Ok(Node { mark, ..node })
     }
@@ -140,7 +177,8 @@ impl Builder<'_> {
     fn charge(&mut self, copied: &Node, mark: Mark) -> Result<(), Finding> {
         let (size, depth) = copied.extent();
         let left = self.budget.checked_sub(size).filter(|_| depth <= DEEPEST);
-        self.budget = left.ok_or_else(|| Finding::error(mark, "aliases make this table too large"))?;
+        self.budget =
+            left.ok_or_else(|| Finding::error(mark, "aliases make this table too large"))?;
         Ok(())
     }
 
@@ -148,23 +186,27 @@ impl Builder<'_> {
         let mut entries = IndexMap::new();
         let mut own_lines: HashMap<String, usize> = HashMap::default();
         while let Some(Node { mark, content: key }) = self.node(depth)? {
-            let Some(Node { content, .. }) = self.node(depth)? else { break };
+            let Some(Node { content, .. }) = self.node(depth)? else {
+                break;
+            };
             match key {
                 Content::Word { text, bare: true } if text == MERGE_KEY => {
                     self.merge(Node { mark, content }, &mut entries);
                 }
                 Content::Word { text, .. } => {
                     if let Some(first) = own_lines.get(&text) {
-                        let message = format!("`{text}` is given twice; the first is on line {first}");
+                        let message =
+                            format!("`{text}` is given twice; the first is on line {first}");
                         self.findings.push(Finding::error(mark, message));
                     } else {
                         own_lines.insert(text.clone(), mark.line);
                         entries.insert(text, Node { mark, content });
                     }
                 }
-                _ => self
-                    .findings
-                    .push(Finding::error(mark, "a key is one word").help("give each its own entry, or quote it")),
+                _ => self.findings.push(
+                    Finding::error(mark, "a key is one word")
+                        .help("give each its own entry, or quote it"),
+                ),
             }
         }
         Ok(entries)
@@ -180,7 +222,10 @@ impl Builder<'_> {
             }
             Content::List(maps) => maps.into_iter().for_each(|map| self.merge(map, entries)),
             Content::Word { .. } => {
-                self.findings.push(Finding::error(node.mark, "`<<` takes a map, as in `<<: *name`"));
+                self.findings.push(Finding::error(
+                    node.mark,
+                    "`<<` takes a map, as in `<<: *name`",
+                ));
             }
         }
     }

@@ -24,7 +24,10 @@ enum Part {
 
 pub fn write(mapping: &Mapping, comments: &Comments) -> serde_json::Result<String> {
     let entries = serde_json::from_str(&serde_json::to_string(mapping)?)?;
-    let mut writer = Writer { out: String::new(), comments };
+    let mut writer = Writer {
+        out: String::new(),
+        comments,
+    };
     writer.comment(&Place::root(), "");
     writer.block(&entries, &Place::root(), "");
     Ok(writer.out)
@@ -52,8 +55,16 @@ impl Writer<'_> {
             let place = place.child(key);
             let head = format!("{}{}:", if index == 0 { first } else { &indent }, word(key));
             if place.steps().len() > DEEPEST_BLOCK {
-                let remark = self.comments.get(&place).map(|lines| format!(" # {}", printable(&lines.join(" "))));
-                let _ = writeln!(self.out, "{head} {}{}", flow(value), remark.unwrap_or_default());
+                let remark = self
+                    .comments
+                    .get(&place)
+                    .map(|lines| format!(" # {}", printable(&lines.join(" "))));
+                let _ = writeln!(
+                    self.out,
+                    "{head} {}{}",
+                    flow(value),
+                    remark.unwrap_or_default()
+                );
                 continue;
             }
             self.comment(&place, &indent);
@@ -63,10 +74,13 @@ impl Writer<'_> {
                     self.out.push('\n');
                     self.block(entries, &place, &inner);
                 }
-                Part::List(items) if matches!(items.first(), Some(Part::Map(_))) => self.list(items, &place, &inner),
+                Part::List(items) if matches!(items.first(), Some(Part::Map(_))) => {
+                    self.list(items, &place, &inner)
+                }
                 Part::Text(text) if is_paragraph(text) => {
                     self.out.push_str(" |\n");
-                    self.out.extend(text.split_inclusive('\n').flat_map(|line| [&inner, line]));
+                    self.out
+                        .extend(text.split_inclusive('\n').flat_map(|line| [&inner, line]));
                 }
                 other => drop(writeln!(self.out, " {}", flow(other))),
             }
@@ -75,7 +89,9 @@ impl Writer<'_> {
 
     fn list(&mut self, items: &[Part], place: &Place, indent: &str) {
         for (index, item) in items.iter().enumerate() {
-            let (Part::Map(entries), place) = (item, place.child(index)) else { continue };
+            let (Part::Map(entries), place) = (item, place.child(index)) else {
+                continue;
+            };
             self.out.push('\n');
             self.comment(&place, indent);
             self.block(entries, &place, &format!("{indent}- "));
@@ -87,10 +103,16 @@ fn flow(part: &Part) -> String {
     match part {
         Part::Text(text) => word(text),
         Part::Other(value) => value.to_string(),
-        Part::List(items) => format!("[{}]", items.iter().map(flow).collect::<Vec<_>>().join(", ")),
+        Part::List(items) => format!(
+            "[{}]",
+            items.iter().map(flow).collect::<Vec<_>>().join(", ")
+        ),
         Part::Map(entries) if entries.is_empty() => "{}".to_owned(),
         Part::Map(entries) => {
-            let pairs: Vec<_> = entries.iter().map(|(key, value)| format!("{}: {}", word(key), flow(value))).collect();
+            let pairs: Vec<_> = entries
+                .iter()
+                .map(|(key, value)| format!("{}: {}", word(key), flow(value)))
+                .collect();
             format!("{{ {} }}", pairs.join(", "))
         }
     }
@@ -100,9 +122,13 @@ fn flow(part: &Part) -> String {
 fn word(text: &str) -> String {
     const SPECIAL: [&str; 9] = ["null", "true", "false", "yes", "no", "on", "off", "y", "n"];
     let is_plain = text.starts_with(|letter: char| letter.is_alphabetic() || "_$".contains(letter))
-        && text.chars().all(|letter| letter.is_alphanumeric() || "_$ .-/".contains(letter))
+        && text
+            .chars()
+            .all(|letter| letter.is_alphanumeric() || "_$ .-/".contains(letter))
         && !text.ends_with([' ', '-'])
-        && !SPECIAL.iter().any(|special| special.eq_ignore_ascii_case(text));
+        && !SPECIAL
+            .iter()
+            .any(|special| special.eq_ignore_ascii_case(text));
     if is_plain {
         return text.to_owned();
     }
@@ -115,7 +141,9 @@ fn word(text: &str) -> String {
 }
 
 fn printable(text: &str) -> String {
-    text.chars().map(|letter| if is_printable(letter) { letter } else { ' ' }).collect()
+    text.chars()
+        .map(|letter| if is_printable(letter) { letter } else { ' ' })
+        .collect()
 }
 
 /// Neither breaks a line, nor hides, nor reorders what a terminal shows.
@@ -129,5 +157,7 @@ fn is_paragraph(text: &str) -> bool {
     text.starts_with(char::is_alphanumeric)
         && text.ends_with('\n')
         && !text.ends_with("\n\n")
-        && text.chars().all(|letter| letter == '\n' || is_printable(letter))
+        && text
+            .chars()
+            .all(|letter| letter == '\n' || is_printable(letter))
 }

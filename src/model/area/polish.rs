@@ -27,21 +27,31 @@ pub fn polish_srid(system: &str, zone: &str) -> Option<i32> {
         (2000, zone) => ("2000", zone),
         _ => return None,
     };
-    SYSTEMS.iter().find(|(_, name, zone)| (*name, zone.map(u16::from)) == wanted).map(|(srid, ..)| *srid)
+    SYSTEMS
+        .iter()
+        .find(|(_, name, zone)| (*name, zone.map(u16::from)) == wanted)
+        .map(|(srid, ..)| *srid)
 }
 
 /// The system and zone that an EPSG code stands for.
 pub fn polish_system(srid: i32) -> Option<(&'static str, Option<u8>)> {
-    SYSTEMS.iter().find(|(code, ..)| *code == srid).map(|&(_, system, zone)| (system, zone))
+    SYSTEMS
+        .iter()
+        .find(|(code, ..)| *code == srid)
+        .map(|&(_, system, zone)| (system, zone))
 }
 
 /// The one number in a text, whatever words are around it.
 fn number(text: &str) -> Option<u16> {
-    text.trim_matches(|letter: char| !letter.is_ascii_digit()).parse().ok()
+    text.trim_matches(|letter: char| !letter.is_ascii_digit())
+        .parse()
+        .ok()
 }
 
 fn roman(text: &str) -> Option<u16> {
     let last_word = text.split_whitespace().next_back()?;
     let mut numerals = (1..).zip(["I", "II", "III", "IV", "V", "VI", "VII", "VIII"]);
-    numerals.find(|(_, numeral)| numeral.eq_ignore_ascii_case(last_word)).map(|(value, _)| value)
+    numerals
+        .find(|(_, numeral)| numeral.eq_ignore_ascii_case(last_word))
+        .map(|(value, _)| value)
 }

@@ -27,7 +27,13 @@ fn polish_systems_are_found_by_their_usual_names() {
 fn a_polish_code_gives_the_names_that_give_it() {
     for srid in polish::srids() {
         let (system, zone) = polish_system(srid).unwrap();
-        assert_eq!(polish_srid(system, &zone.map(|zone| zone.to_string()).unwrap_or_default()), Some(srid));
+        assert_eq!(
+            polish_srid(
+                system,
+                &zone.map(|zone| zone.to_string()).unwrap_or_default()
+            ),
+            Some(srid)
+        );
     }
     assert_eq!(polish_system(5514), None);
 }
@@ -48,7 +54,11 @@ fn positions_that_no_slip_explains_are_inside_or_outside() {
     ] {
         assert_eq!(fit(srid, x, y), expected, "{srid} {x} {y}");
     }
-    assert!([0, i32::MIN, i32::MAX, 20002, 28433].into_iter().all(|srid| Area::of(srid).is_none()));
+    assert!(
+        [0, i32::MIN, i32::MAX, 20002, 28433]
+            .into_iter()
+            .all(|srid| Area::of(srid).is_none())
+    );
 }
 
 #[test]
@@ -59,7 +69,13 @@ fn a_slip_is_named_with_its_settings() {
         (5514, -1_045_000.0, -740_000.0, "swapped", "--swap-axes"),
         (5514, 740_000.0, 1_045_000.0, "sign", "--negate"),
         (5514, 1_045_000.0, 740_000.0, "sign", "--swap-axes --negate"),
-        (5514, 1045e6, 740e6, "swapped", "--scale 0.001 --swap-axes --negate"),
+        (
+            5514,
+            1045e6,
+            740e6,
+            "swapped",
+            "--scale 0.001 --swap-axes --negate",
+        ),
         (2178, 5_790_000.0, 7_500_000.0, "swapped", "--swap-axes"),
         (2177, 7_500_000.0, 5_790_000.0, "zone", "--srid 2178"),
         (2180, 7_500_000.0, 5_790_000.0, "zone", "--srid 2178"),
@@ -69,10 +85,15 @@ fn a_slip_is_named_with_its_settings() {
         (20908, 7_420_000.0, 6_190_000.0, "zone", "--srid 20907"),
         (4326, 43.0, 132.0, "swapped", "--swap-axes"),
     ] {
-        let Fit::Slip(slip) = fit(srid, x, y) else { panic!("no slip for {srid} {x} {y}") };
+        let Fit::Slip(slip) = fit(srid, x, y) else {
+            panic!("no slip for {srid} {x} {y}")
+        };
         let problem = slip.problem(srid);
         assert!(problem.message.contains(cause), "{problem:?}");
-        assert!(problem.remedy.starts_with(&format!("Give {flags},")), "{problem:?}");
+        assert!(
+            problem.remedy.starts_with(&format!("Give {flags},")),
+            "{problem:?}"
+        );
     }
 }
 
@@ -81,10 +102,18 @@ fn a_missing_system_comes_with_the_likely_ones() {
     for (x, y, assumed, finding) in [
         (7_500_000.0, 5_790_000.0, None, "EPSG:2178 or EPSG:28407"),
         (7_500_000.0, 5_790_000.0, Some(5514), "EPSG:2178"),
-        (-740e6, -1045e6, Some(5514), "EPSG:5514, but they are in millimetres"),
+        (
+            -740e6,
+            -1045e6,
+            Some(5514),
+            "EPSG:5514, but they are in millimetres",
+        ),
         (1000.0, 1000.0, None, "none"),
     ] {
         let problem = crs_missing(Position::new(x, y), assumed);
-        assert!(problem.message.contains(finding) && problem.remedy.contains("--srid"), "{problem:?}");
+        assert!(
+            problem.message.contains(finding) && problem.remedy.contains("--srid"),
+            "{problem:?}"
+        );
     }
 }

@@ -20,7 +20,10 @@ pub struct Repairs {
 /// Makes a path a ring that PostGIS accepts: closed, and of at least four points.
 pub fn close(path: &mut Path) -> Repairs {
     let (Some(&first), Some(&last)) = (path.points.first(), path.points.last()) else {
-        return Repairs { was_open: false, was_short: true };
+        return Repairs {
+            was_open: false,
+            was_short: true,
+        };
     };
     let was_open = !first.coincides(last);
     if first != last {
@@ -30,19 +33,34 @@ pub fn close(path: &mut Path) -> Repairs {
     if path.points.len() < 4 {
         path.points.resize(4, first);
     }
-    Repairs { was_open, was_short }
+    Repairs {
+        was_open,
+        was_short,
+    }
 }
 
 /// The ring's points, with its arcs as straight segments.
 pub fn outline(ring: &Path) -> Cow<'_, [Position]> {
-    if ring.arcs.is_empty() { Cow::Borrowed(&ring.points) } else { Cow::Owned(arc::stroked(ring).points) }
+    if ring.arcs.is_empty() {
+        Cow::Borrowed(&ring.points)
+    } else {
+        Cow::Owned(arc::stroked(ring).points)
+    }
 }
 
 /// Positive for a ring that runs anticlockwise.
 pub fn signed_area(points: &[Position]) -> f64 {
-    let Some(origin) = points.first() else { return 0.0 };
-    let cross = |a: Position, b: Position| (a.x - origin.x) * (b.y - origin.y) - (b.x - origin.x) * (a.y - origin.y);
-    points.windows(2).map(|pair| cross(pair[0], pair[1])).sum::<f64>() / 2.0
+    let Some(origin) = points.first() else {
+        return 0.0;
+    };
+    let cross = |a: Position, b: Position| {
+        (a.x - origin.x) * (b.y - origin.y) - (b.x - origin.x) * (a.y - origin.y)
+    };
+    points
+        .windows(2)
+        .map(|pair| cross(pair[0], pair[1]))
+        .sum::<f64>()
+        / 2.0
 }
 
 /// Whether the point is inside the ring; `None` on the ring itself.
@@ -71,14 +89,24 @@ pub struct Outline<'a> {
 impl<'a> Outline<'a> {
     pub fn new(ring: &'a Path) -> Self {
         let points = outline(ring);
-        Self { extent: Extent::of(points.iter()), area: signed_area(&points).abs(), points }
+        Self {
+            extent: Extent::of(points.iter()),
+            area: signed_area(&points).abs(),
+            points,
+        }
     }
 
     /// Whether the other ring lies in this one. They may touch.
     pub fn contains(&self, other: &Outline<'_>) -> bool {
-        let covers = self.extent.zip(other.extent).is_some_and(|(own, other)| own.union(other) == own);
+        let covers = self
+            .extent
+            .zip(other.extent)
+            .is_some_and(|(own, other)| own.union(other) == own);
         // Asking about every point would take quadratic time for rings that share their border.
         let mut probes = other.points.iter().step_by(other.points.len() / PROBES + 1);
-        covers && probes.find_map(|point| encloses(&self.points, *point)).unwrap_or(self.area > other.area)
+        covers
+            && probes
+                .find_map(|point| encloses(&self.points, *point))
+                .unwrap_or(self.area > other.area)
     }
 }

@@ -1,11 +1,22 @@
 use super::*;
 
 fn path(points: &[(u8, u8)]) -> Path {
-    Path::straight(points.iter().map(|&(x, y)| Position::new(x.into(), y.into())).collect())
+    Path::straight(
+        points
+            .iter()
+            .map(|&(x, y)| Position::new(x.into(), y.into()))
+            .collect(),
+    )
 }
 
 fn square(low: u8, high: u8) -> Path {
-    path(&[(low, low), (high, low), (high, high), (low, high), (low, low)])
+    path(&[
+        (low, low),
+        (high, low),
+        (high, high),
+        (low, high),
+        (low, low),
+    ])
 }
 
 #[test]
@@ -15,9 +26,23 @@ fn closing_says_what_it_repaired() {
         (path(&[(0, 0), (4, 0), (4, 4)]), true, false, 4),
         (path(&[(0, 0), (4, 0)]), true, true, 4),
         (path(&[(0, 0)]), false, true, 4),
-        (Path { arcs: vec![1], ..path(&[(0, 0), (4, 0), (0, 0)]) }, false, false, 4),
+        (
+            Path {
+                arcs: vec![1],
+                ..path(&[(0, 0), (4, 0), (0, 0)])
+            },
+            false,
+            false,
+            4,
+        ),
     ] {
-        assert_eq!(close(&mut ring), Repairs { was_open, was_short });
+        assert_eq!(
+            close(&mut ring),
+            Repairs {
+                was_open,
+                was_short
+            }
+        );
         assert_eq!((ring.points.len(), ring.is_closed()), (length, true));
     }
 }
@@ -41,9 +66,12 @@ fn the_sign_of_the_area_is_the_direction() {
 #[test]
 fn a_point_is_inside_outside_or_on_a_ring() {
     let diamond = path(&[(2, 0), (4, 2), (2, 4), (0, 2), (2, 0)]).points;
-    for (x, y, expected) in
-        [(2.0, 2.0, Some(true)), (-1.0, 2.0, Some(false)), (0.0, 4.0, Some(false)), (1.0, 1.0, None)]
-    {
+    for (x, y, expected) in [
+        (2.0, 2.0, Some(true)),
+        (-1.0, 2.0, Some(false)),
+        (0.0, 4.0, Some(false)),
+        (1.0, 1.0, None),
+    ] {
         assert_eq!(encloses(&diamond, Position::new(x, y)), expected, "{x} {y}");
     }
 }
@@ -58,6 +86,10 @@ fn a_ring_contains_those_within_it_even_if_they_touch() {
         (square(0, 8), false),
         (square(4, 9), false),
     ] {
-        assert_eq!(Outline::new(&outer).contains(&Outline::new(&other)), expected, "{other:?}");
+        assert_eq!(
+            Outline::new(&outer).contains(&Outline::new(&other)),
+            expected,
+            "{other:?}"
+        );
     }
 }

@@ -22,11 +22,15 @@ pub struct Flaw {
 
 impl Flaw {
     fn new(what: &'static str, near: Point) -> Self {
-        Self { what, near: Position::new(near.x, near.y) }
+        Self {
+            what,
+            near: Position::new(near.x, near.y),
+        }
     }
 }
 
-/// One flaw of the geometry's areas. A shape so intricate that the search would be slow passes unchecked.
+/// One flaw of the geometry's areas. A shape so intricate that the search would be slow passes
+/// unchecked.
 pub fn flaw(geometry: &Geometry) -> Option<Flaw> {
     if let [Part::Area(rings)] = geometry.parts.as_slice()
         && let [ring] = rings.as_slice()
@@ -35,9 +39,16 @@ pub fn flaw(geometry: &Geometry) -> Option<Flaw> {
     {
         return None;
     }
-    let mut areas = geometry.parts.iter().filter(|part| part.family() == Family::Area).map(Part::paths).peekable();
+    let mut areas = geometry
+        .parts
+        .iter()
+        .filter(|part| part.family() == Family::Area)
+        .map(Part::paths)
+        .peekable();
     areas.peek()?;
-    Rings::new(areas).and_then(|rings| sweep::check(&rings)).err()
+    Rings::new(areas)
+        .and_then(|rings| sweep::check(&rings))
+        .err()
 }
 
 /// The usual case, without allocating. False leaves the question open.
@@ -47,7 +58,10 @@ fn is_plainly_simple(ring: &[Position]) -> bool {
         4 => side(point(0), point(1), point(2)).is_ne(),
         // A spike or a repeated point makes two segments meet that are not neighbours.
         length @ 5..=SMALL_RING => (2..length - 1).all(|second| {
-            let (start, segment) = (usize::from(second == length - 2), [point(second), point(second + 1)]);
+            let (start, segment) = (
+                usize::from(second == length - 2),
+                [point(second), point(second + 1)],
+            );
             (start..second - 1).all(|first| is_apart([point(first), point(first + 1)], segment))
         }),
         _ => false,

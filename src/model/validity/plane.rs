@@ -13,7 +13,10 @@ pub(super) struct Point {
 
 impl From<Position> for Point {
     fn from(position: Position) -> Self {
-        Self { x: position.x, y: position.y }
+        Self {
+            x: position.x,
+            y: position.y,
+        }
     }
 }
 
@@ -27,7 +30,10 @@ pub(super) fn side(from: Point, to: Point, point: Point) -> Ordering {
     let (left, right) = (east * point_north, north * point_east);
     // Products that round to the same number are told apart by what the rounding took.
     let (left, right) = if left == right {
-        (east.mul_add(point_north, -left), north.mul_add(point_east, -right))
+        (
+            east.mul_add(point_north, -left),
+            north.mul_add(point_east, -right),
+        )
     } else {
         (left, right)
     };
@@ -37,18 +43,32 @@ pub(super) fn side(from: Point, to: Point, point: Point) -> Ordering {
 /// True only if the segments have no point in common.
 #[inline]
 pub(super) fn is_apart(one: Segment, other: Segment) -> bool {
-    let beside = |[from, to]: Segment, [a, b]: Segment| side(from, to, a) as i8 * side(from, to, b) as i8 > 0;
-    let before = |[a, b]: Segment, [c, d]: Segment| a.x.max(b.x) < c.x.min(d.x) || a.y.max(b.y) < c.y.min(d.y);
+    let beside = |[from, to]: Segment, [a, b]: Segment| {
+        side(from, to, a) as i8 * side(from, to, b) as i8 > 0
+    };
+    let before = |[a, b]: Segment, [c, d]: Segment| {
+        a.x.max(b.x) < c.x.min(d.x) || a.y.max(b.y) < c.y.min(d.y)
+    };
     before(one, other) || before(other, one) || beside(one, other) || beside(other, one)
 }
 
 /// Where the segments cross, if that is at an end of neither.
 pub(super) fn crossing(one: Segment, other: Segment) -> Option<Point> {
-    let astride = |[from, to]: Segment, [a, b]: Segment| (side(from, to, a) as i8 * side(from, to, b) as i8) < 0;
+    let astride = |[from, to]: Segment, [a, b]: Segment| {
+        (side(from, to, a) as i8 * side(from, to, b) as i8) < 0
+    };
     (astride(one, other) && astride(other, one)).then(|| {
         let ([a, b], [c, d]) = (one, other);
-        let distance = |point: Point| ((d.x - c.x) * (point.y - c.y) - (d.y - c.y) * (point.x - c.x)).abs();
+        let distance =
+            |point: Point| ((d.x - c.x) * (point.y - c.y) - (d.y - c.y) * (point.x - c.x)).abs();
         let share = distance(a) / (distance(a) + distance(b));
-        if share.is_finite() { Point { x: a.x + share * (b.x - a.x), y: a.y + share * (b.y - a.y) } } else { a }
+        if share.is_finite() {
+            Point {
+                x: a.x + share * (b.x - a.x),
+                y: a.y + share * (b.y - a.y),
+            }
+        } else {
+            a
+        }
     })
 }

@@ -24,7 +24,10 @@ pub(super) struct Ring {
 
 impl Rings {
     pub fn new<'a>(areas: impl Iterator<Item = &'a [Path]>) -> Result<Self, Flaw> {
-        let mut all = Self { points: Vec::new(), rings: Vec::new() };
+        let mut all = Self {
+            points: Vec::new(),
+            rings: Vec::new(),
+        };
         for area in areas {
             let outer = all.rings.len();
             area.iter().try_for_each(|path| all.add(path, outer))?;
@@ -34,19 +37,36 @@ impl Rings {
 
     fn add(&mut self, path: &Path, outer: usize) -> Result<(), Flaw> {
         let outline = ring::outline(path);
-        let Some(first) = outline.first().copied().map(Point::from) else { return Ok(()) };
-        if !outline.iter().all(|position| position.x.is_finite() && position.y.is_finite()) {
+        let Some(first) = outline.first().copied().map(Point::from) else {
+            return Ok(());
+        };
+        if !outline
+            .iter()
+            .all(|position| position.x.is_finite() && position.y.is_finite())
+        {
             return Err(Flaw::new("a coordinate is not a number", first));
         }
         let (start, number) = (self.points.len(), self.rings.len());
-        let moves = outline.windows(2).filter(|pair| !pair[0].coincides(pair[1]));
-        self.points.extend(moves.map(|pair| (Point::from(pair[0]), number)));
+        let moves = outline
+            .windows(2)
+            .filter(|pair| !pair[0].coincides(pair[1]));
+        self.points
+            .extend(moves.map(|pair| (Point::from(pair[0]), number)));
         let is_flat = match &self.points[start..] {
-            [(a, _), (b, _), rest @ ..] => rest.iter().all(|(point, _)| side(*a, *b, *point).is_eq()),
+            [(a, _), (b, _), rest @ ..] => {
+                rest.iter().all(|(point, _)| side(*a, *b, *point).is_eq())
+            }
             _ => true,
         };
-        self.rings.push(Ring { points: start..self.points.len(), outer });
-        if is_flat { Err(Flaw::new(NO_AREA, first)) } else { Ok(()) }
+        self.rings.push(Ring {
+            points: start..self.points.len(),
+            outer,
+        });
+        if is_flat {
+            Err(Flaw::new(NO_AREA, first))
+        } else {
+            Ok(())
+        }
     }
 
     pub fn point(&self, index: usize) -> Point {
@@ -59,12 +79,20 @@ impl Rings {
 
     pub fn previous(&self, index: usize) -> usize {
         let own = &self.rings[self.ring_of(index)].points;
-        if index == own.start { own.end - 1 } else { index - 1 }
+        if index == own.start {
+            own.end - 1
+        } else {
+            index - 1
+        }
     }
 
     fn next(&self, index: usize) -> usize {
         let own = &self.rings[self.ring_of(index)].points;
-        if index + 1 == own.end { own.start } else { index + 1 }
+        if index + 1 == own.end {
+            own.start
+        } else {
+            index + 1
+        }
     }
 
     pub fn runs_east(&self, segment: usize) -> bool {

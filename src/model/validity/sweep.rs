@@ -12,11 +12,18 @@ const MOVES_PER_POINT: usize = 2000;
 
 pub(super) fn check(rings: &Rings) -> Result<(), Flaw> {
     let mut order: Vec<usize> = (0..rings.points.len()).collect();
-    order.sort_by(|a, b| rings.point(*a).partial_cmp(&rings.point(*b)).unwrap_or(std::cmp::Ordering::Equal));
+    order.sort_by(|a, b| {
+        rings
+            .point(*a)
+            .partial_cmp(&rings.point(*b))
+            .unwrap_or(std::cmp::Ordering::Equal)
+    });
     let mut sweep = Sweep::new(rings);
     for vertices in order.chunk_by(|a, b| rings.point(*a) == rings.point(*b)) {
         // Sorting the segments at one point moves entries too.
-        sweep.moves = sweep.moves.saturating_add(vertices.len().saturating_mul(vertices.len()) / 2);
+        sweep.moves = sweep
+            .moves
+            .saturating_add(vertices.len().saturating_mul(vertices.len()) / 2);
         if sweep.moves / MOVES_PER_POINT > order.len() {
             break;
         }
@@ -44,7 +51,8 @@ struct Sweep<'a> {
     places: Vec<Option<Place>>,
     /// For each ring, one that it touches directly or through others: a union-find forest.
     touching: Vec<usize>,
-    /// A ring in the wrong place. It waits, because a crossing further on would be the better explanation.
+    /// A ring in the wrong place. It waits, because a crossing further on would be the better
+    /// explanation.
     misplaced: Option<Flaw>,
     moves: usize,
 }
@@ -71,19 +79,33 @@ impl<'a> Sweep<'a> {
             let [west, east] = rings.segment(*segment);
             side(west, east, point)
         };
-        let start = self.line.partition_point(|segment| side_of(segment).is_gt());
-        let end = start + self.line.range(start..).take_while(|segment| side_of(segment).is_eq()).count();
+        let start = self
+            .line
+            .partition_point(|segment| side_of(segment).is_gt());
+        let end = start
+            + self
+                .line
+                .range(start..)
+                .take_while(|segment| side_of(segment).is_eq())
+                .count();
 
         self.leaving.clear();
-        self.leaving.extend(self.line.range(start..end).filter(|segment| rings.segment(**segment)[1] != point));
-        let own = vertices.iter().flat_map(|vertex| [*vertex, rings.previous(*vertex)]);
+        self.leaving.extend(
+            self.line
+                .range(start..end)
+                .filter(|segment| rings.segment(**segment)[1] != point),
+        );
+        let own = vertices
+            .iter()
+            .flat_map(|vertex| [*vertex, rings.previous(*vertex)]);
         for segment in own.filter(|segment| rings.segment(*segment)[0] == point) {
             self.add_leaving(segment, point)?;
         }
         if end - start + self.leaving.len() > 2 {
             self.around.clear();
             let segments = self.line.range(start..end).chain(self.leaving.iter().rev());
-            self.around.extend(segments.map(|segment| rings.ring_of(*segment)));
+            self.around
+                .extend(segments.map(|segment| rings.ring_of(*segment)));
             self.check_meeting(point)?;
         }
         self.replace(start, end);
@@ -96,9 +118,14 @@ impl<'a> Sweep<'a> {
 
     fn add_leaving(&mut self, segment: usize, point: Point) -> Result<(), Flaw> {
         let rings = self.rings;
-        let side_of = |other: &usize| side(point, rings.segment(*other)[1], rings.segment(segment)[1]);
+        let side_of =
+            |other: &usize| side(point, rings.segment(*other)[1], rings.segment(segment)[1]);
         let index = self.leaving.partition_point(|other| side_of(other).is_gt());
-        if let Some(other) = self.leaving.get(index).filter(|other| side_of(other).is_eq()) {
+        if let Some(other) = self
+            .leaving
+            .get(index)
+            .filter(|other| side_of(other).is_eq())
+        {
             return Err(Flaw::new(rings.overlap(segment, *other), point));
         }
         self.leaving.insert(index, segment);
@@ -109,7 +136,9 @@ impl<'a> Sweep<'a> {
     fn replace(&mut self, start: usize, end: usize) {
         let kept = start + self.leaving.len().min(end - start);
         let changes = self.leaving.len().abs_diff(end - start);
-        self.moves = self.moves.saturating_add(changes.saturating_mul(start.min(self.line.len() - end)));
+        self.moves = self
+            .moves
+            .saturating_add(changes.saturating_mul(start.min(self.line.len() - end)));
         self.line.drain(kept..end);
         for (index, segment) in (start..).zip(&self.leaving) {
             if index < kept {
@@ -120,7 +149,8 @@ impl<'a> Sweep<'a> {
         }
     }
 
-    /// Different rings may touch at a point, if they do not cross there or enclose a piece of their area.
+    /// Different rings may touch at a point, if they do not cross there or enclose a piece of their
+    /// area.
     fn check_meeting(&mut self, point: Point) -> Result<(), Flaw> {
         let mut open = Vec::new();
         for &ring in &self.around {
@@ -138,8 +168,11 @@ impl<'a> Sweep<'a> {
         self.around.dedup();
         for index in 1..self.around.len() {
             let (one, other) = (self.around[index - 1], self.around[index]);
-            if self.rings.rings[one].outer == self.rings.rings[other].outer && !self.join(one, other) {
-                self.misplaced.get_or_insert(Flaw::new("holes cut the area in two", point));
+            if self.rings.rings[one].outer == self.rings.rings[other].outer
+                && !self.join(one, other)
+            {
+                self.misplaced
+                    .get_or_insert(Flaw::new("holes cut the area in two", point));
             }
         }
         Ok(())
@@ -158,15 +191,21 @@ impl<'a> Sweep<'a> {
         one != other
     }
 
-    /// Finds what the ring of the segment at `index` on the line lies in, if this is its first segment there.
+    /// Finds what the ring of the segment at `index` on the line lies in, if this is its first
+    /// segment there.
     fn place(&mut self, index: usize, point: Point) {
         let (rings, segment) = (self.rings, self.line[index]);
         let ring = rings.ring_of(segment);
         if self.places[ring].is_some() {
             return;
         }
-        let within = index.checked_sub(1).and_then(|below| self.ring_above(self.line[below]));
-        self.places[ring] = Some(Place { anticlockwise: rings.runs_east(segment), within });
+        let within = index
+            .checked_sub(1)
+            .and_then(|below| self.ring_above(self.line[below]));
+        self.places[ring] = Some(Place {
+            anticlockwise: rings.runs_east(segment),
+            within,
+        });
         let outer = rings.rings[ring].outer;
         let what = match within.map(|around| (around, rings.rings[around].outer)) {
             Some((around, its_outer)) if ring == outer && around == its_outer => PARTS_OVERLAP,
@@ -181,15 +220,26 @@ impl<'a> Sweep<'a> {
     fn ring_above(&self, segment: usize) -> Option<usize> {
         let ring = self.rings.ring_of(segment);
         let place = self.places[ring]?;
-        if place.anticlockwise == self.rings.runs_east(segment) { Some(ring) } else { place.within }
+        if place.anticlockwise == self.rings.runs_east(segment) {
+            Some(ring)
+        } else {
+            place.within
+        }
     }
 
     /// Checks the segment at `index` on the line against the one below it.
     fn check_neighbours(&self, index: usize) -> Result<(), Flaw> {
         let below = index.checked_sub(1).map(|below| self.line[below]);
-        let (Some(below), Some(&above)) = (below, self.line.get(index)) else { return Ok(()) };
+        let (Some(below), Some(&above)) = (below, self.line.get(index)) else {
+            return Ok(());
+        };
         let rings = self.rings;
         let found = crossing(rings.segment(below), rings.segment(above));
-        found.map_or(Ok(()), |near| Err(Flaw::new(rings.crossing(rings.ring_of(below), rings.ring_of(above)), near)))
+        found.map_or(Ok(()), |near| {
+            Err(Flaw::new(
+                rings.crossing(rings.ring_of(below), rings.ring_of(above)),
+                near,
+            ))
+        })
     }
 }

@@ -5,15 +5,30 @@ use super::*;
 use crate::model::Path;
 
 fn ring(points: impl IntoIterator<Item = (u32, u32)>) -> Path {
-    let mut points: Vec<_> = points.into_iter().map(|(x, y)| Position::new(x.into(), y.into())).collect();
+    let mut points: Vec<_> = points
+        .into_iter()
+        .map(|(x, y)| Position::new(x.into(), y.into()))
+        .collect();
     points.push(points[0]);
     Path::straight(points)
 }
 
 /// Parts are divided by `|` and rings by `,`. A point is two digits.
 fn areas(text: &str) -> Geometry {
-    let point = |digits: &str| digits.parse::<u32>().map(|both| (both / 10, both % 10)).unwrap();
-    let part = |rings: &str| Part::Area(rings.split(',').map(|one| ring(one.split_whitespace().map(point))).collect());
+    let point = |digits: &str| {
+        digits
+            .parse::<u32>()
+            .map(|both| (both / 10, both % 10))
+            .unwrap()
+    };
+    let part = |rings: &str| {
+        Part::Area(
+            rings
+                .split(',')
+                .map(|one| ring(one.split_whitespace().map(point)))
+                .collect(),
+        )
+    };
     text.split('|').map(part).collect()
 }
 
@@ -26,30 +41,60 @@ fn flaws_are_named() {
         ("00 90 99 09, 05 33 36, 36 66 58", None),
         ("00 40 44 04 | 44 84 88", None),
         ("00 90 99 09, 11 81 88 18 | 33 53 35", None),
-        ("00 40 22 | 00 22 04 13", Some("two rings run along each other")),
+        (
+            "00 40 22 | 00 22 04 13",
+            Some("two rings run along each other"),
+        ),
         ("00 44 40 04", Some("a ring crosses itself")),
         ("00 80 88 40 08", Some("a ring crosses or touches itself")),
         ("00 11 22", Some("a ring has no area")),
         ("33 33 33", Some("a ring has no area")),
-        ("00 40 44 48 44 04", Some("a ring has a spike or runs along itself")),
-        ("00 40 44 04, 66 86 68", Some("a hole lies outside its outer ring")),
-        ("20 60 64 24, 11 41 43", Some("a hole crosses its outer ring")),
+        (
+            "00 40 44 48 44 04",
+            Some("a ring has a spike or runs along itself"),
+        ),
+        (
+            "00 40 44 04, 66 86 68",
+            Some("a hole lies outside its outer ring"),
+        ),
+        (
+            "20 60 64 24, 11 41 43",
+            Some("a hole crosses its outer ring"),
+        ),
         ("00 90 99 09, 11 51 15, 22 72 27", Some("two holes cross")),
-        ("00 90 99 09, 11 81 18, 22 32 23", Some("a hole lies in another hole")),
-        ("00 90 99 09, 05 53 95 57", Some("holes cut the area in two")),
+        (
+            "00 90 99 09, 11 81 18, 22 32 23",
+            Some("a hole lies in another hole"),
+        ),
+        (
+            "00 90 99 09, 05 53 95 57",
+            Some("holes cut the area in two"),
+        ),
         ("00 90 99 09 | 11 31 13", Some("two parts overlap")),
         ("00 40 44 04 | 22 62 66 26", Some("two parts overlap")),
     ] {
         assert_eq!(flaw(&areas(text)).map(|flaw| flaw.what), expected, "{text}");
     }
-    assert_eq!(flaw(&areas("00 44 40 04")).unwrap().near, Position::new(2.0, 2.0));
+    assert_eq!(
+        flaw(&areas("00 44 40 04")).unwrap().near,
+        Position::new(2.0, 2.0)
+    );
 }
 
 #[test]
 fn arcs_count_as_curves_and_lines_not_at_all() {
-    let circle = Path { arcs: vec![1], ..ring([(0, 5), (8, 5), (0, 5)]) };
-    assert_eq!(flaw(&Part::Area(vec![circle, ring([(3, 6), (5, 6), (4, 8)])]).into()), None);
-    assert_eq!(flaw(&Part::Line(ring([(0, 0), (4, 4), (4, 0), (0, 4)])).into()), None);
+    let circle = Path {
+        arcs: vec![1],
+        ..ring([(0, 5), (8, 5), (0, 5)])
+    };
+    assert_eq!(
+        flaw(&Part::Area(vec![circle, ring([(3, 6), (5, 6), (4, 8)])]).into()),
+        None
+    );
+    assert_eq!(
+        flaw(&Part::Line(ring([(0, 0), (4, 4), (4, 0), (0, 4)])).into()),
+        None
+    );
 }
 
 #[test]

@@ -7,8 +7,9 @@ use crate::model::{Problems, Severity};
 use crate::store::Tx;
 
 impl Stage {
-    /// Runs `work` on the rows that meet `filter`. If the database rejects them, it halves their range until
-    /// single rows are left. Halves that pass stay applied, so that a clash between two rows shows too.
+    /// Runs `work` on the rows that meet `filter`. If the database rejects them, it halves their
+    /// range until single rows are left. Halves that pass stay applied, so that a clash between two
+    /// rows shows too.
     pub(super) fn blaming_rows(
         &self,
         tx: &mut Tx<'_>,
@@ -19,11 +20,16 @@ impl Stage {
             Err(Failure::Refused(problems)) => *problems,
             other => return other,
         };
-        tx.batch_execute(&format!("create index on {0} (seq); analyze {0} (seq)", self.name))?;
+        tx.batch_execute(&format!(
+            "create index on {0} (seq); analyze {0} (seq)",
+            self.name
+        ))?;
         let mut problems = Problems::default();
         let mut ranges = vec![(1, self.contents.rows)];
         while let Some((first, last)) = ranges.pop() {
-            match attempt(tx, |tx| work(tx, &format!("{filter} and seq between {first} and {last}"))) {
+            match attempt(tx, |tx| {
+                work(tx, &format!("{filter} and seq between {first} and {last}"))
+            }) {
                 Ok(outcome) => problems.absorb(outcome.problems, None),
                 Err(Failure::Refused(_)) if first < last => {
                     let middle = first.midpoint(last);
@@ -31,10 +37,16 @@ impl Stage {
                 }
                 Err(Failure::Refused(found)) => {
                     let row = tx.query_one(
-                        &format!("select line, class, source_id from {} where seq = {first}", self.name),
+                        &format!(
+                            "select line, class, source_id from {} where seq = {first}",
+                            self.name
+                        ),
                         &[],
                     )?;
-                    found.listed().iter().for_each(|problem| problems.push(locate(problem.clone(), &row)));
+                    found
+                        .listed()
+                        .iter()
+                        .for_each(|problem| problems.push(locate(problem.clone(), &row)));
                 }
                 Err(other) => return Err(other),
             }
@@ -45,7 +57,10 @@ impl Stage {
         if !problems.has_errors() {
             problems.absorb(of_all, None);
         }
-        Ok(Outcome { problems, ..Outcome::default() })
+        Ok(Outcome {
+            problems,
+            ..Outcome::default()
+        })
     }
 }
 

@@ -9,11 +9,21 @@ use crate::store::sql::{self, Ident, statement};
 impl Stage {
     /// The key columns that no file fills: their place in the key, their name and their default.
     pub(super) fn generated_keys(&self) -> impl Iterator<Item = (usize, &str, &str)> {
-        let key = if self.relation.holds_identity() { &[][..] } else { &self.relation.key };
+        let key = if self.relation.holds_identity() {
+            &[][..]
+        } else {
+            &self.relation.key
+        };
         key.iter()
             .enumerate()
             .filter(|(_, name)| self.place_of(name).is_none())
-            .filter_map(|(n, name)| Some((n, name.as_str(), self.relation.column(name)?.default_sql.as_deref()?)))
+            .filter_map(|(n, name)| {
+                Some((
+                    n,
+                    name.as_str(),
+                    self.relation.column(name)?.default_sql.as_deref()?,
+                ))
+            })
     }
 
     fn place_of(&self, name: &str) -> Option<usize> {
@@ -21,24 +31,38 @@ impl Stage {
     }
 
     fn is_target(&self, verdict: &str) -> String {
-        let key =
-            self.relation.row_key().into_iter().enumerate().map(|(n, name)| format!("t.{} = s.k{n}", Ident(&name)));
+        let key = self
+            .relation
+            .row_key()
+            .into_iter()
+            .enumerate()
+            .map(|(n, name)| format!("t.{} = s.k{n}", Ident(&name)));
         format!("s.verdict = '{verdict}' and {}", sql::all(key))
     }
 
     pub(super) fn delete(&self) -> String {
         let plan = self.plan();
-        format!("delete from {} as t using {plan} as s where {}", self.relation.name(), self.is_target("delete"))
+        format!(
+            "delete from {} as t using {plan} as s where {}",
+            self.relation.name(),
+            self.is_target("delete")
+        )
     }
 
     pub(super) fn update(&self) -> String {
         let plan = self.plan();
-        let changing =
-            self.columns.iter().enumerate().filter(|(n, column)| !self.layout.key.contains(n) && !column.is_read_only);
+        let changing = self
+            .columns
+            .iter()
+            .enumerate()
+            .filter(|(n, column)| !self.layout.key.contains(n) && !column.is_read_only);
         let mut sets: Vec<String> = changing
             .map(|(n, column)| {
                 let (name, mentions) = (Ident(&column.name), Self::mentions(n));
-                format!("{name} = case when {mentions} and {} then s.v{n} else t.{name} end", self.differs(n, "t"))
+                format!(
+                    "{name} = case when {mentions} and {} then s.v{n} else t.{name} end",
+                    self.differs(n, "t")
+                )
             })
             .collect();
         if self.relation.table.owned {
@@ -48,7 +72,11 @@ impl Stage {
             ));
         } else if sets.is_empty() {
             // Only the bookkeeping changes, and the triggers must still hear of it.
-            let unchanged = self.relation.columns.iter().find(|column| !column.is_read_only);
+            let unchanged = self
+                .relation
+                .columns
+                .iter()
+                .find(|column| !column.is_read_only);
             sets.extend(unchanged.map(|column| format!("{0} = t.{0}", Ident(&column.name))));
         }
         format!(
@@ -62,16 +90,27 @@ impl Stage {
     pub(super) fn insert(&self) -> String {
         let plan = self.plan();
         let mut pairs: Vec<(&str, String)> = Vec::new();
-        for (n, column) in self.columns.iter().enumerate().filter(|(_, column)| !column.is_generated) {
+        for (n, column) in self
+            .columns
+            .iter()
+            .enumerate()
+            .filter(|(_, column)| !column.is_generated)
+        {
             let value = match &column.default_sql {
                 Some(default) => {
-                    format!("case when {} then s.v{n} else coalesce(s.v{n}, {default}) end", Self::mentions(n))
+                    format!(
+                        "case when {} then s.v{n} else coalesce(s.v{n}, {default}) end",
+                        Self::mentions(n)
+                    )
                 }
                 None => format!("s.v{n}"),
             };
             pairs.push((&column.name, value));
         }
-        pairs.extend(self.generated_keys().map(|(n, name, _)| (name, format!("s.k{n}"))));
+        pairs.extend(
+            self.generated_keys()
+                .map(|(n, name, _)| (name, format!("s.k{n}"))),
+        );
         if self.relation.holds_identity() {
             pairs.extend(SOURCE_AND_ID.map(|name| (name, format!("s.{name}"))));
         }
@@ -109,7 +148,11 @@ impl Stage {
             return Ok(());
         }
         let field = |(n, column): (usize, &SqlColumn)| {
-            let cast = if column.holds.is_geometry() { "::text" } else { "" };
+            let cast = if column.holds.is_geometry() {
+                "::text"
+            } else {
+                ""
+            };
             format!("c{n}{cast} as {}, ", Ident(&column.name))
         };
         Ok(tx.batch_execute(&statement!(

@@ -19,10 +19,17 @@ struct Field {
 
 impl Stage {
     /// Merges the rows, field by field, with what happened to them since they were checked out.
-    pub fn merge_with_checkout(&self, tx: &mut Tx<'_>, checkout: i32, problems: &mut Problems) -> Result<()> {
+    pub fn merge_with_checkout(
+        &self,
+        tx: &mut Tx<'_>,
+        checkout: i32,
+        problems: &mut Problems,
+    ) -> Result<()> {
         let judged = temporary("judged");
-        let fields: Vec<Field> =
-            (0..self.columns.len()).map(|n| self.column_field(n, checkout)).chain([self.detail_field()]).collect();
+        let fields: Vec<Field> = (0..self.columns.len())
+            .map(|n| self.column_field(n, checkout))
+            .chain([self.detail_field()])
+            .collect();
         let list = |part: fn(&Field) -> &String| sql::list(fields.iter().map(part));
         let statement = statement!(
             "judge_checkin",
@@ -45,13 +52,16 @@ impl Stage {
             discard = Op::Discard,
         );
         tx.batch_execute(&statement)?;
-        // A flagged change to a feature that the check-out lacks was reported when the keys were claimed.
+        // A flagged change to a feature that the check-out lacks was reported when the keys were
+        // claimed.
         let touched = format!(
             "select line, class, source_id, * from {judged}
             where (deletes or true = any (theirs_changed)) and (checked_out or not flagged) order by seq"
         );
         for row in tx.query(&touched, &[])? {
-            self.objections(&row).into_iter().for_each(|problem| problems.push(locate(problem, &row)));
+            self.objections(&row)
+                .into_iter()
+                .for_each(|problem| problems.push(locate(problem, &row)));
         }
         let merge = statement!(
             "merge_checkin",
@@ -68,7 +78,10 @@ impl Stage {
         if self.layout.key.is_empty() {
             return "c.source = s.source and c.source_id = s.source_id".to_owned();
         }
-        format!("c.key = array[{}]", sql::list(self.layout.key.iter().map(|n| format!("s.v{n}::text"))))
+        format!(
+            "c.key = array[{}]",
+            sql::list(self.layout.key.iter().map(|n| format!("s.v{n}::text")))
+        )
     }
 
     fn column_field(&self, n: usize, checkout: i32) -> Field {
@@ -86,11 +99,14 @@ impl Stage {
             );
             show = |value| format!("left(st_astext({value}::geometry), 150)");
         } else if column.holds == Holds::TEXT {
-            // What the file could not hold returns in another spelling, and an empty text may return as null.
-            let respelt =
-                format!("select stored, written from geobridge.checkout_spelling where checkout = {checkout}");
-            let is_as_written =
-                format!("({base}::text, s.v{n}::text) in ({respelt}) or {base}::text = '' and s.v{n} is null");
+            // What the file could not hold returns in another spelling, and an empty text may
+            // return as null.
+            let respelt = format!(
+                "select stored, written from geobridge.checkout_spelling where checkout = {checkout}"
+            );
+            let is_as_written = format!(
+                "({base}::text, s.v{n}::text) in ({respelt}) or {base}::text = '' and s.v{n} is null"
+            );
             theirs_changed = format!("({theirs_changed} and ({is_as_written}) is not true)");
         }
         Field {
@@ -124,7 +140,9 @@ impl Stage {
         } else if !writable {
             vec![checkouts::outside_checkout()]
         } else if !present {
-            vec![conflict("the file changes a feature that has been deleted since")]
+            vec![conflict(
+                "the file changes a feature that has been deleted since",
+            )]
         } else {
             self.conflicts(row, deletes)
         }
@@ -132,13 +150,22 @@ impl Stage {
 
     /// One for each field that both sides have changed, to different values.
     fn conflicts(&self, row: &postgres::Row, deletes: bool) -> Vec<Problem> {
-        let [theirs_changed, ours_changed, unlike] =
-            ["theirs_changed", "ours_changed", "unlike"].map(|name| row.get::<_, Vec<Option<bool>>>(name));
+        let [theirs_changed, ours_changed, unlike] = ["theirs_changed", "ours_changed", "unlike"]
+            .map(|name| row.get::<_, Vec<Option<bool>>>(name));
         let values = ["base", "ours", "theirs"].map(|name| row.get::<_, Vec<Option<String>>>(name));
-        let names = self.columns.iter().map(|column| column.name.as_str()).chain(["detail"]);
+        let names = self
+            .columns
+            .iter()
+            .map(|column| column.name.as_str())
+            .chain(["detail"]);
         let mut conflicts = Vec::new();
-        for (n, name) in names.enumerate().filter(|(n, _)| ours_changed[*n] == Some(true)) {
-            let [base, ours, theirs] = values.each_ref().map(|side| side[n].as_deref().unwrap_or("null"));
+        for (n, name) in names
+            .enumerate()
+            .filter(|(n, _)| ours_changed[*n] == Some(true))
+        {
+            let [base, ours, theirs] = values
+                .each_ref()
+                .map(|side| side[n].as_deref().unwrap_or("null"));
             let (what, theirs) = if deletes {
                 ("the file deletes the feature", "deleted")
             } else if theirs_changed[n] == Some(true) && unlike[n] == Some(true) {
@@ -146,13 +173,20 @@ impl Stage {
             } else {
                 continue;
             };
-            let problem = conflict(&format!("{name} has changed since the check-out, and {what}"));
-            conflicts.push(problem.with_value(format!("base: {base}; ours: {ours}; theirs: {theirs}")));
+            let problem = conflict(&format!(
+                "{name} has changed since the check-out, and {what}"
+            ));
+            conflicts
+                .push(problem.with_value(format!("base: {base}; ours: {ours}; theirs: {theirs}")));
         }
         conflicts
     }
 }
 
 fn conflict(message: &str) -> Problem {
-    Problem::error("conflict", message, "Agree on one value, and send the file again with it.")
+    Problem::error(
+        "conflict",
+        message,
+        "Agree on one value, and send the file again with it.",
+    )
 }

@@ -14,11 +14,14 @@ const ALWAYS_LOOKED_UP: u64 = 5000;
 impl Stage {
     /// The system of a geometry column, if it is not that of the rows.
     pub(super) fn other_srid(&self, column: usize) -> Option<i32> {
-        let Holds::Geometry { srid, .. } = self.columns[column].holds else { return None };
+        let Holds::Geometry { srid, .. } = self.columns[column].holds else {
+            return None;
+        };
         srid.filter(|srid| *srid != self.srid)
     }
 
-    /// A subquery of the staged rows that meet `filter`, with each value `v0`, `v1`… as its column takes it.
+    /// A subquery of the staged rows that meet `filter`, with each value `v0`, `v1`… as its column
+    /// takes it.
     pub(super) fn sent(&self, filter: &str) -> String {
         let value = |(n, column): (usize, &SqlColumn)| {
             let mut value = format!("c{n}");
@@ -27,8 +30,17 @@ impl Stage {
                 value = format!("st_transform({value}, {srid})");
                 original = format!(", c{n}");
             }
-            if let (true, Holds::Geometry { of: Some(of), .. }) = (column.has_measures, column.holds) {
-                value = format!("{}({value})", if of.heights { "st_force4d" } else { "st_force3dm" });
+            if let (true, Holds::Geometry { of: Some(of), .. }) =
+                (column.has_measures, column.holds)
+            {
+                value = format!(
+                    "{}({value})",
+                    if of.heights {
+                        "st_force4d"
+                    } else {
+                        "st_force3dm"
+                    }
+                );
             }
             format!("{original}, {value}::{} as v{n}", column.cast)
         };
@@ -44,18 +56,24 @@ impl Stage {
         if self.layout.key.is_empty() {
             return r#"t."$source" = s.source and t."$id" = s.source_id"#.to_owned();
         }
-        sql::all(self.layout.key.iter().map(|n| format!("t.{} = s.v{n}", Ident(&self.columns[*n].name))))
+        sql::all(
+            self.layout
+                .key
+                .iter()
+                .map(|n| format!("t.{} = s.v{n}", Ident(&self.columns[*n].name))),
+        )
     }
 
-    /// Whether the stored rows are best found one by one through an index. The planner is not asked: it has
-    /// no statistics on the stage, and none on a source that is new.
+    /// Whether the stored rows are best found one by one through an index. The planner is not
+    /// asked: it has no statistics on the stage, and none on a source that is new.
     fn looks_up(&self) -> bool {
         let indexed = match self.layout.key.as_slice() {
             [] => self.relation.table.owned,
             key => key.iter().any(|column| self.columns[*column].is_indexed),
         };
         indexed
-            && self.contents.rows - self.contents.mentions < ALWAYS_LOOKED_UP.max(self.relation.estimated_rows() / 4)
+            && self.contents.rows - self.contents.mentions
+                < ALWAYS_LOOKED_UP.max(self.relation.estimated_rows() / 4)
     }
 
     /// What follows `left join` to bring in `t`.
@@ -70,7 +88,11 @@ impl Stage {
 
     /// Runs a statement that joins [`Self::stored`], the way that was chosen.
     pub(super) fn run_joining(&self, tx: &mut Tx<'_>, statement: &str) -> Result<()> {
-        if self.looks_up() { Ok(tx.batch_execute(statement)?) } else { run_by_hashing(tx, statement) }
+        if self.looks_up() {
+            Ok(tx.batch_execute(statement)?)
+        } else {
+            run_by_hashing(tx, statement)
+        }
     }
 
     /// Whether `s` mentions a column.
@@ -83,7 +105,8 @@ impl Stage {
         let column = &self.columns[column];
         let comparable = |value: &str| match column.holds {
             _ if column.compare_as_text => format!("{value}::text"),
-            // A column that has widened to take anything still has each row in the type of its time.
+            // A column that has widened to take anything still has each row in the type of its
+            // time.
             Holds::Geometry { of: Some(of), .. } if of.family == Family::Mixed => {
                 format!("st_forcecurve(st_multi({value}))")
             }
@@ -99,7 +122,8 @@ impl Stage {
         if self.other_srid(column).is_none() {
             return distinct;
         }
-        // An export went through the reprojection the other way, and must count as the same when it returns.
+        // An export went through the reprojection the other way, and must count as the same when it
+        // returns.
         let (srid, tolerance) = (self.srid, self.tolerance);
         format!(
             "({distinct} and geobridge.same_place(st_transform({stored}::geometry, {srid}), s.c{column}, {tolerance}) is not true)"
@@ -112,7 +136,10 @@ impl Stage {
 
     /// The detail that `s` makes of a stored one.
     pub(super) fn merged_detail(&self, stored: &str) -> String {
-        let merged = format!("geobridge.merge_detail({stored}, s.detail, {}, s.mask)", self.column_names());
+        let merged = format!(
+            "geobridge.merge_detail({stored}, s.detail, {}, s.mask)",
+            self.column_names()
+        );
         format!(
             "(case when s.mask is null then s.detail when {stored} is not null or s.detail is not null then {merged} end)"
         )

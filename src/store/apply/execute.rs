@@ -7,7 +7,8 @@ use crate::model::{Position, Problem, Problems, Text};
 use crate::store::Tx;
 use crate::store::sql::{self, statement};
 
-/// Which of the staged rows to apply. A row that others refer to is deleted after they have changed.
+/// Which of the staged rows to apply. A row that others refer to is deleted after they have
+/// changed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Deletes {
     Included,
@@ -52,7 +53,9 @@ impl Stage {
             Deletes::Only => format!("op in ({}, {})", Op::Delete, Op::Discard),
         };
         let watched = self.point_column().filter(|_| watch_points);
-        self.blaming_rows(tx, &filter, |tx, filter| self.apply_rows(tx, filter, watched))
+        self.blaming_rows(tx, &filter, |tx, filter| {
+            self.apply_rows(tx, filter, watched)
+        })
     }
 
     fn apply_rows(&self, tx: &mut Tx<'_>, filter: &str, watched: Option<usize>) -> Result<Outcome> {
@@ -64,8 +67,11 @@ impl Stage {
         {
             outcome.moved_points = self.moved_points(tx, column)?;
         }
-        let changes =
-            [(outcome.deleted, self.delete()), (outcome.updated, self.update()), (outcome.inserted, self.insert())];
+        let changes = [
+            (outcome.deleted, self.delete()),
+            (outcome.updated, self.update()),
+            (outcome.inserted, self.insert()),
+        ];
         for (planned, statement) in changes {
             if planned > 0 && tx.execute_typed(&statement, &[])? != planned {
                 return Err(self.miscount());
@@ -94,7 +100,13 @@ impl Stage {
             outcome.renamed += sql::count(&row, 2)?;
             outcome.newly_identified += sql::count(&row, 3)?;
             if let Some(problem) = problem_of(verdict) {
-                report(tx, &format!("{plan} where verdict = '{verdict}'"), count, &problem, &mut outcome.problems)?;
+                report(
+                    tx,
+                    &format!("{plan} where verdict = '{verdict}'"),
+                    count,
+                    &problem,
+                    &mut outcome.problems,
+                )?;
             }
         }
         Ok(outcome)
@@ -109,12 +121,26 @@ impl Stage {
         if self.relation.table.owned {
             return Failure::Fault(message);
         }
-        Problem::error("database-rejects", message, "Have the administrator look at the table.").into()
+        Problem::error(
+            "database-rejects",
+            message,
+            "Have the administrator look at the table.",
+        )
+        .into()
     }
 
     fn moved_points(&self, tx: &mut Tx<'_>, column: usize) -> Result<Vec<MovedPoint>> {
-        let query = statement!("moved_points", plan = self.plan(), column = column, srid = self.srid);
-        let at = |row: &postgres::Row, n: usize| Position { x: row.get(n), y: row.get(n + 1), z: row.get(n + 2) };
+        let query = statement!(
+            "moved_points",
+            plan = self.plan(),
+            column = column,
+            srid = self.srid
+        );
+        let at = |row: &postgres::Row, n: usize| Position {
+            x: row.get(n),
+            y: row.get(n + 1),
+            z: row.get(n + 2),
+        };
         let point = |row: &postgres::Row| MovedPoint {
             class: row.get::<_, &str>(0).into(),
             id: row.get::<_, &str>(1).into(),

@@ -17,9 +17,16 @@ pub fn first_load(
     produce: impl FnOnce(&mut RowSink<'_>) -> Result<()>,
 ) -> Result<u64> {
     let (table, columns) = (relation.name(), relation.columns_of(layout)?);
-    let names = sql::joined(columns.iter().map(|column| format!(", {}", Ident(&column.name))), "");
+    let names = sql::joined(
+        columns
+            .iter()
+            .map(|column| format!(", {}", Ident(&column.name))),
+        "",
+    );
     // Frozen rows need no second write by vacuum. Nobody else can see the table yet.
-    let statement = format!("copy {table} (fid, source, source_id, detail{names}) from stdin (format binary, freeze)");
+    let statement = format!(
+        "copy {table} (fid, source, source_id, detail{names}) from stdin (format binary, freeze)"
+    );
     let mut copy = CopyIn::start(tx, &statement)?;
     let mut fid = 0_i64;
     produce(&mut |_, row| {
@@ -29,14 +36,17 @@ pub fn first_load(
             out.bytes(source.as_bytes());
             out.bytes(row.id.as_bytes());
             out.jsonb(row.detail.as_deref());
-            columns
-                .iter()
-                .enumerate()
-                .try_for_each(|(n, column)| out.cell(row.cell(n), column.holds, srid).map_err(|_| column))
+            columns.iter().enumerate().try_for_each(|(n, column)| {
+                out.cell(row.cell(n), column.holds, srid)
+                    .map_err(|_| column)
+            })
         })?;
         Ok(written.err().map(|column| unfit(row, &column.name)))
     })?;
     let inserted = copy.finish()?;
-    tx.execute("select setval(pg_get_serial_sequence($1, 'fid'), $2, false)", &[&table, &(fid + 1)])?;
+    tx.execute(
+        "select setval(pg_get_serial_sequence($1, 'fid'), $2, false)",
+        &[&table, &(fid + 1)],
+    )?;
     Ok(inserted)
 }

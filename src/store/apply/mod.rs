@@ -57,7 +57,11 @@ pub type RowSink<'a> = dyn FnMut(Op, &Row) -> Result<Option<Problem>> + 'a;
 
 fn unfit(row: &Row, column: &str) -> Problem {
     let message = format!("column {column} cannot hold this value");
-    Problem::error("value-type", message, "Correct the value, or have the column's type changed.")
-        .at(row.line)
-        .of(row.name())
+    Problem::error(
+        "value-type",
+        message,
+        "Correct the value, or have the column's type changed.",
+    )
+    .at(row.line)
+    .of(row.name())
 }

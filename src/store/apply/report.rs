@@ -8,11 +8,31 @@ use crate::store::{Tx, sql};
 
 impl Stage {
     /// Warns of the values that a column's type has rounded.
-    pub(super) fn report_rounding(&self, tx: &mut Tx<'_>, filter: &str, problems: &mut Problems) -> Result<()> {
-        for (n, column) in self.columns.iter().enumerate().filter(|(_, column)| column.rounds) {
-            let rounded = format!("{} where {filter} and c{n} <> c{n}::{}", self.name, column.cast);
-            let message = format!("column {} is {}, so the value was rounded", column.name, column.cast);
-            let problem = Problem::warning("column-too-narrow", message, "Widen the column's type if that matters.");
+    pub(super) fn report_rounding(
+        &self,
+        tx: &mut Tx<'_>,
+        filter: &str,
+        problems: &mut Problems,
+    ) -> Result<()> {
+        for (n, column) in self
+            .columns
+            .iter()
+            .enumerate()
+            .filter(|(_, column)| column.rounds)
+        {
+            let rounded = format!(
+                "{} where {filter} and c{n} <> c{n}::{}",
+                self.name, column.cast
+            );
+            let message = format!(
+                "column {} is {}, so the value was rounded",
+                column.name, column.cast
+            );
+            let problem = Problem::warning(
+                "column-too-narrow",
+                message,
+                "Widen the column's type if that matters.",
+            );
             count_and_report(tx, &rounded, &problem, problems)?;
         }
         Ok(())
@@ -21,7 +41,11 @@ impl Stage {
 
 pub fn already_absent() -> Problem {
     let remedy = "Nothing, if it was deleted before. Otherwise check the key and --source.";
-    Problem::warning("already-absent", "the file deletes a feature that does not exist", remedy)
+    Problem::warning(
+        "already-absent",
+        "the file deletes a feature that does not exist",
+        remedy,
+    )
 }
 
 /// What is wrong with a row that has this verdict in `plan.sql`.
@@ -54,8 +78,14 @@ pub(super) fn problem_of(verdict: &str) -> Option<Problem> {
 
 /// How a problem names the staged row whose `line`, `class` and `source_id` come first in `row`.
 pub(super) fn locate(problem: Problem, row: &postgres::Row) -> Problem {
-    let name = format!("{} {}", row.get::<_, &str>(1), made_up::original(row.get(2)));
-    problem.at(row.get::<_, i64>(0).unsigned_abs()).of(name.trim())
+    let name = format!(
+        "{} {}",
+        row.get::<_, &str>(1),
+        made_up::original(row.get(2))
+    );
+    problem
+        .at(row.get::<_, i64>(0).unsigned_abs())
+        .of(name.trim())
 }
 
 /// Reports a problem of each of the `count` rows that `from` selects.
@@ -69,7 +99,10 @@ pub(super) fn report(
     if count == 0 {
         return Ok(());
     }
-    let first = format!("select line, class, source_id from {from} order by line limit {}", Problems::LISTED_PER_CODE);
+    let first = format!(
+        "select line, class, source_id from {from} order by line limit {}",
+        Problems::LISTED_PER_CODE
+    );
     for row in tx.query(&first, &[])? {
         problems.push(locate(problem.clone(), &row));
     }
@@ -80,7 +113,15 @@ pub(super) fn report(
 }
 
 /// Reports a problem of each row that `from` selects.
-pub(super) fn count_and_report(tx: &mut Tx<'_>, from: &str, problem: &Problem, problems: &mut Problems) -> Result<()> {
-    let count = sql::count(&tx.query_one(&format!("select count(*) from {from}"), &[])?, 0)?;
+pub(super) fn count_and_report(
+    tx: &mut Tx<'_>,
+    from: &str,
+    problem: &Problem,
+    problems: &mut Problems,
+) -> Result<()> {
+    let count = sql::count(
+        &tx.query_one(&format!("select count(*) from {from}"), &[])?,
+        0,
+    )?;
     report(tx, from, count, problem, problems)
 }

@@ -1,4 +1,5 @@
-//! Keys that hold within one file only: several objects may share one, in one table or across tables.
+//! Keys that hold within one file only: several objects may share one, in one table or across
+//! tables.
 
 use super::Stage;
 use super::compare::run_by_hashing;
@@ -14,7 +15,9 @@ impl Stage {
     /// Gives changed objects that share a key the identifiers of the stored ones that they replace.
     /// `whole` says that the file is all of its source.
     pub fn pair_shared_keys(&self, tx: &mut Tx<'_>, whole: bool) -> Result<()> {
-        if !self.layout.key.is_empty() || !(self.contents.has_shared_keys || self.stores_shared_keys(tx)?) {
+        if !self.layout.key.is_empty()
+            || !(self.contents.has_shared_keys || self.stores_shared_keys(tx)?)
+        {
             return Ok(());
         }
         let [sent_place, stored_place] = match self.layout.geometry_columns().next() {
@@ -42,11 +45,14 @@ impl Stage {
             return Ok(known);
         }
         let stored = self.relation.rows(None);
-        let query = format!(r#"select from {stored} as t where "$source" = $1 and "$id" like '_%~%' limit 1"#);
+        let query = format!(
+            r#"select from {stored} as t where "$source" = $1 and "$id" like '_%~%' limit 1"#
+        );
         Ok(tx.query_opt(&query, &[&self.source])?.is_some())
     }
 
-    /// Warns of the features that this delivery inserted while an older one with their key is in another table.
+    /// Warns of the features that this delivery inserted while an older one with their key is in
+    /// another table.
     pub fn report_namesakes(
         &self,
         tx: &mut Tx<'_>,
@@ -55,7 +61,10 @@ impl Stage {
         problems: &mut Problems,
     ) -> Result<()> {
         for other in tables {
-            if !other.table.owned || other.id == self.relation.id || other.created_by == Some(delivery) {
+            if !other.table.owned
+                || other.id == self.relation.id
+                || other.created_by == Some(delivery)
+            {
                 continue;
             }
             let namesakes = statement!(
@@ -70,7 +79,12 @@ impl Stage {
                 self.layout.table, other.table.name
             );
             let remedy = "If it has changed its kind or code, --mode sync removes the old one.";
-            count_and_report(tx, &namesakes, &Problem::warning("key-in-other-table", message, remedy), problems)?;
+            count_and_report(
+                tx,
+                &namesakes,
+                &Problem::warning("key-in-other-table", message, remedy),
+                problems,
+            )?;
         }
         Ok(())
     }

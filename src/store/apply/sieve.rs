@@ -1,7 +1,8 @@
 //! Spares the server the rows of a large delivery that are stored exactly as they were sent.
 //!
-//! Streaming a table out costs the server far less than staging it and joining. A row that the sieve does
-//! not know is staged and compared as any other, so the sieve decides only how fast a delivery is applied.
+//! Streaming a table out costs the server far less than staging it and joining. A row that the
+//! sieve does not know is staged and compared as any other, so the sieve decides only how fast a
+//! delivery is applied.
 
 use std::fmt;
 
@@ -18,11 +19,13 @@ use crate::store::sql::{self, Ident, Literal};
 /// Below this many rows, looking each one up is as quick.
 const WORTH_SIEVING: u64 = 2000;
 
-/// The fingerprints of stored rows: of their identifier, their columns as COPY has them, and their detail.
+/// The fingerprints of stored rows: of their identifier, their columns as COPY has them, and their
+/// detail.
 #[derive(Default)]
 pub(super) struct Sieve {
     sorted: Vec<u128>,
-    /// Where the fingerprints with each value of the first 16 bits start, which spares most of a search.
+    /// Where the fingerprints with each value of the first 16 bits start, which spares most of a
+    /// search.
     starts: Vec<usize>,
     encoded: Vec<u8>,
 }
@@ -30,13 +33,21 @@ pub(super) struct Sieve {
 impl Sieve {
     fn of(mut sorted: Vec<u128>) -> Self {
         sorted.sort_unstable();
-        let starts = (0..=1 << 16).map(|prefix| sorted.partition_point(|it| prefix_of(*it) < prefix)).collect();
-        Self { sorted, starts, encoded: Vec::new() }
+        let starts = (0..=1 << 16)
+            .map(|prefix| sorted.partition_point(|it| prefix_of(*it) < prefix))
+            .collect();
+        Self {
+            sorted,
+            starts,
+            encoded: Vec::new(),
+        }
     }
 
     fn contains(&self, fingerprint: u128) -> bool {
         let prefix = prefix_of(fingerprint);
-        self.sorted[self.starts[prefix]..self.starts[prefix + 1]].binary_search(&fingerprint).is_ok()
+        self.sorted[self.starts[prefix]..self.starts[prefix + 1]]
+            .binary_search(&fingerprint)
+            .is_ok()
     }
 }
 
@@ -45,9 +56,11 @@ fn prefix_of(fingerprint: u128) -> usize {
 }
 
 impl Stage {
-    /// Reads the source's stored rows, if about `expected` whole ones are to come and they can be compared as bytes.
+    /// Reads the source's stored rows, if about `expected` whole ones are to come and they can be
+    /// compared as bytes.
     pub fn prepare_sieve(&mut self, tx: &mut Tx<'_>, expected: u64) -> Result<()> {
-        let is_comparable = |n: usize| !self.layout.columns[n].fixed && self.other_srid(n).is_none();
+        let is_comparable =
+            |n: usize| !self.layout.columns[n].fixed && self.other_srid(n).is_none();
         let is_plain = self.relation.table.owned && self.layout.key.is_empty();
         if expected < WORTH_SIEVING || !is_plain || !(0..self.columns.len()).all(is_comparable) {
             return Ok(());
@@ -56,7 +69,12 @@ impl Stage {
         let limit = expected + expected / 4;
         let query = format!(
             "select detail::text, source_id{} from {} where source = {} limit {limit}",
-            sql::joined(self.columns.iter().map(|column| format!(", {}", Ident(&column.name))), ""),
+            sql::joined(
+                self.columns
+                    .iter()
+                    .map(|column| format!(", {}", Ident(&column.name))),
+                ""
+            ),
             self.relation.name(),
             Literal(&self.source),
         );
@@ -80,8 +98,12 @@ impl Stage {
         self.sieve.encoded.clear();
         let mut out = Fields::new(&mut self.sieve.encoded);
         out.bytes(row.id.as_bytes());
-        self.columns.iter().enumerate().all(|(n, column)| out.cell(row.cell(n), column.holds, self.srid).is_ok())
-            && fingerprint(&self.sieve.encoded, row.detail.as_deref()).is_some_and(|sent| self.sieve.contains(sent))
+        self.columns
+            .iter()
+            .enumerate()
+            .all(|(n, column)| out.cell(row.cell(n), column.holds, self.srid).is_ok())
+            && fingerprint(&self.sieve.encoded, row.detail.as_deref())
+                .is_some_and(|sent| self.sieve.contains(sent))
     }
 }
 

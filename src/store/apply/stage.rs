@@ -27,11 +27,11 @@ pub struct Origin<'a> {
 /// Where a stage gets its temporary tables.
 pub enum Room {
     New,
-    /// From an earlier stage, if they fit. Each new table holds locks until the commit, and an archive of a
-    /// thousand files would use up the server's.
+    /// From an earlier stage, if they fit. Each new table holds locks until the commit, and an
+    /// archive of a thousand files would use up the server's.
     After(Box<Stage>),
-    /// From the session's earlier transactions, because making them takes longer than applying a small file.
-    /// No two stages of one transaction have the same number.
+    /// From the session's earlier transactions, because making them takes longer than applying a
+    /// small file. No two stages of one transaction have the same number.
     Lasting(usize),
 }
 
@@ -67,9 +67,15 @@ pub struct Contents {
 
 impl Contents {
     fn note(&mut self, op: Op, row: &Row, layout: &Layout) {
-        let identifier = layout.official_identifier.and_then(|column| row.cell(column).first());
-        self.records += u64::from(matches!(op, Op::Put | Op::Insert | Op::Update | Op::Delete | Op::Discard));
-        self.identified += u64::from(op == Op::Put && identifier.is_some_and(|text| !text.is_empty()));
+        let identifier = layout
+            .official_identifier
+            .and_then(|column| row.cell(column).first());
+        self.records += u64::from(matches!(
+            op,
+            Op::Put | Op::Insert | Op::Update | Op::Delete | Op::Discard
+        ));
+        self.identified +=
+            u64::from(op == Op::Put && identifier.is_some_and(|text| !text.is_empty()));
         self.has_deletes |= matches!(op, Op::Delete | Op::Discard);
         self.has_archive |= op == Op::Archive;
         self.has_shared_keys |= made_up::is_shared(&row.id);
@@ -79,7 +85,10 @@ impl Contents {
 /// A name for a temporary table.
 pub(super) fn temporary(purpose: &str) -> String {
     static NEXT: AtomicU64 = AtomicU64::new(0);
-    format!("pg_temp.geobridge_{purpose}_{}", NEXT.fetch_add(1, Ordering::Relaxed))
+    format!(
+        "pg_temp.geobridge_{purpose}_{}",
+        NEXT.fetch_add(1, Ordering::Relaxed)
+    )
 }
 
 impl Stage {
@@ -144,7 +153,10 @@ impl Stage {
             let column = &self.layout.columns[*n];
             column.fixed || matches!(column.holds, Holds::Geometry { of: Some(_), .. })
         };
-        let Some(other) = (0..self.columns.len()).filter(brings_geometry).find_map(|n| self.other_srid(n)) else {
+        let Some(other) = (0..self.columns.len())
+            .filter(brings_geometry)
+            .find_map(|n| self.other_srid(n))
+        else {
             return Ok(());
         };
         if other == 0 || self.srid == 0 {
@@ -167,7 +179,10 @@ impl Stage {
         mention_all: bool,
         produce: impl FnOnce(&mut RowSink<'_>) -> Result<()>,
     ) -> Result<()> {
-        let mut copy = CopyIn::start(tx, &format!("copy {} from stdin (format binary)", self.name))?;
+        let mut copy = CopyIn::start(
+            tx,
+            &format!("copy {} from stdin (format binary)", self.name),
+        )?;
         let mut mask = Vec::new();
         produce(&mut |op, row| {
             self.contents.note(op, row, &self.layout);
@@ -176,7 +191,15 @@ impl Stage {
                 self.write(&mut copy, op, row, &mask)
             } else if mention_all || made_up::is_shared(&row.id) {
                 // Objects that share a key are paired by which of them the file still has.
-                self.write(&mut copy, Op::Mention, &Row { id: row.id.clone(), ..Row::default() }, &[])
+                self.write(
+                    &mut copy,
+                    Op::Mention,
+                    &Row {
+                        id: row.id.clone(),
+                        ..Row::default()
+                    },
+                    &[],
+                )
             } else {
                 Ok(None)
             }
@@ -186,7 +209,8 @@ impl Stage {
         Ok(())
     }
 
-    /// A whole record sets what it does not mention to null, unless the database has a default for that.
+    /// A whole record sets what it does not mention to null, unless the database has a default for
+    /// that.
     fn mask_of(&self, row: &Row, mask: &mut Vec<bool>) {
         let whole = !matches!(row.change, Change::Upsert | Change::Update);
         let is_set = |(n, column): (usize, &SqlColumn)| match row.cell(n) {
@@ -199,7 +223,13 @@ impl Stage {
         mask.push(whole);
     }
 
-    fn write(&mut self, copy: &mut CopyIn<'_>, op: Op, row: &Row, mask: &[bool]) -> Result<Option<Problem>> {
+    fn write(
+        &mut self,
+        copy: &mut CopyIn<'_>,
+        op: Op,
+        row: &Row,
+        mask: &[bool],
+    ) -> Result<Option<Problem>> {
         self.contents.rows += 1;
         self.contents.mentions += u64::from(op == Op::Mention);
         let written = copy.row(LEADING_COLUMNS + self.columns.len(), |out| {
@@ -216,7 +246,10 @@ impl Stage {
             out.bytes(row.id.as_bytes());
             out.jsonb(row.detail.as_deref());
             let mut columns = self.columns.iter().enumerate();
-            columns.try_for_each(|(n, column)| out.cell(row.cell(n), column.holds, self.srid).map_err(|_| column))
+            columns.try_for_each(|(n, column)| {
+                out.cell(row.cell(n), column.holds, self.srid)
+                    .map_err(|_| column)
+            })
         })?;
         Ok(written.err().map(|column| unfit(row, &column.name)))
     }

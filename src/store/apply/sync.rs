@@ -16,7 +16,8 @@ pub struct Leftovers<'a> {
 }
 
 impl Stage {
-    /// Notes which stored features the rows name, so that the stage can be used again before the sync.
+    /// Notes which stored features the rows name, so that the stage can be used again before the
+    /// sync.
     pub fn spare_from_sync(&self, tx: &mut Tx<'_>) -> Result<()> {
         let statement = statement!(
             "sync_spare",
@@ -36,12 +37,25 @@ impl<'a> Leftovers<'a> {
     }
 
     /// Finds them in one table, given the delivery's remaining stages for that table and source.
-    pub fn find(tx: &mut Tx<'_>, relation: &'a Relation, source: &'a str, stages: &[&Stage]) -> Result<Self> {
+    pub fn find(
+        tx: &mut Tx<'_>,
+        relation: &'a Relation,
+        source: &'a str,
+        stages: &[&Stage],
+    ) -> Result<Self> {
         let table_id = relation.id.unwrap_or(0);
-        let of_source =
-            statement!("sync_features", rows = relation.rows(None), table_id = table_id, source = Literal(source));
+        let of_source = statement!(
+            "sync_features",
+            rows = relation.rows(None),
+            table_id = table_id,
+            source = Literal(source)
+        );
         let lacks = |stage: &&Stage| {
-            format!("not exists (select from {} as s where {})", stage.sent("true"), stage.same_feature())
+            format!(
+                "not exists (select from {} as s where {})",
+                stage.sent("true"),
+                stage.same_feature()
+            )
         };
         let find = statement!(
             "sync_find",
@@ -52,9 +66,18 @@ impl<'a> Leftovers<'a> {
             unstaged = sql::all(stages.iter().map(lacks)),
         );
         run_by_hashing(tx, &find)?;
-        let found = "select count(*) from pg_temp.geobridge_leftover where table_id = $1 and source = $2";
-        let counts = tx.query_one(&format!("select ({found}), count(*) from {of_source}"), &[&table_id, &source])?;
-        Ok(Self { relation, source, count: sql::count(&counts, 0)?, of_source: sql::count(&counts, 1)? })
+        let found =
+            "select count(*) from pg_temp.geobridge_leftover where table_id = $1 and source = $2";
+        let counts = tx.query_one(
+            &format!("select ({found}), count(*) from {of_source}"),
+            &[&table_id, &source],
+        )?;
+        Ok(Self {
+            relation,
+            source,
+            count: sql::count(&counts, 0)?,
+            of_source: sql::count(&counts, 1)?,
+        })
     }
 
     pub fn delete(&self, tx: &mut Tx<'_>) -> Result<u64> {

@@ -2,7 +2,9 @@
 
 mod features;
 
-pub use features::{Held, add, are_taken, carry_on, features, hold_rows, keys_of, name_features, new_keys};
+pub use features::{
+    Held, add, are_taken, carry_on, features, hold_rows, keys_of, name_features, new_keys,
+};
 
 use std::time::Duration;
 
@@ -35,7 +37,11 @@ pub struct Checkout {
 
 pub fn outside_checkout() -> Problem {
     let remedy = "Return only changes to the features of the writable file, and new features.";
-    Problem::error("outside-checkout", "the file changes a feature that the check-out does not let it change", remedy)
+    Problem::error(
+        "outside-checkout",
+        "the file changes a feature that the check-out does not let it change",
+        remedy,
+    )
 }
 
 /// The check-outs, oldest first: all, or those that can still be returned.
@@ -54,18 +60,32 @@ pub fn list(tx: &mut Tx<'_>, all: bool) -> Result<Vec<Checkout>> {
         features: row.get("features"),
         bbox: row.get("bbox"),
     };
-    Ok(tx.query_typed(query, &[(&all, postgres::types::Type::BOOL)])?.iter().map(checkout).collect())
+    Ok(tx
+        .query_typed(query, &[(&all, postgres::types::Type::BOOL)])?
+        .iter()
+        .map(checkout)
+        .collect())
 }
 
 /// The latest check-out of this name.
 pub fn named(tx: &mut Tx<'_>, name: &str) -> Result<Checkout> {
-    let latest = list(tx, true)?.into_iter().rfind(|checkout| checkout.name == name);
-    latest.ok_or_else(|| Failure::Usage(format!("there is no check-out {name}; `geobridge checkouts` lists them")))
+    let latest = list(tx, true)?
+        .into_iter()
+        .rfind(|checkout| checkout.name == name);
+    latest.ok_or_else(|| {
+        Failure::Usage(format!(
+            "there is no check-out {name}; `geobridge checkouts` lists them"
+        ))
+    })
 }
 
-/// The conversion table that the check-out was written with, and the source of features that it adds.
+/// The conversion table that the check-out was written with, and the source of features that it
+/// adds.
 pub fn terms(tx: &mut Tx<'_>, checkout: i32) -> Result<(Mapping, String)> {
-    let row = tx.query_one("select mapping::text, source from geobridge.checkout where id = $1", &[&checkout])?;
+    let row = tx.query_one(
+        "select mapping::text, source from geobridge.checkout where id = $1",
+        &[&checkout],
+    )?;
     Ok((mappings::parse(row.get(0))?, row.get(1)))
 }
 
@@ -92,8 +112,17 @@ pub fn open(
         values ($1, coalesce($2, session_user::text), $3, $4, 'default', $5::text::json, clock_timestamp() + make_interval(secs => $6))
         on conflict (name) where state = 'open' do nothing returning id";
     let seconds = lasts.map(|duration| duration.as_secs_f64());
-    let row =
-        tx.query_opt(insert, &[&name, &holder, &schema, &mapping.format, &mappings::to_json(mapping)?, &seconds])?;
+    let row = tx.query_opt(
+        insert,
+        &[
+            &name,
+            &holder,
+            &schema,
+            &mapping.format,
+            &mappings::to_json(mapping)?,
+            &seconds,
+        ],
+    )?;
     let taken = || {
         Problem::error(
             "checkout-exists",
@@ -106,24 +135,33 @@ pub fn open(
 
 /// Notes the area on the map, and the source that most features have.
 pub fn summarise(tx: &mut Tx<'_>, checkout: i32, area: Option<Extent>, srid: i32) -> Result<()> {
-    let corners = area.filter(|_| srid != 0).map(|area| vec![area.west, area.south, area.east, area.north]);
-    tx.execute(statement!("summarise_checkout"), &[&checkout, &corners, &srid])?;
+    let corners = area
+        .filter(|_| srid != 0)
+        .map(|area| vec![area.west, area.south, area.east, area.north]);
+    tx.execute(
+        statement!("summarise_checkout"),
+        &[&checkout, &corners, &srid],
+    )?;
     Ok(())
 }
 
 /// Notes texts as they are stored and as the check-out's files have them.
 pub fn note_spellings(tx: &mut Tx<'_>, checkout: i32, texts: &[(String, String)]) -> Result<()> {
-    let (stored, written): (Vec<&String>, Vec<&String>) =
-        texts.iter().map(|(stored, written)| (stored, written)).unzip();
-    let insert =
-        "insert into geobridge.checkout_spelling select distinct $1::integer, * from unnest($2::text[], $3::text[])";
+    let (stored, written): (Vec<&String>, Vec<&String>) = texts
+        .iter()
+        .map(|(stored, written)| (stored, written))
+        .unzip();
+    let insert = "insert into geobridge.checkout_spelling select distinct $1::integer, * from unnest($2::text[], $3::text[])";
     tx.execute(insert, &[&checkout, &stored, &written])?;
     Ok(())
 }
 
 /// Lifts the locks for this transaction alone: others see them until it commits.
 pub fn unlock(tx: &mut Tx<'_>, checkout: i32) -> Result<()> {
-    tx.execute("update geobridge.checkout_feature set locked = false where checkout = $1 and locked", &[&checkout])?;
+    tx.execute(
+        "update geobridge.checkout_feature set locked = false where checkout = $1 and locked",
+        &[&checkout],
+    )?;
     Ok(())
 }
 

@@ -15,7 +15,8 @@ pub enum ConnectError {
 }
 
 impl ConnectError {
-    /// Whether the settings or a file that they name are wrong, as against a server that is away or refuses.
+    /// Whether the settings or a file that they name are wrong, as against a server that is away or
+    /// refuses.
     pub fn is_configuration(&self) -> bool {
         matches!(self, Self::Configuration(_))
     }
@@ -28,11 +29,17 @@ impl ConnectError {
         Self::wrong(format!("cannot use the {role} {}: {cause}", path.display()))
     }
 
-    pub(super) fn unreachable(database: impl Display, failures: &[(String, Failure)], note: Option<&str>) -> Self {
-        let causes = failures.iter().map(|(server, failure)| match failures.len() {
-            1 => failure.to_string(),
-            _ => format!("{server}: {failure}"),
-        });
+    pub(super) fn unreachable(
+        database: impl Display,
+        failures: &[(String, Failure)],
+        note: Option<&str>,
+    ) -> Self {
+        let causes = failures
+            .iter()
+            .map(|(server, failure)| match failures.len() {
+                1 => failure.to_string(),
+                _ => format!("{server}: {failure}"),
+            });
         let causes: Vec<String> = causes.chain(note.map(str::to_owned)).collect();
         Self::Unreachable(format!("{database}: {}", causes.join("; ")))
     }
@@ -53,14 +60,22 @@ pub(super) enum Failure {
     System(#[from] io::Error),
 }
 
-/// Whether the other choice, with TLS or without, might succeed: the handshake failed or the login was refused.
+/// Whether the other choice, with TLS or without, might succeed: the handshake failed or the login
+/// was refused.
 pub(super) fn may_depend_on_tls(error: &postgres::Error) -> bool {
     const INVALID_AUTHORIZATION: &str = "28";
-    error.code().is_some_and(|code| code.code().starts_with(INVALID_AUTHORIZATION)) || tls_error(error).is_some()
+    error
+        .code()
+        .is_some_and(|code| code.code().starts_with(INVALID_AUTHORIZATION))
+        || tls_error(error).is_some()
 }
 
 fn tls_error(error: &postgres::Error) -> Option<&rustls::Error> {
-    error.source()?.downcast_ref::<io::Error>()?.get_ref()?.downcast_ref()
+    error
+        .source()?
+        .downcast_ref::<io::Error>()?
+        .get_ref()?
+        .downcast_ref()
 }
 
 fn cause(error: &postgres::Error) -> String {
@@ -70,7 +85,8 @@ fn cause(error: &postgres::Error) -> String {
     }
     match tls_error(error) {
         Some(rustls::Error::InvalidCertificate(UnknownIssuer | BadSignature)) => {
-            return "the server's certificate is not signed by an authority in sslrootcert".to_owned();
+            return "the server's certificate is not signed by an authority in sslrootcert"
+                .to_owned();
         }
         Some(rustls::Error::General(message)) => return message.clone(),
         _ => {}
@@ -79,10 +95,17 @@ fn cause(error: &postgres::Error) -> String {
     for source in std::iter::successors(error.source(), |&source| source.source()) {
         let _ = write!(text, ": {source}");
     }
-    text.replace("invalid configuration: password missing", "the server asks for a password, and none was given")
+    text.replace(
+        "invalid configuration: password missing",
+        "the server asks for a password, and none was given",
+    )
 }
 
 fn both_causes(first: &postgres::Error, second: &postgres::Error) -> String {
     let (first, second) = (cause(first), cause(second));
-    if first == second { first } else { format!("{first}; then {second}") }
+    if first == second {
+        first
+    } else {
+        format!("{first}; then {second}")
+    }
 }

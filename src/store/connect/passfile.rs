@@ -13,12 +13,20 @@ pub(super) struct Passfile {
 impl Passfile {
     /// A file that cannot be used is no error, since the server may ask for no password.
     pub fn read(path: Option<&Path>) -> Self {
-        let Some(path) = path else { return Self::default() };
+        let Some(path) = path else {
+            return Self::default();
+        };
         match read_private(path) {
-            Ok(content) => Self { content, ignored: None },
+            Ok(content) => Self {
+                content,
+                ignored: None,
+            },
             Err(cause) => {
                 let note = format!("the password file {} was ignored: {cause}", path.display());
-                Self { content: Vec::new(), ignored: Some(note) }
+                Self {
+                    content: Vec::new(),
+                    ignored: Some(note),
+                }
             }
         }
     }
@@ -30,17 +38,20 @@ impl Passfile {
 
     /// The password on the first line that fits a host, port, database and user.
     pub fn password(&self, wanted: [&str; 4]) -> Option<Vec<u8>> {
-        self.content.split(|&byte| byte == b'\n').filter(|line| !line.starts_with(b"#")).find_map(|line| {
-            let mut rest = line.strip_suffix(b"\r").unwrap_or(line);
-            for wanted in wanted {
-                let (value, after) = field(rest);
-                if !rest.starts_with(b"*:") && value != wanted.as_bytes() {
-                    return None;
+        self.content
+            .split(|&byte| byte == b'\n')
+            .filter(|line| !line.starts_with(b"#"))
+            .find_map(|line| {
+                let mut rest = line.strip_suffix(b"\r").unwrap_or(line);
+                for wanted in wanted {
+                    let (value, after) = field(rest);
+                    if !rest.starts_with(b"*:") && value != wanted.as_bytes() {
+                        return None;
+                    }
+                    rest = after?;
                 }
-                rest = after?;
-            }
-            Some(field(rest).0)
-        })
+                Some(field(rest).0)
+            })
     }
 }
 
@@ -50,7 +61,9 @@ fn read_private(path: &Path) -> io::Result<Vec<u8>> {
         return Err(io::Error::other("it is not a plain file"));
     }
     if metadata.mode() & 0o077 != 0 {
-        return Err(io::Error::other("its permissions let others read it (chmod 600)"));
+        return Err(io::Error::other(
+            "its permissions let others read it (chmod 600)",
+        ));
     }
     fs::read(path)
 }

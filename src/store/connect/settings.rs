@@ -33,16 +33,21 @@ pub(super) struct Settings {
 
 impl Settings {
     pub fn new(parameters: &Parameters) -> Result<Self, ConnectError> {
-        if let Some(key) = UNSUPPORTED.into_iter().find(|key| parameters.text(key).is_some()) {
+        if let Some(key) = UNSUPPORTED
+            .into_iter()
+            .find(|key| parameters.text(key).is_some())
+        {
             return Err(ConnectError::wrong(format!("{key} is not supported")));
         }
         parameters.choice("gssencmode", &[("disable", ()), ("prefer", ())])?;
         let user = match parameters.text("user") {
             Some(user) => user.to_owned(),
-            None => whoami::username().map_err(|_| ConnectError::wrong("this account has no name; give a user"))?,
+            None => whoami::username()
+                .map_err(|_| ConnectError::wrong("this account has no name; give a user"))?,
         };
         let dbname = parameters.text("dbname").unwrap_or(&user).to_owned();
-        let timeout = Some(seconds(parameters, "connect_timeout", 10)?).filter(|timeout| !timeout.is_zero());
+        let timeout =
+            Some(seconds(parameters, "connect_timeout", 10)?).filter(|timeout| !timeout.is_zero());
         let mut common = session(parameters)?;
         common.user(&user).dbname(&dbname);
         if let Some(timeout) = timeout {
@@ -56,7 +61,10 @@ impl Settings {
             passfile: parameters.file("passfile", ".pgpass"),
             tls: tls::Settings::new(parameters)?,
             target: parameters.choice("target_session_attrs", &Target::NAMES)?,
-            shuffle: parameters.choice("load_balance_hosts", &[("disable", false), ("random", true)])? == Some(true),
+            shuffle: parameters.choice(
+                "load_balance_hosts",
+                &[("disable", false), ("random", true)],
+            )? == Some(true),
             timeout,
             common,
         })
@@ -66,10 +74,20 @@ impl Settings {
 fn session(parameters: &Parameters) -> Result<Config, ConnectError> {
     use ChannelBinding::{Disable, Prefer, Require};
     let mut config = Config::new();
-    let name = parameters.text("application_name").or(parameters.text("fallback_application_name"));
+    let name = parameters
+        .text("application_name")
+        .or(parameters.text("fallback_application_name"));
     config.application_name(name.unwrap_or("geobridge"));
-    let bindings = [("disable", Disable), ("prefer", Prefer), ("require", Require)];
-    config.channel_binding(parameters.choice("channel_binding", &bindings)?.unwrap_or(Prefer));
+    let bindings = [
+        ("disable", Disable),
+        ("prefer", Prefer),
+        ("require", Require),
+    ];
+    config.channel_binding(
+        parameters
+            .choice("channel_binding", &bindings)?
+            .unwrap_or(Prefer),
+    );
     if let Some(password) = parameters.text("password") {
         config.password(password);
     }
@@ -79,7 +97,8 @@ fn session(parameters: &Parameters) -> Result<Config, ConnectError> {
     Ok(config)
 }
 
-/// Left to the system, a server that vanished would be noticed after two hours. A 0 asks for the system's value.
+/// Left to the system, a server that vanished would be noticed after two hours. A 0 asks for the
+/// system's value.
 fn watch_the_link(config: &mut Config, parameters: &Parameters) -> Result<(), ConnectError> {
     config.keepalives(parameters.number("keepalives", 1)? != 0);
     if let idle @ 1.. = parameters.number("keepalives_idle", 30)? {
@@ -91,7 +110,9 @@ fn watch_the_link(config: &mut Config, parameters: &Parameters) -> Result<(), Co
     if let count @ 1.. = parameters.number("keepalives_count", 9)? {
         config.keepalives_retries(count);
     }
-    config.tcp_user_timeout(Duration::from_millis(parameters.number("tcp_user_timeout", 120_000)?.into()));
+    config.tcp_user_timeout(Duration::from_millis(
+        parameters.number("tcp_user_timeout", 120_000)?.into(),
+    ));
     Ok(())
 }
 
@@ -139,13 +160,20 @@ pub(super) struct Server {
 }
 
 impl Server {
-    fn new(host: Option<&str>, address: Option<&str>, port: Option<&str>) -> Result<Self, ConnectError> {
-        let port = port.map_or(Some(DEFAULT_PORT), |port| port.parse().ok().filter(|&port| port != 0));
+    fn new(
+        host: Option<&str>,
+        address: Option<&str>,
+        port: Option<&str>,
+    ) -> Result<Self, ConnectError> {
+        let port = port.map_or(Some(DEFAULT_PORT), |port| {
+            port.parse().ok().filter(|&port| port != 0)
+        });
         let parsed = address.map(str::parse).transpose();
         Ok(Self {
             host: host.or(address).unwrap_or(default_sockets()).to_owned(),
             address: parsed.map_err(|_| ConnectError::wrong("hostaddr must be an IP address"))?,
-            port: port.ok_or_else(|| ConnectError::wrong("port must be a number from 1 to 65535"))?,
+            port: port
+                .ok_or_else(|| ConnectError::wrong("port must be a number from 1 to 65535"))?,
         })
     }
 
@@ -155,7 +183,11 @@ impl Server {
 
     /// What the password file calls this host.
     pub fn passfile_name(&self) -> &str {
-        if self.host == default_sockets() { "localhost" } else { &self.host }
+        if self.host == default_sockets() {
+            "localhost"
+        } else {
+            &self.host
+        }
     }
 }
 
@@ -171,20 +203,36 @@ impl fmt::Display for Server {
 }
 
 fn default_sockets() -> &'static str {
-    if Path::new(DEBIAN_SOCKETS).is_dir() { DEBIAN_SOCKETS } else { UPSTREAM_SOCKETS }
+    if Path::new(DEBIAN_SOCKETS).is_dir() {
+        DEBIAN_SOCKETS
+    } else {
+        UPSTREAM_SOCKETS
+    }
 }
 
 fn servers(parameters: &Parameters) -> Result<Vec<Server>, ConnectError> {
     fn item<'a>(list: &[&'a str], index: usize) -> Option<&'a str> {
-        list.get(if list.len() == 1 { 0 } else { index }).copied().filter(|item| !item.is_empty())
+        list.get(if list.len() == 1 { 0 } else { index })
+            .copied()
+            .filter(|item| !item.is_empty())
     }
     let [hosts, addresses, ports] = ["host", "hostaddr", "port"].map(|key| parameters.list(key));
     if !hosts.is_empty() && !addresses.is_empty() && hosts.len() != addresses.len() {
-        return Err(ConnectError::wrong("give as many values for hostaddr as for host"));
+        return Err(ConnectError::wrong(
+            "give as many values for hostaddr as for host",
+        ));
     }
     let count = hosts.len().max(addresses.len()).max(1);
     if ports.len() > 1 && ports.len() != count {
         return Err(ConnectError::wrong("give one port, or one for each host"));
     }
-    (0..count).map(|index| Server::new(item(&hosts, index), item(&addresses, index), item(&ports, index))).collect()
+    (0..count)
+        .map(|index| {
+            Server::new(
+                item(&hosts, index),
+                item(&addresses, index),
+                item(&ports, index),
+            )
+        })
+        .collect()
 }

@@ -9,7 +9,13 @@ use super::{ConnectError, Database, Passfile};
 
 fn parse_with(text: &str, variables: &[(&str, &str)]) -> Result<Database, ConnectError> {
     let defaults = [("PGUSER", "ann"), ("PGHOST", "usual")];
-    let find = |name: &str| variables.iter().chain(&defaults).find(|pair| pair.0 == name).map(|pair| pair.1.to_owned());
+    let find = |name: &str| {
+        variables
+            .iter()
+            .chain(&defaults)
+            .find(|pair| pair.0 == name)
+            .map(|pair| pair.1.to_owned())
+    };
     Database::parse_in(text, &find)
 }
 
@@ -24,11 +30,23 @@ fn every_spelling_names_its_servers() {
         ("gis", "ann@usual:5432/gis"),
         ("postgres://", "ann@usual:5432/ann"),
         ("postgresql://bob@db:6000/gis", "bob@db:6000/gis"),
-        ("postgresql://a:1,b,[::1]:3/gis", "ann@a:1,b:5432,[::1]:3/gis"),
-        ("postgresql://%2Frun%2Fpg/m%C4%9Bsto", "ann@[/run/pg]:5432/město"),
-        ("postgresql:///gis?host=/run/pg&port=7&dbname=other", "ann@[/run/pg]:7/other"),
+        (
+            "postgresql://a:1,b,[::1]:3/gis",
+            "ann@a:1,b:5432,[::1]:3/gis",
+        ),
+        (
+            "postgresql://%2Frun%2Fpg/m%C4%9Bsto",
+            "ann@[/run/pg]:5432/město",
+        ),
+        (
+            "postgresql:///gis?host=/run/pg&port=7&dbname=other",
+            "ann@[/run/pg]:7/other",
+        ),
         ("postgresql://db?user=bob@corp", "bob@corp@db:5432/bob@corp"),
-        ("host = a,b port=7 dbname='my \\'gis\\''", "ann@a:7,b:7/my 'gis'"),
+        (
+            "host = a,b port=7 dbname='my \\'gis\\''",
+            "ann@a:7,b:7/my 'gis'",
+        ),
         ("hostaddr=192.0.2.1 host=''", "ann@192.0.2.1:5432/ann"),
         ("dbname=a\\ b client_encoding=LATIN2", "ann@usual:5432/a b"),
     ] {
@@ -40,27 +58,43 @@ fn every_spelling_names_its_servers() {
 fn passwords_are_read_whole_and_never_printed() {
     for (text, password) in [
         ("postgresql://bob:s%40cret@db/gis", "s@cret"),
-        ("postgresql://bob:s@c:r?et@db/gis?sslmode=require", "s@c:r?et"),
+        (
+            "postgresql://bob:s@c:r?et@db/gis?sslmode=require",
+            "s@c:r?et",
+        ),
         ("postgresql://db:5432?password=s@cret", "s@cret"),
         ("host=db password='s cret'", "s cret"),
     ] {
         let database = parse(text).unwrap();
-        assert_eq!(database.0.common.get_password(), Some(password.as_bytes()), "{text}");
+        assert_eq!(
+            database.0.common.get_password(),
+            Some(password.as_bytes()),
+            "{text}"
+        );
         let printed = format!("{database} {database:?}");
-        assert!(printed.contains("@db:5432/") && !printed.contains("et"), "{printed}");
+        assert!(
+            printed.contains("@db:5432/") && !printed.contains("et"),
+            "{printed}"
+        );
     }
 }
 
 #[test]
 fn mistakes_are_named_without_the_password() {
     for (text, expected) in [
-        ("mysql://bob:hunter2@db/gis", "must start with postgresql://"),
+        (
+            "mysql://bob:hunter2@db/gis",
+            "must start with postgresql://",
+        ),
         ("postgresql://bob:12/hunter2@db/gis", "%2F"),
         ("postgresql://bob:hunter2%@db", "%25"),
         ("postgresql://bob:hunter2/gis", "port must be"),
         ("postgresql://[::1/gis", "IPv6"),
         ("postgresql://db?password=a&hunter2", "lacks its ="),
-        ("postgresql://db?password=a&hunter2=b", "unknown connection parameter"),
+        (
+            "postgresql://db?password=a&hunter2=b",
+            "unknown connection parameter",
+        ),
         ("password=a hunter2", "single quotes"),
         ("password='hunter2", "closing quote"),
         ("user= password=hunter2", "user holds"),
@@ -68,7 +102,10 @@ fn mistakes_are_named_without_the_password() {
         ("dbname=postgresql://bob:hunter2@db", "dbname holds"),
         ("pasword=hunter2", "did you mean password?"),
         ("sslmode=hunter2", "verify-full"),
-        ("sslmode=require sslrootcert=system", "needs sslmode=verify-full"),
+        (
+            "sslmode=require sslrootcert=system",
+            "needs sslmode=verify-full",
+        ),
         ("host=a,b,c port=1,2", "one for each host"),
         ("host=a,b hostaddr=192.0.2.1", "as many"),
         ("connect_timeout=soon", "must be an integer"),
@@ -77,7 +114,10 @@ fn mistakes_are_named_without_the_password() {
     ] {
         let error = parse(text).unwrap_err();
         let message = format!("{error} {error:?}");
-        assert!(error.is_configuration() && message.contains(expected), "{text}: {message}");
+        assert!(
+            error.is_configuration() && message.contains(expected),
+            "{text}: {message}"
+        );
         assert!(!message.contains("hunter2"), "{message}");
     }
 }
@@ -87,10 +127,27 @@ fn the_string_beats_the_service_which_beats_the_environment() {
     let home = tempfile::tempdir().unwrap();
     let services = "# ours\n[other]\nport=1\n\n[gis]\nhost=served\ndbname=served\n[broken]\nhost\n";
     fs::write(home.path().join(".pg_service.conf"), services).unwrap();
-    let variables = [("HOME", home.path().to_str().unwrap()), ("PGSERVICE", "gis"), ("PGPORT", "7")];
-    assert_eq!(parse_with("dbname=given", &variables).unwrap().to_string(), "ann@served:7/given");
-    assert!(parse_with("service=broken", &variables).unwrap_err().to_string().contains("line 9"));
-    assert!(parse_with("service=absent", &variables).unwrap_err().to_string().contains("\"absent\""));
+    let variables = [
+        ("HOME", home.path().to_str().unwrap()),
+        ("PGSERVICE", "gis"),
+        ("PGPORT", "7"),
+    ];
+    assert_eq!(
+        parse_with("dbname=given", &variables).unwrap().to_string(),
+        "ann@served:7/given"
+    );
+    assert!(
+        parse_with("service=broken", &variables)
+            .unwrap_err()
+            .to_string()
+            .contains("line 9")
+    );
+    assert!(
+        parse_with("service=absent", &variables)
+            .unwrap_err()
+            .to_string()
+            .contains("\"absent\"")
+    );
 }
 
 #[test]
@@ -113,7 +170,11 @@ fn the_first_fitting_line_of_the_password_file_counts() {
         (["::1", "2", "gis", "bob"], Some("six")),
         (["db", "1", "gis", "bob"], Some("any")),
     ] {
-        assert_eq!(passfile.password(wanted).as_deref(), password.map(str::as_bytes), "{wanted:?}");
+        assert_eq!(
+            passfile.password(wanted).as_deref(),
+            password.map(str::as_bytes),
+            "{wanted:?}"
+        );
     }
 
     fs::set_permissions(&file, fs::Permissions::from_mode(0o640)).unwrap();

@@ -60,13 +60,20 @@ impl Settings {
         let system_roots = parameters.text("sslrootcert") == Some("system");
         let mode = match (parameters.choice("sslmode", &MODES)?, system_roots) {
             (None | Some(Mode::VerifyFull), true) => Mode::VerifyFull,
-            // Anyone can get a certificate from a public authority, so only the name in it proves something.
-            (Some(_), true) => return Err(ConnectError::wrong("sslrootcert=system needs sslmode=verify-full")),
+            // Anyone can get a certificate from a public authority, so only the name in it proves
+            // something.
+            (Some(_), true) => {
+                return Err(ConnectError::wrong(
+                    "sslrootcert=system needs sslmode=verify-full",
+                ));
+            }
             (mode, false) => mode.unwrap_or(Mode::Prefer),
         };
-        // A direct handshake only saves a round trip, and every server that takes it takes the usual one too.
+        // A direct handshake only saves a round trip, and every server that takes it takes the
+        // usual one too.
         parameters.choice("sslnegotiation", &[("postgres", ()), ("direct", ())])?;
-        let send_certificate = parameters.choice("sslcertmode", &[("disable", false), ("allow", true)])?;
+        let send_certificate =
+            parameters.choice("sslcertmode", &[("disable", false), ("allow", true)])?;
         Ok(Self {
             mode,
             system_roots,
@@ -90,7 +97,10 @@ impl Settings {
     }
 
     fn connector(&self) -> Result<MakeRustlsConnect, ConnectError> {
-        #[allow(deprecated, reason = "ring lacks post-quantum key exchange, which PostgreSQL does not ask for")]
+        #[allow(
+            deprecated,
+            reason = "ring lacks post-quantum key exchange, which PostgreSQL does not ask for"
+        )]
         let provider = Arc::new(ring::default_provider());
         let verifier = Verifier {
             authorities: self.authorities(&provider)?,
@@ -100,11 +110,17 @@ impl Settings {
         let identity = self.identity(&provider)?;
         let builder = ClientConfig::builder_with_provider(provider)
             .with_protocol_versions(&self.versions)
-            .map_err(|_| ConnectError::wrong("the limits on the TLS version leave neither TLSv1.2 nor TLSv1.3"))?
+            .map_err(|_| {
+                ConnectError::wrong(
+                    "the limits on the TLS version leave neither TLSv1.2 nor TLSv1.3",
+                )
+            })?
             .dangerous()
             .with_custom_certificate_verifier(Arc::new(verifier));
         let mut config = match identity {
-            Some(identity) => builder.with_client_cert_resolver(Arc::new(SingleCertAndKey::from(identity))),
+            Some(identity) => {
+                builder.with_client_cert_resolver(Arc::new(SingleCertAndKey::from(identity)))
+            }
             None => builder.with_no_client_auth(),
         };
         config.enable_sni = self.send_name;
@@ -112,7 +128,10 @@ impl Settings {
     }
 
     /// As in libpq, a root certificate is checked in every mode once there is one.
-    fn authorities(&self, provider: &Arc<CryptoProvider>) -> Result<Option<Authorities>, ConnectError> {
+    fn authorities(
+        &self,
+        provider: &Arc<CryptoProvider>,
+    ) -> Result<Option<Authorities>, ConnectError> {
         let roots = match self.roots.locate() {
             _ if self.system_roots => rustls_native_certs::load_native_certs().certs,
             Some(path) => read_pem("root certificate", path)?,
@@ -124,14 +143,22 @@ impl Settings {
             }
             None => return Ok(None),
         };
-        let revoked = self.revoked.locate().map(|path| read_pem("revocation list", path)).transpose()?;
+        let revoked = self
+            .revoked
+            .locate()
+            .map(|path| read_pem("revocation list", path))
+            .transpose()?;
         Authorities::new(roots, revoked.unwrap_or_default(), provider.clone())
             .map(Some)
-            .map_err(|error| ConnectError::wrong(format!("cannot use sslrootcert or sslcrl: {error}")))
+            .map_err(|error| {
+                ConnectError::wrong(format!("cannot use sslrootcert or sslcrl: {error}"))
+            })
     }
 
     fn identity(&self, provider: &CryptoProvider) -> Result<Option<CertifiedKey>, ConnectError> {
-        let Some(path) = self.certificate.as_ref().and_then(File::locate) else { return Ok(None) };
+        let Some(path) = self.certificate.as_ref().and_then(File::locate) else {
+            return Ok(None);
+        };
         let chain: Vec<CertificateDer> = read_pem("client certificate", path)?;
         let path = self.key.locate().ok_or_else(|| {
             ConnectError::file(
@@ -140,24 +167,37 @@ impl Settings {
                 "it has no key; set sslkey or provide ~/.postgresql/postgresql.key",
             )
         })?;
-        let key = read_key(path, provider).map_err(|cause| ConnectError::file("client key", path, cause))?;
-        // The checked constructor refuses the version 1 certificates that `openssl x509 -req` makes.
+        let key = read_key(path, provider)
+            .map_err(|cause| ConnectError::file("client key", path, cause))?;
+        // The checked constructor refuses the version 1 certificates that `openssl x509 -req`
+        // makes.
         let identity = CertifiedKey::new(chain, key);
         match identity.keys_match() {
-            Err(rustls::Error::InconsistentKeys(_)) => {
-                Err(ConnectError::file("client key", path, "it does not belong to the client certificate"))
-            }
+            Err(rustls::Error::InconsistentKeys(_)) => Err(ConnectError::file(
+                "client key",
+                path,
+                "it does not belong to the client certificate",
+            )),
             _ => Ok(Some(identity)),
         }
     }
 }
 
-fn versions(parameters: &Parameters) -> Result<Vec<&'static SupportedProtocolVersion>, ConnectError> {
+fn versions(
+    parameters: &Parameters,
+) -> Result<Vec<&'static SupportedProtocolVersion>, ConnectError> {
     let minors = [("TLSv1", 0), ("TLSv1.1", 1), ("TLSv1.2", 2), ("TLSv1.3", 3)];
-    let lowest = parameters.choice("ssl_min_protocol_version", &minors)?.unwrap_or(2);
-    let highest = parameters.choice("ssl_max_protocol_version", &minors)?.unwrap_or(3);
+    let lowest = parameters
+        .choice("ssl_min_protocol_version", &minors)?
+        .unwrap_or(2);
+    let highest = parameters
+        .choice("ssl_max_protocol_version", &minors)?
+        .unwrap_or(3);
     let known = [(3, &TLS13), (2, &TLS12)].into_iter();
-    Ok(known.filter(|(minor, _)| (lowest..=highest).contains(minor)).map(|(_, version)| version).collect())
+    Ok(known
+        .filter(|(minor, _)| (lowest..=highest).contains(minor))
+        .map(|(_, version)| version)
+        .collect())
 }
 
 fn read_pem<T: PemObject>(role: &str, path: &Path) -> Result<Vec<T>, ConnectError> {
@@ -175,7 +215,9 @@ fn read_key(
     let metadata = fs::metadata(path)?;
     let forbidden = if metadata.uid() == 0 { 0o037 } else { 0o077 };
     if metadata.mode() & forbidden != 0 {
-        return Err("its permissions let others read it (chmod 600, or 640 if root owns it)".into());
+        return Err(
+            "its permissions let others read it (chmod 600, or 640 if root owns it)".into(),
+        );
     }
     let bytes = fs::read(path)?;
     let key = PrivateKeyDer::from_pem_slice(&bytes)

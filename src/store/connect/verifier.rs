@@ -1,13 +1,16 @@
 //! Whether to trust the server, by libpq's rules.
 //!
-//! rustls follows the rules of the web, which refuse what PostgreSQL's manual teaches administrators to make: a
-//! self-signed certificate that is its own authority, one of version 1, and a host named only in the subject.
+//! rustls follows the rules of the web, which refuse what PostgreSQL's manual teaches
+//! administrators to make: a self-signed certificate that is its own authority, one of version 1,
+//! and a host named only in the subject.
 
 use std::sync::Arc;
 
 use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
 use rustls::client::{VerifierBuilderError, WebPkiServerVerifier};
-use rustls::crypto::{CryptoProvider, WebPkiSupportedAlgorithms, verify_tls13_signature_with_raw_key};
+use rustls::crypto::{
+    CryptoProvider, WebPkiSupportedAlgorithms, verify_tls13_signature_with_raw_key,
+};
 use rustls::pki_types::{CertificateDer, CertificateRevocationListDer, ServerName, UnixTime};
 use rustls::{CertificateError, DigitallySignedStruct, Error, RootCertStore, SignatureScheme};
 
@@ -30,18 +33,34 @@ impl Authorities {
         let mut store = RootCertStore::empty();
         store.add_parsable_certificates(roots.iter().cloned());
         let has_revocations = !revoked.is_empty();
-        let chains =
-            WebPkiServerVerifier::builder_with_provider(Arc::new(store), provider).with_crls(revoked).build()?;
-        Ok(Self { roots, has_revocations, chains })
+        let chains = WebPkiServerVerifier::builder_with_provider(Arc::new(store), provider)
+            .with_crls(revoked)
+            .build()?;
+        Ok(Self {
+            roots,
+            has_revocations,
+            chains,
+        })
     }
 
-    /// Checks a certificate of version 1, for which rustls builds no chain: a root must have signed it directly.
-    fn check_old(&self, old: &Certificate, now: UnixTime, algorithms: WebPkiSupportedAlgorithms) -> Result<(), Error> {
+    /// Checks a certificate of version 1, for which rustls builds no chain: a root must have signed
+    /// it directly.
+    fn check_old(
+        &self,
+        old: &Certificate,
+        now: UnixTime,
+        algorithms: WebPkiSupportedAlgorithms,
+    ) -> Result<(), Error> {
         if self.has_revocations {
-            return Err(Error::General("sslcrl needs a server certificate of X.509 version 3".to_owned()));
+            return Err(Error::General(
+                "sslcrl needs a server certificate of X.509 version 3".to_owned(),
+            ));
         }
         old.check_dates(now)?;
-        let mut roots = self.roots.iter().filter_map(|root| Certificate::parse(root).ok());
+        let mut roots = self
+            .roots
+            .iter()
+            .filter_map(|root| Certificate::parse(root).ok());
         if roots.any(|root| root.check_dates(now).is_ok() && root.issued(old, algorithms.all)) {
             Ok(())
         } else {
@@ -68,7 +87,9 @@ impl ServerCertVerifier for Verifier {
         now: UnixTime,
     ) -> Result<ServerCertVerified, Error> {
         use CertificateError::{NotValidForName, NotValidForNameContext};
-        let Some(authorities) = &self.authorities else { return Ok(ServerCertVerified::assertion()) };
+        let Some(authorities) = &self.authorities else {
+            return Ok(ServerCertVerified::assertion());
+        };
         let certificate = Certificate::parse(end_entity)?;
         if authorities.roots.contains(end_entity) {
             certificate.check_dates(now)?;
@@ -78,8 +99,16 @@ impl ServerCertVerifier for Verifier {
             authorities.check_old(&certificate, now, self.algorithms)?;
         } else {
             // rustls looks at the name last, so a wrong name means a sound chain.
-            match authorities.chains.verify_server_cert(end_entity, intermediates, server_name, ocsp_response, now) {
-                Ok(_) | Err(Error::InvalidCertificate(NotValidForName | NotValidForNameContext { .. })) => {}
+            match authorities.chains.verify_server_cert(
+                end_entity,
+                intermediates,
+                server_name,
+                ocsp_response,
+                now,
+            ) {
+                Ok(_)
+                | Err(Error::InvalidCertificate(NotValidForName | NotValidForNameContext { .. })) =>
+                    {}
                 Err(error) => return Err(error),
             }
         }
@@ -96,7 +125,11 @@ impl ServerCertVerifier for Verifier {
         signed: &DigitallySignedStruct,
     ) -> Result<HandshakeSignatureValid, Error> {
         let certificate = Certificate::parse(certificate)?;
-        let schemes = self.algorithms.mapping.iter().filter(|(scheme, _)| *scheme == signed.scheme);
+        let schemes = self
+            .algorithms
+            .mapping
+            .iter()
+            .filter(|(scheme, _)| *scheme == signed.scheme);
         let mut algorithms = schemes.flat_map(|(_, algorithms)| algorithms.iter());
         if algorithms.any(|&algorithm| certificate.signed(message, signed.signature(), algorithm)) {
             Ok(HandshakeSignatureValid::assertion())

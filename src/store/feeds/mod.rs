@@ -32,12 +32,18 @@ pub fn register(tx: &mut Tx<'_>, name: &str, subject: &str) -> Result<()> {
 
 /// The transaction's snapshot, to which a feed advances.
 pub fn position(tx: &mut Tx<'_>) -> Result<String> {
-    Ok(tx.query_one("select pg_current_snapshot()::text", &[])?.get(0))
+    Ok(tx
+        .query_one("select pg_current_snapshot()::text", &[])?
+        .get(0))
 }
 
-/// Notes that a file is about to go out. If the feed then fails to advance, the next file allows for both.
+/// Notes that a file is about to go out. If the feed then fails to advance, the next file allows
+/// for both.
 pub fn doubt(tx: &mut Tx<'_>, name: &str) -> Result<()> {
-    tx.execute("update geobridge.feed set in_doubt = true where name = $1", &[&name])?;
+    tx.execute(
+        "update geobridge.feed set in_doubt = true where name = $1",
+        &[&name],
+    )?;
     Ok(())
 }
 
@@ -49,10 +55,17 @@ pub fn advance(tx: &mut Tx<'_>, name: &str, position: &str, tables: &[i32]) -> R
 }
 
 pub fn list(tx: &mut Tx<'_>) -> Result<Vec<Feed>> {
-    let rows = tx.query("select name, subject, advanced_at from geobridge.feed order by name", &[])?;
+    let rows = tx.query(
+        "select name, subject, advanced_at from geobridge.feed order by name",
+        &[],
+    )?;
     Ok(rows
         .iter()
-        .map(|row| Feed { name: row.get(0), subject: row.get(1), advanced_at: timestamp(row.get(2)) })
+        .map(|row| Feed {
+            name: row.get(0),
+            subject: row.get(1),
+            advanced_at: timestamp(row.get(2)),
+        })
         .collect())
 }
 

@@ -24,15 +24,23 @@ pub struct Window {
 }
 
 impl Window {
-    /// What a feed has not sent. A snapshot tells by transaction, so one that commits late is not missed.
+    /// What a feed has not sent. A snapshot tells by transaction, so one that commits late is not
+    /// missed.
     pub fn of_feed(tx: &mut Tx<'_>, name: &str) -> Result<Self> {
         let query = "select snapshot::text, table_ids, in_doubt, advanced_at::text from geobridge.feed where name = $1";
         let dropped = || Failure::Fault(format!("feed {name} has just been dropped"));
         let row = tx.query_opt(query, &[&name])?.ok_or_else(dropped)?;
         let snapshot = format!("{}::pg_snapshot", Literal(row.get(0)));
-        let holds_entry =
-            format!("h.xid >= pg_snapshot_xmin({snapshot}) and not pg_visible_in_snapshot(h.xid, {snapshot})");
-        Ok(Self { start: row.get(3), holds_entry, known_tables: row.get(1), in_doubt: row.get(2), ..Self::default() })
+        let holds_entry = format!(
+            "h.xid >= pg_snapshot_xmin({snapshot}) and not pg_visible_in_snapshot(h.xid, {snapshot})"
+        );
+        Ok(Self {
+            start: row.get(3),
+            holds_entry,
+            known_tables: row.get(1),
+            in_doubt: row.get(2),
+            ..Self::default()
+        })
     }
 
     /// What changed after a delivery, given by its number, or after a time.
@@ -51,28 +59,39 @@ impl Window {
                 known_tables.extend(relation.id);
             }
         }
-        Ok(Self { start: time, holds_entry, known_tables, ..Self::default() })
+        Ok(Self {
+            start: time,
+            holds_entry,
+            known_tables,
+            ..Self::default()
+        })
     }
 
     /// How many tables the reader has that the export no longer covers.
     pub fn tables_gone(&self, present: &[i32]) -> usize {
-        self.known_tables.iter().filter(|id| !present.contains(id)).count()
+        self.known_tables
+            .iter()
+            .filter(|id| !present.contains(id))
+            .count()
     }
 
     /// Makes a change of this column a deletion and an insert.
     pub fn identify_by(&mut self, relation: &Relation, column: &str) {
-        self.class_columns.extend(relation.id.map(|id| (id, column.to_owned())));
+        self.class_columns
+            .extend(relation.id.map(|id| (id, column.to_owned())));
     }
 
-    /// Sends again the rows of `dependents` that touch where a point of `points` was before it moved.
-    /// A reader would move them along with the point, but an edit in SQL has not.
+    /// Sends again the rows of `dependents` that touch where a point of `points` was before it
+    /// moved. A reader would move them along with the point, but an edit in SQL has not.
     pub fn resend_rows_at_moved_points(
         &mut self,
         tx: &mut Tx<'_>,
         points: &Scan<'_>,
         dependents: &[Scan<'_>],
     ) -> Result<()> {
-        let (Some(id), Some(column)) = (points.relation.id, points.layout.geometry_columns().next()) else {
+        let (Some(id), Some(column)) =
+            (points.relation.id, points.layout.geometry_columns().next())
+        else {
             return Ok(());
         };
         let name = &points.layout.columns[column].name;
@@ -83,27 +102,47 @@ impl Window {
             points.relation.has_key("c.key"),
             Ident(name)
         );
-        let Some(places) = tx.query_one(&query, &[name])?.get::<_, Option<Vec<String>>>(0) else { return Ok(()) };
+        let Some(places) = tx
+            .query_one(&query, &[name])?
+            .get::<_, Option<Vec<String>>>(0)
+        else {
+            return Ok(());
+        };
         let places = sql::text_array(places);
         let is_at_a_place = |geometry: &str, srid: &str| {
-            format!("{geometry} && any (array(select st_transform(unnest({places})::geometry, {srid})))")
+            format!(
+                "{geometry} && any (array(select st_transform(unnest({places})::geometry, {srid})))"
+            )
         };
         for dependent in dependents {
-            let condition = format!(r#"t."$detail" @? '$.*.points' and {}"#, dependent.any_geometry(is_at_a_place));
-            self.resent.extend(dependent.relation.id.map(|id| (id, condition)));
+            let condition = format!(
+                r#"t."$detail" @? '$.*.points' and {}"#,
+                dependent.any_geometry(is_at_a_place)
+            );
+            self.resent
+                .extend(dependent.relation.id.map(|id| (id, condition)));
         }
         Ok(())
     }
 
     /// The first entry of each feature that changed, which has the state that the reader knows.
     fn first_entries(&self, table_id: i32) -> String {
-        let entries = format!("geobridge.entries({table_id}) as h where {}", self.holds_entry);
+        let entries = format!(
+            "geobridge.entries({table_id}) as h where {}",
+            self.holds_entry
+        );
         format!("(select distinct on (key) key, old from {entries} order by key, id)")
     }
 
     /// Whether the row `t` has the class of the state `c.old`.
     fn has_old_class(&self, table_id: i32) -> String {
-        let unchanged = |column| format!("t.{}::text is not distinct from c.old->>{}", Ident(column), Literal(column));
+        let unchanged = |column| {
+            format!(
+                "t.{}::text is not distinct from c.old->>{}",
+                Ident(column),
+                Literal(column)
+            )
+        };
         sql::all(of_table(&self.class_columns, table_id).map(unchanged))
     }
 
@@ -111,7 +150,8 @@ impl Window {
     pub(in crate::store) fn gone(&self, scan: &Scan<'_>) -> Option<Origin> {
         let id = scan.relation.id.unwrap_or(0);
         let known_states = if self.in_doubt {
-            let classes = of_table(&self.class_columns, id).map(|column| format!(", old->>{}", Literal(column)));
+            let classes = of_table(&self.class_columns, id)
+                .map(|column| format!(", old->>{}", Literal(column)));
             statement!(
                 "last_selected_states",
                 table_id = id,
@@ -125,7 +165,11 @@ impl Window {
             return None;
         };
         let (before, present) = (scan.selected(Some("c.old")), scan.selected(None));
-        let is_same = format!("{} and {}", scan.relation.has_key("c.key"), self.has_old_class(id));
+        let is_same = format!(
+            "{} and {}",
+            scan.relation.has_key("c.key"),
+            self.has_old_class(id)
+        );
         let from = format!(
             "({known_states}) as c cross join lateral {before} as t
             where not exists (select from {present} as t where {is_same})"
@@ -134,7 +178,11 @@ impl Window {
     }
 
     /// The selected features that the reader lacks, or has in another state.
-    pub(in crate::store) fn changed(&self, tx: &mut Tx<'_>, scan: &Scan<'_>) -> Result<Vec<Origin>> {
+    pub(in crate::store) fn changed(
+        &self,
+        tx: &mut Tx<'_>,
+        scan: &Scan<'_>,
+    ) -> Result<Vec<Origin>> {
         let id = scan.relation.id.unwrap_or(0);
         let present = scan.selected(None);
         if !self.known_tables.contains(&id) {
@@ -152,36 +200,65 @@ impl Window {
         if self.in_doubt {
             origins.push(Origin::new(Origin::UPSERT, touched));
         } else {
-            let is_known = format!("(exists {} and {})", scan.selected(Some("c.old")), self.has_old_class(id));
+            let is_known = format!(
+                "(exists {} and {})",
+                scan.selected(Some("c.old")),
+                self.has_old_class(id)
+            );
             let state = history::state_sql(tx, id)?;
-            let differs =
-                format!("jsonb_strip_nulls(c.old - 'fid') is distinct from jsonb_strip_nulls({state} - 'fid')");
-            let change = format!("case when {is_known} then {} else {} end", Origin::UPDATE, Origin::INSERT);
-            origins.push(Origin::new(&change, format!("{touched} where {differs} or not {is_known} or {is_resent}")));
+            let differs = format!(
+                "jsonb_strip_nulls(c.old - 'fid') is distinct from jsonb_strip_nulls({state} - 'fid')"
+            );
+            let change = format!(
+                "case when {is_known} then {} else {} end",
+                Origin::UPDATE,
+                Origin::INSERT
+            );
+            origins.push(Origin::new(
+                &change,
+                format!("{touched} where {differs} or not {is_known} or {is_resent}"),
+            ));
         }
         if of_table(&self.resent, id).next().is_some() {
             let is_untouched = format!("not exists (select from {entries} as c where {has_key})");
-            origins.push(Origin::new(Origin::UPDATE, format!("{present} as t where {is_resent} and {is_untouched}")));
+            origins.push(Origin::new(
+                Origin::UPDATE,
+                format!("{present} as t where {is_resent} and {is_untouched}"),
+            ));
         }
         Ok(origins)
     }
 }
 
 fn of_table(pairs: &[(i32, String)], table_id: i32) -> impl Iterator<Item = &str> {
-    pairs.iter().filter(move |(id, _)| *id == table_id).map(|(_, text)| text.as_str())
+    pairs
+        .iter()
+        .filter(move |(id, _)| *id == table_id)
+        .map(|(_, text)| text.as_str())
 }
 
 /// When a delivery ended, and the condition on an entry `h` that it did not see.
 fn after_delivery(tx: &mut Tx<'_>, delivery: i64) -> Result<(String, String)> {
     deliveries::get(tx, delivery)?;
-    let row =
-        tx.query_one("select finished_at::text, snapshot::text from geobridge.delivery where id = $1", &[&delivery])?;
+    let row = tx.query_one(
+        "select finished_at::text, snapshot::text from geobridge.delivery where id = $1",
+        &[&delivery],
+    )?;
     let time: String = row.get(0);
     let mut later = vec![format!("h.changed_at > {}", Literal(&time))];
     if let Some(snapshot) = row.get(1) {
-        later.push(format!("not pg_visible_in_snapshot(h.xid, {})", Literal(snapshot)));
+        later.push(format!(
+            "not pg_visible_in_snapshot(h.xid, {})",
+            Literal(snapshot)
+        ));
     }
-    Ok((time, format!("{} and h.delivery is distinct from {delivery}", sql::any(later))))
+    Ok((
+        time,
+        format!(
+            "{} and h.delivery is distinct from {delivery}",
+            sql::any(later)
+        ),
+    ))
 }
 
 /// Fails for a table that may have existed, but had no history.

@@ -32,19 +32,25 @@ pub struct ChangedFeature {
 }
 
 pub(super) fn state_sql(tx: &mut Tx<'_>, table_id: i32) -> Result<String> {
-    Ok(tx.query_one("select geobridge.state_sql($1)", &[&table_id])?.get(0))
+    Ok(tx
+        .query_one("select geobridge.state_sql($1)", &[&table_id])?
+        .get(0))
 }
 
-/// A time in any form that PostgreSQL reads, or an age such as `90days`, in the form that PostgreSQL writes.
+/// A time in any form that PostgreSQL reads, or an age such as `90days`, in the form that
+/// PostgreSQL writes.
 pub fn parse_time(tx: &mut Tx<'_>, text: &str) -> Result<String> {
     let parsed = match humantime::parse_duration(text) {
-        Ok(age) => tx.query_one("select (now() - make_interval(secs => $1))::text", &[&age.as_secs_f64()]),
+        Ok(age) => tx.query_one(
+            "select (now() - make_interval(secs => $1))::text",
+            &[&age.as_secs_f64()],
+        ),
         Err(_) => tx.query_one("select $1::text::timestamptz::text", &[&text]),
     };
     match parsed.map_err(Failure::from) {
-        Err(Failure::Refused(_)) => {
-            Err(Failure::Usage(format!("{text:?} is no time; write it like 2026-03-01T12:00:00+01:00, or like 90days")))
-        }
+        Err(Failure::Refused(_)) => Err(Failure::Usage(format!(
+            "{text:?} is no time; write it like 2026-03-01T12:00:00+01:00, or like 90days"
+        ))),
         other => Ok(other?.get(0)),
     }
 }
@@ -52,7 +58,10 @@ pub fn parse_time(tx: &mut Tx<'_>, text: &str) -> Result<String> {
 pub(super) fn require_whole_since(tx: &mut Tx<'_>, time: &str) -> Result<()> {
     let query = "select pruned_until::text from geobridge.installation where pruned_until > $1::text::timestamptz";
     match tx.query_opt(query, &[&time])? {
-        Some(row) => Err(Failure::Usage(format!("the history has been pruned up to {}", row.get::<_, &str>(0)))),
+        Some(row) => Err(Failure::Usage(format!(
+            "the history has been pruned up to {}",
+            row.get::<_, &str>(0)
+        ))),
         None => Ok(()),
     }
 }
@@ -69,10 +78,15 @@ pub fn schemas_of(tx: &mut Tx<'_>, delivery: i64) -> Result<Vec<String>> {
         "select distinct nspname::text from ({TOUCHED}) as touched
         join pg_class on pg_class.oid = relation join pg_namespace on pg_namespace.oid = relnamespace order by 1"
     );
-    Ok(tx.query(&query, &[&delivery])?.iter().map(|row| row.get(0)).collect())
+    Ok(tx
+        .query(&query, &[&delivery])?
+        .iter()
+        .map(|row| row.get(0))
+        .collect())
 }
 
-/// Returns how many entries went, and how many from before that time a feed or check-out still needs.
+/// Returns how many entries went, and how many from before that time a feed or check-out still
+/// needs.
 pub fn prune(tx: &mut Tx<'_>, before: &str) -> Result<(u64, u64)> {
     let row = tx.query_one(statement!("prune"), &[&before])?;
     Ok((sql::count(&row, 0)?, sql::count(&row, 1)?))
@@ -82,7 +96,8 @@ pub fn prune(tx: &mut Tx<'_>, before: &str) -> Result<(u64, u64)> {
 pub struct TableChanges<'a> {
     pub relation: &'a Relation,
     delivery: i64,
-    /// A query of `key`, and the states `before`, `after` and `present`; see `delivery_changes.sql`.
+    /// A query of `key`, and the states `before`, `after` and `present`; see
+    /// `delivery_changes.sql`.
     pub(super) query: String,
 }
 
@@ -92,7 +107,9 @@ impl<'a> TableChanges<'a> {
         let mut tables = Vec::new();
         for row in tx.query(TOUCHED, &[&delivery])? {
             let (id, created): (i32, bool) = (row.get(0), row.get(1));
-            let Some(relation) = relations.iter().find(|relation| relation.id == Some(id)) else { continue };
+            let Some(relation) = relations.iter().find(|relation| relation.id == Some(id)) else {
+                continue;
+            };
             let query = statement!(
                 "delivery_changes",
                 delivery = delivery,
@@ -103,15 +120,27 @@ impl<'a> TableChanges<'a> {
                 state = state_sql(tx, id)?,
                 has_key = relation.has_key("c.key"),
             );
-            tables.push(Self { relation, delivery, query });
+            tables.push(Self {
+                relation,
+                delivery,
+                query,
+            });
         }
         Ok(tables)
     }
 
     /// Gives each changed feature to `take`, value by value.
-    pub fn each(&self, tx: &mut Tx<'_>, mut take: impl FnMut(ChangedFeature) -> Result<()>) -> Result<()> {
-        let geometries =
-            self.relation.columns.iter().filter(|column| column.holds.is_geometry()).map(|column| &column.name);
+    pub fn each(
+        &self,
+        tx: &mut Tx<'_>,
+        mut take: impl FnMut(ChangedFeature) -> Result<()>,
+    ) -> Result<()> {
+        let geometries = self
+            .relation
+            .columns
+            .iter()
+            .filter(|column| column.holds.is_geometry())
+            .map(|column| &column.name);
         let query = statement!(
             "changed_values",
             changes = self.query,

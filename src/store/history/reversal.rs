@@ -18,14 +18,24 @@ impl<'a> Reversal<'a> {
     pub fn prepare(tx: &mut Tx<'_>, of: &TableChanges<'a>) -> Result<Self> {
         let (relation, query) = (of.relation, &of.query);
         let changes = format!("pg_temp.geobridge_reversal_{}", relation.id.unwrap_or(0));
-        tx.batch_execute(&format!("lock table {} in share row exclusive mode", relation.name()))?;
-        tx.batch_execute(&format!("create temp table {changes} on commit drop as {query}; analyze {changes} (key)"))?;
+        tx.batch_execute(&format!(
+            "lock table {} in share row exclusive mode",
+            relation.name()
+        ))?;
+        tx.batch_execute(&format!(
+            "create temp table {changes} on commit drop as {query}; analyze {changes} (key)"
+        ))?;
         Ok(Self { relation, changes })
     }
 
-    /// The keys of the first features that later changes have left in another state, and the number of all.
+    /// The keys of the first features that later changes have left in another state, and the number
+    /// of all.
     pub fn overtaken(&self, tx: &mut Tx<'_>) -> Result<(Vec<String>, u64)> {
-        let name = if self.relation.key == SOURCE_AND_ID { "key[2]" } else { "array_to_string(key, '|')" };
+        let name = if self.relation.key == SOURCE_AND_ID {
+            "key[2]"
+        } else {
+            "array_to_string(key, '|')"
+        };
         let query = format!(
             "select {name}, count(*) over () from {}
             where changed_since and jsonb_strip_nulls(after) is distinct from jsonb_strip_nulls(present) order by key limit {}",
@@ -33,15 +43,25 @@ impl<'a> Reversal<'a> {
             Problems::LISTED_PER_CODE
         );
         let rows = tx.query(&query, &[])?;
-        let count = rows.first().map(|row| sql::count(row, 1)).transpose()?.unwrap_or(0);
+        let count = rows
+            .first()
+            .map(|row| sql::count(row, 1))
+            .transpose()?
+            .unwrap_or(0);
         Ok((rows.iter().map(|row| row.get(0)).collect(), count))
     }
 
     /// Deletes what the delivery inserted.
     pub fn delete(&self, tx: &mut Tx<'_>) -> Result<u64> {
-        let (table, has_key, changes) = (self.relation.name(), self.relation.has_key("c.key"), &self.changes);
+        let (table, has_key, changes) = (
+            self.relation.name(),
+            self.relation.has_key("c.key"),
+            &self.changes,
+        );
         Ok(tx.execute(
-            &format!("delete from {table} as t using {changes} as c where c.before is null and {has_key}"),
+            &format!(
+                "delete from {table} as t using {changes} as c where c.before is null and {has_key}"
+            ),
             &[],
         )?)
     }
@@ -52,13 +72,21 @@ impl<'a> Reversal<'a> {
         let inserted = tx.execute(&self.insert(), &[])?;
         if !self.relation.table.owned {
             let table_id = self.relation.id.unwrap_or(0);
-            tx.batch_execute(&statement!("restore_kept", table_id = table_id, changes = self.changes))?;
+            tx.batch_execute(&statement!(
+                "restore_kept",
+                table_id = table_id,
+                changes = self.changes
+            ))?;
         }
         Ok((inserted, updated))
     }
 
     fn update(&self) -> String {
-        let writable = self.relation.columns.iter().filter(|column| !column.is_read_only);
+        let writable = self
+            .relation
+            .columns
+            .iter()
+            .filter(|column| !column.is_read_only);
         statement!(
             "restore_updated",
             table = self.relation.name(),
@@ -69,7 +97,12 @@ impl<'a> Reversal<'a> {
     }
 
     fn insert(&self) -> String {
-        let columns = || self.relation.columns.iter().filter(|column| !column.is_generated);
+        let columns = || {
+            self.relation
+                .columns
+                .iter()
+                .filter(|column| !column.is_generated)
+        };
         statement!(
             "restore_deleted",
             table = self.relation.name(),
@@ -84,7 +117,10 @@ impl<'a> Reversal<'a> {
 fn restored_value(column: &SqlColumn) -> String {
     let old = format!("past.{}", Ident(&column.name));
     match &column.default_sql {
-        Some(default) => format!("case when c.before ? {} then {old} else {default} end", Literal(&column.name)),
+        Some(default) => format!(
+            "case when c.before ? {} then {old} else {default} end",
+            Literal(&column.name)
+        ),
         None => old,
     }
 }

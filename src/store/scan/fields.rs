@@ -24,7 +24,9 @@ impl Scan<'_> {
         for column in columns {
             let name = format!("t.{}", Ident(&column.name));
             fields.push(match column.holds {
-                Holds::Geometry { srid, .. } if srid == Some(self.srid) => format!("{name}::geometry"),
+                Holds::Geometry { srid, .. } if srid == Some(self.srid) => {
+                    format!("{name}::geometry")
+                }
                 Holds::Geometry { .. } => {
                     let geometry = format!("{name}::geometry");
                     other_srid.get_or_insert_with(|| srid_sql(column, &geometry));
@@ -33,30 +35,51 @@ impl Scan<'_> {
                     }
                     self.reprojected(&geometry)
                 }
-                Holds::Value { of: ValueType::Timestamp, array: false } => format!("{name}::timestamp::text"),
-                Holds::Value { of: ValueType::Timestamp, array: true } => format!("{name}::timestamp[]::text[]"),
+                Holds::Value {
+                    of: ValueType::Timestamp,
+                    array: false,
+                } => format!("{name}::timestamp::text"),
+                Holds::Value {
+                    of: ValueType::Timestamp,
+                    array: true,
+                } => format!("{name}::timestamp[]::text[]"),
                 Holds::Value { array: false, .. } => format!("{name}::text"),
                 Holds::Value { array: true, .. } => format!("{name}::text[]"),
             });
         }
         let values = sql::joined(fields.iter().map(|field| format!(", {field}")), "");
-        format!(r#"{}, t."$source", t."$id", ({})::text{values}"#, sql::any(loses_arcs), self.detail(other_srid))
+        format!(
+            r#"{}, t."$source", t."$id", ({})::text{values}"#,
+            sql::any(loses_arcs),
+            self.detail(other_srid)
+        )
     }
 
     fn reprojected(&self, geometry: &str) -> String {
         let srid = self.srid;
-        let straight = if self.stroke { format!("st_curvetoline({geometry}, 90)") } else { geometry.to_owned() };
-        format!("case st_srid({geometry}) when {srid} then {geometry} else st_transform({straight}, {srid}) end")
+        let straight = if self.stroke {
+            format!("st_curvetoline({geometry}, 90)")
+        } else {
+            geometry.to_owned()
+        };
+        format!(
+            "case st_srid({geometry}) when {srid} then {geometry} else st_transform({straight}, {srid}) end"
+        )
     }
 
-    /// The detail with its labels in the scan's system. `table_srid` is the table's, if that may be another.
+    /// The detail with its labels in the scan's system. `table_srid` is the table's, if that may be
+    /// another.
     fn detail(&self, table_srid: Option<String>) -> String {
         let srid = self.srid;
-        let projected =
-            |from: &str| format!(r#"geobridge.project_detail(t."$detail", coalesce({from}, {srid}), {srid})"#);
+        let projected = |from: &str| {
+            format!(r#"geobridge.project_detail(t."$detail", coalesce({from}, {srid}), {srid})"#)
+        };
         match table_srid {
             Some(from) => projected(&from),
-            None => format!(r#"case when t."$detail" @? '$.*.srid' then {} else t."$detail" end"#, projected("null")),
+            None => format!(
+                r#"case when t."$detail" @? '$.*.srid' then {} else t."$detail" end"#,
+                projected("null")
+            ),
         }
     }
 }
@@ -69,7 +92,10 @@ pub(super) fn read_row(mut fields: ReadFields<'_>, columns: &[SqlColumn]) -> Res
         Some(b"?") => Change::Upsert,
         _ => Change::Replace,
     };
-    let mut losses = Losses { arcs: fields.bytes()? == Some(&[1]), measures: false };
+    let mut losses = Losses {
+        arcs: fields.bytes()? == Some(&[1]),
+        measures: false,
+    };
     let mut row = Row {
         change,
         source: fields.text()?.map(Text::from),
@@ -85,7 +111,9 @@ pub(super) fn read_row(mut fields: ReadFields<'_>, columns: &[SqlColumn]) -> Res
             Holds::Geometry { .. } => match fields.bytes()? {
                 Some(ewkb) => {
                     losses.measures |= has_measures(ewkb);
-                    Some(Cell::Geometry(wkb::read_ewkb(ewkb).map_err(|_| unreadable(&row, column))?))
+                    Some(Cell::Geometry(
+                        wkb::read_ewkb(ewkb).map_err(|_| unreadable(&row, column))?,
+                    ))
                 }
                 None => None,
             },
@@ -102,6 +130,15 @@ fn has_measures(ewkb: &[u8]) -> bool {
 }
 
 fn unreadable(row: &Row, column: &SqlColumn) -> Failure {
-    let message = format!("column {} has a coordinate that is no finite number", column.name);
-    Problem::error("not-exportable", message, "Correct the row, or leave it out with --where.").of(row.name()).into()
+    let message = format!(
+        "column {} has a coordinate that is no finite number",
+        column.name
+    );
+    Problem::error(
+        "not-exportable",
+        message,
+        "Correct the row, or leave it out with --where.",
+    )
+    .of(row.name())
+    .into()
 }

@@ -33,18 +33,30 @@ impl Filter {
     pub fn check(&self, tx: &mut Tx<'_>, relations: &[&Relation]) -> Result<()> {
         if let Some(wkt) = &self.within {
             let query = "select st_srid(area), st_isvalidreason(area) from cast($1::text as geometry) as area";
-            let row = tx.query_one(query, &[wkt]).map_err(|error| mistake("--within is no WKT", error))?;
+            let row = tx
+                .query_one(query, &[wkt])
+                .map_err(|error| mistake("--within is no WKT", error))?;
             systems::describe(tx, row.get(0))?;
             let validity: &str = row.get(1);
             if validity != "Valid Geometry" {
-                return Err(Failure::Usage(format!("--within is no valid shape: {validity}")));
+                return Err(Failure::Usage(format!(
+                    "--within is no valid shape: {validity}"
+                )));
             }
         }
         for relation in relations.iter().filter(|_| self.condition.is_some()) {
-            let query = format!("select from {} as t limit 0", relation.rows(self.condition.as_deref()));
-            let choice = if relations.len() > 1 { " (choose tables with --table)" } else { "" };
+            let query = format!(
+                "select from {} as t limit 0",
+                relation.rows(self.condition.as_deref())
+            );
+            let choice = if relations.len() > 1 {
+                " (choose tables with --table)"
+            } else {
+                ""
+            };
             let what = format!("--where does not fit table {}{choice}", relation.table.name);
-            tx.query(&query, &[]).map_err(|error| mistake(&what, error))?;
+            tx.query(&query, &[])
+                .map_err(|error| mistake(&what, error))?;
         }
         Ok(())
     }
@@ -52,9 +64,13 @@ impl Filter {
 
 /// The server's complaint as the user's mistake, unless it is one that may pass.
 fn mistake(what: &str, error: postgres::Error) -> Failure {
-    let complaint = error.as_db_error().map(|server| server.message().to_owned());
+    let complaint = error
+        .as_db_error()
+        .map(|server| server.message().to_owned());
     match (Failure::from(error), complaint) {
-        (Failure::Usage(_) | Failure::Refused(_), Some(complaint)) => Failure::Usage(format!("{what}: {complaint}")),
+        (Failure::Usage(_) | Failure::Refused(_), Some(complaint)) => {
+            Failure::Usage(format!("{what}: {complaint}"))
+        }
         (failure, _) => failure,
     }
 }
@@ -62,37 +78,70 @@ fn mistake(what: &str, error: postgres::Error) -> Failure {
 impl Scan<'_> {
     /// A subquery of the selected rows: the table's, or else the one with this state.
     pub(in crate::store) fn selected(&self, state: Option<&str>) -> String {
-        let Filter { source, bbox, within, condition, ids, near } = self.filter;
+        let Filter {
+            source,
+            bbox,
+            within,
+            condition,
+            ids,
+            near,
+        } = self.filter;
         let rows = match state {
             Some(state) => self.relation.row_of_state(state, condition.as_deref()),
             None => self.relation.rows(condition.as_deref()),
         };
         let mut conditions = vec![self.is_of_rule()];
-        conditions.extend(source.as_deref().map(|source| format!(r#"t."$source" = {}"#, Literal(source))));
-        conditions.extend(ids.as_ref().map(|ids| format!(r#"t."$id" = any ({})"#, sql::text_array(ids))));
+        conditions.extend(
+            source
+                .as_deref()
+                .map(|source| format!(r#"t."$source" = {}"#, Literal(source))),
+        );
+        conditions.extend(
+            ids.as_ref()
+                .map(|ids| format!(r#"t."$id" = any ({})"#, sql::text_array(ids))),
+        );
         conditions.extend(bbox.map(|bbox| self.touches_box(bbox)));
         conditions.extend(within.as_deref().map(|wkt| self.touches_shape(wkt)));
-        conditions.extend(near.as_ref().map(|(positions, distance)| self.is_near(positions, *distance)));
+        conditions.extend(
+            near.as_ref()
+                .map(|(positions, distance)| self.is_near(positions, *distance)),
+        );
         format!("(select * from {rows} as t where {})", sql::all(conditions))
     }
 
-    /// Whether `t` has the constants of the layout's rule, and not those of a rule that comes before it.
+    /// Whether `t` has the constants of the layout's rule, and not those of a rule that comes
+    /// before it.
     pub(super) fn is_of_rule(&self) -> String {
-        let equals = |column: &str, value: &str| format!("t.{} = {}", Ident(column), Literal(value));
+        let equals =
+            |column: &str, value: &str| format!("t.{} = {}", Ident(column), Literal(value));
         let mut conditions = Vec::new();
         for (column, value) in &self.layout.constants {
             conditions.push(equals(&self.layout.columns[*column].name, value));
         }
         for constants in &self.layout.unless {
-            let is_theirs = sql::all(constants.iter().map(|(column, value)| equals(column, value)));
+            let is_theirs = sql::all(
+                constants
+                    .iter()
+                    .map(|(column, value)| equals(column, value)),
+            );
             conditions.push(format!("({is_theirs}) is not true"));
         }
         sql::all(conditions)
     }
 
-    fn touches_box(&self, Extent { west, south, east, north }: Extent) -> String {
+    fn touches_box(
+        &self,
+        Extent {
+            west,
+            south,
+            east,
+            north,
+        }: Extent,
+    ) -> String {
         let area = format!("st_makeenvelope({west}, {south}, {east}, {north})");
-        self.any_geometry(|geometry, srid| format!("st_intersects({geometry}, st_setsrid({area}, {srid}))"))
+        self.any_geometry(|geometry, srid| {
+            format!("st_intersects({geometry}, st_setsrid({area}, {srid}))")
+        })
     }
 
     fn touches_shape(&self, wkt: &str) -> String {
@@ -105,7 +154,10 @@ impl Scan<'_> {
 
     fn is_near(&self, positions: &[Position], distance: f64) -> String {
         let points = sql::list(positions.iter().map(|at| format!("({} {})", at.x, at.y)));
-        let points = format!("st_dump('SRID={};MULTIPOINT({points})'::geometry)", self.srid);
+        let points = format!(
+            "st_dump('SRID={};MULTIPOINT({points})'::geometry)",
+            self.srid
+        );
         self.any_geometry(|geometry, srid| {
             let around = format!("st_expand(geom, {distance})");
             let placed =
@@ -114,9 +166,13 @@ impl Scan<'_> {
         })
     }
 
-    /// Whether one of the row's geometries meets `test`, which gets the SQL of a geometry and of its SRID.
+    /// Whether one of the row's geometries meets `test`, which gets the SQL of a geometry and of
+    /// its SRID.
     pub(in crate::store) fn any_geometry(&self, test: impl Fn(&str, &str) -> String) -> String {
-        let columns = self.layout.geometry_columns().filter_map(|n| self.relation.column(&self.layout.columns[n].name));
+        let columns = self
+            .layout
+            .geometry_columns()
+            .filter_map(|n| self.relation.column(&self.layout.columns[n].name));
         sql::any(columns.map(|column| {
             let geometry = format!("t.{}::geometry", Ident(&column.name));
             test(&geometry, &srid_sql(column, &geometry))

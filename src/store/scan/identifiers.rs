@@ -14,9 +14,12 @@ pub enum Namespace<'a> {
     ByColumn(&'a str),
 }
 
-/// An identifier that rows of one namespace have from two scopes, if there is one. A scope is a source,
-/// and the number that comes with a scan.
-pub fn shared_identifier(tx: &mut Tx<'_>, scans: &[(Scan<'_>, Namespace<'_>, usize)]) -> Result<Option<String>> {
+/// An identifier that rows of one namespace have from two scopes, if there is one. A scope is a
+/// source, and the number that comes with a scan.
+pub fn shared_identifier(
+    tx: &mut Tx<'_>,
+    scans: &[(Scan<'_>, Namespace<'_>, usize)],
+) -> Result<Option<String>> {
     let rows = scans.iter().map(|(scan, namespace, scope)| {
         let space = match namespace {
             Namespace::Named(name) => Literal(name).to_string(),

@@ -45,7 +45,10 @@ impl Origin {
     pub const DELETE: &str = "'d'";
 
     pub fn new(change: &str, from: String) -> Self {
-        Self { change: change.to_owned(), from }
+        Self {
+            change: change.to_owned(),
+            from,
+        }
     }
 }
 
@@ -55,13 +58,19 @@ pub struct Scan<'a> {
     pub filter: &'a Filter,
     /// The system in which geometries are wanted.
     pub srid: i32,
-    /// Arcs are no arcs in degrees, so they become straight segments before they are reprojected there.
+    /// Arcs are no arcs in degrees, so they become straight segments before they are reprojected
+    /// there.
     pub stroke: bool,
 }
 
 impl Scan<'_> {
     /// Gives each row to `take`, in an order that depends on the data alone.
-    pub fn run(&self, tx: &mut Tx<'_>, rows: Rows<'_>, mut take: impl FnMut(Row, Losses) -> Result<()>) -> Result<()> {
+    pub fn run(
+        &self,
+        tx: &mut Tx<'_>,
+        rows: Rows<'_>,
+        mut take: impl FnMut(Row, Losses) -> Result<()>,
+    ) -> Result<()> {
         let columns = self.relation.columns_of(self.layout)?;
         let fields = self.fields(&columns);
         let order = match self.relation.row_key().as_slice() {
@@ -69,10 +78,14 @@ impl Scan<'_> {
             key => sql::list(key.iter().map(|name| format!("t.{}", Ident(name)))),
         };
         for Origin { change, from } in self.origins(tx, rows)? {
-            copy_out(tx, &format!("select {change}, {fields} from {from} order by {order}"), |fields| {
-                let (row, losses) = fields::read_row(fields, &columns)?;
-                take(row, losses)
-            })?;
+            copy_out(
+                tx,
+                &format!("select {change}, {fields} from {from} order by {order}"),
+                |fields| {
+                    let (row, losses) = fields::read_row(fields, &columns)?;
+                    take(row, losses)
+                },
+            )?;
         }
         Ok(())
     }
@@ -101,13 +114,23 @@ impl Scan<'_> {
             Ident(column),
             self.selected(None)
         );
-        Ok(tx.query(&query, &[])?.iter().filter_map(|row| row.get::<_, Option<&str>>(0).map(Text::from)).collect())
+        Ok(tx
+            .query(&query, &[])?
+            .iter()
+            .filter_map(|row| row.get::<_, Option<&str>>(0).map(Text::from))
+            .collect())
     }
 
     /// The sources of the selected rows. An index tells at once if the table has only one.
     pub fn sources_present(&self, tx: &mut Tx<'_>) -> Result<Vec<Text>> {
         if self.relation.table.owned && self.filter.source.is_none() {
-            let row = tx.query_one(&format!("select min(source), max(source) from {}", self.relation.name()), &[])?;
+            let row = tx.query_one(
+                &format!(
+                    "select min(source), max(source) from {}",
+                    self.relation.name()
+                ),
+                &[],
+            )?;
             let (first, last): (Option<&str>, Option<&str>) = (row.get(0), row.get(1));
             if first == last {
                 return Ok(first.map(Text::from).into_iter().collect());
@@ -116,8 +139,14 @@ impl Scan<'_> {
         self.distinct(tx, "$source")
     }
 
-    /// The table that a link column refers to: its foreign key's, or else the one that has its identifiers.
-    pub fn link_table(&self, tx: &mut Tx<'_>, column: &str, candidates: &[&Relation]) -> Result<Option<Text>> {
+    /// The table that a link column refers to: its foreign key's, or else the one that has its
+    /// identifiers.
+    pub fn link_table(
+        &self,
+        tx: &mut Tx<'_>,
+        column: &str,
+        candidates: &[&Relation],
+    ) -> Result<Option<Text>> {
         let table = self.relation.name();
         if let Some(row) = tx.query_opt(statement!("foreign_key_table"), &[&table, &column])? {
             return Ok(Some(row.get::<_, &str>(0).into()));
@@ -125,7 +154,10 @@ impl Scan<'_> {
         let ids = format!("select unnest(array[{}])::text from {table}", Ident(column));
         let mut holders = Vec::new();
         for candidate in candidates {
-            let query = format!(r#"select from {} as t where t."$id" in ({ids}) limit 1"#, candidate.rows(None));
+            let query = format!(
+                r#"select from {} as t where t."$id" in ({ids}) limit 1"#,
+                candidate.rows(None)
+            );
             if tx.query_opt(&query, &[])?.is_some() {
                 holders.push(Text::new(&candidate.table.name));
             }
@@ -136,22 +168,34 @@ impl Scan<'_> {
 
     /// Where one of the table's geometries lies in a system.
     pub fn some_position(&self, tx: &mut Tx<'_>, srid: i32) -> Result<Option<Position>> {
-        let Some(column) = self.layout.geometry_columns().next() else { return Ok(None) };
+        let Some(column) = self.layout.geometry_columns().next() else {
+            return Ok(None);
+        };
         let geometry = format!("t.{}::geometry", Ident(&self.layout.columns[column].name));
         let query = format!(
             "select st_x(place), st_y(place) from {} as t, st_transform(st_centroid(st_envelope({geometry})), {srid}) as place
             where not st_isempty(place) limit 1",
             self.relation.name()
         );
-        Ok(tx.query_opt(&query, &[])?.map(|row| Position::new(row.get(0), row.get(1))))
+        Ok(tx
+            .query_opt(&query, &[])?
+            .map(|row| Position::new(row.get(0), row.get(1))))
     }
 
     /// The system of the first geometry column; for one without a type, that of its first geometry.
     pub fn table_srid(&self, tx: &mut Tx<'_>) -> Result<Option<i32>> {
-        let Some(column) = self.layout.geometry_columns().next().map(|n| &self.layout.columns[n]) else {
+        let Some(column) = self
+            .layout
+            .geometry_columns()
+            .next()
+            .map(|n| &self.layout.columns[n])
+        else {
             return Ok(None);
         };
-        if let Holds::Geometry { srid: Some(srid), .. } = column.holds {
+        if let Holds::Geometry {
+            srid: Some(srid), ..
+        } = column.holds
+        {
             return Ok(Some(srid));
         }
         let query = format!(
@@ -165,7 +209,9 @@ impl Scan<'_> {
 
 /// The system of the latest file in this format that was applied to the schema.
 pub fn delivered_srid(tx: &mut Tx<'_>, schema: &str, format: &str) -> Result<Option<i32>> {
-    Ok(tx.query_opt(statement!("delivered_srid"), &[&schema, &format])?.map(|row| row.get(0)))
+    Ok(tx
+        .query_opt(statement!("delivered_srid"), &[&schema, &format])?
+        .map(|row| row.get(0)))
 }
 
 /// Keeps the tables from being rewritten or emptied, which a snapshot would not be shielded from.
@@ -182,7 +228,9 @@ pub fn hold_still(tx: &mut Tx<'_>, relations: &[&Relation]) -> Result<()> {
 
 fn srid_sql(column: &SqlColumn, geometry: &str) -> String {
     match column.holds {
-        Holds::Geometry { srid: Some(srid), .. } => srid.to_string(),
+        Holds::Geometry {
+            srid: Some(srid), ..
+        } => srid.to_string(),
         _ => format!("st_srid({geometry})"),
     }
 }

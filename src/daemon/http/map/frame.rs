@@ -29,13 +29,29 @@ pub enum Unit {
 
 impl Frame {
     pub fn around(extent: Extent, squeeze: f64) -> Self {
-        let (width, height) = ((extent.east - extent.west) * squeeze, extent.north - extent.south);
+        let (width, height) = (
+            (extent.east - extent.west) * squeeze,
+            extent.north - extent.south,
+        );
         // A lone point has no size, so it gets some tens of metres. Only degrees are squeezed.
         let least = if squeeze < 1.0 { 0.0004 } else { 40.0 };
-        let least = if width.max(height) > 0.0 { least / 4.0 } else { least };
-        let scale = ((WIDTH - 2.0 * MARGIN) / width.max(least)).min((HEIGHTS.1 - 2.0 * MARGIN) / height.max(least));
-        let centre = Position::new(extent.west.midpoint(extent.east), extent.south.midpoint(extent.north));
-        Self { height: (height * scale + 2.0 * MARGIN).max(HEIGHTS.0).round(), scale, centre, squeeze }
+        let least = if width.max(height) > 0.0 {
+            least / 4.0
+        } else {
+            least
+        };
+        let scale = ((WIDTH - 2.0 * MARGIN) / width.max(least))
+            .min((HEIGHTS.1 - 2.0 * MARGIN) / height.max(least));
+        let centre = Position::new(
+            extent.west.midpoint(extent.east),
+            extent.south.midpoint(extent.north),
+        );
+        Self {
+            height: (height * scale + 2.0 * MARGIN).max(HEIGHTS.0).round(),
+            scale,
+            centre,
+            squeeze,
+        }
     }
 
     pub fn place(&self, position: Position) -> Position {
@@ -47,13 +63,27 @@ impl Frame {
 
     /// All that the picture shows.
     pub fn extent(&self) -> Extent {
-        let (across, up) = (WIDTH / 2.0 / self.scale / self.squeeze, self.height / 2.0 / self.scale);
+        let (across, up) = (
+            WIDTH / 2.0 / self.scale / self.squeeze,
+            self.height / 2.0 / self.scale,
+        );
         let Position { x, y, .. } = self.centre;
-        Extent { west: x - across, south: y - up, east: x + across, north: y + up }
+        Extent {
+            west: x - across,
+            south: y - up,
+            east: x + across,
+            north: y + up,
+        }
     }
 
     pub fn unit(&self, system: &System) -> Unit {
-        let has = |wanted| system.proj4.iter().flat_map(|text| text.split_whitespace()).any(|word| word == wanted);
+        let has = |wanted| {
+            system
+                .proj4
+                .iter()
+                .flat_map(|text| text.split_whitespace())
+                .any(|word| word == wanted)
+        };
         if system.is_geographic() {
             Unit::Metres(EARTH_RADIUS.to_radians())
         } else if has("+proj=merc") {
@@ -70,7 +100,11 @@ impl Frame {
     pub fn scale_bar(&self, unit: Unit) -> Markup {
         let longest = WIDTH / 5.0 / self.scale * unit.factor();
         let power = 10_f64.powf(longest.log10().floor());
-        let round = [5.0, 2.0].into_iter().map(|step| step * power).find(|length| *length <= longest).unwrap_or(power);
+        let round = [5.0, 2.0]
+            .into_iter()
+            .map(|step| step * power)
+            .find(|length| *length <= longest)
+            .unwrap_or(power);
         let length = round / unit.factor();
         let (width, base) = ((length * self.scale).round(), self.height - 30.0);
         html! { g.scale {

@@ -1,4 +1,5 @@
-//! A delivery's changes as inline SVG: shapes where they are few, and a grid of counts where they are many.
+//! A delivery's changes as inline SVG: shapes where they are few, and a grid of counts where they
+//! are many.
 
 mod frame;
 mod shapes;
@@ -19,28 +20,36 @@ use frame::{Frame, WIDTH};
 /// A map for each coordinate system, since not all can be transformed into each other.
 pub fn draw(tx: &mut Tx<'_>, delivery: i64) -> Result<Markup> {
     if !history::is_whole_for(tx, delivery)? {
-        return Ok(empty("There is no map, because the history of this delivery has been pruned."));
+        return Ok(empty(
+            "There is no map, because the history of this delivery has been pruned.",
+        ));
     }
     let relations = overview::relations(tx, delivery)?;
     let mut figures = Vec::new();
     for sheet in overview::sheets(tx, delivery, &relations)? {
         let frame = Frame::around(sheet.extent, sheet.squeeze);
         let system = systems::describe(tx, sheet.srid)?;
-        let surroundings = if is_counted(&sheet) || relations.iter().all(|it| it.created_by == Some(delivery)) {
-            Vec::new()
-        } else {
-            overview::surroundings(tx, &relations, sheet.srid, frame.extent())?
-        };
+        let surroundings =
+            if is_counted(&sheet) || relations.iter().all(|it| it.created_by == Some(delivery)) {
+                Vec::new()
+            } else {
+                overview::surroundings(tx, &relations, sheet.srid, frame.extent())?
+            };
         figures.push(figure(&sheet, &frame, &system, &surroundings));
     }
     if figures.is_empty() {
-        return Ok(empty("There is no map: the changed features have no geometry, or their tables are gone."));
+        return Ok(empty(
+            "There is no map: the changed features have no geometry, or their tables are gone.",
+        ));
     }
     Ok(html! { @for figure in figures { (figure) } })
 }
 
 fn is_counted(sheet: &Sheet) -> bool {
-    sheet.layers.iter().any(|layer| matches!(layer.content, Content::Squares(_)))
+    sheet
+        .layers
+        .iter()
+        .any(|layer| matches!(layer.content, Content::Squares(_)))
 }
 
 /// A mark's class in the style sheet, and its name in the legend.

@@ -10,7 +10,8 @@ use crate::model::arc::Arc;
 use crate::model::{Extent, Geometry, Part, Path, Position};
 
 const BUDGET_BYTES: usize = 120_000;
-/// A line or an area that is smaller than this in the picture becomes a dot, so that it can be seen.
+/// A line or an area that is smaller than this in the picture becomes a dot, so that it can be
+/// seen.
 const SMALLEST: f64 = 6.0;
 /// More dots than this are drawn smaller.
 const CROWD: usize = 300;
@@ -40,7 +41,10 @@ struct Drawing {
 
 impl Drawing {
     fn of(geometries: &[Geometry], frame: &Frame, tolerance: f64) -> Self {
-        let mut drawing = Self { tolerance, ..Self::default() };
+        let mut drawing = Self {
+            tolerance,
+            ..Self::default()
+        };
         for part in geometries.iter().flat_map(|geometry| &geometry.parts) {
             drawing.add(part, frame);
         }
@@ -48,18 +52,29 @@ impl Drawing {
     }
 
     fn bytes(&self) -> usize {
-        let areas: usize = self.areas.iter().map(|area| area.len() + r#"<path d=""></path>"#.len()).sum();
+        let areas: usize = self
+            .areas
+            .iter()
+            .map(|area| area.len() + r#"<path d=""></path>"#.len())
+            .sum();
         areas + self.lines.len() + self.dots.len()
     }
 
     fn add(&mut self, part: &Part, frame: &Frame) {
-        let Some(first) = part.positions().next() else { return };
+        let Some(first) = part.positions().next() else {
+            return;
+        };
         let paths = part.paths().iter().map(|path| placed(path, frame));
-        let visible: Vec<_> = paths.filter(|points| span(points) >= SMALLEST.max(self.tolerance)).collect();
+        let visible: Vec<_> = paths
+            .filter(|points| span(points) >= SMALLEST.max(self.tolerance))
+            .collect();
         if visible.is_empty() {
             return self.dot(frame.place(*first));
         }
-        let data: String = visible.iter().map(|points| self.path_data(points)).collect();
+        let data: String = visible
+            .iter()
+            .map(|points| self.path_data(points))
+            .collect();
         match part {
             Part::Area(_) => self.areas.push(data),
             _ => self.lines.push_str(&data),
@@ -67,7 +82,10 @@ impl Drawing {
     }
 
     fn dot(&mut self, at: Position) {
-        if self.dotted.insert([at.x, at.y].map(|it| (it / self.tolerance).floor().to_bits())) {
+        if self
+            .dotted
+            .insert([at.x, at.y].map(|it| (it / self.tolerance).floor().to_bits()))
+        {
             let _ = write!(self.dots, "M{:.0} {:.0}h0", at.x, at.y);
         }
     }
@@ -80,7 +98,9 @@ impl Drawing {
             let point = Position::new(point.x.round(), point.y.round());
             let _ = match pen {
                 None => write!(data, "M{} {}l", point.x, point.y),
-                Some(pen) if pen.distance(point) < self.tolerance && index + 1 < points.len() => continue,
+                Some(pen) if pen.distance(point) < self.tolerance && index + 1 < points.len() => {
+                    continue;
+                }
                 Some(pen) => write!(data, "{} {} ", point.x - pen.x, point.y - pen.y),
             };
             pen = Some(point);
@@ -100,8 +120,15 @@ fn placed(path: &Path, frame: &Frame) -> Vec<Position> {
         if let (true, &[start, middle, end]) = (is_arc, piece)
             && let Some(arc) = Arc::through(start, middle, end)
         {
-            let steps = (arc.sweep.abs() * (arc.radius * frame.scale).sqrt() / 2.0).ceil().clamp(2.0, 128.0);
-            points.extend((1..).map(f64::from).take_while(|n| *n < steps).map(|n| arc.at(n / steps)));
+            let steps = (arc.sweep.abs() * (arc.radius * frame.scale).sqrt() / 2.0)
+                .ceil()
+                .clamp(2.0, 128.0);
+            points.extend(
+                (1..)
+                    .map(f64::from)
+                    .take_while(|n| *n < steps)
+                    .map(|n| arc.at(n / steps)),
+            );
             points.push(end);
         } else {
             points.extend(&piece[1..]);

@@ -15,7 +15,10 @@ pub fn draw(squares: &[Square], sheet: &Sheet, frame: &Frame, depth: u8) -> Mark
     let corner = frame.place(Position::new(sheet.extent.west, sheet.extent.north));
     let side = sheet.side * frame.scale;
     let filled = (1.0 - 0.3 * f64::from(depth)).max(0.2);
-    let transform = format!("translate({:.1} {:.1}) scale({side:.4}) translate(0 .5)", corner.x, corner.y);
+    let transform = format!(
+        "translate({:.1} {:.1}) scale({side:.4}) translate(0 .5)",
+        corner.x, corner.y
+    );
     html! {
         g.squares.lowest[depth == 0] transform=(transform) stroke-width=(format!("{filled:.1}"))
             stroke-dasharray=(format!("{filled:.1} {:.1}", 1.0 - filled))
@@ -27,15 +30,28 @@ pub fn draw(squares: &[Square], sheet: &Sheet, frame: &Frame, depth: u8) -> Mark
     }
 }
 
-/// The path of each shade. The scale is logarithmic, so that a town does not make the countryside look alike.
+/// The path of each shade. The scale is logarithmic, so that a town does not make the countryside
+/// look alike.
 pub(super) fn shades(squares: &[Square]) -> [String; 4] {
     let most = f64::from(squares.iter().map(|square| square.count).max().unwrap_or(1));
     let limits = [0.25, 0.5, 0.75].map(|share| most.powf(share));
-    let shade = |square: &Square| limits.iter().filter(|limit| f64::from(square.count) >= **limit).count();
-    let continues = |a: &Square, b: &Square| a.row == b.row && a.column + 1 == b.column && shade(a) == shade(b);
+    let shade = |square: &Square| {
+        limits
+            .iter()
+            .filter(|limit| f64::from(square.count) >= **limit)
+            .count()
+    };
+    let continues =
+        |a: &Square, b: &Square| a.row == b.row && a.column + 1 == b.column && shade(a) == shade(b);
     let mut paths: [String; 4] = Default::default();
     for run in squares.chunk_by(continues) {
-        let _ = write!(paths[shade(&run[0])], "M{} {}h{}", run[0].column, run[0].row, run.len());
+        let _ = write!(
+            paths[shade(&run[0])],
+            "M{} {}h{}",
+            run[0].column,
+            run[0].row,
+            run.len()
+        );
     }
     paths
 }

@@ -6,7 +6,15 @@ use crate::store::systems::System;
 
 /// A unit is a unit of the picture, and the origin is at 100, 1100 in it.
 fn frame() -> Frame {
-    Frame::around(Extent { west: 0.0, south: 0.0, east: 1400.0, north: 1000.0 }, 1.0)
+    Frame::around(
+        Extent {
+            west: 0.0,
+            south: 0.0,
+            east: 1400.0,
+            north: 1000.0,
+        },
+        1.0,
+    )
 }
 
 fn path(points: &[(f64, f64)]) -> Path {
@@ -22,27 +30,52 @@ fn north_is_up_and_a_hole_is_in_its_areas_path() {
     let outer = path(&[(0.0, 0.0), (90.0, 0.0), (0.0, 90.0), (0.0, 0.0)]);
     let hole = path(&[(10.0, 10.0), (30.0, 10.0), (10.0, 30.0), (10.0, 10.0)]);
     let svg = drawn(Part::Area(vec![outer, hole]));
-    assert!(svg.contains(r#"d="M100 1100l90 0-90-90 0 90M110 1090l20 0-20-20 0 20""#), "{svg}");
+    assert!(
+        svg.contains(r#"d="M100 1100l90 0-90-90 0 90M110 1090l20 0-20-20 0 20""#),
+        "{svg}"
+    );
 }
 
 #[test]
 fn what_is_too_small_to_see_becomes_a_dot() {
-    assert_eq!(drawn(Part::Line(path(&[(5.0, 5.0), (6.0, 6.0)]))), r#"<path class="dots" d="M105 1095h0"></path>"#);
+    assert_eq!(
+        drawn(Part::Line(path(&[(5.0, 5.0), (6.0, 6.0)]))),
+        r#"<path class="dots" d="M105 1095h0"></path>"#
+    );
 }
 
 #[test]
 fn an_arc_is_round() {
     let svg = drawn(Part::Line(arc::circle(Position::new(500.0, 500.0), 400.0)));
-    let steps = svg.split_once("M1000 600l").unwrap().1.split('"').next().unwrap().replace('-', " -");
-    let steps: Vec<f64> = steps.split_whitespace().map(|step| step.parse().unwrap()).collect();
+    let steps = svg
+        .split_once("M1000 600l")
+        .unwrap()
+        .1
+        .split('"')
+        .next()
+        .unwrap()
+        .replace('-', " -");
+    let steps: Vec<f64> = steps
+        .split_whitespace()
+        .map(|step| step.parse().unwrap())
+        .collect();
     let length: f64 = steps.chunks(2).map(|step| step[0].hypot(step[1])).sum();
-    assert!((length - 400.0 * std::f64::consts::TAU).abs() < 5.0, "{length}");
+    assert!(
+        (length - 400.0 * std::f64::consts::TAU).abs() < 5.0,
+        "{length}"
+    );
 }
 
 #[test]
 fn a_flood_of_vertices_is_thinned() {
-    let wiggle = |row: i32| (0..1400).map(move |x| (f64::from(x), f64::from(row * 20 + x % 2 * 2))).collect::<Vec<_>>();
-    let lines: Vec<Geometry> = (0..50).map(|row| Part::Line(path(&wiggle(row))).into()).collect();
+    let wiggle = |row: i32| {
+        (0..1400)
+            .map(move |x| (f64::from(x), f64::from(row * 20 + x % 2 * 2)))
+            .collect::<Vec<_>>()
+    };
+    let lines: Vec<Geometry> = (0..50)
+        .map(|row| Part::Line(path(&wiggle(row))).into())
+        .collect();
     let svg = shapes::draw(&lines, &frame()).into_string();
     assert_eq!((svg.matches('M').count(), svg.len() < 121_000), (50, true));
 }
@@ -51,7 +84,10 @@ fn a_flood_of_vertices_is_thinned() {
 fn neighbours_of_one_shade_share_a_stroke() {
     let counted = [(0, 0, 1), (1, 0, 2), (2, 0, 100), (4, 0, 90), (5, 1, 12)];
     let counted = counted.map(|(column, row, count)| Square { column, row, count });
-    assert_eq!(squares::shades(&counted), ["M0 0h2", "", "M5 1h1", "M2 0h1M4 0h1"]);
+    assert_eq!(
+        squares::shades(&counted),
+        ["M0 0h2", "", "M5 1h1", "M2 0h1M4 0h1"]
+    );
 }
 
 #[test]
@@ -60,13 +96,41 @@ fn the_scale_bar_measures_the_ground() {
         ("+proj=tmerc +units=m", 0.0, 1000.0, 1.0, "h200v", ">200 m<"),
         ("+proj=tmerc +units=m", 0.0, 0.0, 1.0, "h250v", ">10 m<"),
         ("+proj=longlat", 59.5, 1.0, 0.5, "h180v", ">20 km<"),
-        ("+proj=merc +units=m", 8_399_238.0, 1000.0, 1.0, "h200v", ">100 m<"),
-        ("+proj=tmerc +units=us-ft", 0.0, 1000.0, 1.0, "h200v", ">200 units<"),
+        (
+            "+proj=merc +units=m",
+            8_399_238.0,
+            1000.0,
+            1.0,
+            "h200v",
+            ">100 m<",
+        ),
+        (
+            "+proj=tmerc +units=us-ft",
+            0.0,
+            1000.0,
+            1.0,
+            "h200v",
+            ">200 units<",
+        ),
     ] {
-        let frame = Frame::around(Extent { west: 0.0, south, east: size, north: south + size }, squeeze);
-        let system = System { proj4: Some(proj4.to_owned()), ..System::default() };
+        let frame = Frame::around(
+            Extent {
+                west: 0.0,
+                south,
+                east: size,
+                north: south + size,
+            },
+            squeeze,
+        );
+        let system = System {
+            proj4: Some(proj4.to_owned()),
+            ..System::default()
+        };
         let svg = frame.scale_bar(frame.unit(&system)).into_string();
         assert!(svg.contains(bar) && svg.contains(label), "{proj4}: {svg}");
     }
-    assert_eq!([0.5, 112.4, 1260.0].map(|length| Unit::Metres(1.0).length(length)), ["0.5 m", "112 m", "1.3 km"]);
+    assert_eq!(
+        [0.5, 112.4, 1260.0].map(|length| Unit::Metres(1.0).length(length)),
+        ["0.5 m", "112 m", "1.3 km"]
+    );
 }

@@ -7,18 +7,25 @@ use super::*;
 use crate::model::{Attribute, KeyPart, Label, Position};
 
 fn position() -> impl Strategy<Value = String> {
-    (0..4_u8, 0..4_u8, select(&["", "", "", ";201.5"][..])).prop_map(|(x, y, z)| format!("-60000{x}.1;-110000{y}.7{z}"))
+    (0..4_u8, 0..4_u8, select(&["", "", "", ";201.5"][..]))
+        .prop_map(|(x, y, z)| format!("-60000{x}.1;-110000{y}.7{z}"))
 }
 
 fn angle() -> impl Strategy<Value = String> {
-    prop_oneof![Just(String::new()), (-7.0..14.0_f64).prop_map(|angle| angle.to_string())]
+    prop_oneof![
+        Just(String::new()),
+        (-7.0..14.0_f64).prop_map(|angle| angle.to_string())
+    ]
 }
 
 /// Segments and arcs on so small a grid that they often join, close or degenerate.
 fn sector() -> impl Strategy<Value = String> {
-    let segment = vec(position(), 1..5).prop_map(|points| format!("<se><c>{}</c></se>", points.join("</c><c>")));
-    let arc = [position(), position(), position()].prop_map(|[a, b, c]| format!("<ar c1='{a}' c2='{b}' c3='{c}'/>"));
-    let circle = (position(), 0.1..50.0_f64).prop_map(|(centre, radius)| format!("<ci c='{centre}' r='{radius}'/>"));
+    let segment = vec(position(), 1..5)
+        .prop_map(|points| format!("<se><c>{}</c></se>", points.join("</c><c>")));
+    let arc = [position(), position(), position()]
+        .prop_map(|[a, b, c]| format!("<ar c1='{a}' c2='{b}' c3='{c}'/>"));
+    let circle = (position(), 0.1..50.0_f64)
+        .prop_map(|(centre, radius)| format!("<ci c='{centre}' r='{radius}'/>"));
     prop_oneof![3 => vec(prop_oneof![segment, arc], 1..4).prop_map(|elements| elements.concat()), 1 => circle]
 }
 
@@ -26,11 +33,15 @@ fn content() -> impl Strategy<Value = String> {
     let element = prop_oneof![
         (position(), angle()).prop_map(|(at, angle)| format!("<po c='{at}' o='{angle}'/>")),
         sector().prop_map(|sector| format!("<sec>{sector}</sec>")),
-        (sector(), sector()).prop_map(|(ring, hole)| format!("<reg><lr>{ring}</lr><h>{hole}</h></reg>")),
+        (sector(), sector())
+            .prop_map(|(ring, hole)| format!("<reg><lr>{ring}</lr><h>{hole}</h></reg>")),
         (position(), angle(), "([0-5]{2})?")
             .prop_map(|(at, angle, j)| format!("<txt c='{at}' o='{angle}' j='{j}' t='ř&#9;'/>")),
-        vec("<dp x=[0-9] y=[0-9] t='[ab]?' m='(-?[0-9]{1,4}|4)?'/>", 3..6)
-            .prop_map(|points| format!("<d>{}</d>", points.concat())),
+        vec(
+            "<dp x=[0-9] y=[0-9] t='[ab]?' m='(-?[0-9]{1,4}|4)?'/>",
+            3..6
+        )
+        .prop_map(|points| format!("<d>{}</d>", points.concat())),
     ];
     vec(element, 0..4).prop_map(|elements| elements.concat())
 }

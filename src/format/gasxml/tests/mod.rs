@@ -36,7 +36,11 @@ impl Outcome {
 
     /// Each problem as `code@line`.
     fn codes(&self) -> String {
-        let codes = self.problems.listed().iter().map(|problem| format!("{}@{}", problem.code, problem.line.unwrap()));
+        let codes = self
+            .problems
+            .listed()
+            .iter()
+            .map(|problem| format!("{}@{}", problem.code, problem.line.unwrap()));
         codes.collect::<Vec<_>>().join(" ")
     }
 }
@@ -55,7 +59,9 @@ fn file(features: &str) -> String {
 }
 
 fn drawn(content: &str) -> String {
-    file(&format!("<f><k n=\"ID\" v=\"7\"/><g n=\"tvar\">{content}</g></f>"))
+    file(&format!(
+        "<f><k n=\"ID\" v=\"7\"/><g n=\"tvar\">{content}</g></f>"
+    ))
 }
 
 fn shape(content: &str) -> Shape {
@@ -63,21 +69,41 @@ fn shape(content: &str) -> Shape {
 }
 
 fn settings(pairs: &[(&str, &str)]) -> Settings {
-    pairs.iter().map(|(name, value)| ((*name).to_owned(), (*value).to_owned())).collect()
+    pairs
+        .iter()
+        .map(|(name, value)| ((*name).to_owned(), (*value).to_owned()))
+        .collect()
 }
 
 /// The file's text, and the codes of its conversions.
 fn write_with(header: &Header, features: &[Feature], settings: Settings) -> (String, String) {
     let target = tempfile::NamedTempFile::new().unwrap();
-    let mut writer =
-        FORMAT.create(target.path(), header, &WriteOptions { settings, ..WriteOptions::default() }).unwrap();
+    let mut writer = FORMAT
+        .create(
+            target.path(),
+            header,
+            &WriteOptions {
+                settings,
+                ..WriteOptions::default()
+            },
+        )
+        .unwrap();
     let mut conversions = Conversions::default();
     for feature in features {
         writer.write(feature, &mut conversions).unwrap();
     }
     writer.finish(&mut conversions).unwrap();
-    let codes: Vec<_> = conversions.iter().map(|conversion| conversion.code.as_str()).collect();
-    (WINDOWS_1250.decode(&std::fs::read(target).unwrap()).0.into_owned(), codes.join(" "))
+    let codes: Vec<_> = conversions
+        .iter()
+        .map(|conversion| conversion.code.as_str())
+        .collect();
+    (
+        WINDOWS_1250
+            .decode(&std::fs::read(target).unwrap())
+            .0
+            .into_owned(),
+        codes.join(" "),
+    )
 }
 
 fn write(features: &[Feature]) -> (String, String) {

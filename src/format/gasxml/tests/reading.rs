@@ -17,7 +17,11 @@ fn every_spelling_of_a_property_reads_the_same() {
     ] {
         let outcome = read(&file(&format!("<f>{property}</f>")));
         assert_eq!(outcome.codes(), "", "{property}");
-        assert_eq!(outcome.features[0].attributes, [Attribute::new("Typ", "A/1")], "{property}");
+        assert_eq!(
+            outcome.features[0].attributes,
+            [Attribute::new("Typ", "A/1")],
+            "{property}"
+        );
     }
 }
 
@@ -33,7 +37,11 @@ fn values_keep_what_xml_says_they_hold() {
         ("R & D; x", Some("R & D; x")),
     ] {
         let outcome = read(&file(&format!("<f><p n=\"a\" v=\"{raw}\"/></f>")));
-        assert_eq!(outcome.features[0].attributes[0].value.as_deref(), want, "{raw}");
+        assert_eq!(
+            outcome.features[0].attributes[0].value.as_deref(),
+            want,
+            "{raw}"
+        );
     }
 }
 
@@ -43,17 +51,41 @@ fn changes_keys_and_the_root_are_read() {
         "<ECW xmlns='urn:x'><fc k='a'><f c=''/><f c='I'><k n='ID' v=''/></f>\
          <f c='update'><k n='obec' v='3'/><k n='č' v=''/></f><f c='d'><k n='id' v='9'/></f></fc></ECW>",
     );
-    let found: Vec<_> = outcome.features.iter().map(|feature| (feature.change, feature.name())).collect();
-    let want = [(Change::Upsert, "a"), (Change::Insert, "a"), (Change::Update, "a 3|"), (Change::Delete, "a 9")];
+    let found: Vec<_> = outcome
+        .features
+        .iter()
+        .map(|feature| (feature.change, feature.name()))
+        .collect();
+    let want = [
+        (Change::Upsert, "a"),
+        (Change::Insert, "a"),
+        (Change::Update, "a 3|"),
+        (Change::Delete, "a 9"),
+    ];
     assert_eq!(found, want.map(|(change, name)| (change, name.to_owned())));
-    assert_eq!((outcome.header.purpose, outcome.codes().as_str()), (Purpose::Writable, ""));
+    assert_eq!(
+        (outcome.header.purpose, outcome.codes().as_str()),
+        (Purpose::Writable, "")
+    );
 }
 
 #[test]
 fn every_spelling_of_a_position_reads_the_same() {
-    for text in ["-1.5;2", " -1.5 ; 2.0 ", "-1,5;2,0", "-1.5,2", "-1.5;2;", "<![CDATA[-1.5;]]>2", "-15e-1;&#50;"] {
+    for text in [
+        "-1.5;2",
+        " -1.5 ; 2.0 ",
+        "-1,5;2,0",
+        "-1.5,2",
+        "-1.5;2;",
+        "<![CDATA[-1.5;]]>2",
+        "-15e-1;&#50;",
+    ] {
         let shape = shape(&format!("<sec><se><c>{text}</c><c>0;0</c></se></sec>"));
-        assert_eq!(shape.geometry.positions().next(), Some(&Position::new(-1.5, 2.0)), "{text}");
+        assert_eq!(
+            shape.geometry.positions().next(),
+            Some(&Position::new(-1.5, 2.0)),
+            "{text}"
+        );
     }
 }
 
@@ -62,26 +94,50 @@ fn segments_and_arcs_join_into_one_line() {
     let shape = shape(
         "<sec><se><c>0;0</c><c>4;0</c></se><ar c1='4;0' c2='5;1' c3='6;0'/><ar c1='6;0' c2='7;-1' c3='8;0'/></sec>",
     );
-    let [Part::Line(path)] = shape.geometry.parts.as_slice() else { panic!("{shape:?}") };
+    let [Part::Line(path)] = shape.geometry.parts.as_slice() else {
+        panic!("{shape:?}")
+    };
     assert_eq!((path.points.len(), path.arcs.as_slice()), (6, &[2, 4][..]));
 }
 
 #[test]
 fn a_hole_belongs_to_the_ring_before_it() {
-    let shape =
-        shape("<reg><lr><ci c='0;0' r='1'/></lr><lr><ci c='9;0' r='5'/></lr><h><ci><c>9;0</c><r>1</r></ci></h></reg>");
-    assert_eq!(shape.geometry.parts.iter().map(|part| part.paths().len()).collect::<Vec<_>>(), [1, 2]);
+    let shape = shape(
+        "<reg><lr><ci c='0;0' r='1'/></lr><lr><ci c='9;0' r='5'/></lr><h><ci><c>9;0</c><r>1</r></ci></h></reg>",
+    );
+    assert_eq!(
+        shape
+            .geometry
+            .parts
+            .iter()
+            .map(|part| part.paths().len())
+            .collect::<Vec<_>>(),
+        [1, 2]
+    );
 }
 
 #[test]
 fn texts_are_the_geometry_only_when_alone() {
     let text = "<txt c='3;4' o='1.5707963267949' j='44' t='STL'/>";
-    let (alone, beside) = (shape(&text.repeat(2)), shape(&format!("{text}<po c='0;0'/>")));
-    assert_eq!((alone.geometry.parts.len(), alone.labels[1].part), (2, Some(1)));
-    assert_eq!((beside.geometry.parts.len(), beside.labels[0].part), (1, None));
+    let (alone, beside) = (
+        shape(&text.repeat(2)),
+        shape(&format!("{text}<po c='0;0'/>")),
+    );
+    assert_eq!(
+        (alone.geometry.parts.len(), alone.labels[1].part),
+        (2, Some(1))
+    );
+    assert_eq!(
+        (beside.geometry.parts.len(), beside.labels[0].part),
+        (1, None)
+    );
     let alignment = alone.labels[0].alignment.unwrap();
     assert_eq!(
-        (alone.labels[0].angle, alignment.horizontal, alignment.vertical),
+        (
+            alone.labels[0].angle,
+            alignment.horizontal,
+            alignment.vertical
+        ),
         (90.0, Horizontal::Right, Vertical::Top)
     );
 }
@@ -92,37 +148,88 @@ fn a_dimension_takes_axis_offsets_and_type_from_m() {
         "<d><dp x=0 y=1 t='' m=785/><dp x=0 y=0 t='' m=-20/><dp x=3 y=3 t='2 m' m=''/><dp x=5 y=5 t='' m=4/></D>",
     );
     let dimension = &shape.dimensions[0];
-    let segments: Vec<_> = dimension.segments.iter().map(|segment| (segment.text.as_deref(), segment.offset)).collect();
+    let segments: Vec<_> = dimension
+        .segments
+        .iter()
+        .map(|segment| (segment.text.as_deref(), segment.offset))
+        .collect();
     assert_eq!(segments, [(None, Some(-20.0)), (Some("2 m"), None)]);
-    assert!(dimension.from_origin && dimension.native.is_empty() && (dimension.angle - 45.0).abs() < 0.03);
+    assert!(
+        dimension.from_origin
+            && dimension.native.is_empty()
+            && (dimension.angle - 45.0).abs() < 0.03
+    );
 }
 
 #[test]
 fn each_flaw_of_a_geometry_is_one_problem() {
     for (content, want, is_kept) in [
         ("<po c='1;2;3' o='0'/>", "", true),
-        ("<reg><lr><se><c>0;0</c><c>1;0</c><c>1;1</c></se></lr></reg>", "ring-closed", true),
+        (
+            "<reg><lr><se><c>0;0</c><c>1;0</c><c>1;1</c></se></lr></reg>",
+            "ring-closed",
+            true,
+        ),
         ("<sec><se><c>0;0</c></se></sec>", "too-few-points", true),
-        ("<sec><se><c>0;0</c><c>1;0</c></se><se><c>2;0</c><c>3;0</c></se></sec>", "sector-gap", true),
-        ("<sec><ar c1='0;0' c2='1;1' c3='2;2'/></sec>", "arc-straight", true),
+        (
+            "<sec><se><c>0;0</c><c>1;0</c></se><se><c>2;0</c><c>3;0</c></se></sec>",
+            "sector-gap",
+            true,
+        ),
+        (
+            "<sec><ar c1='0;0' c2='1;1' c3='2;2'/></sec>",
+            "arc-straight",
+            true,
+        ),
         ("<txt c='0;0' j='99' t='a'/>", "justification-unknown", true),
         ("<po c='0;0' colour='red'/>", "attribute-unknown", true),
-        ("<po c='0;0'/></g><g n='tvar'><po c='1;1'/>", "geometry-repeated", true),
-        ("<d><dp x=0 y=0 /><dp x=0 y=0 /><dp x=1 y=0 m=7 /></d>", "dimension-type-unknown", true),
-        ("<d><dp x=0 y=0 /><dp x=1 y=0 /></d>", "dimension-invalid", false),
+        (
+            "<po c='0;0'/></g><g n='tvar'><po c='1;1'/>",
+            "geometry-repeated",
+            true,
+        ),
+        (
+            "<d><dp x=0 y=0 /><dp x=0 y=0 /><dp x=1 y=0 m=7 /></d>",
+            "dimension-type-unknown",
+            true,
+        ),
+        (
+            "<d><dp x=0 y=0 /><dp x=1 y=0 /></d>",
+            "dimension-invalid",
+            false,
+        ),
         ("<po c='1,5,2,5'/>", "number-invalid", false),
         ("<po c='1;NaN'/>", "number-invalid", false),
         ("<po/>", "number-invalid", false),
-        ("<reg><lr><se><c>0;0</c><c>1e999;0</c><c>1;1</c></se></lr></reg>", "number-invalid", false),
+        (
+            "<reg><lr><se><c>0;0</c><c>1e999;0</c><c>1;1</c></se></lr></reg>",
+            "number-invalid",
+            false,
+        ),
         ("<sec><ci c='0;0' r='-1'/></sec>", "circle-invalid", false),
-        ("<sec><ci c='0;0' r='1'/><se><c>5;0</c><c>6;0</c></se></sec>", "circle-invalid", false),
-        ("<reg><h><ci c='0;0' r='1'/></h></reg>", "hole-without-ring", false),
+        (
+            "<sec><ci c='0;0' r='1'/><se><c>5;0</c><c>6;0</c></se></sec>",
+            "circle-invalid",
+            false,
+        ),
+        (
+            "<reg><h><ci c='0;0' r='1'/></h></reg>",
+            "hole-without-ring",
+            false,
+        ),
         ("<reg><lr><se/></lr></reg>", "geometry-empty", false),
         ("<spline><c>0;0</c></spline>", "element-misplaced", false),
         ("<sec><se><c>0;0</c><c>1;1</c></sec>", "syntax", false),
     ] {
         let outcome = read(&drawn(content));
-        assert_eq!((outcome.codes().trim_end_matches("@3"), outcome.features.len() == 1), (want, is_kept), "{content}");
+        assert_eq!(
+            (
+                outcome.codes().trim_end_matches("@3"),
+                outcome.features.len() == 1
+            ),
+            (want, is_kept),
+            "{content}"
+        );
     }
 }
 
@@ -146,14 +253,25 @@ fn reading_resumes_at_the_next_feature() {
     ] {
         let outcome = read(&file(&format!("{broken}\n<f><k n='ID' v='2'/></f>")));
         assert_eq!(outcome.codes(), want, "{broken}");
-        assert_eq!(outcome.features.iter().map(Feature::name).collect::<Vec<_>>(), ["ventil 2"], "{broken}");
+        assert_eq!(
+            outcome
+                .features
+                .iter()
+                .map(Feature::name)
+                .collect::<Vec<_>>(),
+            ["ventil 2"],
+            "{broken}"
+        );
     }
 }
 
 #[test]
 fn the_outside_of_a_file_is_checked() {
     for (text, want) in [
-        ("<?xml version='1.0'?><!DOCTYPE ec SYSTEM 'a.dtd'><ec/><!-- end -->\n\x1a", ""),
+        (
+            "<?xml version='1.0'?><!DOCTYPE ec SYSTEM 'a.dtd'><ec/><!-- end -->\n\x1a",
+            "",
+        ),
         ("<!DOCTYPE ec [<!ENTITY a 'b'>]><ec/>", "dtd-refused@1"),
         ("", "truncated@1"),
         ("<ec>\n<fc k='a'>\n<f><p n=", "truncated@3"),
@@ -174,35 +292,97 @@ fn the_outside_of_a_file_is_checked() {
 fn lines_are_counted_across_a_long_file() {
     let sound = "<f><p n='ulice' v='Žižkova'/><g n='a'><sec><se><c>0;0</c>\r\n<c>1;1</c></se></sec></g></f>\r\n";
     let outcome = read(&file(&format!("{}<f c='x'/>", sound.repeat(3000))));
-    assert_eq!((outcome.features.len(), outcome.codes().as_str()), (3000, "change-invalid@6003"));
+    assert_eq!(
+        (outcome.features.len(), outcome.codes().as_str()),
+        (3000, "change-invalid@6003")
+    );
 }
 
 #[test]
 fn each_limit_ends_the_reading() {
     let usual = Limits::default();
-    let text = drawn("<txt c='0;0' t='a long, long text'/><sec><se><c>0;0</c><c>1;1</c></se></sec>");
+    let text =
+        drawn("<txt c='0;0' t='a long, long text'/><sec><se><c>0;0</c><c>1;1</c></se></sec>");
     for (name, limits) in [
-        ("nesting", Limits { nesting: 6, ..usual }),
-        ("vertices", Limits { vertices: 2, ..usual }),
-        ("attributes", Limits { attributes: 2, ..usual }),
-        ("feature_size", Limits { feature_size: 20, ..usual }),
-        ("line_length", Limits { line_length: 20, ..usual }),
+        (
+            "nesting",
+            Limits {
+                nesting: 6,
+                ..usual
+            },
+        ),
+        (
+            "vertices",
+            Limits {
+                vertices: 2,
+                ..usual
+            },
+        ),
+        (
+            "attributes",
+            Limits {
+                attributes: 2,
+                ..usual
+            },
+        ),
+        (
+            "feature_size",
+            Limits {
+                feature_size: 20,
+                ..usual
+            },
+        ),
+        (
+            "line_length",
+            Limits {
+                line_length: 20,
+                ..usual
+            },
+        ),
     ] {
-        let outcome = read_with(&text, &ReadOptions { limits, ..ReadOptions::default() });
-        assert!(outcome.codes() == "limit-exceeded@3" && outcome.problems.listed()[0].message.contains(name), "{name}");
+        let outcome = read_with(
+            &text,
+            &ReadOptions {
+                limits,
+                ..ReadOptions::default()
+            },
+        );
+        assert!(
+            outcome.codes() == "limit-exceeded@3"
+                && outcome.problems.listed()[0].message.contains(name),
+            "{name}"
+        );
     }
-    assert!(read(&drawn(&"<reg>".repeat(1000))).codes().ends_with("limit-exceeded@3"));
+    assert!(
+        read(&drawn(&"<reg>".repeat(1000)))
+            .codes()
+            .ends_with("limit-exceeded@3")
+    );
 }
 
 #[test]
 fn a_file_is_known_by_its_start_and_its_end() {
     let declaration = "<?xml version=\"1.0\" encoding=\" Windows-1250\"?>";
     assert_eq!(markup::declared_encoding(declaration), Some(WINDOWS_1250));
-    let starts = [" <!-- a --><ecr>", "<!DOCTYPE ec [<!ENTITY a 'b'>]><ec>", "<echo>", "text <ec>"];
+    let starts = [
+        " <!-- a --><ecr>",
+        "<!DOCTYPE ec [<!ENTITY a 'b'>]><ec>",
+        "<echo>",
+        "text <ec>",
+    ];
     assert_eq!(
         starts.map(|start| markup::starts_with_root(&[declaration, start].concat())),
         [true, true, false, false]
     );
-    let ends = ["</fc></EC >\r\n\x1a", "</ecw><!-- <a> -->", "<ec/>", "</fc>", "</ec"];
-    assert_eq!(ends.map(markup::ends_with_root), [true, true, true, false, false]);
+    let ends = [
+        "</fc></EC >\r\n\x1a",
+        "</ecw><!-- <a> -->",
+        "<ec/>",
+        "</fc>",
+        "</ec",
+    ];
+    assert_eq!(
+        ends.map(markup::ends_with_root),
+        [true, true, true, false, false]
+    );
 }

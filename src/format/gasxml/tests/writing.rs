@@ -1,16 +1,31 @@
 use super::*;
-use crate::model::{Attribute, Change, Geometry, KeyPart, Label, Link, Part, Path, Position, Target};
+use crate::model::{
+    Attribute, Change, Geometry, KeyPart, Label, Link, Part, Path, Position, Target,
+};
 
-const TWO_ARCS: &str = r#"<sec><ar c1="0;0" c2="1;1" c3="2;0"/><ar c1="2;0" c2="3;-1" c3="4;0"/></sec>"#;
+const TWO_ARCS: &str =
+    r#"<sec><ar c1="0;0" c2="1;1" c3="2;0"/><ar c1="2;0" c2="3;-1" c3="4;0"/></sec>"#;
 
 #[test]
 fn a_geometry_comes_back_as_it_was_sent() {
     for (content, conversions) in [
         (r#"<po c="1.5;2" o="0.31"/>"#, ""),
-        (r#"<po c="1;2;3" o="-7"/><po c="4;5"/><po c="6;7" o="1"/>"#, ""),
-        (r#"<sec><ci c="-612345.678;-1098765.432" r="13.368619"/></sec>"#, ""),
-        (r#"<txt c="1;2" o="9" j="42" t="a&#10;&#1046;ž"/><txt c="3;4" o="0" j="" t=""/>"#, ""),
-        (r#"<d t="a"><dp x="0" y="1" t="b" m="-5"/><dp x="0" y="0" t="" m=""/><dp x="3" y="0" t="c" m="15"/></d>"#, ""),
+        (
+            r#"<po c="1;2;3" o="-7"/><po c="4;5"/><po c="6;7" o="1"/>"#,
+            "",
+        ),
+        (
+            r#"<sec><ci c="-612345.678;-1098765.432" r="13.368619"/></sec>"#,
+            "",
+        ),
+        (
+            r#"<txt c="1;2" o="9" j="42" t="a&#10;&#1046;ž"/><txt c="3;4" o="0" j="" t=""/>"#,
+            "",
+        ),
+        (
+            r#"<d t="a"><dp x="0" y="1" t="b" m="-5"/><dp x="0" y="0" t="" m=""/><dp x="3" y="0" t="c" m="15"/></d>"#,
+            "",
+        ),
         (TWO_ARCS, "sector-with-arcs"),
         (
             r#"<reg><lr><ci c="0;0" r="5"/></lr><h><ci c="0;0" r="1"/></h><lr><ci c="9;9" r="1"/></lr></reg>"#,
@@ -18,51 +33,121 @@ fn a_geometry_comes_back_as_it_was_sent() {
         ),
     ] {
         let (text, counted) = write(&read(&drawn(content)).features);
-        assert!(text.contains(&format!("<g n=\"tvar\">{content}</g>")), "{text}");
+        assert!(
+            text.contains(&format!("<g n=\"tvar\">{content}</g>")),
+            "{text}"
+        );
         assert_eq!(counted, conversions, "{content}");
     }
 }
 
 #[test]
 fn a_setting_keeps_arcs_within_the_specification() {
-    let features = read(&drawn(&format!("{TWO_ARCS}<reg><lr><ci c='0;0' r='5'/></lr></reg>"))).features;
-    let (text, counted) = write_with(&Header::default(), &features, settings(&[("arcs", "split")]));
-    assert_eq!((text.matches("<sec><ar").count(), text.contains("<ci")), (2, false));
+    let features = read(&drawn(&format!(
+        "{TWO_ARCS}<reg><lr><ci c='0;0' r='5'/></lr></reg>"
+    )))
+    .features;
+    let (text, counted) = write_with(
+        &Header::default(),
+        &features,
+        settings(&[("arcs", "split")]),
+    );
+    assert_eq!(
+        (text.matches("<sec><ar").count(), text.contains("<ci")),
+        (2, false)
+    );
     assert_eq!(counted, "arc-stroked sector-split");
 }
 
 #[test]
 fn a_setting_makes_c2_the_centre() {
-    let options = ReadOptions { settings: settings(&[("arc_point", "centre")]), ..ReadOptions::default() };
+    let options = ReadOptions {
+        settings: settings(&[("arc_point", "centre")]),
+        ..ReadOptions::default()
+    };
     let quarter = r#"<ar c1="15.5;10" c2="10.5;10" c3="10.5;5"/>"#;
     let features = read_with(&drawn(&format!("<sec>{quarter}</sec>")), &options).features;
     let middle = features[0].shapes[0].geometry.positions().nth(1).unwrap();
-    assert!(middle.distance(Position::new(14.0355, 6.4645)) < 0.001, "{middle:?}");
-    assert!(write_with(&Header::default(), &features, options.settings.clone()).0.contains(quarter));
+    assert!(
+        middle.distance(Position::new(14.0355, 6.4645)) < 0.001,
+        "{middle:?}"
+    );
+    assert!(
+        write_with(&Header::default(), &features, options.settings.clone())
+            .0
+            .contains(quarter)
+    );
     let long = read(&drawn("<sec><ar c1='5;0' c2='-5;0' c3='0;-5'/></sec>")).features;
-    assert!(write_with(&Header::default(), &long, options.settings.clone()).1.contains("arc-divided"));
-    assert_eq!(read_with(&drawn("<sec><ar c1='0;0' c2='1;1' c3='9;0'/></sec>"), &options).codes(), "arc-invalid@3");
+    assert!(
+        write_with(&Header::default(), &long, options.settings.clone())
+            .1
+            .contains("arc-divided")
+    );
+    assert_eq!(
+        read_with(
+            &drawn("<sec><ar c1='0;0' c2='1;1' c3='9;0'/></sec>"),
+            &options
+        )
+        .codes(),
+        "arc-invalid@3"
+    );
 }
 
 #[test]
 fn what_was_edited_wins_over_what_was_kept() {
-    let mut features = read(&drawn("<po c='0;0' o='20'/><txt c='1;1' o='-1' j='12' t='a'/>")).features;
+    let mut features = read(&drawn(
+        "<po c='0;0' o='20'/><txt c='1;1' o='-1' j='12' t='a'/>",
+    ))
+    .features;
     let shape = &mut features[0].shapes[0];
-    (shape.orientation, shape.labels[0].angle, shape.labels[0].alignment) = (Some(0.0), 0.0, None);
-    assert!(write(&features).0.contains(r#"<po c="0;0" o="0"/><txt c="1;1" o="0" j="" t="a"/>"#));
+    (
+        shape.orientation,
+        shape.labels[0].angle,
+        shape.labels[0].alignment,
+    ) = (Some(0.0), 0.0, None);
+    assert!(
+        write(&features)
+            .0
+            .contains(r#"<po c="0;0" o="0"/><txt c="1;1" o="0" j="" t="a"/>"#)
+    );
 }
 
 #[test]
 fn a_foreign_feature_gets_names_and_counted_conversions() {
-    let line = Path::straight(vec![Position { z: Some(3.0), ..Position::new(0.0, 0.0) }, Position::new(1.0, 0.0)]);
+    let line = Path::straight(vec![
+        Position {
+            z: Some(3.0),
+            ..Position::new(0.0, 0.0)
+        },
+        Position::new(1.0, 0.0),
+    ]);
     let mut feature = Feature::new("droga");
     feature.key.push(KeyPart::unnamed("5"));
-    feature.attributes = vec![Attribute { name: "a".into(), value: None }, Attribute::new("b", "\x07\"/>")];
-    feature.links.push(Link::new("do", Target::Record("R1".into())));
+    feature.attributes = vec![
+        Attribute {
+            name: "a".into(),
+            value: None,
+        },
+        Attribute::new("b", "\x07\"/>"),
+    ];
+    feature
+        .links
+        .push(Link::new("do", Target::Record("R1".into())));
     feature.shapes.push(Shape::new(Part::Line(line).into()));
-    feature.shapes[0].labels.push(Label::new("x", Position::new(0.0, 1.0)));
-    feature.shapes.push(Shape { name: "bod".into(), ..Shape::new(Geometry::default()) });
-    let (text, counted) = write(&[feature.clone(), Feature { change: Change::Delete, ..feature }]);
+    feature.shapes[0]
+        .labels
+        .push(Label::new("x", Position::new(0.0, 1.0)));
+    feature.shapes.push(Shape {
+        name: "bod".into(),
+        ..Shape::new(Geometry::default())
+    });
+    let (text, counted) = write(&[
+        feature.clone(),
+        Feature {
+            change: Change::Delete,
+            ..feature
+        },
+    ]);
     let want = concat!(
         r#"<f><k n="ID" v="5"/><p n="a" v=""/><p n="b" v="U+0007&quot;/&gt;"/><p n="do" v="R1"/><g n="geom">"#,
         r#"<sec><se><c>0;0</c><c>1;0</c></se></sec><txt c="0;1" o="0" j="" t="x"/></g><g n="bod"/></f>"#,
@@ -75,7 +160,15 @@ fn a_foreign_feature_gets_names_and_counted_conversions() {
 #[test]
 fn a_deletion_without_a_key_is_refused() {
     let target = tempfile::NamedTempFile::new().unwrap();
-    let mut writer = FORMAT.create(target.path(), &Header::default(), &WriteOptions::default()).unwrap();
-    let refusal = writer.write(&Feature { change: Change::Delete, ..Feature::new("a") }, &mut Conversions::default());
+    let mut writer = FORMAT
+        .create(target.path(), &Header::default(), &WriteOptions::default())
+        .unwrap();
+    let refusal = writer.write(
+        &Feature {
+            change: Change::Delete,
+            ..Feature::new("a")
+        },
+        &mut Conversions::default(),
+    );
     assert_eq!(refusal.unwrap_err().kind(), std::io::ErrorKind::InvalidData);
 }

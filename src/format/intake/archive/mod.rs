@@ -30,12 +30,25 @@ pub(super) fn unpack(
     problems: &mut Problems,
 ) -> Result<(Vec<Member>, Vec<String>), ReadError> {
     let spool = Spool::new(archive.size(), limits)?;
-    let mut unpacker =
-        Unpacker { named, limits, problems, spool, depth: 0, entries: 0, members: Vec::new(), skipped: Vec::new() };
+    let mut unpacker = Unpacker {
+        named,
+        limits,
+        problems,
+        spool,
+        depth: 0,
+        entries: 0,
+        members: Vec::new(),
+        skipped: Vec::new(),
+    };
     unpacker.open(archive, packing, None)?;
     if unpacker.members.is_empty() {
         let remedy = format!("Ask the sender for {}.", readable_formats());
-        return Err(Problem::error("archive-empty", "the archive holds no file that geobridge reads", remedy).into());
+        return Err(Problem::error(
+            "archive-empty",
+            "the archive holds no file that geobridge reads",
+            remedy,
+        )
+        .into());
     }
     Ok((unpacker.members, unpacker.skipped))
 }
@@ -44,7 +57,12 @@ pub(super) fn is_whole(archive: &Input, packing: Packing) -> io::Result<bool> {
     if packing == Packing::Zip {
         return Ok(directory::declared_entries(archive)?.is_some());
     }
-    match io::copy(&mut MultiGzDecoder::new(archive.raw()).take(GZIP_TRIAL), &mut io::sink()).map_err(unreadable) {
+    match io::copy(
+        &mut MultiGzDecoder::new(archive.raw()).take(GZIP_TRIAL),
+        &mut io::sink(),
+    )
+    .map_err(unreadable)
+    {
         Err(ReadError::Io(error)) => Err(error),
         unpacked => Ok(unpacked.is_ok()),
     }
@@ -62,10 +80,20 @@ struct Unpacker<'a> {
 }
 
 impl Unpacker<'_> {
-    fn open(&mut self, archive: &Input, packing: Packing, name: Option<&str>) -> Result<(), ReadError> {
+    fn open(
+        &mut self,
+        archive: &Input,
+        packing: Packing,
+        name: Option<&str>,
+    ) -> Result<(), ReadError> {
         if self.depth == DEEPEST {
             let message = "there is an archive in an archive in an archive";
-            return Err(Problem::error("archive-nested", message, "Send the files in one ZIP archive.").into());
+            return Err(Problem::error(
+                "archive-nested",
+                message,
+                "Send the files in one ZIP archive.",
+            )
+            .into());
         }
         self.depth += 1;
         match packing {
@@ -78,23 +106,33 @@ impl Unpacker<'_> {
 
     fn open_zip(&mut self, archive: &Input, parent: Option<&str>) -> Result<(), ReadError> {
         // The directory is held in memory, so its size is checked before it is read.
-        let declared = directory::declared_entries(archive)?.ok_or_else(|| damaged("its directory is missing"))?;
+        let declared = directory::declared_entries(archive)?
+            .ok_or_else(|| damaged("its directory is missing"))?;
         self.check_room_for(declared)?;
         let mut zip = ZipArchive::new(BufReader::new(archive.raw())).map_err(zip_fault)?;
         self.check_room_for(zip.len() as u64)?;
         self.entries += zip.len() as u64;
         if zip.has_duplicate_names() {
             let message = "several members of the archive have the same name";
-            return Err(Problem::error("archive-duplicate", message, "Pack each file once, under its own name.").into());
+            return Err(Problem::error(
+                "archive-duplicate",
+                message,
+                "Pack each file once, under its own name.",
+            )
+            .into());
         }
         for entry in directory::files(&zip, parent).map_err(zip_fault)? {
             if entry.is_litter {
                 self.skipped.push(entry.name);
                 continue;
             }
-            let member =
-                if entry.is_encrypted { Err(encrypted()) } else { zip.by_index(entry.index).map_err(zip_fault) };
-            let taken = member.and_then(|mut member| self.take(&mut member, Some(&entry.name), entry.size));
+            let member = if entry.is_encrypted {
+                Err(encrypted())
+            } else {
+                zip.by_index(entry.index).map_err(zip_fault)
+            };
+            let taken =
+                member.and_then(|mut member| self.take(&mut member, Some(&entry.name), entry.size));
             taken.map_err(|fault| within(fault, &entry.name))?;
         }
         Ok(())
@@ -102,15 +140,29 @@ impl Unpacker<'_> {
 
     fn check_room_for(&self, entries: u64) -> Result<(), ReadError> {
         if self.entries.saturating_add(entries) > self.limits.members as u64 {
-            return Err(Limits::exceeded("members", self.limits.members, "the number of files in the archive").into());
+            return Err(Limits::exceeded(
+                "members",
+                self.limits.members,
+                "the number of files in the archive",
+            )
+            .into());
         }
         Ok(())
     }
 
-    /// Keeps, opens, skips or refuses one member. What a lone gzip file holds has no name, and is never skipped.
-    fn take(&mut self, member: &mut dyn Read, name: Option<&str>, declared_size: u64) -> Result<(), ReadError> {
+    /// Keeps, opens, skips or refuses one member. What a lone gzip file holds has no name, and is
+    /// never skipped.
+    fn take(
+        &mut self,
+        member: &mut dyn Read,
+        name: Option<&str>,
+        declared_size: u64,
+    ) -> Result<(), ReadError> {
         let mut head = Vec::new();
-        member.take(HEAD as u64).read_to_end(&mut head).map_err(unreadable)?;
+        member
+            .take(HEAD as u64)
+            .read_to_end(&mut head)
+            .map_err(unreadable)?;
         let content = Content::of(&head, self.named);
         if let Some(name) = name
             && let Some(what) = harmless(content, name)
@@ -125,7 +177,11 @@ impl Unpacker<'_> {
         }
         let format = content.format(self.named)?;
         let input = self.spool.store(&mut whole, declared_size)?;
-        self.members.push(Member { name: name.map(str::to_owned), format, input });
+        self.members.push(Member {
+            name: name.map(str::to_owned),
+            format,
+            input,
+        });
         Ok(())
     }
 
@@ -133,7 +189,10 @@ impl Unpacker<'_> {
         let mut warning = Problem::warning(
             "member-skipped",
             format!("{name} in the archive is {what}, and is skipped"),
-            format!("If it holds data to load, send that as {}.", readable_formats()),
+            format!(
+                "If it holds data to load, send that as {}.",
+                readable_formats()
+            ),
         );
         warning.file = Some(name.to_owned());
         self.problems.push(warning);
@@ -145,7 +204,9 @@ impl Unpacker<'_> {
 /// recognisable is taken for damaged data.
 fn harmless(content: Content, name: &str) -> Option<&'static str> {
     let extension = Path::new(name).extension().unwrap_or_default();
-    let named_like_data = FORMATS.iter().any(|format| extension.eq_ignore_ascii_case(format.extension));
+    let named_like_data = FORMATS
+        .iter()
+        .any(|format| extension.eq_ignore_ascii_case(format.extension));
     match content {
         Content::Stranger(stranger) if !stranger.holds_data => Some(stranger.name),
         Content::Empty if !named_like_data => Some("empty"),
@@ -165,7 +226,9 @@ fn within(mut fault: ReadError, member: &str) -> ReadError {
 fn unreadable(error: impl Into<io::Error>) -> ReadError {
     let error = error.into();
     match error.kind() {
-        kind if kind == io::ErrorKind::ResourceBusy || error.raw_os_error().is_some() => ReadError::Io(error),
+        kind if kind == io::ErrorKind::ResourceBusy || error.raw_os_error().is_some() => {
+            ReadError::Io(error)
+        }
         io::ErrorKind::Unsupported => ReadError::from(Problem::error(
             "archive-unsupported",
             format!("the archive is packed in a way that geobridge does not unpack ({error})"),
@@ -189,5 +252,10 @@ fn damaged(cause: impl std::fmt::Display) -> ReadError {
 }
 
 fn encrypted() -> ReadError {
-    Problem::error("archive-encrypted", "the member is encrypted", "Send the archive without a password.").into()
+    Problem::error(
+        "archive-encrypted",
+        "the member is encrypted",
+        "Send the archive without a password.",
+    )
+    .into()
 }

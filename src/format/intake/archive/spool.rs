@@ -28,7 +28,14 @@ pub(super) struct Spool<'a> {
 impl<'a> Spool<'a> {
     pub fn new(packed: u64, limits: &'a Limits) -> io::Result<Self> {
         let file = Arc::new(tempfile::tempfile().map_err(|error| no_room(&error))?);
-        Ok(Self { file, length: 0, unpacked: 0, packed, limits, buffer: vec![0; PIECE] })
+        Ok(Self {
+            file,
+            length: 0,
+            unpacked: 0,
+            packed,
+            limits,
+            buffer: vec![0; PIECE],
+        })
     }
 
     /// The size that a member declares can refuse it early, and is not trusted further.
@@ -38,10 +45,16 @@ impl<'a> Spool<'a> {
         loop {
             let read = member.read(&mut self.buffer).map_err(unreadable)?;
             if read == 0 {
-                return Ok(Input::from_range(Arc::clone(&self.file), start..self.length, UTF_8));
+                return Ok(Input::from_range(
+                    Arc::clone(&self.file),
+                    start..self.length,
+                    UTF_8,
+                ));
             }
             self.charge(read as u64)?;
-            self.file.write_all_at(&self.buffer[..read], self.length).map_err(|error| no_room(&error))?;
+            self.file
+                .write_all_at(&self.buffer[..read], self.length)
+                .map_err(|error| no_room(&error))?;
             self.length += read as u64;
         }
     }
@@ -52,11 +65,25 @@ impl<'a> Spool<'a> {
     }
 
     fn check(&self, unpacked: u64) -> Result<(), ReadError> {
-        let Limits { unpacked_size, packing_ratio, .. } = *self.limits;
+        let Limits {
+            unpacked_size,
+            packing_ratio,
+            ..
+        } = *self.limits;
         if unpacked > unpacked_size {
-            Err(Limits::exceeded("unpacked_size", unpacked_size, "the archive's unpacked size").into())
+            Err(Limits::exceeded(
+                "unpacked_size",
+                unpacked_size,
+                "the archive's unpacked size",
+            )
+            .into())
         } else if unpacked > self.packed.saturating_mul(packing_ratio).max(FREE_OF_RATIO) {
-            Err(Limits::exceeded("packing_ratio", packing_ratio, "the ratio of unpacked size to packed size").into())
+            Err(Limits::exceeded(
+                "packing_ratio",
+                packing_ratio,
+                "the ratio of unpacked size to packed size",
+            )
+            .into())
         } else {
             Ok(())
         }
@@ -64,5 +91,11 @@ impl<'a> Spool<'a> {
 }
 
 fn no_room(error: &io::Error) -> io::Error {
-    io::Error::new(error.kind(), format!("cannot unpack into {}: {error}", std::env::temp_dir().display()))
+    io::Error::new(
+        error.kind(),
+        format!(
+            "cannot unpack into {}: {error}",
+            std::env::temp_dir().display()
+        ),
+    )
 }

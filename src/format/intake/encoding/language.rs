@@ -43,15 +43,20 @@ fn character_cost(before: char, own: char, after: char, language: Language) -> C
         '±' | '§' | '№' | '×' if after.is_ascii_digit() => 3,
         '²' | '³' if matches!(before, 'm' | 'м') && !after.is_alphabetic() => 3,
         _ if SIGNS.contains(own) => [4, 10, 20][letters_beside],
-        _ if own.is_alphabetic() && !matches!(own, 'ˇ' | 'ˆ') => letter_cost(before, own, after, language),
+        _ if own.is_alphabetic() && !matches!(own, 'ˇ' | 'ˆ') => {
+            letter_cost(before, own, after, language)
+        }
         _ => [16, 22, 24][letters_beside],
     }
 }
 
 fn letter_cost(before: char, own: char, after: char, language: Language) -> Cost {
     let breaks_case = before.is_lowercase() && own.is_uppercase();
-    let breaks_script = [before, after].iter().any(|other| other.is_alphabetic() && is_latin(*other) != is_latin(own));
-    let [before, lower, after] = [before, own, after].map(|letter| letter.to_lowercase().next().unwrap_or(letter));
+    let breaks_script = [before, after]
+        .iter()
+        .any(|other| other.is_alphabetic() && is_latin(*other) != is_latin(own));
+    let [before, lower, after] =
+        [before, own, after].map(|letter| letter.to_lowercase().next().unwrap_or(letter));
     let native = match language {
         Language::Polish => polish(before, lower, after),
         Language::Czech => czech(before, lower, after),
@@ -71,7 +76,9 @@ fn is_latin(letter: char) -> bool {
 fn polish(before: char, own: char, after: char) -> Option<Cost> {
     let follows_consonant = before.is_alphabetic() && !"aąeęoóuy".contains(before);
     let misplaced = match own {
-        'ą' | 'ę' => !follows_consonant || after.is_ascii_digit() || "aeiouyáéěíúůý".contains(after),
+        'ą' | 'ę' => {
+            !follows_consonant || after.is_ascii_digit() || "aeiouyáéěíúůý".contains(after)
+        }
         'ń' => !before.is_alphabetic(),
         _ => false,
     };
@@ -81,13 +88,22 @@ fn polish(before: char, own: char, after: char) -> Option<Cost> {
 fn czech(before: char, own: char, after: char) -> Option<Cost> {
     // The Slovak ľ of Windows-1250 is the ž of ISO 8859-2.
     let is_slovak = own == 'ľ' && matches!((before, after), ('e', 'k') | ('á', 'o'));
-    if is_slovak { Some(2) } else { CZECH.contains(own).then_some(0) }
+    if is_slovak {
+        Some(2)
+    } else {
+        CZECH.contains(own).then_some(0)
+    }
 }
 
 fn foreign(letter: char) -> Cost {
     match letter {
         'α'..='ω' | 'а'..='я' => 8,
-        _ if [POLISH, CZECH, NEIGHBOURING].iter().any(|letters| letters.contains(letter)) => 8,
+        _ if [POLISH, CZECH, NEIGHBOURING]
+            .iter()
+            .any(|letters| letters.contains(letter)) =>
+        {
+            8
+        }
         _ => 14,
     }
 }

@@ -1,6 +1,8 @@
 //! Encodings by the names that people give them.
 
-use encoding_rs::{Encoding, IBM866, ISO_8859_2, KOI8_R, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1250, WINDOWS_1251};
+use encoding_rs::{
+    Encoding, IBM866, ISO_8859_2, KOI8_R, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1250, WINDOWS_1251,
+};
 
 /// Case and punctuation do not matter. Only what a text format can be written in is known.
 pub fn encoding_by_name(name: &str) -> Option<&'static Encoding> {
@@ -16,5 +18,6 @@ pub fn encoding_by_name(name: &str) -> Option<&'static Encoding> {
         "utf16be" => UTF_16BE,
         _ => Encoding::for_label(name.replace('_', "-").as_bytes())?,
     };
-    (encoding.is_single_byte() || [UTF_8, UTF_16LE, UTF_16BE].contains(&encoding)).then_some(encoding)
+    (encoding.is_single_byte() || [UTF_8, UTF_16LE, UTF_16BE].contains(&encoding))
+        .then_some(encoding)
 }

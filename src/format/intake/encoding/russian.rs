@@ -1,4 +1,5 @@
-//! Which Russian letters follow which. Every code page for Russian has the same letters, in another order.
+//! Which Russian letters follow which. Every code page for Russian has the same letters, in another
+//! order.
 
 use std::ops::RangeInclusive;
 
@@ -9,8 +10,8 @@ const EDGE: usize = 32;
 /// What a letter costs on average, so that a long word costs no more than a short one.
 const USUAL_BITS: Cost = 4;
 
-/// Row: a letter. Column: the next one. Hexadecimal digit: the bits of surprise, counted over the words and place
-/// names in the Russian translations of Debian's programs.
+/// Row: a letter. Column: the next one. Hexadecimal digit: the bits of surprise, counted over the
+/// words and place names in the Russian translations of Debian's programs.
 const PAIRS: [&[u8; EDGE + 1]; EDGE + 1] = [
     b"85465575865453a64537866677cccc643", // а
     b"389ab3b84c73953936a4b78ca65599a77", // б
@@ -53,7 +54,8 @@ pub(super) const ABBREVIATION: Cost = 2;
 /// Whether the word is up to three Russian letters of one case.
 pub(super) fn may_be_abbreviation(word: &str) -> bool {
     let word = word.trim_matches(|neighbour: char| neighbour == ' ' || neighbour.is_ascii_digit());
-    let is_all = |letters: RangeInclusive<char>| word.chars().all(|letter| letters.contains(&letter));
+    let is_all =
+        |letters: RangeInclusive<char>| word.chars().all(|letter| letters.contains(&letter));
     word.chars().count() <= 3
         && (is_all('а'..='я') || is_all('А'..='Я'))
         && !word.starts_with(['ъ', 'ы', 'ь', 'Ъ', 'Ы', 'Ь'])
@@ -64,7 +66,11 @@ pub(super) fn cost(before: char, own: char, after: char) -> Option<Cost> {
     let [before, letter, after] = [before, own, after].map(index);
     match (before, letter, after) {
         (_, EDGE, _) => None,
-        (EDGE, _, EDGE) => Some(if "ёъыь".contains(own) { 8 } else { ABBREVIATION }),
+        (EDGE, _, EDGE) => Some(if "ёъыь".contains(own) {
+            8
+        } else {
+            ABBREVIATION
+        }),
         (.., EDGE) => Some(surprise(before, letter) + surprise(letter, EDGE)),
         _ => Some(surprise(before, letter)),
     }
@@ -79,5 +85,8 @@ fn index(letter: char) -> usize {
 }
 
 fn surprise(first: usize, second: usize) -> Cost {
-    char::from(PAIRS[first][second]).to_digit(16).map_or(0, Cost::from) - USUAL_BITS
+    char::from(PAIRS[first][second])
+        .to_digit(16)
+        .map_or(0, Cost::from)
+        - USUAL_BITS
 }

@@ -25,7 +25,11 @@ static RUSSIAN: Reading = reading(Language::Russian, &CYRILLIC);
 
 fn saved(text: &str, encoding: &'static Encoding) -> Vec<u8> {
     if is_utf16(encoding) {
-        let unit = if encoding == UTF_16LE { u16::to_le_bytes } else { u16::to_be_bytes };
+        let unit = if encoding == UTF_16LE {
+            u16::to_le_bytes
+        } else {
+            u16::to_be_bytes
+        };
         return text.encode_utf16().flat_map(unit).collect();
     }
     let (bytes, _, lossy) = encoding.encode(text);
@@ -36,11 +40,21 @@ fn saved(text: &str, encoding: &'static Encoding) -> Vec<u8> {
 /// The text as it is read, and the problems as `code@line`, with `!` before an error.
 fn read(bytes: &[u8], reading: &Reading, named: Option<&'static Encoding>) -> (String, String) {
     let mut problems = Problems::default();
-    let input = detect(&Input::from_bytes(bytes, UTF_8), reading, named, &mut problems).unwrap();
+    let input = detect(
+        &Input::from_bytes(bytes, UTF_8),
+        reading,
+        named,
+        &mut problems,
+    )
+    .unwrap();
     let (mut decoded, mut text) = (input.decoded(), String::new());
     while decoded.fill(&mut text).unwrap_or(false) {}
     let show = |problem: &Problem| {
-        let mark = if problem.severity == Severity::Error { "!" } else { "" };
+        let mark = if problem.severity == Severity::Error {
+            "!"
+        } else {
+            ""
+        };
         format!("{mark}{}@{}", problem.code, problem.line.unwrap_or(0))
     };
     (text, problems.listed().iter().map(show).collect())
@@ -50,14 +64,23 @@ fn read(bytes: &[u8], reading: &Reading, named: Option<&'static Encoding>) -> (S
 fn one_word_reads_the_same_in_every_encoding() {
     let polish = "Łąka Śrem Źródła PÓŁNOC ŚLĄSK Dąb wieś Górki są ŁÓDŹ Żółć Gąski Müller";
     let czech = "Šumperk Kroměříž Žďár příkop šachta ÚŽICE TĚŠÍN síť Růžová";
-    let russian = "Горки Дубки Луга река озеро Сад Ока Тверь МОСКВА шоссе Ёлкино грунт ручей Берн мост";
-    for (reading, words) in [(&POLISH, polish), (&POLISH_ISO, polish), (&CZECH, czech), (&RUSSIAN, russian)] {
+    let russian =
+        "Горки Дубки Луга река озеро Сад Ока Тверь МОСКВА шоссе Ёлкино грунт ручей Берн мост";
+    for (reading, words) in [
+        (&POLISH, polish),
+        (&POLISH_ISO, polish),
+        (&CZECH, czech),
+        (&RUSSIAN, russian),
+    ] {
         for word in words.split(' ') {
             for encoding in reading.encodings.iter().chain(&[UTF_8, UTF_16LE, UTF_16BE]) {
                 let text = format!("name={word}\n");
                 let (found, problems) = read(&saved(&text, encoding), reading, None);
                 assert_eq!(found, text, "{}", encoding.name());
-                assert!(["", "encoding-guessed@0"].contains(&problems.as_str()), "{word} {encoding:?} {problems}");
+                assert!(
+                    ["", "encoding-guessed@0"].contains(&problems.as_str()),
+                    "{word} {encoding:?} {problems}"
+                );
             }
         }
     }
@@ -74,7 +97,11 @@ fn odd_but_sound_text_is_left_alone() {
         (&CZECH, WINDOWS_1250, "Veľké Šariš"),
         (&CZECH, WINDOWS_1250, "©2020"),
         (&CZECH, WINDOWS_1250, "in cp1250\nDąbrowa Gąski Dąb Kąty"),
-        (&CZECH, WINDOWS_1250, "in cp1250\nNR_DZIAŁKI Kościuszki Łąka Umístění"),
+        (
+            &CZECH,
+            WINDOWS_1250,
+            "in cp1250\nNR_DZIAŁKI Kościuszki Łąka Umístění",
+        ),
         (&RUSSIAN, WINDOWS_1251, "БЕРН"),
         (&RUSSIAN, WINDOWS_1251, "Б Е Р Н"),
         (&RUSSIAN, WINDOWS_1251, "«Корпус В» №5, Её"),
@@ -85,38 +112,143 @@ fn odd_but_sound_text_is_left_alone() {
     ] {
         let (found, problems) = read(&saved(text, encoding), reading, None);
         assert_eq!(found, text);
-        assert!(["", "encoding-guessed@0"].contains(&problems.as_str()), "{text} {problems}");
+        assert!(
+            ["", "encoding-guessed@0"].contains(&problems.as_str()),
+            "{text} {problems}"
+        );
     }
 }
 
 #[test]
 fn doubts_and_damage_are_reported() {
-    let misread = |text, real, taken: &'static Encoding| saved(&taken.decode(&saved(text, real)).0, UTF_8);
-    let both = |first, second| [saved("a\r\nŁąka Śrem\r\r\n\r", first), saved("Gąski\n", second)].concat();
+    let misread =
+        |text, real, taken: &'static Encoding| saved(&taken.decode(&saved(text, real)).0, UTF_8);
+    let both = |first, second| {
+        [
+            saved("a\r\nŁąka Śrem\r\r\n\r", first),
+            saved("Gąski\n", second),
+        ]
+        .concat()
+    };
     for (reading, bytes, named, expected) in [
         (&POLISH, saved("Łąka", WINDOWS_1250), None, ""),
         (&POLISH, saved("Łąka", UTF_8), None, ""),
         (&POLISH, saved("Górki", ISO_8859_2), None, ""),
-        (&POLISH, saved("Łąka", ISO_8859_2), None, "encoding-guessed@0"),
-        (&RUSSIAN, saved("5а", WINDOWS_1251), None, "encoding-guessed@0"),
-        (&RUSSIAN, [saved("twin Луга\n", UTF_8), saved("Горки", WINDOWS_1251)].concat(), None, ""),
+        (
+            &POLISH,
+            saved("Łąka", ISO_8859_2),
+            None,
+            "encoding-guessed@0",
+        ),
+        (
+            &RUSSIAN,
+            saved("5а", WINDOWS_1251),
+            None,
+            "encoding-guessed@0",
+        ),
+        (
+            &RUSSIAN,
+            [saved("twin Луга\n", UTF_8), saved("Горки", WINDOWS_1251)].concat(),
+            None,
+            "",
+        ),
         (&CZECH, saved("in latin2\nŠumperk", ISO_8859_2), None, ""),
-        (&CZECH, saved("in cp1250\nOlšany", ISO_8859_2), None, "encoding-misdeclared@0"),
-        (&CZECH, saved("in cp1250\nŠumperk", UTF_8), None, "encoding-misdeclared@0"),
-        (&CZECH, saved("in utf-8\nŠumperk", WINDOWS_1250), None, "encoding-misdeclared@0"),
-        (&POLISH, both(WINDOWS_1250, UTF_8), None, "!encoding-mixed@4"),
-        (&POLISH, both(WINDOWS_1250, ISO_8859_2), None, "encoding-garbled@4"),
-        (&POLISH, misread("a\nŁąka", UTF_8, WINDOWS_1250), None, "encoding-garbled@2"),
-        (&POLISH, misread("Wałbrzych", WINDOWS_1250, WINDOWS_1252), None, "encoding-garbled@1"),
-        (&RUSSIAN, misread("Горки", UTF_8, WINDOWS_1251), None, "encoding-garbled@1"),
-        (&POLISH, saved("a\nb\nG\u{fffd}rki", UTF_16LE), None, "encoding-garbled@3"),
-        (&POLISH, saved("Горки", WINDOWS_1251), None, "encoding-garbled@1"),
-        (&POLISH, b"a\n\x9d\xa5ka G\xa2rki".to_vec(), None, "!encoding-unsupported@2"),
-        (&POLISH, b"\x9c\x86ka Wie\x9e Ma\x92a".to_vec(), None, "!encoding-unsupported@1"),
-        (&POLISH, saved("Śrem", WINDOWS_1250), Some(ISO_8859_2), "encoding-garbled@1"),
-        (&POLISH, saved("Dąb", WINDOWS_1250), Some(ISO_8859_2), "encoding-doubtful@0"),
-        (&POLISH, saved("Łąka", UTF_8), Some(WINDOWS_1250), "encoding-mixed@1"),
-        (&POLISH, saved("\u{feff}Łąka", UTF_8), Some(WINDOWS_1250), "encoding-marked@0"),
+        (
+            &CZECH,
+            saved("in cp1250\nOlšany", ISO_8859_2),
+            None,
+            "encoding-misdeclared@0",
+        ),
+        (
+            &CZECH,
+            saved("in cp1250\nŠumperk", UTF_8),
+            None,
+            "encoding-misdeclared@0",
+        ),
+        (
+            &CZECH,
+            saved("in utf-8\nŠumperk", WINDOWS_1250),
+            None,
+            "encoding-misdeclared@0",
+        ),
+        (
+            &POLISH,
+            both(WINDOWS_1250, UTF_8),
+            None,
+            "!encoding-mixed@4",
+        ),
+        (
+            &POLISH,
+            both(WINDOWS_1250, ISO_8859_2),
+            None,
+            "encoding-garbled@4",
+        ),
+        (
+            &POLISH,
+            misread("a\nŁąka", UTF_8, WINDOWS_1250),
+            None,
+            "encoding-garbled@2",
+        ),
+        (
+            &POLISH,
+            misread("Wałbrzych", WINDOWS_1250, WINDOWS_1252),
+            None,
+            "encoding-garbled@1",
+        ),
+        (
+            &RUSSIAN,
+            misread("Горки", UTF_8, WINDOWS_1251),
+            None,
+            "encoding-garbled@1",
+        ),
+        (
+            &POLISH,
+            saved("a\nb\nG\u{fffd}rki", UTF_16LE),
+            None,
+            "encoding-garbled@3",
+        ),
+        (
+            &POLISH,
+            saved("Горки", WINDOWS_1251),
+            None,
+            "encoding-garbled@1",
+        ),
+        (
+            &POLISH,
+            b"a\n\x9d\xa5ka G\xa2rki".to_vec(),
+            None,
+            "!encoding-unsupported@2",
+        ),
+        (
+            &POLISH,
+            b"\x9c\x86ka Wie\x9e Ma\x92a".to_vec(),
+            None,
+            "!encoding-unsupported@1",
+        ),
+        (
+            &POLISH,
+            saved("Śrem", WINDOWS_1250),
+            Some(ISO_8859_2),
+            "encoding-garbled@1",
+        ),
+        (
+            &POLISH,
+            saved("Dąb", WINDOWS_1250),
+            Some(ISO_8859_2),
+            "encoding-doubtful@0",
+        ),
+        (
+            &POLISH,
+            saved("Łąka", UTF_8),
+            Some(WINDOWS_1250),
+            "encoding-mixed@1",
+        ),
+        (
+            &POLISH,
+            saved("\u{feff}Łąka", UTF_8),
+            Some(WINDOWS_1250),
+            "encoding-marked@0",
+        ),
         (&POLISH, saved("\u{feff}Łąka", UTF_16BE), Some(UTF_16LE), ""),
     ] {
         let (text, problems) = read(&bytes, reading, named);
@@ -129,7 +261,10 @@ fn marks_in_the_wrong_place_do_no_harm() {
     let before_code_page = [UTF_8_MARK, &saved("Łąka", WINDOWS_1250)].concat();
     let after_utf16 = [saved("\u{feff}Łąka", UTF_16LE), vec![DOS_END_OF_FILE]].concat();
     for bytes in [before_code_page, after_utf16] {
-        assert_eq!(read(&bytes, &POLISH, None), ("Łąka".to_owned(), String::new()));
+        assert_eq!(
+            read(&bytes, &POLISH, None),
+            ("Łąka".to_owned(), String::new())
+        );
     }
 }
 
@@ -138,7 +273,10 @@ fn the_telling_letter_may_come_last() {
     for separator in ["\n", " ", ""] {
         let text = format!("{} Gąski", format!("Górki{separator}").repeat(50_000));
         for encoding in [ISO_8859_2, UTF_8] {
-            assert!(read(&saved(&text, encoding), &POLISH, None).0 == text, "{separator:?} {encoding:?}");
+            assert!(
+                read(&saved(&text, encoding), &POLISH, None).0 == text,
+                "{separator:?} {encoding:?}"
+            );
         }
     }
 }

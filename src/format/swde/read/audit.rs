@@ -33,7 +33,11 @@ pub(super) struct Figures {
 }
 
 fn characters(text: &str) -> usize {
-    if text.is_ascii() { text.len() } else { text.chars().count() }
+    if text.is_ascii() {
+        text.len()
+    } else {
+        text.chars().count()
+    }
 }
 
 fn stated_sum(line: Line<'_>) -> Option<u32> {
@@ -60,7 +64,10 @@ impl Figures {
                 | Tag::Context { .. }
                 | Tag::DeclareAttribute
                 | Tag::DeclareRelation => figures.records += 1,
-                Tag::End { scope: Scope::Section, .. } => (figures.checksum, self.open) = (stated_sum(line), None),
+                Tag::End {
+                    scope: Scope::Section,
+                    ..
+                } => (figures.checksum, self.open) = (stated_sum(line), None),
                 _ => {}
             }
         }
@@ -71,8 +78,14 @@ impl Figures {
     }
 
     pub fn by_name(&self) -> BTreeMap<String, serde_json::Value> {
-        let all = [Section::Context, Section::Attributes, Section::Types, Section::Objects];
-        let present = |section: Section| Some((section.tag(), self.sections[section as usize].as_ref()?));
+        let all = [
+            Section::Context,
+            Section::Attributes,
+            Section::Types,
+            Section::Objects,
+        ];
+        let present =
+            |section: Section| Some((section.tag(), self.sections[section as usize].as_ref()?));
         let sections: BTreeMap<_, _> = all.into_iter().filter_map(present).collect();
         let figures = [
             ("comment_lines", json!(self.comment_lines)),
@@ -80,7 +93,11 @@ impl Figures {
             ("sections", json!(sections)),
         ];
         let checksum = self.checksum.map(|sum| ("checksum", json!(sum)));
-        figures.into_iter().chain(checksum).map(|(name, figure)| (name.to_owned(), figure)).collect()
+        figures
+            .into_iter()
+            .chain(checksum)
+            .map(|(name, figure)| (name.to_owned(), figure))
+            .collect()
     }
 }
 
@@ -94,8 +111,15 @@ fn encodings(input: &Input) -> Vec<&'static Encoding> {
 }
 
 /// Checks every checksum, in a pass of its own that a file without any is spared.
-pub(super) fn verify(input: &Input, limits: &Limits, problems: &mut Problems) -> Result<(), ReadError> {
-    let mut audit = Audit { sums: encodings(input).into_iter().map(Checksums::new).collect(), record: String::new() };
+pub(super) fn verify(
+    input: &Input,
+    limits: &Limits,
+    problems: &mut Problems,
+) -> Result<(), ReadError> {
+    let mut audit = Audit {
+        sums: encodings(input).into_iter().map(Checksums::new).collect(),
+        record: String::new(),
+    };
     let mut lines = input.lines(limits.line_length);
     while lines.advance()? {
         let line = Line::parse(lines.line());
@@ -130,7 +154,10 @@ impl Audit {
                 text.clone_into(&mut self.record);
                 (Scope::Record, 0)
             }
-            Tag::End { scope, checked: true } => return self.check(scope, line, text),
+            Tag::End {
+                scope,
+                checked: true,
+            } => return self.check(scope, line, text),
             _ => {
                 self.feed(text);
                 return None;
@@ -160,7 +187,10 @@ impl Audit {
         let what = ["record", "section", "file"][scope as usize];
         let problem = Problem::error(
             "checksum-mismatch",
-            format!("the {what} has the checksum (CRC) {}, not the stated {stated}", self.sums[0].sum(scope)),
+            format!(
+                "the {what} has the checksum (CRC) {}, not the stated {stated}",
+                self.sums[0].sum(scope)
+            ),
             "The file was edited or damaged after it was exported. Export it again, and send it unchanged.",
         );
         let first = Line::parse(&self.record);

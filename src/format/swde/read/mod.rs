@@ -33,7 +33,12 @@ pub(super) fn open(
         header,
         figures: Figures::default(),
         stage: Stage::Opened,
-        objects: Objects { state: State::Outside, record, points: Points::default(), skipped: 0 },
+        objects: Objects {
+            state: State::Outside,
+            record,
+            points: Points::default(),
+            skipped: 0,
+        },
     }))
 }
 
@@ -73,7 +78,8 @@ impl SwdeReader {
         }
         self.stage = Stage::Reading;
         // The line that ended the header has yet to be taken.
-        self.objects.take(Line::parse(self.lines.line()), &self.lines, problems);
+        self.objects
+            .take(Line::parse(self.lines.line()), &self.lines, problems);
         Ok(())
     }
 }
@@ -91,22 +97,43 @@ impl Reader for SwdeReader {
         }
         while self.lines.advance()? {
             let line = Line::parse(self.lines.line());
-            if self.objects.state == State::InRecord && matches!(line.tag, Tag::End { scope: Scope::Record, .. }) {
+            if self.objects.state == State::InRecord
+                && matches!(
+                    line.tag,
+                    Tag::End {
+                        scope: Scope::Record,
+                        ..
+                    }
+                )
+            {
                 self.objects.state = State::Between;
-                match self.objects.record.finish(line, self.lines.number(), problems) {
+                match self
+                    .objects
+                    .record
+                    .finish(line, self.lines.number(), problems)
+                {
                     None => continue,
                     feature => return Ok(feature),
                 }
             }
             self.objects.take(line, &self.lines, problems);
-            self.objects.record.check_size(&self.limits).map_err(ReadError::Refused)?;
+            self.objects
+                .record
+                .check_size(&self.limits)
+                .map_err(ReadError::Refused)?;
         }
         self.stage = Stage::Finished;
         self.objects.points = Points::default();
         if !self.figures.has_end_mark {
             return Err(truncated().at(self.lines.number()).into());
         }
-        if let Some(problem) = self.objects.record.unreported.take().filter(|_| !problems.has_errors()) {
+        if let Some(problem) = self
+            .objects
+            .record
+            .unreported
+            .take()
+            .filter(|_| !problems.has_errors())
+        {
             problems.push(problem);
         }
         Ok(None)
@@ -122,7 +149,10 @@ impl Reader for SwdeReader {
     }
 
     fn summary(&self) -> Summary {
-        Summary { skipped: self.objects.skipped, figures: self.figures.by_name() }
+        Summary {
+            skipped: self.objects.skipped,
+            figures: self.figures.by_name(),
+        }
     }
 }
 
@@ -153,18 +183,26 @@ impl Objects {
     #[inline]
     fn take(&mut self, line: Line<'_>, lines: &Lines, problems: &mut Problems) {
         let number = lines.number();
-        let is_structure = matches!(line.tag, Tag::Record(_) | Tag::Terrain | Tag::Section(_) | Tag::End { .. });
+        let is_structure = matches!(
+            line.tag,
+            Tag::Record(_) | Tag::Terrain | Tag::Section(_) | Tag::End { .. }
+        );
         if self.state == State::InRecord && !is_structure {
             // A last line without an ending is a fragment, of which the truncation says enough.
             if let Err(problem) = self.record.take(line, lines.line(), number, &self.points)
                 && lines.is_terminated()
             {
-                self.record.report(problem.with_value(lines.line()), number, problems);
+                self.record
+                    .report(problem.with_value(lines.line()), number, problems);
             }
             return;
         }
         if self.state == State::InRecord {
-            self.record.report(syntax("the record has no X line"), self.record.first_line(), problems);
+            self.record.report(
+                syntax("the record has no X line"),
+                self.record.first_line(),
+                problems,
+            );
             self.state = State::Between;
         }
         if let Some(fault) = self.step(line, number, problems)
@@ -175,31 +213,72 @@ impl Objects {
     }
 
     /// Takes a line outside a record, and returns what is wrong with it there.
-    fn step(&mut self, line: Line<'_>, number: u64, problems: &mut Problems) -> Option<&'static str> {
+    fn step(
+        &mut self,
+        line: Line<'_>,
+        number: u64,
+        problems: &mut Problems,
+    ) -> Option<&'static str> {
         let outside = self.state == State::Outside;
         let (state, fault) = match (self.state, line.tag) {
             (State::Overrun, _) | (_, Tag::Comment) => return None,
-            (State::Ended, _) => (State::Overrun, Some("there is more after the end mark; send each file on its own")),
+            (State::Ended, _) => (
+                State::Overrun,
+                Some("there is more after the end mark; send each file on its own"),
+            ),
             (_, Tag::Record(base)) => {
                 self.record.start(base, line, number, problems);
-                (State::InRecord, outside.then_some("the record is not in section SO"))
+                (
+                    State::InRecord,
+                    outside.then_some("the record is not in section SO"),
+                )
             }
             (_, Tag::Terrain) => {
                 self.skipped += 1;
                 let message = "a terrain model, RM, has no specified form, and is skipped";
-                problems.push(Problem::warning("record-skipped", message, "Send it in another format.").at(number));
+                problems.push(
+                    Problem::warning("record-skipped", message, "Send it in another format.")
+                        .at(number),
+                );
                 (State::Skipping, None)
             }
-            (_, Tag::Section(Section::Objects)) => (State::Between, (!outside).then_some("section SO has no SX line")),
-            (_, Tag::Section(_)) => (State::Skipping, Some("this section belongs before section SO")),
-            (_, Tag::End { scope: Scope::File, .. }) => {
-                (State::Ended, (!outside).then_some("section SO has no SX line"))
-            }
-            (State::Between | State::Skipping, Tag::End { scope: Scope::Section, .. }) => (State::Outside, None),
-            (State::Skipping, Tag::End { scope: Scope::Record, .. }) => (State::Between, None),
+            (_, Tag::Section(Section::Objects)) => (
+                State::Between,
+                (!outside).then_some("section SO has no SX line"),
+            ),
+            (_, Tag::Section(_)) => (
+                State::Skipping,
+                Some("this section belongs before section SO"),
+            ),
+            (
+                _,
+                Tag::End {
+                    scope: Scope::File, ..
+                },
+            ) => (
+                State::Ended,
+                (!outside).then_some("section SO has no SX line"),
+            ),
+            (
+                State::Between | State::Skipping,
+                Tag::End {
+                    scope: Scope::Section,
+                    ..
+                },
+            ) => (State::Outside, None),
+            (
+                State::Skipping,
+                Tag::End {
+                    scope: Scope::Record,
+                    ..
+                },
+            ) => (State::Between, None),
             (State::Skipping, _) => return None,
             (State::Outside, _) => (State::Outside, Some("this line is in no section")),
-            _ => (State::Skipping, Some("this line is in no record, and starts none")),
+            _ => (
+                State::Skipping,
+                Some("this line is in no record, and starts none"),
+            ),
         };
         self.state = state;
         fault

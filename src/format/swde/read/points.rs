@@ -62,7 +62,8 @@ pub(super) struct Points {
     states: Vec<(Version, Option<Unplaced>)>,
     aliases: HashMap<Slot, Alias>,
     objects: KeyMap<Slot>,
-    /// These three are filled only for a file that has `P,K`: the class and the end of each slot's ID in `ids`.
+    /// These three are filled only for a file that has `P,K`: the class and the end of each slot's
+    /// ID in `ids`.
     records: KeyMap<Slot>,
     names: Vec<(u32, usize)>,
     ids: String,
@@ -92,7 +93,12 @@ impl Points {
             figures.count(line, lines.line());
             match line.tag {
                 Tag::Record(Base::Point) => waiting = Some(self.add_record(line)),
-                Tag::Record(_) | Tag::Terrain | Tag::End { scope: Scope::Record, .. } => waiting = None,
+                Tag::Record(_)
+                | Tag::Terrain
+                | Tag::End {
+                    scope: Scope::Record,
+                    ..
+                } => waiting = None,
                 Tag::Position => self.note_position(line, waiting.take()),
                 _ => {}
             }
@@ -111,15 +117,23 @@ impl Points {
         let version = Version::of(status);
         let slot = self.add_slot(version);
         if !id.is_empty() && version != Version::Earlier {
-            let best = self.objects.entry(Key::object(Base::Point.or_type(class), id)).or_insert(ABSENT);
-            if self.states.get(*best as usize).is_none_or(|(rival, _)| *rival <= version) {
+            let best = self
+                .objects
+                .entry(Key::object(Base::Point.or_type(class), id))
+                .or_insert(ABSENT);
+            if self
+                .states
+                .get(*best as usize)
+                .is_none_or(|(rival, _)| *rival <= version)
+            {
                 *best = slot;
             }
         }
         slot
     }
 
-    /// Notes what a `P` line refers to, and gives its position to the point record that waits for one.
+    /// Notes what a `P` line refers to, and gives its position to the point record that waits for
+    /// one.
     fn note_position(&mut self, line: Line<'_>, slot: Option<Slot>) {
         let fields = line.values::<4>();
         if slot.is_none() && matches!(fields, Some(["G", ..])) {
@@ -154,7 +168,10 @@ impl Points {
                 && let Some(Ok(Place::Object { class, id })) = line.values().map(Place::parse)
                 && self.objects.get(&Key::object(class, id)) == Some(&ABSENT)
             {
-                self.missing.insert(ObjectId { class: class.into(), id: id.into() });
+                self.missing.insert(ObjectId {
+                    class: class.into(),
+                    id: id.into(),
+                });
             }
         }
         Ok(())
@@ -163,12 +180,16 @@ impl Points {
     fn add_name(&mut self, line: Line<'_>) {
         let [_, class, id, record, status] = line.values().unwrap_or([""; 5]);
         let slot = Slot::try_from(self.names.len()).unwrap_or(ABSENT);
-        self.records.entry(Key::record(record)).and_modify(|slot| *slot = AMBIGUOUS).or_insert(slot);
+        self.records
+            .entry(Key::record(record))
+            .and_modify(|slot| *slot = AMBIGUOUS)
+            .or_insert(slot);
         if Version::of(status) == Version::Current {
             self.ids.push_str(id);
         }
         let (class, _) = self.classes.insert_full(Base::Point.or_type(class).into());
-        self.names.push((u32::try_from(class).unwrap_or(u32::MAX), self.ids.len()));
+        self.names
+            .push((u32::try_from(class).unwrap_or(u32::MAX), self.ids.len()));
     }
 
     pub fn missing(&self) -> Vec<ObjectId> {
@@ -179,7 +200,8 @@ impl Points {
         if self.missing.remove(point) {
             let slot = self.add_slot(Version::Current);
             self.set(slot, Ok(position));
-            self.objects.insert(Key::object(&point.class, &point.id), slot);
+            self.objects
+                .insert(Key::object(&point.class, &point.id), slot);
         }
     }
 
@@ -210,12 +232,15 @@ impl Points {
 
     fn set(&mut self, slot: Slot, found: Result<Position, Unplaced>) {
         let index = slot as usize;
-        let Some((_, fault)) = self.states.get_mut(index) else { return };
+        let Some((_, fault)) = self.states.get_mut(index) else {
+            return;
+        };
         *fault = found.err();
         if let Ok(position) = found {
             self.plane[index] = [position.x, position.y];
             if let Some(height) = position.z {
-                self.heights.resize(self.heights.len().max(index + 1), f64::NAN);
+                self.heights
+                    .resize(self.heights.len().max(index + 1), f64::NAN);
                 self.heights[index] = height;
             }
         }
@@ -226,7 +251,15 @@ impl Points {
         match self.states.get(index) {
             Some((_, None)) => {
                 let [x, y] = self.plane[index];
-                Ok(Position { x, y, z: self.heights.get(index).copied().filter(|height| !height.is_nan()) })
+                Ok(Position {
+                    x,
+                    y,
+                    z: self
+                        .heights
+                        .get(index)
+                        .copied()
+                        .filter(|height| !height.is_nan()),
+                })
             }
             Some((_, Some(fault))) => Err(*fault),
             None if slot == AMBIGUOUS => Err(Unplaced::Ambiguous),
@@ -236,9 +269,17 @@ impl Points {
 
     fn current_object(&self, slot: Slot) -> Option<ObjectId> {
         let (class, end) = *self.names.get(slot as usize)?;
-        let start = slot.checked_sub(1).map_or(0, |before| self.names[before as usize].1);
-        let class = self.classes.get_index(class as usize).filter(|_| start < end)?;
-        Some(ObjectId { class: class.clone(), id: self.ids[start..end].into() })
+        let start = slot
+            .checked_sub(1)
+            .map_or(0, |before| self.names[before as usize].1);
+        let class = self
+            .classes
+            .get_index(class as usize)
+            .filter(|_| start < end)?;
+        Some(ObjectId {
+            class: class.clone(),
+            id: self.ids[start..end].into(),
+        })
     }
 
     /// The position, and the point object that it moves with.
@@ -248,7 +289,13 @@ impl Points {
             Place::At(position) => Ok((position, None)),
             Place::Object { class, id } => {
                 let position = self.get(self.slot(Alias::Object(Key::object(class, id))))?;
-                Ok((position, Some(ObjectId { class: class.into(), id: id.into() })))
+                Ok((
+                    position,
+                    Some(ObjectId {
+                        class: class.into(),
+                        id: id.into(),
+                    }),
+                ))
             }
             Place::Record(name) => {
                 let slot = self.slot(Alias::Record(Key::record(name)));

@@ -6,7 +6,11 @@ use crate::format::swde::syntax::Place;
 use crate::model::Problem;
 
 pub(super) fn syntax(message: impl Into<String>) -> Problem {
-    Problem::error("syntax", message, "Correct the line, or export the file again.")
+    Problem::error(
+        "syntax",
+        message,
+        "Correct the line, or export the file again.",
+    )
 }
 
 /// A line whose fields are not those of its `form`.
@@ -19,7 +23,11 @@ pub(super) fn malformed(form: &str) -> Problem {
 }
 
 pub(super) fn not_a_number(what: &str) -> Problem {
-    Problem::error("number-invalid", format!("{what} is not a number"), "Write it in digits, with a decimal point.")
+    Problem::error(
+        "number-invalid",
+        format!("{what} is not a number"),
+        "Write it in digits, with a decimal point.",
+    )
 }
 
 pub(super) fn truncated() -> Problem {

@@ -9,7 +9,8 @@ use crate::format::swde::kept::{self, KeptRecord};
 use crate::format::swde::label;
 use crate::format::swde::syntax::{self, Base, CURRENT, Line, Place, PlaceFault, Tag};
 use crate::model::{
-    Attribute, Change, Feature, KeyPart, Label, Link, Position, Problem, Problems, Severity, Shape, Target, number,
+    Attribute, Change, Feature, KeyPart, Label, Link, Position, Problem, Problems, Severity, Shape,
+    Target, number,
 };
 
 type Outcome<T = ()> = Result<T, Box<Problem>>;
@@ -51,13 +52,23 @@ enum Soundness {
 
 impl Record {
     pub fn new(clockwise_sign: f64) -> Self {
-        Self { clockwise_sign, ..Self::default() }
+        Self {
+            clockwise_sign,
+            ..Self::default()
+        }
     }
 
     pub fn start(&mut self, base: Base, line: Line<'_>, number: u64, problems: &mut Problems) {
-        self.feature = Feature { line: number, kind: Some(base.kind()), ..Feature::new(base.tag()) };
-        self.feature.attributes.reserve_exact(self.expected_attributes);
-        (self.base, self.kept, self.contour, self.size) = (base, KeptRecord::default(), None, Size::default());
+        self.feature = Feature {
+            line: number,
+            kind: Some(base.kind()),
+            ..Feature::new(base.tag())
+        };
+        self.feature
+            .attributes
+            .reserve_exact(self.expected_attributes);
+        (self.base, self.kept, self.contour, self.size) =
+            (base, KeptRecord::default(), None, Size::default());
         (self.failed, self.geometry) = (false, Soundness::Sound);
         self.is_padded = line.ends_in_stray_blanks();
         self.labels.clear();
@@ -69,7 +80,8 @@ impl Record {
     }
 
     fn identify(&mut self, line: Line<'_>) -> Outcome {
-        let [code, class, id, record, status] = self.fields(line, "RO,code,type,id,record,status;")?;
+        let [code, class, id, record, status] =
+            self.fields(line, "RO,code,type,id,record,status;")?;
         let present = |text: &str| (!text.is_empty()).then(|| text.into());
         self.feature.class = self.base.or_type(class).into();
         self.feature.code = present(code);
@@ -79,12 +91,21 @@ impl Record {
             return Ok(());
         }
         let remedy = "Use 11 for a current record, 12 for an earlier or deleted one, and 21 for an auxiliary one.";
-        let invalid = || Problem::error("status-invalid", "the record's status, ST_OBJ, is not valid", remedy);
+        let invalid = || {
+            Problem::error(
+                "status-invalid",
+                "the record's status, ST_OBJ, is not valid",
+                remedy,
+            )
+        };
         self.feature.change = syntax::change(status).ok_or_else(|| invalid().with_value(status))?;
         self.kept.status = (self.feature.change == Change::Replace).then(|| status.to_owned());
         if status.bytes().any(|digit| digit > b'2') {
-            let message = "a digit of the record's status, ST_OBJ, has no meaning, so the other decides";
-            return Err(Problem::warning("status-unknown", message, remedy).with_value(status).into());
+            let message =
+                "a digit of the record's status, ST_OBJ, has no meaning, so the other decides";
+            return Err(Problem::warning("status-unknown", message, remedy)
+                .with_value(status)
+                .into());
         }
         Ok(())
     }
@@ -112,8 +133,14 @@ impl Record {
     pub fn take(&mut self, line: Line<'_>, text: &str, number: u64, points: &Points) -> Outcome {
         match line.tag {
             Tag::Value => {
-                let (name, value) = line.attribute().ok_or_else(|| malformed("D,field,D,value"))?;
-                let value = if self.is_padded { value.trim_ascii_end() } else { value };
+                let (name, value) = line
+                    .attribute()
+                    .ok_or_else(|| malformed("D,field,D,value"))?;
+                let value = if self.is_padded {
+                    value.trim_ascii_end()
+                } else {
+                    value
+                };
                 self.count_entry(text);
                 self.feature.attributes.push(Attribute::new(name, value));
             }
@@ -126,7 +153,9 @@ impl Record {
             Tag::ContourStart => self.start_contour(line, number)?,
             Tag::ContourEnd => self.end_contour(line)?,
             Tag::ContourSign | Tag::ContourName | Tag::Close => self.describe_contour(line)?,
-            Tag::VertexName | Tag::Straight | Tag::Arc { .. } => self.describe_vertex(line, number)?,
+            Tag::VertexName | Tag::Straight | Tag::Arc { .. } => {
+                self.describe_vertex(line, number)?
+            }
             _ => {
                 let remedy = "Correct the line. A value that goes on from the line before must be joined to it.";
                 return Err(Problem::error("syntax", "this is no line of a record", remedy).into());
@@ -163,7 +192,14 @@ impl Record {
     fn link(&mut self, line: Line<'_>) -> Outcome {
         let (name, id, target) = if line.tag == Tag::ObjectLink {
             let [name, class, id] = self.fields(line, "WG,field,type,id;")?;
-            (name, id, Target::Object { class: (!class.is_empty()).then(|| class.into()), id: id.into() })
+            (
+                name,
+                id,
+                Target::Object {
+                    class: (!class.is_empty()).then(|| class.into()),
+                    id: id.into(),
+                },
+            )
         } else {
             let [name, record] = self.fields(line, "WL,field,record;")?;
             (name, record, Target::Record(record.into()))
@@ -173,7 +209,12 @@ impl Record {
         }
         if id.is_empty() {
             let message = format!("the link {name} names no target, and is left out");
-            return Err(Problem::warning("link-empty", message, "Name the target, or omit the line.").into());
+            return Err(Problem::warning(
+                "link-empty",
+                message,
+                "Name the target, or omit the line.",
+            )
+            .into());
         }
         self.feature.links.push(Link::new(name, target));
         Ok(())
@@ -182,7 +223,11 @@ impl Record {
     /// One misplaced line puts the next ones out of place too, so only the first is reported.
     fn disorder(&mut self, message: &str) -> Outcome {
         let before = std::mem::replace(&mut self.geometry, Soundness::Disordered);
-        if before == Soundness::Disordered { Ok(()) } else { Err(syntax(message).into()) }
+        if before == Soundness::Disordered {
+            Ok(())
+        } else {
+            Err(syntax(message).into())
+        }
     }
 
     fn position(&mut self, line: Line<'_>, number: u64, points: &Points) -> Outcome {
@@ -205,7 +250,9 @@ impl Record {
         if in_place {
             Ok(())
         } else {
-            self.disorder("a point record has one position, and others have them between GL and PZ or GX")
+            self.disorder(
+                "a point record has one position, and others have them between GL and PZ or GX",
+            )
         }
     }
 
@@ -219,14 +266,22 @@ impl Record {
         match points.locate(place) {
             Ok((position, point)) => {
                 // Short names cost no more than the vertex, which has its own limit.
-                self.size.bytes +=
-                    point.as_ref().map_or(0, |point| (point.class.len() + point.id.len()).saturating_sub(64));
-                Ok(Some(Vertex { position, point, name: None, arc: None }))
+                self.size.bytes += point.as_ref().map_or(0, |point| {
+                    (point.class.len() + point.id.len()).saturating_sub(64)
+                });
+                Ok(Some(Vertex {
+                    position,
+                    point,
+                    name: None,
+                    arc: None,
+                }))
             }
             Err(_) if self.feature.change != Change::Replace => Ok(None),
             Err(fault) if fault == Unplaced::Broken || self.is_file_cut => {
                 self.failed = true;
-                self.unreported.get_or_insert_with(|| unplaced(place, fault).at(number).of(self.feature.name()));
+                self.unreported.get_or_insert_with(|| {
+                    unplaced(place, fault).at(number).of(self.feature.name())
+                });
                 Ok(None)
             }
             Err(fault) => Err(unplaced(place, fault).into()),
@@ -235,7 +290,11 @@ impl Record {
 
     fn start_contour(&mut self, line: Line<'_>, number: u64) -> Outcome {
         let start = self.sketch.vertices.len();
-        let unended = self.contour.replace(Contour { line: number, vertices: start..start, ..Contour::default() });
+        let unended = self.contour.replace(Contour {
+            line: number,
+            vertices: start..start,
+            ..Contour::default()
+        });
         self.size.entries += 1;
         let [] = self.fields(line, "GL;")?;
         match (self.base, unended) {
@@ -246,11 +305,18 @@ impl Record {
     }
 
     fn end_contour(&mut self, line: Line<'_>) -> Outcome {
-        let Some(contour) = self.contour.take() else { return self.disorder("this GX has no GL") };
+        let Some(contour) = self.contour.take() else {
+            return self.disorder("this GX has no GL");
+        };
         let [] = self.fields(line, "GX;")?;
         if contour.vertices.start == self.sketch.vertices.len() {
             let message = "a line or ring has no points, and is left out";
-            return Err(Problem::warning("geometry-empty", message, "Give it positions, or omit it.").into());
+            return Err(Problem::warning(
+                "geometry-empty",
+                message,
+                "Give it positions, or omit it.",
+            )
+            .into());
         }
         if self.geometry != Soundness::Sound {
             return Ok(());
@@ -260,7 +326,11 @@ impl Record {
             self.geometry = Soundness::Unplaced;
         }
         // An earlier version's arcs need not fit where its points are now.
-        if self.feature.change == Change::Replace { added } else { Ok(()) }
+        if self.feature.change == Change::Replace {
+            added
+        } else {
+            Ok(())
+        }
     }
 
     fn element_name(&mut self, line: Line<'_>) -> Outcome<Option<ElementName>> {
@@ -279,7 +349,9 @@ impl Record {
             },
             _ => [] = self.fields(line, "PZ;")?,
         }
-        let Some(contour) = &mut self.contour else { return self.disorder("this line belongs between GL and GX") };
+        let Some(contour) = &mut self.contour else {
+            return self.disorder("this line belongs between GL and GX");
+        };
         contour.closed |= line.tag == Tag::Close;
         contour.hole = hole.unwrap_or(contour.hole);
         if name.is_some() && std::mem::replace(&mut contour.name, name).is_some() {
@@ -294,17 +366,28 @@ impl Record {
             Tag::VertexName => name = self.element_name(line)?,
             Tag::Arc { major } => {
                 let [radius] = self.fields(line, "OAM,radius; or OAD,radius;")?;
-                let radius = number::parse(radius).ok_or_else(|| not_a_number("the radius"))? * self.clockwise_sign;
-                arc = Some(Box::new(ArcTo { bend: Bend { radius, major }, line: number, middle: Position::default() }));
+                let radius = number::parse(radius).ok_or_else(|| not_a_number("the radius"))?
+                    * self.clockwise_sign;
+                arc = Some(Box::new(ArcTo {
+                    bend: Bend { radius, major },
+                    line: number,
+                    middle: Position::default(),
+                }));
             }
             _ => [] = self.fields(line, "OL;")?,
         }
         let of_point = (self.base == Base::Point && line.tag == Tag::VertexName).then_some(0);
-        let start = self.contour.as_ref().map(|contour| contour.vertices.start).or(of_point);
+        let start = self
+            .contour
+            .as_ref()
+            .map(|contour| contour.vertices.start)
+            .or(of_point);
         let Some(vertex) = start.and_then(|start| self.sketch.vertices[start..].last_mut()) else {
             return self.disorder("this line belongs after a position, between GL and GX");
         };
-        if (name.is_some() && vertex.name.is_some()) || (line.tag != Tag::VertexName && vertex.arc.is_some()) {
+        if (name.is_some() && vertex.name.is_some())
+            || (line.tag != Tag::VertexName && vertex.arc.is_some())
+        {
             return Err(syntax("the vertex already has a line of this sort").into());
         }
         vertex.name = name.or(vertex.name.take());
@@ -313,7 +396,12 @@ impl Record {
     }
 
     /// Takes the record's last line, and returns its feature if it had no error.
-    pub fn finish(&mut self, line: Line<'_>, number: u64, problems: &mut Problems) -> Option<Feature> {
+    pub fn finish(
+        &mut self,
+        line: Line<'_>,
+        number: u64,
+        problems: &mut Problems,
+    ) -> Option<Feature> {
         self.comment(line.comment());
         if self.contour.is_some()
             && let Err(problem) = self.disorder("the last GL has no GX")
@@ -323,12 +411,21 @@ impl Record {
         if self.failed {
             return None;
         }
-        let mut shape = Shape { labels: std::mem::take(&mut self.labels), ..Shape::default() };
+        let mut shape = Shape {
+            labels: std::mem::take(&mut self.labels),
+            ..Shape::default()
+        };
         if self.geometry == Soundness::Sound && !self.sketch.vertices.is_empty() {
             self.sketch.draw(self.base, &mut shape, &mut self.warnings);
-        } else if self.feature.change == Change::Replace && !matches!(self.base, Base::Info | Base::Composite) {
+        } else if self.feature.change == Change::Replace
+            && !matches!(self.base, Base::Info | Base::Composite)
+        {
             let message = "the record has no positions, and is stored without geometry";
-            self.warnings.push(Problem::warning("geometry-empty", message, "Give it positions, if it has any."));
+            self.warnings.push(Problem::warning(
+                "geometry-empty",
+                message,
+                "Give it positions, if it has any.",
+            ));
         }
         for warning in std::mem::take(&mut self.warnings) {
             self.report(warning, self.feature.line, problems);

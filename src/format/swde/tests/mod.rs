@@ -11,19 +11,27 @@ use super::FORMAT;
 use crate::format::{Conversions, Input, ReadError, ReadOptions, Summary, WriteOptions};
 use crate::model::{Feature, Header, Kind, Part, Position, Problems};
 
-/// A file of these sections and records, in which `|` ends a line. With no sections, records start on line 3.
+/// A file of these sections and records, in which `|` ends a line. With no sections, records start
+/// on line 3.
 fn file(sections: &str, records: &str) -> String {
     format!("SWDE.w.2.00.(C) GUGiK 2000;|{sections}SO;|{records}SX;|SWDEX;|").replace('|', "\n")
 }
 
 /// The `P,G` lines of eastings and northings.
 fn at(points: &[(i32, i32)]) -> String {
-    points.iter().map(|(x, y)| format!("P,G,{y},{x},;|")).collect::<Vec<_>>().concat()
+    points
+        .iter()
+        .map(|(x, y)| format!("P,G,{y},{x},;|"))
+        .collect::<Vec<_>>()
+        .concat()
 }
 
 fn square(sign: char, corner: i32, side: i32) -> String {
     let far = corner + side;
-    format!("GL;|K,{sign};|{}PZ;|GX;|", at(&[(corner, corner), (corner, far), (far, far), (far, corner)]))
+    format!(
+        "GL;|K,{sign};|{}PZ;|GX;|",
+        at(&[(corner, corner), (corner, far), (far, far), (far, corner)])
+    )
 }
 
 fn point(id: &str, status: &str, x: i32, y: i32) -> String {
@@ -62,8 +70,11 @@ impl Read {
 
     /// Each problem as `code@line`.
     fn codes(&self) -> String {
-        let codes =
-            self.problems.listed().iter().map(|problem| format!("{}@{}", problem.code, problem.line.unwrap_or(0)));
+        let codes = self
+            .problems
+            .listed()
+            .iter()
+            .map(|problem| format!("{}@{}", problem.code, problem.line.unwrap_or(0)));
         codes.collect::<Vec<_>>().join(" ")
     }
 }
@@ -79,7 +90,13 @@ fn records(records: &str) -> Vec<Feature> {
 }
 
 fn positions(feature: &Feature) -> Vec<Position> {
-    feature.shapes.iter().flat_map(|shape| &shape.geometry.parts).flat_map(Part::positions).copied().collect()
+    feature
+        .shapes
+        .iter()
+        .flat_map(|shape| &shape.geometry.parts)
+        .flat_map(Part::positions)
+        .copied()
+        .collect()
 }
 
 struct Written {
@@ -95,12 +112,21 @@ impl Written {
 
     fn read(&self) -> Read {
         let read = Read::with(&self.bytes, ISO_8859_2, &ReadOptions::default());
-        assert!(!read.problems.has_errors(), "{:?}\n{}", read.problems.listed(), self.text());
+        assert!(
+            !read.problems.has_errors(),
+            "{:?}\n{}",
+            read.problems.listed(),
+            self.text()
+        );
         read
     }
 }
 
-fn try_write(header: &Header, features: &[Feature], options: &WriteOptions) -> std::io::Result<Written> {
+fn try_write(
+    header: &Header,
+    features: &[Feature],
+    options: &WriteOptions,
+) -> std::io::Result<Written> {
     let file = tempfile::NamedTempFile::new()?;
     let mut conversions = Conversions::default();
     let mut writer = FORMAT.create(file.path(), header, options)?;
@@ -108,8 +134,14 @@ fn try_write(header: &Header, features: &[Feature], options: &WriteOptions) -> s
         writer.write(feature, &mut conversions)?;
     }
     writer.finish(&mut conversions)?;
-    let conversions = conversions.iter().map(|conversion| conversion.code.clone()).collect();
-    Ok(Written { bytes: std::fs::read(file.path())?, conversions })
+    let conversions = conversions
+        .iter()
+        .map(|conversion| conversion.code.clone())
+        .collect();
+    Ok(Written {
+        bytes: std::fs::read(file.path())?,
+        conversions,
+    })
 }
 
 fn write(header: &Header, features: &[Feature]) -> Written {
@@ -120,14 +152,25 @@ fn write(header: &Header, features: &[Feature]) -> Written {
 fn assert_round_trip(text: &str) -> Written {
     let mut first = read(text);
     assert!(!first.problems.has_errors(), "{}\n{text}", first.codes());
-    first.features.sort_by_key(|feature| feature.kind != Some(Kind::Point));
+    first
+        .features
+        .sort_by_key(|feature| feature.kind != Some(Kind::Point));
     let written = write(&first.header, &first.features);
     let second = written.read();
     assert_eq!(written.conversions, [""; 0]);
     assert_eq!(second.header.crs, first.header.crs);
-    assert_eq!(second.features.len(), first.features.len(), "{text}\n{}", written.text());
+    assert_eq!(
+        second.features.len(),
+        first.features.len(),
+        "{text}\n{}",
+        written.text()
+    );
     for feature in &first.features {
-        assert!(second.features.contains(feature), "{feature:?}\n{text}\n{}", written.text());
+        assert!(
+            second.features.contains(feature),
+            "{feature:?}\n{text}\n{}",
+            written.text()
+        );
     }
     written
 }

@@ -10,20 +10,42 @@ use crate::model::arc::Arc;
 use crate::model::{Attribute, Change, Crs, FieldType, Horizontal, Target, ValueType, Vertical};
 
 fn field(header: &Header, class: &str, name: &str) -> Option<(FieldType, bool)> {
-    let class = header.classes.iter().find(|declared| declared.name == class)?;
-    class.fields.iter().find(|field| field.name == name).map(|field| (field.holds, field.repeats))
+    let class = header
+        .classes
+        .iter()
+        .find(|declared| declared.name == class)?;
+    class
+        .fields
+        .iter()
+        .find(|field| field.name == name)
+        .map(|field| (field.holds, field.repeats))
 }
 
 #[test]
 fn a_record_gives_its_identity_and_links() {
     let features = records("RC,K7,UNIT,{a b},r1,11;|WG,OWNER,MAN,4;|WL,DEED,r2;|X;|RD,,,,,;|X;|");
     let unit = &features[0];
-    assert_eq!((unit.name().as_str(), unit.kind), ("UNIT {a b}", Some(Kind::Composite)));
-    assert_eq!((unit.code.as_deref(), unit.record.as_deref()), (Some("K7"), Some("r1")));
-    assert_eq!(unit.links[0].target, Target::Object { class: Some("MAN".into()), id: "4".into() });
+    assert_eq!(
+        (unit.name().as_str(), unit.kind),
+        ("UNIT {a b}", Some(Kind::Composite))
+    );
+    assert_eq!(
+        (unit.code.as_deref(), unit.record.as_deref()),
+        (Some("K7"), Some("r1"))
+    );
+    assert_eq!(
+        unit.links[0].target,
+        Target::Object {
+            class: Some("MAN".into()),
+            id: "4".into()
+        }
+    );
     assert_eq!(unit.links[1].target, Target::Record("r2".into()));
     assert!(unit.native.is_empty() && unit.shapes.is_empty());
-    assert_eq!((features[1].name().as_str(), &features[1].record), ("RD", &None));
+    assert_eq!(
+        (features[1].name().as_str(), &features[1].record),
+        ("RD", &None)
+    );
 }
 
 #[test]
@@ -34,7 +56,11 @@ fn the_status_says_what_changes() {
         (&["2", "20", "21", "22"], Change::Auxiliary),
     ] {
         for status in statuses {
-            assert_eq!(records(&format!("RD,,T,1,,{status};|X;|"))[0].change, change, "{status}");
+            assert_eq!(
+                records(&format!("RD,,T,1,,{status};|X;|"))[0].change,
+                change,
+                "{status}"
+            );
         }
     }
 }
@@ -50,20 +76,34 @@ fn a_value_runs_to_the_end_of_its_line() {
         ("D,N,D,", ""),
         ("D, N, D", ""),
     ] {
-        assert_eq!(records(&format!("RD,,T,1,,11;|{line}|X;|"))[0].attributes, [Attribute::new("N", value)], "{line}");
+        assert_eq!(
+            records(&format!("RD,,T,1,,11;|{line}|X;|"))[0].attributes,
+            [Attribute::new("N", value)],
+            "{line}"
+        );
     }
 }
 
 #[test]
 fn blanks_at_the_end_of_every_line_are_no_part_of_a_value() {
-    assert_eq!(records("RD,,T,1,,11; |D,N,D,padded |X; |")[0].attributes, [Attribute::new("N", "padded")]);
+    assert_eq!(
+        records("RD,,T,1,,11; |D,N,D,padded |X; |")[0].attributes,
+        [Attribute::new("N", "padded")]
+    );
 }
 
 #[test]
 fn a_loosely_typed_file_reads_as_a_clean_one() {
     let clean = file("", &format!("RO,,A,1,,11;|{}X;|", square('+', 0, 5)));
-    let loose = clean.to_lowercase().replace(",a,", ",A,").replace(',', " , ").replace('\n', " \r\n\r\n\t");
-    assert_eq!(read(&format!("C; first\n{}", loose.trim_end())).features, read(&clean).features);
+    let loose = clean
+        .to_lowercase()
+        .replace(",a,", ",A,")
+        .replace(',', " , ")
+        .replace('\n', " \r\n\r\n\t");
+    assert_eq!(
+        read(&format!("C; first\n{}", loose.trim_end())).features,
+        read(&clean).features
+    );
     assert!(syntax::starts_file(&loose) && syntax::ends_file(&loose));
     assert!(!syntax::starts_file("SWING.w.3.00;") && !syntax::ends_file("SX;\nSWDEXC,12"));
 }
@@ -76,14 +116,33 @@ fn declarations_give_classes() {
         "",
     ))
     .header;
-    assert_eq!((header.fields["ZD"].as_str(), header.fields["Job"].as_str()), ("Lipno, east", "7"));
+    assert_eq!(
+        (header.fields["ZD"].as_str(), header.fields["Job"].as_str()),
+        ("Lipno, east", "7")
+    );
     for (class, name, want) in [
-        ("T", "ROOMS", Some((FieldType::Value(ValueType::Integer), true))),
-        ("T", "G5PSL", Some((FieldType::Value(ValueType::Text), false))),
-        ("T", "G5DTW", Some((FieldType::Value(ValueType::Timestamp), false))),
+        (
+            "T",
+            "ROOMS",
+            Some((FieldType::Value(ValueType::Integer), true)),
+        ),
+        (
+            "T",
+            "G5PSL",
+            Some((FieldType::Value(ValueType::Text), false)),
+        ),
+        (
+            "T",
+            "G5DTW",
+            Some((FieldType::Value(ValueType::Timestamp), false)),
+        ),
         ("T", "OWNER", Some((FieldType::Link, false))),
         ("T", "R", None),
-        ("", "SPARE", Some((FieldType::Value(ValueType::Boolean), false))),
+        (
+            "",
+            "SPARE",
+            Some((FieldType::Value(ValueType::Boolean), false)),
+        ),
         ("G5DZE", "G5IDD", None),
     ] {
         assert_eq!(field(&header, class, name), want, "{class} {name}");
@@ -93,11 +152,23 @@ fn declarations_give_classes() {
 #[test]
 fn the_catalogue_stands_in_for_declarations() {
     let header = read(&file("", "")).header;
-    assert_eq!(field(&header, "G5O_DZE", "G5PEW"), Some((FieldType::Value(ValueType::Numeric), false)));
-    assert_eq!(field(&header, "G5JDR", "G5RWŁ"), Some((FieldType::Value(ValueType::Integer), false)));
-    assert_eq!(field(&header, "G5BUD", "G5RDZE"), Some((FieldType::Link, true)));
+    assert_eq!(
+        field(&header, "G5O_DZE", "G5PEW"),
+        Some((FieldType::Value(ValueType::Numeric), false))
+    );
+    assert_eq!(
+        field(&header, "G5JDR", "G5RWŁ"),
+        Some((FieldType::Value(ValueType::Integer), false))
+    );
+    assert_eq!(
+        field(&header, "G5BUD", "G5RDZE"),
+        Some((FieldType::Link, true))
+    );
     assert_eq!(field(&header, "G5G_DZE", "G5PEW"), None);
-    assert_eq!(["G5RMĄŻ", "G5RMAŹ", "ŁAD"].map(catalogue::canonical_name), ["G5RMAZ", "G5RMAZ", "ŁAD"]);
+    assert_eq!(
+        ["G5RMĄŻ", "G5RMAŹ", "ŁAD"].map(catalogue::canonical_name),
+        ["G5RMAZ", "G5RMAZ", "ŁAD"]
+    );
 }
 
 #[test]
@@ -120,27 +191,67 @@ fn the_context_names_the_system() {
 #[test]
 fn references_find_the_right_version() {
     let line = "RL,,L,1,,11;|GL;|P,P,PT,a;|P,K,av12;|P,K,av11;|P,P,PT,b;|P,P,PT,c;|GX;|X;|";
-    let points =
-        [point("a", "12", 1, 0), point("a", "11", 2, 0), point("a", "21", 3, 0), point("b", "21", 4, 0)].concat();
+    let points = [
+        point("a", "12", 1, 0),
+        point("a", "11", 2, 0),
+        point("a", "21", 3, 0),
+        point("b", "21", 4, 0),
+    ]
+    .concat();
     let chain = "RP,,PT,c,,11;|P,K,d;|X;|RP,,PT,,d,11;|P,P,PT,b;|X;|";
     let line = &records(&format!("{line}{points}{chain}"))[0];
-    assert_eq!(positions(line).iter().map(|position| position.x).collect::<Vec<_>>(), [2.0, 1.0, 2.0, 4.0, 4.0]);
-    let named: Vec<_> = line.shapes[0].point_refs.iter().map(|point| (point.vertex, point.id.as_str())).collect();
+    assert_eq!(
+        positions(line)
+            .iter()
+            .map(|position| position.x)
+            .collect::<Vec<_>>(),
+        [2.0, 1.0, 2.0, 4.0, 4.0]
+    );
+    let named: Vec<_> = line.shapes[0]
+        .point_refs
+        .iter()
+        .map(|point| (point.vertex, point.id.as_str()))
+        .collect();
     assert_eq!(named, [(0, "a"), (2, "a"), (3, "b"), (4, "c")]);
 }
 
 #[test]
 fn missing_points_can_be_supplied() {
-    let text = file("", "RP,,PT,a,,11;|P,P,PT,stored;|X;|RL,,L,1,,12;|GL;|P,P,PT,a;|P,P,PT,gone;|GX;|X;|");
+    let text = file(
+        "",
+        "RP,,PT,a,,11;|P,P,PT,stored;|X;|RL,,L,1,,12;|GL;|P,P,PT,a;|P,P,PT,gone;|GX;|X;|",
+    );
     let mut problems = Problems::default();
     let input = Input::from_bytes(text.as_bytes(), UTF_8);
-    let mut reader = FORMAT.open(&input, &ReadOptions::default(), &mut problems).unwrap();
+    let mut reader = FORMAT
+        .open(&input, &ReadOptions::default(), &mut problems)
+        .unwrap();
     let missing = reader.missing_points().unwrap();
-    assert_eq!(missing, ["gone", "stored"].map(|id| ObjectId { class: "PT".into(), id: id.into() }));
-    let position = Position { x: 1.0, y: 2.0, z: Some(3.0) };
+    assert_eq!(
+        missing,
+        ["gone", "stored"].map(|id| ObjectId {
+            class: "PT".into(),
+            id: id.into()
+        })
+    );
+    let position = Position {
+        x: 1.0,
+        y: 2.0,
+        z: Some(3.0),
+    };
     reader.supply_point(&missing[1], position);
-    assert_eq!(positions(&reader.next(&mut problems).unwrap().unwrap()), [position]);
-    assert!(reader.next(&mut problems).unwrap().unwrap().shapes.is_empty());
+    assert_eq!(
+        positions(&reader.next(&mut problems).unwrap().unwrap()),
+        [position]
+    );
+    assert!(
+        reader
+            .next(&mut problems)
+            .unwrap()
+            .unwrap()
+            .shapes
+            .is_empty()
+    );
     assert_eq!(problems.listed(), []);
 }
 
@@ -153,23 +264,49 @@ fn a_radius_picks_one_of_four_arcs() {
         ("OAD,-10", "clockwise", 300.0),
         ("OAM,10", "anticlockwise", 60.0),
     ] {
-        let text = file("", &format!("RL,,L,1,,11;|GL;|{}{connection};|{}GX;|X;|", at(&[(0, 0)]), at(&[(10, 0)])));
-        let options =
-            ReadOptions { settings: [("positive_radius".into(), turn.into())].into(), ..ReadOptions::default() };
+        let text = file(
+            "",
+            &format!(
+                "RL,,L,1,,11;|GL;|{}{connection};|{}GX;|X;|",
+                at(&[(0, 0)]),
+                at(&[(10, 0)])
+            ),
+        );
+        let options = ReadOptions {
+            settings: [("positive_radius".into(), turn.into())].into(),
+            ..ReadOptions::default()
+        };
         let read = Read::with(text.as_bytes(), UTF_8, &options);
         let points = positions(&read.features[0]);
-        let sweep = Arc::through(points[0], points[1], points[2]).unwrap().sweep.to_degrees();
-        assert!((sweep - degrees).abs() < 1e-9, "{connection} {turn}: {sweep}");
-        let options = WriteOptions { settings: options.settings, ..WriteOptions::default() };
+        let sweep = Arc::through(points[0], points[1], points[2])
+            .unwrap()
+            .sweep
+            .to_degrees();
         assert!(
-            try_write(&read.header, &read.features, &options).unwrap().text().contains(&format!("|{connection};|"))
+            (sweep - degrees).abs() < 1e-9,
+            "{connection} {turn}: {sweep}"
+        );
+        let options = WriteOptions {
+            settings: options.settings,
+            ..WriteOptions::default()
+        };
+        assert!(
+            try_write(&read.header, &read.features, &options)
+                .unwrap()
+                .text()
+                .contains(&format!("|{connection};|"))
         );
     }
 }
 
 #[test]
 fn holes_go_to_the_ring_that_contains_them() {
-    let (land, lake, island, pond) = (square('+', 0, 90), square('-', 10, 70), square('+', 20, 50), square('-', 30, 9));
+    let (land, lake, island, pond) = (
+        square('+', 0, 90),
+        square('-', 10, 70),
+        square('+', 20, 50),
+        square('-', 30, 9),
+    );
     let far = square('+', 200, 5);
     for (rings, want) in [
         ([&lake, &far, &land].as_slice(), "200 | 0 10"),
@@ -177,29 +314,64 @@ fn holes_go_to_the_ring_that_contains_them() {
         (&[&land, &pond, &island], "0 30 | 20"),
         (&[&land, &island], "0 | 20"),
     ] {
-        let record = format!("RO,,A,1,,11;|{}X;|", rings.iter().map(|ring| ring.as_str()).collect::<String>());
-        let corners =
-            |part: &Part| part.paths().iter().map(|ring| ring.points[0].x.to_string()).collect::<Vec<_>>().join(" ");
-        let areas: Vec<_> = records(&record)[0].shapes[0].geometry.parts.iter().map(corners).collect();
+        let record = format!(
+            "RO,,A,1,,11;|{}X;|",
+            rings.iter().map(|ring| ring.as_str()).collect::<String>()
+        );
+        let corners = |part: &Part| {
+            part.paths()
+                .iter()
+                .map(|ring| ring.points[0].x.to_string())
+                .collect::<Vec<_>>()
+                .join(" ")
+        };
+        let areas: Vec<_> = records(&record)[0].shapes[0]
+            .geometry
+            .parts
+            .iter()
+            .map(corners)
+            .collect();
         assert_eq!(areas.join(" | "), want);
-        assert!(assert_round_trip(&file("", &record)).text().contains(record.trim_end_matches("X;|")));
+        assert!(
+            assert_round_trip(&file("", &record))
+                .text()
+                .contains(record.trim_end_matches("X;|"))
+        );
     }
 }
 
 #[test]
 fn comments_are_labels_or_kept() {
-    let feature = &records("RD,,T,1,,11; checked|C;nr,20.5,10,7,12/3, part|C; see 1,2,3,4,5|X;|")[0];
+    let feature =
+        &records("RD,,T,1,,11; checked|C;nr,20.5,10,7,12/3, part|C; see 1,2,3,4,5|X;|")[0];
     let label = &feature.shapes[0].labels[0];
-    assert_eq!((label.text.as_str(), label.position), ("12/3, part", Position::new(10.0, 20.5)));
-    assert_eq!(label.alignment.map(|at| (at.horizontal, at.vertical)), Some((Horizontal::Left, Vertical::Bottom)));
-    assert_eq!(feature.native["comments"], json!(["checked", "see 1,2,3,4,5"]));
+    assert_eq!(
+        (label.text.as_str(), label.position),
+        ("12/3, part", Position::new(10.0, 20.5))
+    );
+    assert_eq!(
+        label.alignment.map(|at| (at.horizontal, at.vertical)),
+        Some((Horizontal::Left, Vertical::Bottom))
+    );
+    assert_eq!(
+        feature.native["comments"],
+        json!(["checked", "see 1,2,3,4,5"])
+    );
 }
 
 /// A file whose checksums were made in this encoding.
 fn summed(encoding: &'static Encoding) -> String {
-    let close = |text: String| format!("{text}{};", crc32fast::hash(&encoding.encode(&text.replace('\n', "")).0));
+    let close = |text: String| {
+        format!(
+            "{text}{};",
+            crc32fast::hash(&encoding.encode(&text.replace('\n', "")).0)
+        )
+    };
     let record = close("RD,,T,1,,11; ślad\nD,N,D,Źdźbło\nXC,".to_owned());
-    close(format!("SWDE.w.2.00.(C) GUGiK 2000;\n{}\nSWDEXC,", close(format!("SO;\nC;ab\n{record}\nSXC,"))))
+    close(format!(
+        "SWDE.w.2.00.(C) GUGiK 2000;\n{}\nSWDEXC,",
+        close(format!("SO;\nC;ab\n{record}\nSXC,"))
+    ))
 }
 
 #[test]
@@ -213,11 +385,18 @@ fn checksums_survive_a_change_of_encoding() {
         (UTF_8, UTF_8, true),
         (UTF_8, ISO_8859_2, false),
     ] {
-        let read = Read::with(&saved.encode(&summed(made)).0, saved, &ReadOptions::default());
+        let read = Read::with(
+            &saved.encode(&summed(made)).0,
+            saved,
+            &ReadOptions::default(),
+        );
         assert_eq!(!read.problems.has_errors(), passes, "{made:?} {saved:?}");
     }
     let changed = read(&summed(UTF_8).replace("bło", "bła"));
-    assert_eq!(changed.codes(), "checksum-mismatch@6 checksum-mismatch@7 checksum-mismatch@8");
+    assert_eq!(
+        changed.codes(),
+        "checksum-mismatch@6 checksum-mismatch@7 checksum-mismatch@8"
+    );
     assert_eq!(changed.problems.listed()[0].feature.as_deref(), Some("T 1"));
 }
 
@@ -225,9 +404,12 @@ fn checksums_survive_a_change_of_encoding() {
 fn the_summary_has_the_authorisation_figures() {
     let text = summed(ISO_8859_2);
     let lines: Vec<_> = text.lines().collect();
-    let sum = |line: &str| line.trim_matches(|letter: char| !letter.is_ascii_digit()).parse::<u32>().unwrap();
+    let sum = |line: &str| {
+        line.trim_matches(|letter: char| !letter.is_ascii_digit())
+            .parse::<u32>()
+            .unwrap()
+    };
     let section = json!({"characters": lines[1..7].concat().chars().count(), "records": 1, "checksum": sum(lines[6])});
-    let want =
-        json!({"comment_lines": 1, "comment_characters": 7, "sections": {"SO": section}, "checksum": sum(lines[7])});
+    let want = json!({"comment_lines": 1, "comment_characters": 7, "sections": {"SO": section}, "checksum": sum(lines[7])});
     assert_eq!(json!(read(&text).summary.figures), want);
 }

@@ -49,8 +49,20 @@ pub(super) struct Plan<'a> {
 
 impl<'a> Plan<'a> {
     pub fn new(shape: &'a Shape, points: Vec<Option<&'a PointRef>>) -> Self {
-        let mut plan = Self { shape, points, kept: kept::load(&shape.native), names: HashMap::default() };
-        if plan.kept.paths.len() != shape.geometry.parts.iter().map(|part| part.paths().len()).sum::<usize>() {
+        let mut plan = Self {
+            shape,
+            points,
+            kept: kept::load(&shape.native),
+            names: HashMap::default(),
+        };
+        if plan.kept.paths.len()
+            != shape
+                .geometry
+                .parts
+                .iter()
+                .map(|part| part.paths().len())
+                .sum::<usize>()
+        {
             plan.kept.paths.clear();
         }
         if !plan.kept.vertices.is_empty() {
@@ -66,9 +78,19 @@ impl<'a> Plan<'a> {
     /// A name stays with its vertex if an edit has shifted that, and is dropped if it has moved it.
     fn find_named_vertices(&mut self) {
         let anchor = |(index, position): (usize, &Position)| {
-            kept::anchor(*position, self.point(index).map(|point| (point.class.as_str(), point.id.as_str())))
+            kept::anchor(
+                *position,
+                self.point(index)
+                    .map(|point| (point.class.as_str(), point.id.as_str())),
+            )
         };
-        let anchors: Vec<String> = self.shape.geometry.positions().enumerate().map(anchor).collect();
+        let anchors: Vec<String> = self
+            .shape
+            .geometry
+            .positions()
+            .enumerate()
+            .map(anchor)
+            .collect();
         let mut shifted = HashMap::default();
         for (entry, name) in self.kept.vertices.iter().enumerate() {
             if anchors.get(name.vertex) == Some(&name.at) {
@@ -90,22 +112,45 @@ impl<'a> Plan<'a> {
         let (mut number, mut offset) = (0, 0);
         for part in &self.shape.geometry.parts {
             if let Part::Point(_) = part {
-                elements.push(Element { part, ring: 0, number, offset });
+                elements.push(Element {
+                    part,
+                    ring: 0,
+                    number,
+                    offset,
+                });
                 offset += 1;
             }
             for (ring, path) in part.paths().iter().enumerate() {
-                elements.push(Element { part, ring, number, offset });
+                elements.push(Element {
+                    part,
+                    ring,
+                    number,
+                    offset,
+                });
                 (number, offset) = (number + 1, offset + path.points.len());
             }
         }
-        if self.kept.order.len() != elements.len() || self.shape.geometry.family() != Some(Family::Area) {
+        if self.kept.order.len() != elements.len()
+            || self.shape.geometry.family() != Some(Family::Area)
+        {
             return elements;
         }
         let mut sent = elements.clone();
         sent.sort_by_key(|element| self.kept.order[element.number]);
-        let rings: Vec<_> = sent.iter().filter_map(|element| Some((element.path()?, element.ring > 0))).collect();
+        let rings: Vec<_> = sent
+            .iter()
+            .filter_map(|element| Some((element.path()?, element.ring > 0)))
+            .collect();
         let read_back = rings::arrange(&rings).areas.concat();
-        if read_back.iter().map(|ring| sent[*ring].number).eq(0..sent.len()) { sent } else { elements }
+        if read_back
+            .iter()
+            .map(|ring| sent[*ring].number)
+            .eq(0..sent.len())
+        {
+            sent
+        } else {
+            elements
+        }
     }
 }
 
@@ -127,11 +172,17 @@ impl Pen<'_> {
         let is_ring = element.family() == Family::Area;
         self.out.line(&["GL"]);
         if is_ring {
-            self.out.line(&["K", if element.ring == 0 { "+" } else { "-" }]);
+            self.out
+                .line(&["K", if element.ring == 0 { "+" } else { "-" }]);
         }
         self.name("IL", plan.kept.paths.get(element.number));
         let implied_end = is_end_implied(plan, element, &path.points);
-        self.segments(plan, element.offset, path, path.points.len() - usize::from(implied_end));
+        self.segments(
+            plan,
+            element.offset,
+            path,
+            path.points.len() - usize::from(implied_end),
+        );
         if is_ring || implied_end {
             self.out.line(&["PZ"]);
         }
@@ -148,7 +199,10 @@ impl Pen<'_> {
                 && let Some(&[start, middle, end]) = path.points.get(index - 1..=index + 1)
             {
                 let kept = plan.kept.radii.get(&(offset + index).to_string());
-                self.arc([start, middle, end], kept.and_then(|radius| number::parse(radius)));
+                self.arc(
+                    [start, middle, end],
+                    kept.and_then(|radius| number::parse(radius)),
+                );
                 index += 1;
             }
         }
@@ -158,7 +212,9 @@ impl Pen<'_> {
         if let Some(bend) = Bend::exactly(points, kept_radius) {
             return self.bend(bend, start, end);
         }
-        let Some(arc) = Arc::through(start, middle, end) else { return self.out.coordinates(middle) };
+        let Some(arc) = Arc::through(start, middle, end) else {
+            return self.out.coordinates(middle);
+        };
         let implied_height = start.z.zip(end.z).map(|(from, to)| from.midpoint(to));
         if arc.sweep.abs() < WIDEST_ARC && middle.z == implied_height {
             return self.bend(Bend::of(arc, 1.0), start, end);
@@ -173,15 +229,25 @@ impl Pen<'_> {
     fn bend(&mut self, bend: Bend, start: Position, end: Position) {
         if bend.middle(start, end).is_some() {
             let tag = if bend.major { "OAD," } else { "OAM," };
-            self.out.push(tag).number(bend.radius * self.clockwise_sign).push(";").end_line();
+            self.out
+                .push(tag)
+                .number(bend.radius * self.clockwise_sign)
+                .push(";")
+                .end_line();
         }
     }
 
     fn vertex(&mut self, plan: &Plan<'_>, index: usize, position: Position) {
         match plan.point(index) {
             Some(point) => {
-                let class = self.types.counted(&point.class, self.feature, self.conversions);
-                self.out.line(&["P,P", &class, &identifier(&point.id, self.feature, self.conversions)]);
+                let class = self
+                    .types
+                    .counted(&point.class, self.feature, self.conversions);
+                self.out.line(&[
+                    "P,P",
+                    &class,
+                    &identifier(&point.id, self.feature, self.conversions),
+                ]);
             }
             None => self.out.coordinates(position),
         }
@@ -191,9 +257,16 @@ impl Pen<'_> {
     }
 
     fn name(&mut self, tag: &str, name: Option<&[String; 2]>) {
-        let Some([code, name]) = name.filter(|fields| fields.iter().any(|field| !field.is_empty())) else { return };
+        let Some([code, name]) = name.filter(|fields| fields.iter().any(|field| !field.is_empty()))
+        else {
+            return;
+        };
         let [code, name] = [code, name].map(|field| {
-            if field.is_empty() { field.into() } else { identifier(field, self.feature, self.conversions) }
+            if field.is_empty() {
+                field.into()
+            } else {
+                identifier(field, self.feature, self.conversions)
+            }
         });
         self.out.line(&[tag, &code, &name]);
     }
@@ -201,7 +274,9 @@ impl Pen<'_> {
 
 /// Whether `PZ` alone gives a reader the last point back, and all that goes with it.
 fn is_end_implied(plan: &Plan<'_>, element: Element<'_>, points: &[Position]) -> bool {
-    let [first, .., before_last, last] = points else { return false };
+    let [first, .., before_last, last] = points else {
+        return false;
+    };
     let end = element.offset + points.len() - 1;
     let target = |index| plan.point(index).map(|point| (&point.class, &point.id));
     let same_point = element.family() == Family::Area || target(end) == target(element.offset);

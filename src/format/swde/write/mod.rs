@@ -30,7 +30,11 @@ use crate::model::{Change, Crs, Feature, Header, Part, Shape, Text};
 const EARLIER: &str = "12";
 const AUXILIARY: &str = "21";
 
-pub(super) fn create(path: &Path, header: &Header, options: &WriteOptions) -> io::Result<Box<dyn Writer>> {
+pub(super) fn create(
+    path: &Path,
+    header: &Header,
+    options: &WriteOptions,
+) -> io::Result<Box<dyn Writer>> {
     let mut declarations: Declarations = kept::load(&header.native);
     Ok(Box::new(SwdeWriter {
         out: Output::new(File::create(path)?),
@@ -60,17 +64,34 @@ struct SwdeWriter {
 impl Writer for SwdeWriter {
     fn write(&mut self, feature: &Feature, conversions: &mut Conversions) -> io::Result<()> {
         self.write_header(conversions);
-        let parts = || feature.shapes.iter().flat_map(|shape| &shape.geometry.parts);
-        let base = base_of(feature.kind, |family| parts().any(|part| part.family() == family));
+        let parts = || {
+            feature
+                .shapes
+                .iter()
+                .flat_map(|shape| &shape.geometry.parts)
+        };
+        let base = base_of(feature.kind, |family| {
+            parts().any(|part| part.family() == family)
+        });
         if base != Base::Point {
             self.write_waiting(conversions)?;
         } else if let Some(id) = key(feature) {
-            let position =
-                parts().find_map(|part| if let Part::Point(position) = part { Some(*position) } else { None });
-            self.points.add(&feature.class, &id, position, feature.change)?;
+            let position = parts().find_map(|part| {
+                if let Part::Point(position) = part {
+                    Some(*position)
+                } else {
+                    None
+                }
+            });
+            self.points
+                .add(&feature.class, &id, position, feature.change)?;
         }
         if base == Base::Point
-            && feature.shapes.iter().flat_map(|shape| &shape.point_refs).any(|on| !self.points.has(on))
+            && feature
+                .shapes
+                .iter()
+                .flat_map(|shape| &shape.point_refs)
+                .any(|on| !self.points.has(on))
         {
             self.waiting.push(feature.clone());
             return Ok(());
@@ -96,7 +117,11 @@ fn status(change: Change, kept: &KeptRecord) -> &str {
     match change {
         Change::Delete | Change::Earlier => EARLIER,
         Change::Auxiliary => AUXILIARY,
-        _ => kept.status.as_deref().filter(|status| syntax::change(status) == Some(Change::Replace)).unwrap_or(CURRENT),
+        _ => kept
+            .status
+            .as_deref()
+            .filter(|status| syntax::change(status) == Some(Change::Replace))
+            .unwrap_or(CURRENT),
     }
 }
 
@@ -123,16 +148,35 @@ impl SwdeWriter {
             .try_for_each(|point| self.write_feature(point, Base::Point, conversions))
     }
 
-    fn write_feature(&mut self, feature: &Feature, base: Base, conversions: &mut Conversions) -> io::Result<()> {
+    fn write_feature(
+        &mut self,
+        feature: &Feature,
+        base: Base,
+        conversions: &mut Conversions,
+    ) -> io::Result<()> {
         let kept: KeptRecord = kept::load(&feature.native);
         let key = key(feature);
-        let class = self.model.types.counted(&feature.class, feature, conversions);
-        let id = key.as_ref().map(|id| identifier(id, feature, conversions)).unwrap_or_default();
-        let identity = Identity { class: &class, id: &id, status: status(feature.change, &kept) };
+        let class = self
+            .model
+            .types
+            .counted(&feature.class, feature, conversions);
+        let id = key
+            .as_ref()
+            .map(|id| identifier(id, feature, conversions))
+            .unwrap_or_default();
+        let identity = Identity {
+            class: &class,
+            id: &id,
+            status: status(feature.change, &kept),
+        };
         self.first_line(feature, base, &identity, conversions);
 
         let point_id = key.as_deref().filter(|_| base == Base::Point);
-        let plans: SmallVec<[_; 1]> = feature.shapes.iter().map(|shape| self.plan(feature, point_id, shape)).collect();
+        let plans: SmallVec<[_; 1]> = feature
+            .shapes
+            .iter()
+            .map(|shape| self.plan(feature, point_id, shape))
+            .collect();
         let (mut others, mut is_full) = (Vec::new(), false);
         for plan in &plans {
             for element in plan.elements() {
@@ -144,34 +188,73 @@ impl SwdeWriter {
                 }
             }
         }
-        Content { out: &mut self.out, model: &mut self.model, records: &mut self.records, feature, conversions }
-            .write(&kept.comments);
+        Content {
+            out: &mut self.out,
+            model: &mut self.model,
+            records: &mut self.records,
+            feature,
+            conversions,
+        }
+        .write(&kept.comments);
         self.out.close(Scope::Record);
         if !others.is_empty() {
             self.write_parts(feature, &identity, &others, conversions);
         }
         self.write_stand_ins(feature, conversions);
         if self.out.has_infinite {
-            let message = format!("{} has a coordinate that is no finite number", feature.name());
+            let message = format!(
+                "{} has a coordinate that is no finite number",
+                feature.name()
+            );
             return Err(io::Error::new(io::ErrorKind::InvalidData, message));
         }
         self.out.drain()
     }
 
-    fn first_line(&mut self, feature: &Feature, base: Base, identity: &Identity<'_>, conversions: &mut Conversions) {
+    fn first_line(
+        &mut self,
+        feature: &Feature,
+        base: Base,
+        identity: &Identity<'_>,
+        conversions: &mut Conversions,
+    ) {
         if feature.key.len() > 1 {
-            conversions.count("key-joined", "The parts of a key are joined into one identifier.", feature);
+            conversions.count(
+                "key-joined",
+                "The parts of a key are joined into one identifier.",
+                feature,
+            );
         }
         let code = feature.code.as_deref().filter(|code| !code.is_empty());
-        let code = code.map(|code| identifier(code, feature, conversions)).unwrap_or_default();
+        let code = code
+            .map(|code| identifier(code, feature, conversions))
+            .unwrap_or_default();
         // A record's name holds within one file, so nothing is lost with its spelling.
-        let record = feature.record.as_deref().filter(|record| !record.is_empty());
-        let record = record.map(|record| self.records.claim(identifier(record, feature, &mut Conversions::default())));
+        let record = feature
+            .record
+            .as_deref()
+            .filter(|record| !record.is_empty());
+        let record = record.map(|record| {
+            self.records
+                .claim(identifier(record, feature, &mut Conversions::default()))
+        });
         self.out.open(Scope::Record);
-        self.out.line(&[base.tag(), &code, identity.class, identity.id, &record.unwrap_or_default(), identity.status]);
+        self.out.line(&[
+            base.tag(),
+            &code,
+            identity.class,
+            identity.id,
+            &record.unwrap_or_default(),
+            identity.status,
+        ]);
     }
 
-    fn plan<'a>(&mut self, feature: &Feature, point_id: Option<&str>, shape: &'a Shape) -> Plan<'a> {
+    fn plan<'a>(
+        &mut self,
+        feature: &Feature,
+        point_id: Option<&str>,
+        shape: &'a Shape,
+    ) -> Plan<'a> {
         let mut points = self.points.resolve(shape);
         if let Some(id) = point_id {
             for point in &mut points {
@@ -191,7 +274,8 @@ impl SwdeWriter {
         }
     }
 
-    /// A record has one point, or lines, or areas. What else a feature has gets records that link to it.
+    /// A record has one point, or lines, or areas. What else a feature has gets records that link
+    /// to it.
     fn write_parts(
         &mut self,
         feature: &Feature,
@@ -202,19 +286,28 @@ impl SwdeWriter {
         let rule = "Geometry that a record's type cannot hold is written as records of <type>_RP, _RL or _RO.";
         let mut number = 0;
         for (base, family) in SPATIAL {
-            let elements: Vec<_> = parts.iter().filter(|(_, element)| element.family() == family).collect();
+            let elements: Vec<_> = parts
+                .iter()
+                .filter(|(_, element)| element.family() == family)
+                .collect();
             for record in elements.chunks(if base == Base::Point { 1 } else { usize::MAX }) {
                 conversions.count("geometry-split", rule, feature);
                 number += 1;
-                let id = if whole.id.is_empty() { String::new() } else { format!("{}.{number}", whole.id) };
+                let id = if whole.id.is_empty() {
+                    String::new()
+                } else {
+                    format!("{}.{number}", whole.id)
+                };
                 let class = self.model.types.get(&derived(&feature.class, base.tag()));
                 self.out.open(Scope::Record);
-                self.out.line(&[base.tag(), "", &class, &id, "", whole.status]);
+                self.out
+                    .line(&[base.tag(), "", &class, &id, "", whole.status]);
                 for (plan, element) in record {
                     self.pen(feature, conversions).element(plan, *element);
                 }
                 if !whole.id.is_empty() {
-                    self.out.line(&["WG", &self.model.fields.get(PART_OF), whole.class, whole.id]);
+                    self.out
+                        .line(&["WG", &self.model.fields.get(PART_OF), whole.class, whole.id]);
                 }
                 self.out.close(Scope::Record);
             }

@@ -16,7 +16,10 @@ use crate::model::{Feature, Text};
 /// Whether a reader gets this text back from a field.
 #[inline]
 pub(super) fn fits_field(text: &str) -> bool {
-    if text.bytes().all(|byte| byte.is_ascii_graphic() && byte != b',' && byte != b';') {
+    if text
+        .bytes()
+        .all(|byte| byte.is_ascii_graphic() && byte != b',' && byte != b';')
+    {
         return !text.is_empty();
     }
     let separates = |letter: char| letter.is_control() || letter == ',' || letter == ';';
@@ -34,17 +37,31 @@ pub(super) fn spelt(text: &str) -> String {
         if is_name_letter(letter) {
             spelt.push(letter);
         } else {
-            let ascii = deunicode::deunicode_char(letter).filter(|ascii| !ascii.is_empty()).unwrap_or("_");
-            spelt.extend(ascii.chars().map(|letter| if is_name_letter(letter) { letter } else { '_' }));
+            let ascii = deunicode::deunicode_char(letter)
+                .filter(|ascii| !ascii.is_empty())
+                .unwrap_or("_");
+            spelt.extend(
+                ascii
+                    .chars()
+                    .map(|letter| if is_name_letter(letter) { letter } else { '_' }),
+            );
         }
     }
-    if spelt.is_empty() { "_".to_owned() } else { spelt }
+    if spelt.is_empty() {
+        "_".to_owned()
+    } else {
+        spelt
+    }
 }
 
-/// A changed identifier ends in a hash of the original. So it is distinct, and the same in every link and
-/// every export, with nothing to remember.
+/// A changed identifier ends in a hash of the original. So it is distinct, and the same in every
+/// link and every export, with nothing to remember.
 #[inline]
-pub(super) fn identifier<'a>(text: &'a str, feature: &Feature, conversions: &mut Conversions) -> Cow<'a, str> {
+pub(super) fn identifier<'a>(
+    text: &'a str,
+    feature: &Feature,
+    conversions: &mut Conversions,
+) -> Cow<'a, str> {
     if fits_field(text) {
         return Cow::Borrowed(text);
     }
@@ -53,8 +70,8 @@ pub(super) fn identifier<'a>(text: &'a str, feature: &Feature, conversions: &mut
     Cow::Owned(format!("{}-{:016x}", spelt(text), xxh3_64(text.as_bytes())))
 }
 
-/// A name of the writer's own making. No stored name has a NUL, so it is taken for none; it is written
-/// with an underscore.
+/// A name of the writer's own making. No stored name has a NUL, so it is taken for none; it is
+/// written with an underscore.
 pub(super) fn derived(name: &str, suffix: &str) -> String {
     format!("{name}\0{suffix}")
 }
@@ -94,14 +111,26 @@ impl Names {
 
     #[inline]
     pub fn get(&mut self, name: &str) -> Text {
-        self.written.get(name).cloned().unwrap_or_else(|| self.add(name))
+        self.written
+            .get(name)
+            .cloned()
+            .unwrap_or_else(|| self.add(name))
     }
 
     #[inline]
-    pub fn counted(&mut self, name: &str, feature: &Feature, conversions: &mut Conversions) -> Text {
+    pub fn counted(
+        &mut self,
+        name: &str,
+        feature: &Feature,
+        conversions: &mut Conversions,
+    ) -> Text {
         let written = self.get(name);
         if written != name {
-            conversions.count("name-changed", "A name is spelt in the letters that the format allows.", feature);
+            conversions.count(
+                "name-changed",
+                "A name is spelt in the letters that the format allows.",
+                feature,
+            );
         }
         written
     }
@@ -119,7 +148,10 @@ impl Names {
             self.generated.insert(canonical_name(&written).into_owned());
         }
         self.taken.insert(canonical_name(&written).into_owned());
-        self.written.entry(name.into()).or_insert(written.into()).clone()
+        self.written
+            .entry(name.into())
+            .or_insert(written.into())
+            .clone()
     }
 }
 

@@ -24,7 +24,13 @@ pub(super) struct Output {
 
 impl Output {
     pub fn new(file: File) -> Self {
-        Self { file, line: String::new(), bytes: Vec::new(), sums: Checksums::new(ISO_8859_2), has_infinite: false }
+        Self {
+            file,
+            line: String::new(),
+            bytes: Vec::new(),
+            sums: Checksums::new(ISO_8859_2),
+            has_infinite: false,
+        }
     }
 
     /// The next line is the first of this scope.
@@ -51,13 +57,22 @@ impl Output {
 
     /// Adds any text, which must run to the end of the line.
     #[inline]
-    pub fn text(&mut self, text: &str, feature: &Feature, conversions: &mut Conversions) -> &mut Self {
+    pub fn text(
+        &mut self,
+        text: &str,
+        feature: &Feature,
+        conversions: &mut Conversions,
+    ) -> &mut Self {
         if text.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
             return self.push(text);
         }
         let text = single_line(text, feature, conversions);
         // Unicode's own line breaks are spelt as ASCII's.
-        self.push(&single_line(&encodable(&text, ISO_8859_2, feature, conversions), feature, conversions))
+        self.push(&single_line(
+            &encodable(&text, ISO_8859_2, feature, conversions),
+            feature,
+            conversions,
+        ))
     }
 
     pub fn number(&mut self, value: f64) -> &mut Self {
@@ -68,7 +83,10 @@ impl Output {
 
     /// Adds the northing and the easting, and a comma after each.
     pub fn plane(&mut self, position: Position) -> &mut Self {
-        self.number(position.y).push(",").number(position.x).push(",")
+        self.number(position.y)
+            .push(",")
+            .number(position.x)
+            .push(",")
     }
 
     #[inline]
@@ -100,7 +118,11 @@ impl Output {
 
     /// Writes the gathered lines once there are enough of them.
     pub fn drain(&mut self) -> io::Result<()> {
-        if self.bytes.len() < CHUNK { Ok(()) } else { self.flush() }
+        if self.bytes.len() < CHUNK {
+            Ok(())
+        } else {
+            self.flush()
+        }
     }
 
     pub fn flush(&mut self) -> io::Result<()> {

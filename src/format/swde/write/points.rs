@@ -35,13 +35,24 @@ pub(super) struct WrittenPoints {
 }
 
 impl WrittenPoints {
-    pub fn add(&mut self, class: &str, id: &str, position: Option<Position>, change: Change) -> io::Result<()> {
-        let (key, place) = (Key::object(class, id), position.map_or(UNPLACED, position_hash));
+    pub fn add(
+        &mut self,
+        class: &str,
+        id: &str,
+        position: Option<Position>,
+        change: Change,
+    ) -> io::Result<()> {
+        let (key, place) = (
+            Key::object(class, id),
+            position.map_or(UNPLACED, position_hash),
+        );
         let known = self.places.entry(key).or_insert(DELETED);
         match change {
             Change::Delete | Change::Earlier => {}
             _ if *known != place && self.stand_ins.contains(&key) => {
-                let message = format!("the point {class} {id} comes after a feature that has it at another place");
+                let message = format!(
+                    "the point {class} {id} comes after a feature that has it at another place"
+                );
                 return Err(io::Error::new(io::ErrorKind::InvalidData, message));
             }
             Change::Auxiliary if *known != DELETED => {}
@@ -57,16 +68,19 @@ impl WrittenPoints {
     /// Notes that a point stands on another, unless that would close a circle.
     pub fn add_alias(&mut self, class: &str, id: &str, target: &PointRef) -> bool {
         let own = Key::object(class, id);
-        let chain = std::iter::successors(Some(key(target)), |point| self.aliases.get(point).copied());
-        let circles = chain.enumerate().any(|(length, point)| point == own || length == LONGEST_CHAIN);
+        let chain =
+            std::iter::successors(Some(key(target)), |point| self.aliases.get(point).copied());
+        let circles = chain
+            .enumerate()
+            .any(|(length, point)| point == own || length == LONGEST_CHAIN);
         if !circles {
             self.aliases.insert(own, key(target));
         }
         !circles
     }
 
-    /// For each position of the shape, the point that the file has at exactly that place. A point that
-    /// it lacks gets a stand-in.
+    /// For each position of the shape, the point that the file has at exactly that place. A point
+    /// that it lacks gets a stand-in.
     pub fn resolve<'a>(&mut self, shape: &'a Shape) -> Vec<Option<&'a PointRef>> {
         if shape.point_refs.is_empty() {
             return Vec::new();
@@ -75,7 +89,11 @@ impl WrittenPoints {
         let mut resolved = vec![None; vertices.len()];
         let mut displaced = HashMap::default();
         for point in &shape.point_refs {
-            let position = vertices.get(point.vertex).copied().flatten().filter(|_| resolved[point.vertex].is_none());
+            let position = vertices
+                .get(point.vertex)
+                .copied()
+                .flatten()
+                .filter(|_| resolved[point.vertex].is_none());
             match (self.places.get(&key(point)), position) {
                 (Some(place), Some(position)) if *place == position_hash(position) => {
                     resolved[point.vertex] = Some(point);
@@ -92,7 +110,11 @@ impl WrittenPoints {
         }
         // An edit that adds or removes a vertex shifts the later ones.
         if !displaced.is_empty() {
-            for (point, position) in resolved.iter_mut().zip(vertices).filter(|(point, _)| point.is_none()) {
+            for (point, position) in resolved
+                .iter_mut()
+                .zip(vertices)
+                .filter(|(point, _)| point.is_none())
+            {
                 *point = position.and_then(|position| displaced.remove(&position_hash(position)));
             }
         }
@@ -110,8 +132,18 @@ fn vertices(shape: &Shape) -> Vec<Option<Position>> {
         for path in part.paths() {
             let start = vertices.len();
             vertices.extend(path.points.iter().copied().map(Some));
-            let closing = path.points.len().checked_sub(1).filter(|_| matches!(part, Part::Area(_)));
-            for index in path.arcs.iter().copied().chain(closing).filter(|index| *index < path.points.len()) {
+            let closing = path
+                .points
+                .len()
+                .checked_sub(1)
+                .filter(|_| matches!(part, Part::Area(_)));
+            for index in path
+                .arcs
+                .iter()
+                .copied()
+                .chain(closing)
+                .filter(|index| *index < path.points.len())
+            {
                 vertices[start + index] = None;
             }
         }

@@ -1,6 +1,8 @@
 //! The passport's code lists for ellipsoids and projections, in the terms of PROJ and WKT.
 
-use crate::format::sxf::passport::{FIRST_PARALLEL, MERIDIAN, ORIGIN_PARALLEL, SCALE_FACTOR, SECOND_PARALLEL};
+use crate::format::sxf::passport::{
+    FIRST_PARALLEL, MERIDIAN, ORIGIN_PARALLEL, SCALE_FACTOR, SECOND_PARALLEL,
+};
 
 pub const KRASOVSKY: i32 = 1;
 pub const CLARKE_1866: i32 = 5;
@@ -68,27 +70,88 @@ const fn method(
     wkt: &'static str,
     parameters: &'static [Parameter],
 ) -> Method {
-    Method { codes, proj, wkt, parameters }
+    Method {
+        codes,
+        proj,
+        wkt,
+        parameters,
+    }
 }
 
 /// Of the methods for one code, the first that has every parameter in use applies.
 pub static METHODS: [Method; 18] = [
-    method(&[31, 1, 17, 32], "tmerc", "Transverse_Mercator", &[LATITUDE, LONGITUDE, SCALE]),
-    method(&[22, 2], "lcc", "Lambert_Conformal_Conic_2SP", &[FIRST, SECOND, LATITUDE, LONGITUDE]),
-    method(&[22, 2], "lcc", "", &[FIRST, SECOND, LATITUDE, LONGITUDE, (SCALE_FACTOR, "k_0", "")]),
-    method(&[30, 4, 24], "laea", "Lambert_Azimuthal_Equal_Area", &[CENTRE_LATITUDE, CENTRE_LONGITUDE]),
-    method(&[23, 5, 13], "stere", "Polar_Stereographic", &[LATITUDE, LONGITUDE, SCALE]),
-    method(&[23, 5, 13], "stere", "", &[LATITUDE, TRUE_SCALE, LONGITUDE]),
-    method(&[7, 6], "aeqd", "Azimuthal_Equidistant", &[CENTRE_LATITUDE, CENTRE_LONGITUDE]),
+    method(
+        &[31, 1, 17, 32],
+        "tmerc",
+        "Transverse_Mercator",
+        &[LATITUDE, LONGITUDE, SCALE],
+    ),
+    method(
+        &[22, 2],
+        "lcc",
+        "Lambert_Conformal_Conic_2SP",
+        &[FIRST, SECOND, LATITUDE, LONGITUDE],
+    ),
+    method(
+        &[22, 2],
+        "lcc",
+        "",
+        &[
+            FIRST,
+            SECOND,
+            LATITUDE,
+            LONGITUDE,
+            (SCALE_FACTOR, "k_0", ""),
+        ],
+    ),
+    method(
+        &[30, 4, 24],
+        "laea",
+        "Lambert_Azimuthal_Equal_Area",
+        &[CENTRE_LATITUDE, CENTRE_LONGITUDE],
+    ),
+    method(
+        &[23, 5, 13],
+        "stere",
+        "Polar_Stereographic",
+        &[LATITUDE, LONGITUDE, SCALE],
+    ),
+    method(
+        &[23, 5, 13],
+        "stere",
+        "",
+        &[LATITUDE, TRUE_SCALE, LONGITUDE],
+    ),
+    method(
+        &[7, 6],
+        "aeqd",
+        "Azimuthal_Equidistant",
+        &[CENTRE_LATITUDE, CENTRE_LONGITUDE],
+    ),
     method(&[8], "merc", "Mercator_1SP", &[LONGITUDE, SCALE]),
     method(&[8], "merc", "Mercator_2SP", &[TRUE_SCALE, LONGITUDE]),
     method(&[29, 11], "imw_p", "", &[FIRST, SECOND, LONGITUDE]),
     method(&[15], "gnom", "Gnomonic", &[LATITUDE, LONGITUDE]),
     method(&[19], "moll", "Mollweide", &[LONGITUDE]),
-    method(&[20], "eqdc", "Equidistant_Conic", &[FIRST, SECOND, CENTRE_LATITUDE, CENTRE_LONGITUDE]),
-    method(&[21], "aea", "Albers_Conic_Equal_Area", &[FIRST, SECOND, CENTRE_LATITUDE, CENTRE_LONGITUDE]),
+    method(
+        &[20],
+        "eqdc",
+        "Equidistant_Conic",
+        &[FIRST, SECOND, CENTRE_LATITUDE, CENTRE_LONGITUDE],
+    ),
+    method(
+        &[21],
+        "aea",
+        "Albers_Conic_Equal_Area",
+        &[FIRST, SECOND, CENTRE_LATITUDE, CENTRE_LONGITUDE],
+    ),
     method(&[26], "hammer", "", &[LONGITUDE]),
     method(&[27], "eqc", "Equirectangular", &[TRUE_SCALE, LONGITUDE]),
     method(&[27], "eqc", "", &[TRUE_SCALE, LATITUDE, LONGITUDE]),
-    method(&[28], "cea", "Cylindrical_Equal_Area", &[TRUE_SCALE, LONGITUDE]),
+    method(
+        &[28],
+        "cea",
+        "Cylindrical_Equal_Area",
+        &[TRUE_SCALE, LONGITUDE],
+    ),
 ];

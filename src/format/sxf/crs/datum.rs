@@ -21,7 +21,13 @@ pub enum Known {
 }
 
 impl Known {
-    pub const ALL: [Self; 5] = [Self::Sk42, Self::Sk95, Self::Gsk2011, Self::Wgs84, Self::Nad27];
+    pub const ALL: [Self; 5] = [
+        Self::Sk42,
+        Self::Sk95,
+        Self::Gsk2011,
+        Self::Wgs84,
+        Self::Nad27,
+    ];
 
     pub fn of(passport: &Passport) -> Option<Self> {
         let ellipsoid = passport.code(ELLIPSOID);
@@ -85,7 +91,9 @@ impl Known {
     /// The datum, zone and hemisphere of a zone's EPSG code.
     pub fn of_zone_code(code: i32) -> Option<(Self, i32, bool)> {
         let zone = code % 100;
-        let mut candidates = Self::ALL.into_iter().flat_map(|known| [(known, zone, false), (known, zone, true)]);
+        let mut candidates = Self::ALL
+            .into_iter()
+            .flat_map(|known| [(known, zone, false), (known, zone, true)]);
         candidates.find(|(known, zone, south)| known.zone_code(*zone, *south) == Some(code))
     }
 
@@ -100,7 +108,8 @@ impl Known {
 }
 
 fn has_shift(passport: &Passport) -> bool {
-    passport.number(SHIFT_TYPE) != Some(0.0) && (SHIFT..SHIFT_TYPE).any(|field| passport.nonzero(field).is_some())
+    passport.number(SHIFT_TYPE) != Some(0.0)
+        && (SHIFT..SHIFT_TYPE).any(|field| passport.nonzero(field).is_some())
 }
 
 pub fn has_rotations(passport: &Passport) -> bool {
@@ -111,26 +120,53 @@ pub fn has_rotations(passport: &Passport) -> bool {
 /// An error says what the passport lacks.
 pub fn of(passport: &Passport, rotations: Rotations) -> Result<Datum, &'static str> {
     let known = Known::of(passport);
-    let own = passport.number(SEMI_MAJOR_AXIS).filter(|axis| (1e5..1e8).contains(axis));
-    let (semi_major_axis, inverse_flattening) = match (passport.code(ELLIPSOID).or(known.map(Known::ellipsoid)), own) {
+    let own = passport
+        .number(SEMI_MAJOR_AXIS)
+        .filter(|axis| (1e5..1e8).contains(axis));
+    let (semi_major_axis, inverse_flattening) = match (
+        passport.code(ELLIPSOID).or(known.map(Known::ellipsoid)),
+        own,
+    ) {
         _ if known == Some(Known::Gsk2011) => GSK_2011,
         (Some(OWN_ELLIPSOID) | None, Some(axis)) => {
-            let flattening = passport.number(INVERSE_FLATTENING).filter(|it| (0.0..0.5).contains(it) || *it > 2.0);
+            let flattening = passport
+                .number(INVERSE_FLATTENING)
+                .filter(|it| (0.0..0.5).contains(it) || *it > 2.0);
             let flattening = flattening.ok_or("P711 gives no flattening")?;
             // The field's Russian name is the flattening, and its English name the inverse.
-            (axis, if flattening > 0.0 && flattening < 1.0 { flattening.recip() } else { flattening })
+            (
+                axis,
+                if flattening > 0.0 && flattening < 1.0 {
+                    flattening.recip()
+                } else {
+                    flattening
+                },
+            )
         }
         (code, _) => {
-            let found = ELLIPSOIDS.iter().find(|ellipsoid| Some(ellipsoid.0) == code);
-            found.map(|found| (found.2, found.3)).ok_or("P118 and P710 give no known ellipsoid")?
+            let found = ELLIPSOIDS
+                .iter()
+                .find(|ellipsoid| Some(ellipsoid.0) == code);
+            found
+                .map(|found| (found.2, found.3))
+                .ok_or("P118 and P710 give no known ellipsoid")?
         }
     };
-    let shift = if has_shift(passport) { Some(stated_shift(passport, rotations)?) } else { known.map(Known::shift) };
-    Ok(Datum { semi_major_axis, inverse_flattening, shift })
+    let shift = if has_shift(passport) {
+        Some(stated_shift(passport, rotations)?)
+    } else {
+        known.map(Known::shift)
+    };
+    Ok(Datum {
+        semi_major_axis,
+        inverse_flattening,
+        shift,
+    })
 }
 
 fn stated_shift(passport: &Passport, rotations: Rotations) -> Result<[f64; 7], &'static str> {
-    let mut shift = [0, 1, 2, 3, 4, 5, 6].map(|offset| passport.number(SHIFT + offset).unwrap_or(0.0));
+    let mut shift =
+        [0, 1, 2, 3, 4, 5, 6].map(|offset| passport.number(SHIFT + offset).unwrap_or(0.0));
     if rotations.are_reversed(passport) {
         shift[3..6].iter_mut().for_each(|angle| *angle = -*angle);
     }
@@ -141,7 +177,10 @@ fn stated_shift(passport: &Passport, rotations: Rotations) -> Result<[f64; 7], &
     match passport.code(SHIFT_TYPE) {
         None | Some(7) => {}
         Some(3) => shift[3..].fill(0.0),
-        Some(14) => shift.iter_mut().zip(PZ_90_SHIFT).for_each(|(metres, more)| *metres += more),
+        Some(14) => shift
+            .iter_mut()
+            .zip(PZ_90_SHIFT)
+            .for_each(|(metres, more)| *metres += more),
         Some(_) => return Err("P708 names an unknown transformation"),
     }
     Ok(shift.map(super::tidy))

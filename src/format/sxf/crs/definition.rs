@@ -33,16 +33,31 @@ impl Datum {
     fn proj4(&self) -> String {
         let axis = to_text(self.semi_major_axis);
         let flattening = to_text(self.inverse_flattening);
-        let figure = if self.inverse_flattening == 0.0 { format!("+b={axis}") } else { format!("+rf={flattening}") };
-        let shift = self.shift_text().map(|shift| format!(" +towgs84={shift}")).unwrap_or_default();
+        let figure = if self.inverse_flattening == 0.0 {
+            format!("+b={axis}")
+        } else {
+            format!("+rf={flattening}")
+        };
+        let shift = self
+            .shift_text()
+            .map(|shift| format!(" +towgs84={shift}"))
+            .unwrap_or_default();
         format!("+a={axis} {figure}{shift}")
     }
 
     fn wkt(&self, name: &str) -> String {
-        let spheroid = format!(r#"SPHEROID["unnamed",{},{}]"#, self.semi_major_axis, self.inverse_flattening);
-        let shift = self.shift_text().map(|shift| format!(",TOWGS84[{shift}]")).unwrap_or_default();
+        let spheroid = format!(
+            r#"SPHEROID["unnamed",{},{}]"#,
+            self.semi_major_axis, self.inverse_flattening
+        );
+        let shift = self
+            .shift_text()
+            .map(|shift| format!(",TOWGS84[{shift}]"))
+            .unwrap_or_default();
         let datum = format!(r#"DATUM["unknown",{spheroid}{shift}]"#);
-        format!(r#"GEOGCS["{name}",{datum},PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433]]"#)
+        format!(
+            r#"GEOGCS["{name}",{datum},PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433]]"#
+        )
     }
 
     pub fn geographic(&self) -> Crs {
@@ -57,9 +72,22 @@ impl Datum {
     /// `None` if PROJ lacks the projection with this value of P119.
     pub fn projected(&self, code: i32, values: &Values) -> Option<Crs> {
         let value = |field| values.get(&field).copied().unwrap_or(default_value(field));
-        let used = |method: &&Method| method.parameters.iter().filter(|it| value(it.0) != default_value(it.0)).count();
-        let method = METHODS.iter().filter(|method| method.codes.contains(&code)).rev().max_by_key(used)?;
-        let offsets = [(FALSE_EASTING, "x_0", "false_easting"), (FALSE_NORTHING, "y_0", "false_northing")];
+        let used = |method: &&Method| {
+            method
+                .parameters
+                .iter()
+                .filter(|it| value(it.0) != default_value(it.0))
+                .count()
+        };
+        let method = METHODS
+            .iter()
+            .filter(|method| method.codes.contains(&code))
+            .rev()
+            .max_by_key(used)?;
+        let offsets = [
+            (FALSE_EASTING, "x_0", "false_easting"),
+            (FALSE_NORTHING, "y_0", "false_northing"),
+        ];
         let mut proj4 = format!("+proj={}", method.proj);
         let mut projection = format!(r#"PROJECTION["{}"]"#, method.wkt);
         for (field, proj_name, wkt_name) in method.parameters.iter().chain(&offsets) {

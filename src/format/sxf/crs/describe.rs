@@ -9,8 +9,8 @@ use super::projected::{GAUSS_KRUGER, SOUTH_NORTHING, UTM, UTM_SCALE, ZONE_EASTIN
 use super::{Rotations, System, Unit, is_geographic};
 use crate::format::WriteOptions;
 use crate::format::sxf::passport::{
-    ELLIPSOID, EPSG, FALSE_EASTING, FALSE_NORTHING, INVERSE_FLATTENING, MAP_TYPE, MERIDIAN, PROJECTION, Passport,
-    SCALE_FACTOR, SEMI_MAJOR_AXIS, SHIFT, SHIFT_TYPE, SYSTEM, UNIT,
+    ELLIPSOID, EPSG, FALSE_EASTING, FALSE_NORTHING, INVERSE_FLATTENING, MAP_TYPE, MERIDIAN,
+    PROJECTION, Passport, SCALE_FACTOR, SEMI_MAJOR_AXIS, SHIFT, SHIFT_TYPE, SYSTEM, UNIT,
 };
 use crate::model::{Crs, Position, number};
 
@@ -33,27 +33,47 @@ impl Target {
             Crs::Defined { proj4, wkt, .. } => (Some(proj4), Some(wkt)),
             _ => (options.crs_proj4.as_ref(), options.crs_wkt.as_ref()),
         };
-        let terms = proj4.iter().flat_map(|text| text.split_ascii_whitespace()).filter_map(|it| it.strip_prefix('+'));
+        let terms = proj4
+            .iter()
+            .flat_map(|text| text.split_ascii_whitespace())
+            .filter_map(|it| it.strip_prefix('+'));
         let terms = terms.map(|term| term.split_once('=').unwrap_or((term, "")));
-        let terms: BTreeMap<_, _> = terms.map(|(name, value)| (name.to_owned(), value.to_owned())).collect();
+        let terms: BTreeMap<_, _> = terms
+            .map(|(name, value)| (name.to_owned(), value.to_owned()))
+            .collect();
         let is_angular = match crs {
             Crs::Unstated => Unit::stated(kept).is_some_and(Unit::is_angular),
             Crs::Epsg(code) if is_geographic(*code) => true,
-            _ => terms.get("proj").is_some_and(|it| it == "longlat") || wkt.is_some_and(|it| it.starts_with("GEOG")),
+            _ => {
+                terms.get("proj").is_some_and(|it| it == "longlat")
+                    || wkt.is_some_and(|it| it.starts_with("GEOG"))
+            }
         };
         let kept_unit = Unit::stated(kept).filter(|unit| unit.is_angular());
-        let unit = if is_angular { kept_unit.unwrap_or(Unit::Degrees) } else { Unit::Metres };
-        Self { crs: crs.clone(), terms, rotations: Rotations::of(&options.settings), unit }
+        let unit = if is_angular {
+            kept_unit.unwrap_or(Unit::Degrees)
+        } else {
+            Unit::Metres
+        };
+        Self {
+            crs: crs.clone(),
+            terms,
+            rotations: Rotations::of(&options.settings),
+            unit,
+        }
     }
 
-    /// Makes the passport state the system, unless it does already. Returns false if no passport can.
+    /// Makes the passport state the system, unless it does already. Returns false if no passport
+    /// can.
     pub fn state_in(&self, passport: &mut Passport, first: Option<Position>) -> bool {
         let read = System::of(passport, first, self.rotations);
         if read.crs == self.crs && read.unit == self.unit {
             return true;
         }
         // The corners go too: they are in the former system.
-        passport.fields.retain(|field, _| !matches!(field, 2 | 4 | 5 | 101..=116 | 118..=121 | 620..=711));
+        passport
+            .fields
+            .retain(|field, _| !matches!(field, 2 | 4 | 5 | 101..=116 | 118..=121 | 620..=711));
         let stated = self.fields(passport);
         let is_stated = stated.is_some();
         *passport = stated.unwrap_or_else(|| self.base(passport));
@@ -82,7 +102,10 @@ impl Target {
                 passport.set(EPSG, code);
                 if let Some((known, zone, south)) = Known::of_zone_code(code) {
                     set_zone(&mut passport, known, zone, south);
-                } else if let Some(known) = Known::ALL.into_iter().find(|known| known.geographic_code() == code) {
+                } else if let Some(known) = Known::ALL
+                    .into_iter()
+                    .find(|known| known.geographic_code() == code)
+                {
                     set_known(&mut passport, known);
                 } else if let Some(fuller) = self.described(passport.clone()) {
                     passport = fuller;
@@ -109,7 +132,9 @@ impl Target {
 
     /// The PROJ string in classic fields, if they can say all of it.
     fn described(&self, mut passport: Passport) -> Option<Passport> {
-        let is_foreign = ["pm", "axis", "to_meter", "nadgrids"].iter().any(|name| self.term(name).is_some());
+        let is_foreign = ["pm", "axis", "to_meter", "nadgrids"]
+            .iter()
+            .any(|name| self.term(name).is_some());
         if is_foreign || self.term("units").is_some_and(|units| units != "m") {
             return None;
         }
@@ -123,20 +148,37 @@ impl Target {
 
     fn ellipsoid(&self) -> Option<(f64, f64)> {
         if let Some(axis) = self.number("a") {
-            let from_minor = self.number("b").filter(|minor| *minor != axis).map(|minor| axis / (axis - minor));
+            let from_minor = self
+                .number("b")
+                .filter(|minor| *minor != axis)
+                .map(|minor| axis / (axis - minor));
             return Some((axis, self.number("rf").or(from_minor).unwrap_or(0.0)));
         }
         let name = self.term("ellps").or(self.term("datum"))?;
-        let mut named = ELLIPSOIDS.iter().map(|it| (it.1, it.2, it.3)).chain(OTHER_ELLIPSOIDS);
-        named.find(|it| !name.is_empty() && it.0 == name).map(|it| (it.1, it.2))
+        let mut named = ELLIPSOIDS
+            .iter()
+            .map(|it| (it.1, it.2, it.3))
+            .chain(OTHER_ELLIPSOIDS);
+        named
+            .find(|it| !name.is_empty() && it.0 == name)
+            .map(|it| (it.1, it.2))
     }
 
     fn set_shift(&self, passport: &mut Passport) -> Option<()> {
-        let Some(shift) = self.term("towgs84") else { return Some(()) };
-        let sign = if self.rotations.are_reversed(passport) { -1.0 } else { 1.0 };
+        let Some(shift) = self.term("towgs84") else {
+            return Some(());
+        };
+        let sign = if self.rotations.are_reversed(passport) {
+            -1.0
+        } else {
+            1.0
+        };
         for (field, value) in (SHIFT..SHIFT_TYPE).zip(shift.split(',')) {
             let is_rotation = (SHIFT + 3..SHIFT + 6).contains(&field);
-            passport.set(field, number::parse(value)? * if is_rotation { sign } else { 1.0 } + 0.0);
+            passport.set(
+                field,
+                number::parse(value)? * if is_rotation { sign } else { 1.0 } + 0.0,
+            );
         }
         passport.set(SHIFT_TYPE, 7);
         Some(())
@@ -145,7 +187,11 @@ impl Target {
     fn set_projection(&self, passport: &mut Passport) -> Option<()> {
         let proj = self.term("proj")?;
         if proj == "utm" {
-            let zone = self.term("zone")?.parse().ok().filter(|zone| (1..=60).contains(zone))?;
+            let zone = self
+                .term("zone")?
+                .parse()
+                .ok()
+                .filter(|zone| (1..=60).contains(zone))?;
             set_grid(passport, true, zone, self.term("south").is_some());
             return Some(());
         }
@@ -154,17 +200,29 @@ impl Target {
         }
         let methods = || METHODS.iter().filter(|method| method.proj == proj);
         passport.set(PROJECTION, *methods().next()?.codes.first()?);
-        let parameters = methods().flat_map(|method| method.parameters).map(|it| (it.0, it.1));
+        let parameters = methods()
+            .flat_map(|method| method.parameters)
+            .map(|it| (it.0, it.1));
         for (field, name) in parameters.chain([(FALSE_EASTING, "x_0"), (FALSE_NORTHING, "y_0")]) {
             let value = self.number(name).unwrap_or(default_value(field));
-            passport.set(field, if field < FALSE_NORTHING { value.to_radians() } else { value });
+            passport.set(
+                field,
+                if field < FALSE_NORTHING {
+                    value.to_radians()
+                } else {
+                    value
+                },
+            );
         }
         Some(())
     }
 }
 
 fn set_ellipsoid(passport: &mut Passport, (axis, inverse_flattening): (f64, f64)) {
-    if let Some(listed) = ELLIPSOIDS.iter().find(|it| (it.2, it.3) == (axis, inverse_flattening)) {
+    if let Some(listed) = ELLIPSOIDS
+        .iter()
+        .find(|it| (it.2, it.3) == (axis, inverse_flattening))
+    {
         passport.set(ELLIPSOID, listed.0);
     } else {
         passport.set(ELLIPSOID, OWN_ELLIPSOID);

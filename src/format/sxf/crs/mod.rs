@@ -26,7 +26,10 @@ pub enum Unit {
 
 impl Unit {
     pub fn stated(passport: &Passport) -> Option<Self> {
-        match (passport.text(UNIT).and_then(super::syntax::whole), passport.code(SYSTEM)) {
+        match (
+            passport.text(UNIT).and_then(super::syntax::whole),
+            passport.code(SYSTEM),
+        ) {
             (Some(0), _) => Some(Self::Metres),
             (Some(1), _) | (None, Some(7)) => Some(Self::Radians),
             (Some(2), _) | (None, Some(8)) => Some(Self::Degrees),
@@ -39,14 +42,20 @@ impl Unit {
     }
 
     pub fn read(self, coordinate: f64) -> f64 {
-        if self == Self::Radians { coordinate.to_degrees() } else { coordinate }
+        if self == Self::Radians {
+            coordinate.to_degrees()
+        } else {
+            coordinate
+        }
     }
 
     pub fn write(self, coordinate: f64) -> f64 {
         if self != Self::Radians {
             return coordinate;
         }
-        number::roundest(coordinate.to_radians(), |radians| radians.to_degrees() == coordinate)
+        number::roundest(coordinate.to_radians(), |radians| {
+            radians.to_degrees() == coordinate
+        })
     }
 }
 
@@ -68,7 +77,11 @@ impl Rotations {
     }
 
     fn are_reversed(self, passport: &Passport) -> bool {
-        let is_2014 = || [4, 5, 10, 11, 13, 629, 631, 632].iter().any(|field| passport.fields.contains_key(field));
+        let is_2014 = || {
+            [4, 5, 10, 11, 13, 629, 631, 632]
+                .iter()
+                .any(|field| passport.fields.contains_key(field))
+        };
         self == Self::CoordinateFrame || (self == Self::ByEdition && is_2014())
     }
 }
@@ -84,19 +97,45 @@ impl System {
     /// `first` is the file's first point as it is written there, which tells the zone.
     pub fn of(passport: &Passport, first: Option<Position>, rotations: Rotations) -> Self {
         let mut warnings = Vec::new();
-        let unit = Unit::stated(passport).unwrap_or_else(|| assumed_unit(passport, first, &mut warnings));
-        let crs = if unit.is_angular() { geographic(passport, rotations) } else { planar(passport, first, rotations) };
+        let unit =
+            Unit::stated(passport).unwrap_or_else(|| assumed_unit(passport, first, &mut warnings));
+        let crs = if unit.is_angular() {
+            geographic(passport, rotations)
+        } else {
+            planar(passport, first, rotations)
+        };
         let crs = crs.unwrap_or_else(|lack| {
             let message = format!("the passport does not define a coordinate system: {lack}");
-            warnings.push(Problem::warning("crs-undefined", message, "Add P004 with the EPSG code, or give --srid."));
+            warnings.push(Problem::warning(
+                "crs-undefined",
+                message,
+                "Add P004 with the EPSG code, or give --srid.",
+            ));
             Crs::Unstated
         });
-        if matches!(crs, Crs::Defined { .. }) && rotations == Rotations::ByEdition && datum::has_rotations(passport) {
-            let taken = if rotations.are_reversed(passport) { "coordinate-frame" } else { "position-vector" };
-            let message = format!("editions differ on the sign of P704 to P706, which are taken as {taken} rotations");
-            warnings.push(Problem::warning("rotations-assumed", message, "Confirm it with the setting `rotations`."));
+        if matches!(crs, Crs::Defined { .. })
+            && rotations == Rotations::ByEdition
+            && datum::has_rotations(passport)
+        {
+            let taken = if rotations.are_reversed(passport) {
+                "coordinate-frame"
+            } else {
+                "position-vector"
+            };
+            let message = format!(
+                "editions differ on the sign of P704 to P706, which are taken as {taken} rotations"
+            );
+            warnings.push(Problem::warning(
+                "rotations-assumed",
+                message,
+                "Confirm it with the setting `rotations`.",
+            ));
         }
-        Self { crs, unit, warnings }
+        Self {
+            crs,
+            unit,
+            warnings,
+        }
     }
 }
 
@@ -107,8 +146,13 @@ fn tidy(value: f64) -> f64 {
 
 /// Whether the code is one of the geographic systems that are usual where the formats are used.
 fn is_geographic(code: i32) -> bool {
-    Known::ALL.iter().any(|known| known.geographic_code() == code)
-        || matches!(code, 4156 | 4178 | 4179 | 4258 | 4269 | 4740 | 4979 | 9474 | 9475)
+    Known::ALL
+        .iter()
+        .any(|known| known.geographic_code() == code)
+        || matches!(
+            code,
+            4156 | 4178 | 4179 | 4258 | 4269 | 4740 | 4979 | 9474 | 9475
+        )
 }
 
 fn assumed_unit(passport: &Passport, first: Option<Position>, warnings: &mut Vec<Problem>) -> Unit {
@@ -116,18 +160,33 @@ fn assumed_unit(passport: &Passport, first: Option<Position>, warnings: &mut Vec
         return Unit::Metres;
     }
     let could_be_radians = first.is_none_or(|at| at.y.abs() <= FRAC_PI_2 && at.x.abs() <= TAU);
-    let (unit, name) = if could_be_radians { (Unit::Radians, "radians") } else { (Unit::Degrees, "degrees") };
-    let message = format!("the system is geographic and P121 gives no unit, so the coordinates are taken as {name}");
-    warnings.push(Problem::warning("unit-assumed", message, "Add P121 1 for radians, or P121 2 for degrees."));
+    let (unit, name) = if could_be_radians {
+        (Unit::Radians, "radians")
+    } else {
+        (Unit::Degrees, "degrees")
+    };
+    let message = format!(
+        "the system is geographic and P121 gives no unit, so the coordinates are taken as {name}"
+    );
+    warnings.push(Problem::warning(
+        "unit-assumed",
+        message,
+        "Add P121 1 for radians, or P121 2 for degrees.",
+    ));
     unit
 }
 
 fn geographic(passport: &Passport, rotations: Rotations) -> Result<Crs, &'static str> {
     // P004 may name the map's projection although the file holds latitudes and longitudes.
-    match passport.code(EPSG).map(|code| (code, Known::of_zone_code(code))) {
+    match passport
+        .code(EPSG)
+        .map(|code| (code, Known::of_zone_code(code)))
+    {
         Some((_, Some((known, ..)))) => return Ok(Crs::Epsg(known.geographic_code())),
         Some((3395 | 3857, _)) => return Ok(Crs::Epsg(Known::Wgs84.geographic_code())),
-        Some((code, _)) if is_geographic(code) || passport.code(PROJECTION).is_none() => return Ok(Crs::Epsg(code)),
+        Some((code, _)) if is_geographic(code) || passport.code(PROJECTION).is_none() => {
+            return Ok(Crs::Epsg(code));
+        }
         _ => {}
     }
     match Known::of(passport) {
@@ -136,7 +195,11 @@ fn geographic(passport: &Passport, rotations: Rotations) -> Result<Crs, &'static
     }
 }
 
-fn planar(passport: &Passport, first: Option<Position>, rotations: Rotations) -> Result<Crs, &'static str> {
+fn planar(
+    passport: &Passport,
+    first: Option<Position>,
+    rotations: Rotations,
+) -> Result<Crs, &'static str> {
     if let Some(code) = passport.code(EPSG) {
         return Ok(Crs::Epsg(code));
     }
@@ -148,5 +211,9 @@ fn planar(passport: &Passport, first: Option<Position>, rotations: Rotations) ->
         },
         _ => false,
     };
-    if is_local { Ok(Crs::Local) } else { projected::of(passport, &datum::of(passport, rotations)?, first) }
+    if is_local {
+        Ok(Crs::Local)
+    } else {
+        projected::of(passport, &datum::of(passport, rotations)?, first)
+    }
 }

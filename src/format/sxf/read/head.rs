@@ -56,32 +56,61 @@ impl Head {
 
     fn check_limits(&self, size: usize, line: u64, limits: &Limits) -> Result<(), ReadError> {
         if size > limits.feature_size {
-            return Err(Limits::exceeded("feature_size", limits.feature_size, "the passport").at(line).into());
+            return Err(
+                Limits::exceeded("feature_size", limits.feature_size, "the passport")
+                    .at(line)
+                    .into(),
+            );
         }
         if self.lines.len() + self.passport.others.len() > limits.attributes {
-            return Err(Limits::exceeded("attributes", limits.attributes, "the passport").at(line).into());
+            return Err(
+                Limits::exceeded("attributes", limits.attributes, "the passport")
+                    .at(line)
+                    .into(),
+            );
         }
         Ok(())
     }
 
     fn title(&mut self, line: Line<'_>, at: u64) -> Result<Option<Problem>, ReadError> {
         let Line::Record(keyword @ (Keyword::Sxf | Keyword::Sit), edition) = line else {
-            let error = syntax_error("the file does not start with .SXF or .SIT", "Export the map as text SXF.");
+            let error = syntax_error(
+                "the file does not start with .SXF or .SIT",
+                "Export the map as text SXF.",
+            );
             return Err(error.at(at).into());
         };
-        let name = if keyword == Keyword::Sit { ".SIT" } else { ".SXF" };
-        self.passport.title = format!("{name} {}", if edition.is_empty() { "4.0" } else { edition });
-        let is_known = number::parse(syntax::first_word(edition).0).is_some_and(|it| it == 3.0 || it == 4.0);
+        let name = if keyword == Keyword::Sit {
+            ".SIT"
+        } else {
+            ".SXF"
+        };
+        self.passport.title = format!(
+            "{name} {}",
+            if edition.is_empty() { "4.0" } else { edition }
+        );
+        let is_known =
+            number::parse(syntax::first_word(edition).0).is_some_and(|it| it == 3.0 || it == 4.0);
         let message = "the edition is neither 3.0 nor 4.0; the file is read as 4.0";
         let remedy = "Check the result, or export in edition 4.0.";
-        Ok((!is_known).then(|| Problem::warning("edition-unknown", message, remedy).with_value(edition)))
+        Ok((!is_known)
+            .then(|| Problem::warning("edition-unknown", message, remedy).with_value(edition)))
     }
 
     fn count(&mut self, keyword: Keyword, rest: &str, line: u64, problems: &mut Problems) {
-        self.declared = syntax::whole(rest).filter(|_| keyword == Keyword::Dat).map(|count| (count, line));
+        self.declared = syntax::whole(rest)
+            .filter(|_| keyword == Keyword::Dat)
+            .map(|count| (count, line));
         if self.declared.is_none() {
             let message = "no .DAT record gives the number of objects";
-            problems.push(Problem::warning("object-count", message, "Put .DAT and the count before them.").at(line));
+            problems.push(
+                Problem::warning(
+                    "object-count",
+                    message,
+                    "Put .DAT and the count before them.",
+                )
+                .at(line),
+            );
         }
     }
 
@@ -91,18 +120,32 @@ impl Head {
             let remedy = "Write a field as P and its number, a blank and the value; start a comment with //.";
             return Some(syntax_error("this line is no passport field", remedy).with_value(text));
         };
-        let value = if passport::is_twin(field) { passport::twin_text(value, encoding) } else { value.to_owned() };
+        let value = if passport::is_twin(field) {
+            passport::twin_text(value, encoding)
+        } else {
+            value.to_owned()
+        };
         self.lines.insert(field, line);
         let earlier = self.passport.fields.insert(field, value.clone());
         if !passport::is_known(field) {
             Some(unknown_keyword(&format!("P{field:03}")))
         } else if earlier.is_some_and(|earlier| earlier != value) {
-            Some(syntax_error(&format!("P{field:03} is given twice, with different values"), "Remove one of them."))
+            Some(syntax_error(
+                &format!("P{field:03} is given twice, with different values"),
+                "Remove one of them.",
+            ))
         } else if passport::is_readable(field, &value) {
             None
         } else {
             let message = format!("P{field:03} is not a number that the field can have");
-            Some(Problem::error("number-invalid", message, "Correct it, or leave the field out.").with_value(value))
+            Some(
+                Problem::error(
+                    "number-invalid",
+                    message,
+                    "Correct it, or leave the field out.",
+                )
+                .with_value(value),
+            )
         }
     }
 }

@@ -13,11 +13,17 @@ use crate::model::{Feature, Header, Position, Problem, Problems};
 use head::Head;
 use object::Object;
 
-pub fn open(input: &Input, options: &ReadOptions, problems: &mut Problems) -> Result<Box<dyn Reader>, ReadError> {
+pub fn open(
+    input: &Input,
+    options: &ReadOptions,
+    problems: &mut Problems,
+) -> Result<Box<dyn Reader>, ReadError> {
     let (head, mut reader) = SxfReader::start(input, options.limits, problems)?;
     let first = first_position(input, options.limits);
     let system = System::of(&head.passport, first, Rotations::of(&options.settings));
-    let crs_line = [EPSG, SYSTEM, PROJECTION].iter().find_map(|field| head.lines.get(field).copied());
+    let crs_line = [EPSG, SYSTEM, PROJECTION]
+        .iter()
+        .find_map(|field| head.lines.get(field).copied());
     for warning in system.warnings {
         problems.push(warning.at(crs_line.unwrap_or(1)));
     }
@@ -39,7 +45,12 @@ fn first_position(input: &Input, limits: Limits) -> Option<Position> {
     let (_, mut reader) = SxfReader::start(input, limits, problems).ok()?;
     loop {
         let feature = reader.next(problems).ok()??;
-        if let Some(position) = feature.shapes.iter().flat_map(|shape| shape.geometry.positions()).next() {
+        if let Some(position) = feature
+            .shapes
+            .iter()
+            .flat_map(|shape| shape.geometry.positions())
+            .next()
+        {
             return Some(*position);
         }
     }
@@ -50,14 +61,23 @@ fn syntax_error(message: &str, remedy: &str) -> Problem {
 }
 
 fn unknown_keyword(word: &str) -> Problem {
-    let message = format!("{word} is not in the specification; it is kept for export and not interpreted");
-    Problem::warning("keyword-unknown", message, "Check its spelling. If it is meant, nothing is needed.")
+    let message =
+        format!("{word} is not in the specification; it is kept for export and not interpreted");
+    Problem::warning(
+        "keyword-unknown",
+        message,
+        "Check its spelling. If it is meant, nothing is needed.",
+    )
 }
 
 fn truncated(line: u64) -> ReadError {
-    Problem::error("truncated", "the file ends without .END", "It was cut short. Send the whole file again.")
-        .at(line)
-        .into()
+    Problem::error(
+        "truncated",
+        "the file ends without .END",
+        "It was cut short. Send the whole file again.",
+    )
+    .at(line)
+    .into()
 }
 
 struct SxfReader {
@@ -75,7 +95,11 @@ struct SxfReader {
 }
 
 impl SxfReader {
-    fn start(input: &Input, limits: Limits, problems: &mut Problems) -> Result<(Head, Self), ReadError> {
+    fn start(
+        input: &Input,
+        limits: Limits,
+        problems: &mut Problems,
+    ) -> Result<(Head, Self), ReadError> {
         let mut lines = input.lines(limits.line_length);
         let head = Head::read(&mut lines, input.encoding(), &limits, problems)?;
         let reader = Self {
@@ -104,7 +128,9 @@ impl SxfReader {
                 }
                 // Half a line would only add errors to the one that matters.
                 Some(_) if !self.lines.is_terminated() => break,
-                Some(Line::Record(keyword, rest)) => self.object.record(keyword, text.trim_ascii(), rest, number),
+                Some(Line::Record(keyword, rest)) => {
+                    self.object.record(keyword, text.trim_ascii(), rest, number)
+                }
                 Some(Line::Data(data)) => self.object.data(data, number),
             }
             self.object.check_limits(text.len(), number, &self.limits)?;
@@ -116,15 +142,23 @@ impl SxfReader {
 
     fn end(&mut self, problems: &mut Problems) -> Result<(), ReadError> {
         self.ended = true;
-        if let Some((declared, line)) = self.declared.filter(|(declared, _)| *declared != self.objects) {
-            let message = format!(".DAT declares {declared} objects, and the file has {}", self.objects);
+        if let Some((declared, line)) = self
+            .declared
+            .filter(|(declared, _)| *declared != self.objects)
+        {
+            let message = format!(
+                ".DAT declares {declared} objects, and the file has {}",
+                self.objects
+            );
             let remedy = "All of them are read. Check that none is missing, and correct the count.";
             problems.push(Problem::warning("object-count", message, remedy).at(line));
         }
         while self.lines.advance()? {
             if Line::of(self.lines.line()).is_some() {
                 let remedy = "Remove it, or send each sheet as a file of its own.";
-                problems.push(syntax_error("there is more text after .END", remedy).at(self.lines.number()));
+                problems.push(
+                    syntax_error("there is more text after .END", remedy).at(self.lines.number()),
+                );
                 break;
             }
         }
@@ -156,7 +190,10 @@ impl Reader for SxfReader {
                 Some(_) if reported => {}
                 Some(_) => {
                     reported = true;
-                    let error = syntax_error("this line belongs to no object", "Start each object with .OBJ.");
+                    let error = syntax_error(
+                        "this line belongs to no object",
+                        "Start each object with .OBJ.",
+                    );
                     problems.push(error.at(self.lines.number()));
                 }
             }

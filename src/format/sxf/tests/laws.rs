@@ -7,50 +7,122 @@ use super::*;
 use crate::model::{Attribute, KeyPart, Kind, Label, ring};
 
 fn metric() -> impl Strategy<Value = String> {
-    let point = (0..40_u8, 0..40_u8, select(&["", "", " 7.5"][..])).prop_map(|(x, y, z)| format!("0.{x}1 0.{y}3{z}|"));
-    (vec(point, 1..6), select(&["", "", ">Бор|", ">|", "> a|>b|", "#41010A002000|"][..]))
+    let point = (0..40_u8, 0..40_u8, select(&["", "", " 7.5"][..]))
+        .prop_map(|(x, y, z)| format!("0.{x}1 0.{y}3{z}|"));
+    (
+        vec(point, 1..6),
+        select(&["", "", ">Бор|", ">|", "> a|>b|", "#41010A002000|"][..]),
+    )
         .prop_map(|(points, text)| format!("{}|{}{text}", points.len(), points.concat()))
 }
 
 fn object() -> impl Strategy<Value = String> {
     let kind = select(&["LIN", "SQR", "DOT", "TIT", "VEC", "MIX"][..]);
-    let record =
-        select(&[".GEN 1 9|", ".SPL SMOOTH|", ".ALG RIGHT|", ".NEW|a b|", ".V3D 1 m|0 0 0 0|", ".SVA ON|"][..]);
+    let record = select(
+        &[
+            ".GEN 1 9|",
+            ".SPL SMOOTH|",
+            ".ALG RIGHT|",
+            ".NEW|a b|",
+            ".V3D 1 m|0 0 0 0|",
+            ".SVA ON|",
+        ][..],
+    );
     let key = select(&["", ".KEY 4|", ".KEY 0|", ".KEY 2147483647|"][..]);
-    let end = select(&["", ".SEM 2|9 Ель|9|", ".SEM 1|1 #23002000|", ".SEM 1|2 #x|.IMG 1|_LINE 1|COLOR 3|"][..]);
-    (kind, key, vec(record, 0..3), vec(metric(), 1..4), end).prop_map(|(kind, key, records, metrics, end)| {
-        format!(".OBJ 5 {kind}|{key}{}.MET {}|{}{end}", records.concat(), metrics.len() - 1, metrics.concat())
-    })
+    let end = select(
+        &[
+            "",
+            ".SEM 2|9 Ель|9|",
+            ".SEM 1|1 #23002000|",
+            ".SEM 1|2 #x|.IMG 1|_LINE 1|COLOR 3|",
+        ][..],
+    );
+    (kind, key, vec(record, 0..3), vec(metric(), 1..4), end).prop_map(
+        |(kind, key, records, metrics, end)| {
+            format!(
+                ".OBJ 5 {kind}|{key}{}.MET {}|{}{end}",
+                records.concat(),
+                metrics.len() - 1,
+                metrics.concat()
+            )
+        },
+    )
 }
 
 fn sound_file() -> impl Strategy<Value = String> {
-    (select(&["", "P001 Лист|P116 7|P118 1|", "P004 28407|"][..]), vec(object(), 1..4))
-        .prop_map(|(passport, objects)| format!(".SXF 4.0|{passport}.DAT {}|{}.END", objects.len(), objects.concat()))
+    (
+        select(&["", "P001 Лист|P116 7|P118 1|", "P004 28407|"][..]),
+        vec(object(), 1..4),
+    )
+        .prop_map(|(passport, objects)| {
+            format!(
+                ".SXF 4.0|{passport}.DAT {}|{}.END",
+                objects.len(),
+                objects.concat()
+            )
+        })
 }
 
 fn any_feature() -> impl Strategy<Value = Feature> {
-    let text = || prop_oneof!["[^\0]{0,6}", "[ #>/.\r\n\t\x1a0-9]{0,5}", Just("\r\n.END\r\n".to_owned())];
-    let part = (0..4_u8, 0..9_u8).prop_map(|(sort, at)| (sort, f64::from(at))).prop_map(|(sort, at)| match sort {
-        0 => Part::Point(Position::new(at, 1.0)),
-        1 => Part::Line(Path { arcs: vec![1], ..square(at, 1.0) }),
-        2 => Part::Area(vec![square(at, 2.0)]),
-        _ => Part::Area(vec![square(at, 9.0), square(at + 1.0, 4.0)]),
-    });
-    let kind = select(&[Kind::Point, Kind::Area, Kind::Text, Kind::Template, Kind::Info][..]);
-    (kind, [text(), text(), text(), text(), text()], vec(part, 0..4)).prop_map(|(kind, texts, parts)| {
-        let [class, key, name, value, label] = texts;
-        let mut feature = Feature { kind: Some(kind), ..feature(&class, parts) };
-        feature.key.push(KeyPart::unnamed(key));
-        feature.attributes.push(Attribute::new(name, value));
-        feature.shapes[0].labels.push(Label::new(label, Position::new(3.0, 1.0)));
-        feature
-    })
+    let text = || {
+        prop_oneof![
+            "[^\0]{0,6}",
+            "[ #>/.\r\n\t\x1a0-9]{0,5}",
+            Just("\r\n.END\r\n".to_owned())
+        ]
+    };
+    let part = (0..4_u8, 0..9_u8)
+        .prop_map(|(sort, at)| (sort, f64::from(at)))
+        .prop_map(|(sort, at)| match sort {
+            0 => Part::Point(Position::new(at, 1.0)),
+            1 => Part::Line(Path {
+                arcs: vec![1],
+                ..square(at, 1.0)
+            }),
+            2 => Part::Area(vec![square(at, 2.0)]),
+            _ => Part::Area(vec![square(at, 9.0), square(at + 1.0, 4.0)]),
+        });
+    let kind = select(
+        &[
+            Kind::Point,
+            Kind::Area,
+            Kind::Text,
+            Kind::Template,
+            Kind::Info,
+        ][..],
+    );
+    (
+        kind,
+        [text(), text(), text(), text(), text()],
+        vec(part, 0..4),
+    )
+        .prop_map(|(kind, texts, parts)| {
+            let [class, key, name, value, label] = texts;
+            let mut feature = Feature {
+                kind: Some(kind),
+                ..feature(&class, parts)
+            };
+            feature.key.push(KeyPart::unnamed(key));
+            feature.attributes.push(Attribute::new(name, value));
+            feature.shapes[0]
+                .labels
+                .push(Label::new(label, Position::new(3.0, 1.0)));
+            feature
+        })
 }
 
 fn area(features: &[Feature]) -> f64 {
-    let parts = features.iter().flat_map(|feature| &feature.shapes[0].geometry.parts);
-    let rings = parts.filter(|part| matches!(part, Part::Area(_))).flat_map(|part| part.paths().iter().enumerate());
-    rings.map(|(index, path)| ring::signed_area(&path.points).abs() * if index == 0 { 1.0 } else { -1.0 }).sum()
+    let parts = features
+        .iter()
+        .flat_map(|feature| &feature.shapes[0].geometry.parts);
+    let rings = parts
+        .filter(|part| matches!(part, Part::Area(_)))
+        .flat_map(|part| part.paths().iter().enumerate());
+    rings
+        .map(|(index, path)| {
+            ring::signed_area(&path.points).abs() * if index == 0 { 1.0 } else { -1.0 }
+        })
+        .sum()
 }
 
 proptest! {

@@ -20,7 +20,11 @@ struct Read {
 impl Read {
     fn of(bytes: &[u8], encoding: &'static Encoding, options: &ReadOptions) -> Self {
         let mut read = Self::default();
-        let outcome = FORMAT.open(&Input::from_bytes(bytes, encoding), options, &mut read.problems);
+        let outcome = FORMAT.open(
+            &Input::from_bytes(bytes, encoding),
+            options,
+            &mut read.problems,
+        );
         let outcome = outcome.and_then(|mut reader| {
             read.header = reader.header().clone();
             while let Some(feature) = reader.next(&mut read.problems)? {
@@ -36,7 +40,11 @@ impl Read {
     }
 
     fn codes(&self) -> String {
-        let codes = self.problems.listed().iter().map(|it| format!("{}@{}", it.code, it.line.unwrap_or(0)));
+        let codes = self
+            .problems
+            .listed()
+            .iter()
+            .map(|it| format!("{}@{}", it.code, it.line.unwrap_or(0)));
         codes.collect::<Vec<_>>().join(" ")
     }
 
@@ -51,12 +59,19 @@ impl Read {
 
 /// Reads a file whose lines end in `|`.
 fn read(text: &str) -> Read {
-    Read::of(text.replace('|', "\n").as_bytes(), UTF_8, &ReadOptions::default())
+    Read::of(
+        text.replace('|', "\n").as_bytes(),
+        UTF_8,
+        &ReadOptions::default(),
+    )
 }
 
 /// Reads objects without a passport. The first starts on line 3.
 fn objects(text: &str) -> Read {
-    read(&format!(".SXF 4.0|.DAT {}|{text}|.END|", text.matches(".OBJ").count()))
+    read(&format!(
+        ".SXF 4.0|.DAT {}|{text}|.END|",
+        text.matches(".OBJ").count()
+    ))
 }
 
 struct Written {
@@ -83,7 +98,11 @@ fn write_with(header: &Header, features: &[Feature], options: &WriteOptions) -> 
     let bytes = std::fs::read(file.path()).unwrap();
     let text = WINDOWS_1251.decode(&bytes).0.replace("\r\n", "|");
     assert!(!text.contains(['\r', '\n']), "{text}");
-    Written { bytes, text, conversions: conversions.iter().map(|it| it.code.clone()).collect() }
+    Written {
+        bytes,
+        text,
+        conversions: conversions.iter().map(|it| it.code.clone()).collect(),
+    }
 }
 
 fn write(header: &Header, features: &[Feature]) -> Written {
@@ -91,7 +110,10 @@ fn write(header: &Header, features: &[Feature]) -> Written {
 }
 
 fn header(crs: Crs) -> Header {
-    Header { crs, ..Header::default() }
+    Header {
+        crs,
+        ..Header::default()
+    }
 }
 
 fn feature(class: &str, parts: impl IntoIterator<Item = Part>) -> Feature {
@@ -101,6 +123,16 @@ fn feature(class: &str, parts: impl IntoIterator<Item = Part>) -> Feature {
 }
 
 fn square(west: f64, side: f64) -> Path {
-    let corners = [(0.0, 0.0), (side, 0.0), (side, side), (0.0, side), (0.0, 0.0)];
-    Path::straight(corners.map(|(x, y)| Position::new(west + x, west + y)).into())
+    let corners = [
+        (0.0, 0.0),
+        (side, 0.0),
+        (side, side),
+        (0.0, side),
+        (0.0, 0.0),
+    ];
+    Path::straight(
+        corners
+            .map(|(x, y)| Position::new(west + x, west + y))
+            .into(),
+    )
 }

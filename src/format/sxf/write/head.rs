@@ -16,8 +16,14 @@ use crate::model::{Feature, Header};
 /// The kept passport, or an empty one, with the source as its sheet if it names none.
 pub fn passport(header: &Header) -> Passport {
     let mut passport = Passport::from_native(&header.native);
-    passport.fields.retain(|field, value| passport::is_readable(*field, value));
-    if let Some(source) = header.source.as_ref().filter(|_| passport.sheet().is_none()) {
+    passport
+        .fields
+        .retain(|field, value| passport::is_readable(*field, value));
+    if let Some(source) = header
+        .source
+        .as_ref()
+        .filter(|_| passport.sheet().is_none())
+    {
         passport.fields.insert(SHEET, source.clone());
     }
     passport
@@ -25,8 +31,13 @@ pub fn passport(header: &Header) -> Passport {
 
 /// Gives a UTF-8 twin to each name that Windows-1251 cannot spell.
 pub fn add_twins(passport: &mut Passport) {
-    let unspellable = passport.fields.iter().filter(|(_, value)| !fits(value, WINDOWS_1251));
-    let twins: Vec<_> = unspellable.filter_map(|(field, it)| Some((passport::twin_of(*field)?, it.clone()))).collect();
+    let unspellable = passport
+        .fields
+        .iter()
+        .filter(|(_, value)| !fits(value, WINDOWS_1251));
+    let twins: Vec<_> = unspellable
+        .filter_map(|(field, it)| Some((passport::twin_of(*field)?, it.clone())))
+        .collect();
     for (twin, value) in twins {
         passport.fields.entry(twin).or_insert(value);
     }
@@ -37,18 +48,32 @@ pub fn subject() -> Feature {
     Feature::new("the passport")
 }
 
-pub fn write(out: &mut String, passport: &Passport, legends: [&Numbering; 2], conversions: &mut Conversions) {
+pub fn write(
+    out: &mut String,
+    passport: &Passport,
+    legends: [&Numbering; 2],
+    conversions: &mut Conversions,
+) {
     out.extend([&spelt(&passport.title, conversions), END]);
     for numbering in legends {
         for (number, name) in numbering.legend() {
-            let _ = write!(out, "// {} {number}: {}{END}", numbering.what, escaped(name));
+            let _ = write!(
+                out,
+                "// {} {number}: {}{END}",
+                numbering.what,
+                escaped(name)
+            );
         }
     }
     for (field, value) in &passport.fields {
-        let has_twin = passport::twin_of(*field).is_some_and(|twin| passport.fields.contains_key(&twin));
+        let has_twin =
+            passport::twin_of(*field).is_some_and(|twin| passport.fields.contains_key(&twin));
         let value = if passport::is_twin(*field) {
             let value = single_line(value, &subject(), conversions);
-            WINDOWS_1251.decode_without_bom_handling(value.as_bytes()).0.into_owned()
+            WINDOWS_1251
+                .decode_without_bom_handling(value.as_bytes())
+                .0
+                .into_owned()
         } else if has_twin {
             spelt(value, &mut Conversions::default())
         } else {
@@ -66,7 +91,12 @@ pub fn write(out: &mut String, passport: &Passport, legends: [&Numbering; 2], co
 
 fn spelt(text: &str, conversions: &mut Conversions) -> String {
     let subject = subject();
-    single_line(&encodable(text, WINDOWS_1251, &subject, conversions), &subject, conversions).into_owned()
+    single_line(
+        &encodable(text, WINDOWS_1251, &subject, conversions),
+        &subject,
+        conversions,
+    )
+    .into_owned()
 }
 
 /// A name for a comment: readable, and followed by its exact spelling if that differs.

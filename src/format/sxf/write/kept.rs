@@ -13,9 +13,16 @@ use crate::model::Feature;
 pub fn records<'a>(feature: &'a Feature, conversions: &mut Conversions) -> Vec<Cow<'a, str>> {
     let mut records = Vec::new();
     for record in native::list(&feature.native, native::RECORDS) {
-        match record.as_str().map(|text| encodable(text, WINDOWS_1251, feature, conversions)) {
+        match record
+            .as_str()
+            .map(|text| encodable(text, WINDOWS_1251, feature, conversions))
+        {
             Some(text) if is_sound(&text) => records.push(text),
-            _ => conversions.count("record-left-out", "A kept record that is malformed was left out.", feature),
+            _ => conversions.count(
+                "record-left-out",
+                "A kept record that is malformed was left out.",
+                feature,
+            ),
         }
     }
     records
@@ -32,5 +39,7 @@ fn is_sound(record: &str) -> bool {
         _ => return false,
     };
     !record.contains(['\r', '\0', '\x1a'])
-        && lines.enumerate().all(|(index, line)| index < most_lines && matches!(line, Some(Line::Data(_))))
+        && lines
+            .enumerate()
+            .all(|(index, line)| index < most_lines && matches!(line, Some(Line::Data(_))))
 }

@@ -1,4 +1,5 @@
-//! The writer. Objects go to a temporary file first, because their count and legend stand before them.
+//! The writer. Objects go to a temporary file first, because their count and legend stand before
+//! them.
 
 mod baseline;
 mod head;
@@ -39,7 +40,11 @@ pub fn create(path: &Path, header: &Header, options: &WriteOptions) -> io::Resul
         body,
         target: Target::new(&header.crs, options, &passport),
         passport,
-        classes: Numbering::new("class", 990_000_001..=999_999_999, header.classes.iter().map(|class| &class.name)),
+        classes: Numbering::new(
+            "class",
+            990_000_001..=999_999_999,
+            header.classes.iter().map(|class| &class.name),
+        ),
         keys: Keys::default(),
         semantics: Semantics::new(header),
         objects: 0,
@@ -71,14 +76,32 @@ fn number_text(number: u32) -> Text {
 impl SxfWriter {
     fn code(&mut self, feature: &Feature, conversions: &mut Conversions) -> io::Result<Text> {
         let own = syntax::whole(&feature.class).and_then(|code| code.try_into().ok());
-        let Some(number) = self.classes.substitute(&feature.class, own)? else { return Ok(feature.class.clone()) };
-        conversions.count("class-numbered", "A class became a number, which a comment in the file explains.", feature);
+        let Some(number) = self.classes.substitute(&feature.class, own)? else {
+            return Ok(feature.class.clone());
+        };
+        conversions.count(
+            "class-numbered",
+            "A class became a number, which a comment in the file explains.",
+            feature,
+        );
         Ok(number_text(number))
     }
 
-    fn key(&mut self, feature: &Feature, conversions: &mut Conversions) -> io::Result<Option<Text>> {
-        let Some(key) = feature.id().filter(|key| !key.is_empty()) else { return Ok(None) };
-        let was_read = || feature.native.get(native::IRREGULAR_KEY).and_then(Value::as_str) == Some(&key);
+    fn key(
+        &mut self,
+        feature: &Feature,
+        conversions: &mut Conversions,
+    ) -> io::Result<Option<Text>> {
+        let Some(key) = feature.id().filter(|key| !key.is_empty()) else {
+            return Ok(None);
+        };
+        let was_read = || {
+            feature
+                .native
+                .get(native::IRREGULAR_KEY)
+                .and_then(Value::as_str)
+                == Some(&key)
+        };
         let stays = match syntax::regular_key(&key) {
             Some(number) => self.keys.claim(number),
             None => was_read() && syntax::whole(&key).is_some(),
@@ -87,11 +110,21 @@ impl SxfWriter {
             return Ok(Some(key));
         }
         self.semantics.push("$id", &key)?;
-        conversions.count("key-numbered", "A key became a number; the original is the semantic $id.", feature);
+        conversions.count(
+            "key-numbered",
+            "A key became a number; the original is the semantic $id.",
+            feature,
+        );
         Ok(Some(number_text(self.keys.make_up()?)))
     }
 
-    fn object(&mut self, object: &Object<'_>, code: &str, key: Option<&str>, records: &[Cow<'_, str>]) {
+    fn object(
+        &mut self,
+        object: &Object<'_>,
+        code: &str,
+        key: Option<&str>,
+        records: &[Cow<'_, str>],
+    ) {
         let out = &mut self.body.text;
         out.extend([".OBJ ", code, " ", object.kind, END]);
         if let Some(key) = key {
@@ -109,20 +142,32 @@ impl SxfWriter {
             out.push_str(END);
         }
         let unit = self.target.unit;
-        object.metrics.iter().for_each(|metric| push_metric(out, metric, unit));
+        object
+            .metrics
+            .iter()
+            .for_each(|metric| push_metric(out, metric, unit));
         self.semantics.write(out);
         push_records(out, records, true);
         self.objects += 1;
         if self.first.is_none() {
-            let first = object.metrics.first().and_then(|metric| metric.points.first());
+            let first = object
+                .metrics
+                .first()
+                .and_then(|metric| metric.points.first());
             self.first = first.map(|at| Position::new(unit.write(at.x), unit.write(at.y)));
         }
     }
 }
 
 fn push_records(out: &mut String, records: &[Cow<'_, str>], trailing: bool) {
-    let records = records.iter().filter(|record| native::is_trailing(record) == trailing);
-    out.extend(records.flat_map(|record| record.split('\n')).flat_map(|line| [line, END]));
+    let records = records
+        .iter()
+        .filter(|record| native::is_trailing(record) == trailing);
+    out.extend(
+        records
+            .flat_map(|record| record.split('\n'))
+            .flat_map(|line| [line, END]),
+    );
 }
 
 fn push_metric(out: &mut String, metric: &Metric<'_>, unit: Unit) {
@@ -150,18 +195,44 @@ fn push_metric(out: &mut String, metric: &Metric<'_>, unit: Unit) {
 
 /// Counts what the objects say less exactly than the shapes did.
 fn count_simplified(feature: &Feature, conversions: &mut Conversions) {
-    if feature.shapes.iter().filter(|shape| !shape.geometry.is_empty()).count() > 1 {
-        conversions.count("geometries-merged", "Several geometries were written without their names.", feature);
+    if feature
+        .shapes
+        .iter()
+        .filter(|shape| !shape.geometry.is_empty())
+        .count()
+        > 1
+    {
+        conversions.count(
+            "geometries-merged",
+            "Several geometries were written without their names.",
+            feature,
+        );
     }
     for shape in &feature.shapes {
         if shape.geometry.has_arcs() {
-            conversions.count("arc-stroked", "Arcs became short straight segments.", feature);
+            conversions.count(
+                "arc-stroked",
+                "Arcs became short straight segments.",
+                feature,
+            );
         }
         if !shape.dimensions.is_empty() {
-            conversions.count("dimension-as-line", "A dimension became a line through its points.", feature);
+            conversions.count(
+                "dimension-as-line",
+                "A dimension became a line through its points.",
+                feature,
+            );
         }
-        if shape.labels.iter().any(|it| it.name.is_some() || it.height.is_some() || it.leader.is_some()) {
-            conversions.count("label-style-left-out", "A label's name, height and leader were left out.", feature);
+        if shape
+            .labels
+            .iter()
+            .any(|it| it.name.is_some() || it.height.is_some() || it.leader.is_some())
+        {
+            conversions.count(
+                "label-style-left-out",
+                "A label's name, height and leader were left out.",
+                feature,
+            );
         }
     }
 }
@@ -170,8 +241,12 @@ impl Writer for SxfWriter {
     fn write(&mut self, feature: &Feature, conversions: &mut Conversions) -> io::Result<()> {
         let drawing = Drawing::of(feature, self.target.unit.is_angular(), conversions);
         count_simplified(feature, conversions);
-        self.semantics.gather(feature, &drawing.loose, conversions)?;
-        let (code, key) = (self.code(feature, conversions)?, self.key(feature, conversions)?);
+        self.semantics
+            .gather(feature, &drawing.loose, conversions)?;
+        let (code, key) = (
+            self.code(feature, conversions)?,
+            self.key(feature, conversions)?,
+        );
         let records = kept::records(feature, conversions);
         for object in &drawing.objects {
             self.object(object, &code, key.as_deref(), &records);
@@ -186,8 +261,15 @@ impl Writer for SxfWriter {
             conversions.count("crs-not-stated", rule, &head::subject());
         }
         let mut start = TextOutput::new(self.file, WINDOWS_1251);
-        head::write(&mut start.text, &self.passport, [&self.classes, &self.semantics.numbering], conversions);
-        start.text.extend([".DAT ", itoa::Buffer::new().format(self.objects), END]);
+        head::write(
+            &mut start.text,
+            &self.passport,
+            [&self.classes, &self.semantics.numbering],
+            conversions,
+        );
+        start
+            .text
+            .extend([".DAT ", itoa::Buffer::new().format(self.objects), END]);
         self.body.text.extend([".END", END]);
         let mut body = self.body.finish()?;
         body.rewind()?;

@@ -10,7 +10,10 @@ use crate::format::sxf::syntax::{self, LARGEST_KEY};
 use crate::model::Text;
 
 fn exhausted(what: &str) -> io::Error {
-    io::Error::new(io::ErrorKind::InvalidData, format!("text SXF has no number left for another {what}"))
+    io::Error::new(
+        io::ErrorKind::InvalidData,
+        format!("text SXF has no number left for another {what}"),
+    )
 }
 
 /// Gives each name a number that no other has. A name that is a number keeps it.
@@ -24,12 +27,25 @@ pub struct Numbering {
 }
 
 impl Numbering {
-    pub fn new<'a>(what: &'static str, free: RangeInclusive<u32>, declared: impl Iterator<Item = &'a Text>) -> Self {
-        let own = declared.filter_map(|name| syntax::plain_number(name)).collect();
-        Self { what, free, own, given: BTreeSet::new(), names: HashMap::default() }
+    pub fn new<'a>(
+        what: &'static str,
+        free: RangeInclusive<u32>,
+        declared: impl Iterator<Item = &'a Text>,
+    ) -> Self {
+        let own = declared
+            .filter_map(|name| syntax::plain_number(name))
+            .collect();
+        Self {
+            what,
+            free,
+            own,
+            given: BTreeSet::new(),
+            names: HashMap::default(),
+        }
     }
 
-    /// The number to write in place of the name, if it needs one. `own` is the number that it spells.
+    /// The number to write in place of the name, if it needs one. `own` is the number that it
+    /// spells.
     pub fn substitute(&mut self, name: &str, own: Option<u32>) -> io::Result<Option<u32>> {
         if let Some(own) = own.filter(|own| !self.given.contains(own)) {
             if self.free.contains(&own) {
@@ -40,7 +56,10 @@ impl Numbering {
         if let Some(number) = self.names.get(name) {
             return Ok(Some(*number));
         }
-        let number = self.free.find(|number| !self.own.contains(number)).ok_or_else(|| exhausted(self.what))?;
+        let number = self
+            .free
+            .find(|number| !self.own.contains(number))
+            .ok_or_else(|| exhausted(self.what))?;
         self.given.insert(number);
         self.names.insert(name.into(), number);
         Ok(Some(number))
@@ -48,13 +67,18 @@ impl Numbering {
 
     /// The numbers given, in order, with their names.
     pub fn legend(&self) -> Vec<(u32, &str)> {
-        let mut legend: Vec<_> = self.names.iter().map(|(name, number)| (*number, name.as_str())).collect();
+        let mut legend: Vec<_> = self
+            .names
+            .iter()
+            .map(|(name, number)| (*number, name.as_str()))
+            .collect();
         legend.sort_unstable();
         legend
     }
 }
 
-/// Gives out keys from the largest downwards, where real ones are rare, so that few need remembering.
+/// Gives out keys from the largest downwards, where real ones are rare, so that few need
+/// remembering.
 #[derive(Default)]
 pub struct Keys {
     /// How many of the largest keys are given or passed over.

@@ -15,7 +15,8 @@ const OBJECTS: &str = concat!(
 );
 const ODD_TEXT: &str = "[a-c ,;=|\"\\[\\t\\r\\n\\x00\\x1a\\u{85}\\u{2028}łЖ，＝😀]{0,5}";
 
-/// A square with a round hole and a square one, and an island in that, in the `slot`th place of a row.
+/// A square with a round hole and a square one, and an island in that, in the `slot`th place of a
+/// row.
 fn area(slot: u8, rings: usize) -> Vec<Part> {
     let west = f64::from(slot) * 100.0;
     let square = |inset: f64| {
@@ -28,21 +29,34 @@ fn area(slot: u8, rings: usize) -> Vec<Part> {
         ];
         Path::straight(corners.map(|(x, y)| Position::new(west + x, y)).into())
     };
-    let paths = [square(0.0), arc::circle(Position::new(west + 4.0, 4.0), 2.0), square(10.0)];
+    let paths = [
+        square(0.0),
+        arc::circle(Position::new(west + 4.0, 4.0), 2.0),
+        square(10.0),
+    ];
     let island = (rings > 3).then(|| Part::Area(vec![square(20.0)]));
-    std::iter::once(Part::Area(paths.into_iter().take(rings).collect())).chain(island).collect()
+    std::iter::once(Part::Area(paths.into_iter().take(rings).collect()))
+        .chain(island)
+        .collect()
 }
 
 fn geometry() -> impl Strategy<Value = Geometry> {
     let position = || {
-        (0..3_u8, 0..3_u8, prop::option::of(0.0..9.0)).prop_map(|(x, y, z)| Position { x: x.into(), y: y.into(), z })
+        (0..3_u8, 0..3_u8, prop::option::of(0.0..9.0)).prop_map(|(x, y, z)| Position {
+            x: x.into(),
+            y: y.into(),
+            z,
+        })
     };
-    let line = prop::collection::vec(position(), 2..5).prop_map(|points| Part::Line(Path::straight(points)));
+    let line = prop::collection::vec(position(), 2..5)
+        .prop_map(|points| Part::Line(Path::straight(points)));
     prop_oneof![
         prop::collection::vec(position().prop_map(Part::Point), 1..4).prop_map(Geometry::from_iter),
         prop::collection::vec(line, 1..4).prop_map(Geometry::from_iter),
-        prop::collection::vec(1..5_usize, 1..4)
-            .prop_map(|rings| (0..).zip(rings).flat_map(|(slot, rings)| area(slot, rings)).collect()),
+        prop::collection::vec(1..5_usize, 1..4).prop_map(|rings| (0..)
+            .zip(rings)
+            .flat_map(|(slot, rings)| area(slot, rings))
+            .collect()),
     ]
 }
 

@@ -2,7 +2,10 @@ use super::*;
 use crate::model::{Attribute, Crs, KeyPart, Kind, Label, Link, Position, Shape, Target};
 
 fn foreign(features: Vec<Feature>) -> Delivery {
-    Delivery { features, ..Delivery::default() }
+    Delivery {
+        features,
+        ..Delivery::default()
+    }
 }
 
 fn shape_of(delivery: &Delivery) -> Shape {
@@ -22,7 +25,10 @@ fn objects_come_back_as_they_were_sent() {
         "A,G,1,6,,,x B,,1,2,,257,,1965_4 D,1,\"a\",1,2,400,0,,,,1,y E,2,r,z M,1,\"q\" V,2",
     ] {
         let delivery = objects(records);
-        assert_eq!((delivery.exported_objects().as_str(), delivery.export().1), (records, vec![]));
+        assert_eq!(
+            (delivery.exported_objects().as_str(), delivery.export().1),
+            (records, vec![])
+        );
     }
 }
 
@@ -35,36 +41,69 @@ fn a_dialects_header_comes_back() {
 
 #[test]
 fn the_exports_system_wins_over_the_senders() {
-    for (srid, want, counted) in [(2172, "65S2", 0), (2178, "2000S7", 0), (2180, "1992", 0), (5514, "", 1)] {
+    for (srid, want, counted) in [
+        (2172, "65S2", 0),
+        (2178, "2000S7", 0),
+        (2180, "1992", 0),
+        (5514, "", 1),
+    ] {
         let mut delivery = read("[OPCJE]\nUkład=2000_18\n[OBIEKTY]\n");
         delivery.header.crs = Crs::Epsg(srid);
         let (text, conversions) = delivery.export();
-        assert!(text.contains(&format!("\nUkład={want}\r")) && conversions.len() == counted, "{text}");
+        assert!(
+            text.contains(&format!("\nUkład={want}\r")) && conversions.len() == counted,
+            "{text}"
+        );
     }
 }
 
 #[test]
 fn an_edit_keeps_the_names_and_flags_of_the_points_that_stay() {
-    let mut delivery = objects("A,SK,3,1,, B,a,0,0,,3 B,b,0,9,,0 B,c,9,9,,5 B,d,9,0,,9 B,a,0,0,,17");
-    delivery.features[0].shapes[0].geometry.positions_mut().nth(3).unwrap().x = 1.0;
-    assert_eq!(delivery.exported_objects(), "A,SK,3,1,, B,a,0,0,,3 B,b,0,9,,0 B,c,9,9,,5 B,,9,1,,1 B,a,0,0,,17");
+    let mut delivery =
+        objects("A,SK,3,1,, B,a,0,0,,3 B,b,0,9,,0 B,c,9,9,,5 B,d,9,0,,9 B,a,0,0,,17");
+    delivery.features[0].shapes[0]
+        .geometry
+        .positions_mut()
+        .nth(3)
+        .unwrap()
+        .x = 1.0;
+    assert_eq!(
+        delivery.exported_objects(),
+        "A,SK,3,1,, B,a,0,0,,3 B,b,0,9,,0 B,c,9,9,,5 B,,9,1,,1 B,a,0,0,,17"
+    );
 }
 
 #[test]
 fn a_repaired_outline_is_written_closed() {
     let delivery = objects("A,DZ,3,1,, B,a,0,0,,1 B,b,0,9,,1 B,c,9,9,,1");
-    assert_eq!(delivery.exported_objects(), "A,DZ,3,1,, B,a,0,0,,1 B,b,0,9,,1 B,c,9,9,,1 B,a,0,0,,1");
+    assert_eq!(
+        delivery.exported_objects(),
+        "A,DZ,3,1,, B,a,0,0,,1 B,b,0,9,,1 B,c,9,9,,1 B,a,0,0,,1"
+    );
 }
 
 #[test]
 fn names_are_respelt_and_stay_distinct() {
-    let mut feature = Feature { record: Some("R1".into()), ..Feature::new("a,b") };
-    feature.attributes = ["x y", "x=y", "Ж", ""].map(|name| Attribute::new(name, "1\r\nA,X,5")).into();
-    feature.attributes.push(Attribute { name: "none".into(), value: None });
-    feature.links.push(Link::new("r", Target::Record("R1".into())));
+    let mut feature = Feature {
+        record: Some("R1".into()),
+        ..Feature::new("a,b")
+    };
+    feature.attributes = ["x y", "x=y", "Ж", ""]
+        .map(|name| Attribute::new(name, "1\r\nA,X,5"))
+        .into();
+    feature.attributes.push(Attribute {
+        name: "none".into(),
+        value: None,
+    });
+    feature
+        .links
+        .push(Link::new("r", Target::Record("R1".into())));
     let want = "A,a_b,5,R1,, C,x_y=1 A,X,5 C,x_y_2=1 A,X,5 C,Zh=1 A,X,5 C,unnamed=1 A,X,5 E,R1,r";
     assert_eq!(foreign(vec![feature]).exported_objects(), want);
-    let keyed = |id: &str| Feature { key: [KeyPart::unnamed(id)].into(), ..Feature::new("a") };
+    let keyed = |id: &str| Feature {
+        key: [KeyPart::unnamed(id)].into(),
+        ..Feature::new("a")
+    };
     let back = read(&foreign(vec![keyed("1,2"), keyed("1;2")]).export().0);
     assert_ne!(back.features[0].id(), back.features[1].id());
 }
@@ -73,11 +112,21 @@ fn names_are_respelt_and_stay_distinct() {
 fn several_geometries_become_objects_and_annotations_become_labels() {
     let at = Position::new(3.0, 4.0);
     let annotation = Shape {
-        labels: vec![Label { part: Some(0), ..Label::new("a|b\n\nc", at) }],
+        labels: vec![Label {
+            part: Some(0),
+            ..Label::new("a|b\n\nc", at)
+        }],
         ..Shape::new(Part::Point(at).into())
     };
-    let mut feature = Feature { key: [KeyPart::unnamed("8")].into(), ..Feature::new("X") };
-    feature.shapes.extend([annotation, shape_of(&object(2, "0,0, 1,1,")), shape_of(&object(1, "5,6,"))]);
+    let mut feature = Feature {
+        key: [KeyPart::unnamed("8")].into(),
+        ..Feature::new("X")
+    };
+    feature.shapes.extend([
+        annotation,
+        shape_of(&object(2, "0,0, 1,1,")),
+        shape_of(&object(1, "5,6,")),
+    ]);
     let delivery = foreign(vec![feature]);
     let want = "A,X,2,8,, B,,0,0,,1 B,,1,1,,0 D,,\"a¦b| |c\",4,3,100,,,,,1 A,X,1,8#2,, B,,5,6,,";
     assert_eq!(delivery.exported_objects(), want);
@@ -87,15 +136,32 @@ fn several_geometries_become_objects_and_annotations_become_labels() {
 #[test]
 fn an_outer_ring_inside_another_does_not_become_its_hole() {
     let mut shape = shape_of(&object(3, "0,0, 0,10, 10,10, 10,0, 0,0,"));
-    shape.geometry.parts.extend(object(3, "1,1, 1,3, 3,1, 1,1,").geometry().parts.clone());
-    let back = read(&foreign(vec![Feature { shapes: [shape].into(), ..Feature::new("BUD") }]).export().0);
-    let areas: Vec<_> = back.features.iter().map(|feature| ring_areas(&feature.shapes[0].geometry)).collect();
+    shape
+        .geometry
+        .parts
+        .extend(object(3, "1,1, 1,3, 3,1, 1,1,").geometry().parts.clone());
+    let back = read(
+        &foreign(vec![Feature {
+            shapes: [shape].into(),
+            ..Feature::new("BUD")
+        }])
+        .export()
+        .0,
+    );
+    let areas: Vec<_> = back
+        .features
+        .iter()
+        .map(|feature| ring_areas(&feature.shapes[0].geometry))
+        .collect();
     assert_eq!(areas, [[[100.0]], [[2.0]]]);
 }
 
 #[test]
 fn a_feature_without_geometry_or_values_is_still_a_sound_object() {
-    let delivery = foreign(vec![Feature { kind: Some(Kind::Area), ..Feature::new("DZ") }]);
+    let delivery = foreign(vec![Feature {
+        kind: Some(Kind::Area),
+        ..Feature::new("DZ")
+    }]);
     assert_eq!(delivery.exported_objects(), "A,DZ,5,,, C,INFO=");
     assert_eq!(delivery.export().1, ["record-added", "written-as-info"]);
 }
