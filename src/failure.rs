@@ -3,7 +3,7 @@
 use std::fmt;
 use std::io;
 
-use crate::format::ReadError;
+use crate::format::{ReadError, Unsupported};
 use crate::model::{Problem, Problems, Severity};
 
 pub type Result<T, E = Failure> = std::result::Result<T, E>;
@@ -69,6 +69,12 @@ impl From<Problems> for Failure {
 impl From<Problem> for Failure {
     fn from(problem: Problem) -> Self {
         Problems::from(problem).into()
+    }
+}
+
+impl From<Unsupported> for Failure {
+    fn from(unsupported: Unsupported) -> Self {
+        Self::Usage(unsupported.to_string())
     }
 }
 

@@ -10,7 +10,9 @@ mod daemon;
 mod failure;
 mod job;
 mod mapping;
+mod reference;
 mod store;
+mod table;
 
 /// The whole program, for the binary alone.
 #[doc(hidden)]

@@ -13,7 +13,7 @@ use crate::model::{Problems, Spelling};
     reason = "a table of independent capabilities"
 )]
 pub(crate) struct Conventions {
-    pub layout: Layout,
+    pub tables: TableScheme,
     pub identifiers: Identifiers,
     pub spelling: Spelling,
     /// A feature has any number of geometries, each with a name. Otherwise it has one.
@@ -49,7 +49,7 @@ pub(crate) struct Conventions {
 impl Conventions {
     /// The conventions of a format that has none of the special ones.
     pub const PLAIN: Self = Self {
-        layout: Layout::Columns,
+        tables: TableScheme::Columns,
         identifiers: Identifiers::PerClass,
         spelling: Spelling::ISO,
         named_shapes: false,
@@ -67,11 +67,17 @@ impl Conventions {
         required_srid: None,
         settings: &[],
     };
+
+    /// Whether a file is a set of tables with columns, as in a GIS format. Its values need no
+    /// conversion table, and it states its system exactly.
+    pub fn has_own_tables(&self) -> bool {
+        self.tables == TableScheme::Columns
+    }
 }
 
 /// How a format's features fall into tables.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Layout {
+pub(crate) enum TableScheme {
     TablePerClass,
     TablePerKind,
     /// The file has tables of its own. Its writer gets a class per table and an attribute per
@@ -108,7 +114,7 @@ type OpenReader = fn(&Input, &ReadOptions, &mut Problems) -> Result<Box<dyn Read
 
 /// How a format is recognised, decoded and opened.
 #[derive(Debug)]
-pub(crate) struct Reading {
+pub(crate) struct TextReading {
     /// Whether a file that starts with this text is of the format. Beyond ASCII, the text may be
     /// misread.
     pub recognises: fn(head: &str) -> bool,

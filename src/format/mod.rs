@@ -18,7 +18,9 @@ mod swde;
 mod sxf;
 mod tango;
 
-pub(crate) use conventions::{Conventions, Identifiers, Language, Layout, Reading, Setting};
+pub(crate) use conventions::{
+    Conventions, Identifiers, Language, Setting, TableScheme, TextReading,
+};
 pub use input::Input;
 pub use limits::Limits;
 pub use reader::{ObjectId, ReadError, ReadOptions, Reader, Summary};
@@ -28,7 +30,8 @@ use std::collections::BTreeMap;
 use std::io;
 use std::path::Path;
 
-use crate::model::{Header, Problem, Problems};
+use crate::model::catalogue::Section;
+use crate::model::{Header, Problem, Problems, Purpose};
 
 /// Every format that geobridge knows.
 pub static FORMATS: &[&Format] = &[
@@ -56,11 +59,59 @@ pub struct Format {
     pub extension: &'static str,
     pub(crate) conventions: Conventions,
     /// Absent for a format that is only written.
-    pub(crate) reading: Option<Reading>,
-    pub(crate) create: CreateWriter,
+    pub(crate) reading: Option<&'static TextReading>,
+    pub(crate) create: Option<CreateWriter>,
+    /// Its section of the catalogue, if it has problems of its own.
+    pub(crate) problems: Option<&'static Section>,
 }
 
+/// A format was asked for a job that it cannot do. The text says so to the user.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub(crate) struct Unsupported(String);
+
+/// What stands before the extension in the names of a check-out's two files.
+const WRITABLE_MARK: &str = ".ecw";
+const READ_ONLY_MARK: &str = ".ecr";
+
 impl Format {
+    /// The format, if files of it can be imported.
+    pub(crate) fn for_import(&'static self) -> Result<&'static Self, Unsupported> {
+        match self.reading {
+            Some(_) => Ok(self),
+            None => Err(Unsupported(format!(
+                "{} is written, but not read",
+                self.title
+            ))),
+        }
+    }
+
+    /// The format, if tables can be exported to it.
+    pub(crate) fn for_export(&'static self) -> Result<&'static Self, Unsupported> {
+        Ok(self)
+    }
+
+    /// The format, if a file of it can go out and come back.
+    pub(crate) fn for_checkout(&'static self) -> Result<&'static Self, Unsupported> {
+        match self.reading {
+            Some(_) => self.for_export(),
+            None => Err(Unsupported(format!(
+                "{} is not read, so it cannot be checked in",
+                self.name
+            ))),
+        }
+    }
+
+    /// The name of a file with this purpose.
+    pub(crate) fn file_name(&self, stem: &str, purpose: Purpose) -> String {
+        let mark = match purpose {
+            Purpose::Exchange => "",
+            Purpose::Writable => WRITABLE_MARK,
+            Purpose::ReadOnly => READ_ONLY_MARK,
+        };
+        format!("{stem}{mark}.{}", self.extension)
+    }
+
     pub fn by_name(name: &str) -> Option<&'static Self> {
         FORMATS
             .iter()
@@ -91,6 +142,12 @@ impl Format {
         header: &Header,
         options: &WriteOptions,
     ) -> io::Result<Box<dyn Writer>> {
-        (self.create)(path, header, options)
+        let create = self.create.ok_or(io::ErrorKind::Unsupported)?;
+        create(path, header, options)
     }
+}
+
+/// Whether a name is that of a check-out's writable file, whatever has been added to it since.
+pub(crate) fn is_named_as_writable(file: &str) -> bool {
+    file.to_lowercase().contains(WRITABLE_MARK)
 }

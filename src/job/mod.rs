@@ -11,7 +11,12 @@ mod load;
 pub mod mappings;
 pub mod receipt;
 mod relay;
+pub mod service;
+pub mod status;
 pub mod text;
+
+pub use crate::store::Session;
+pub use crate::store::connect::Database;
 
 use crate::failure::{Failure, Result};
 use crate::format::{FORMATS, Format, Settings};

@@ -161,7 +161,7 @@ impl Receipt {
             .extend(member.name.clone().map(|file| MemberSummary {
                 file,
                 format: member.format.name.to_owned(),
-                encoding: member.input.encoding().name().to_lowercase(),
+                encoding: member.encoding_name(),
                 source: source.map(str::to_owned),
             }));
     }

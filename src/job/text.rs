@@ -41,6 +41,7 @@ impl Display for Diagnostic<'_> {
             message,
             remedy,
             value,
+            ..
         } = self.problem;
         if let Some(file) = self.file {
             let member = member

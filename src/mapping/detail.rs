@@ -11,22 +11,17 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
-use super::{Cell, Layout, Row};
 use crate::model::{
     Alignment, Dimension, Geometry, Kind, Label, Native, PointRef, Position, Shape, Text,
 };
+use crate::table::{Cell, Layout, Row};
+
+pub use crate::table::slots::{KEYS, RECORD};
 
 pub const FEATURE: &str = "$";
-pub const RECORD: &str = "$record";
-pub const KEYS: &str = "$keys";
 pub const ATTRIBUTE: char = '@';
 pub const LINK: char = '&';
 pub const SHAPE: char = '#';
-
-/// Whether a slot may differ without that being a change.
-pub fn is_incidental(slot: &str) -> bool {
-    slot == RECORD || slot == KEYS
-}
 
 /// Writes slots, and allocates nothing for a feature that has none.
 #[derive(Default)]

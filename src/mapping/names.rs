@@ -1,8 +1,6 @@
-//! Names in files to names in the database, and composite keys to one text.
+//! Names in files to names in the database.
 
 use xxhash_rust::xxh3::xxh3_64_with_seed;
-
-use crate::model::Text;
 
 const LONGEST_COLUMN: usize = 63;
 /// Leaves room for the names of the table's views.
@@ -85,33 +83,6 @@ pub fn table(original: &str, taken: impl Fn(&str) -> bool) -> String {
     })
 }
 
-/// One part stands as it is. Several are joined by `|`, with `\` before a `|` or `\` of their own.
-pub fn join_key<'a>(mut parts: impl ExactSizeIterator<Item = &'a str>) -> Text {
-    if parts.len() == 1 {
-        return parts.next().unwrap_or_default().into();
-    }
-    parts
-        .map(|part| part.replace('\\', "\\\\").replace('|', "\\|"))
-        .collect::<Vec<_>>()
-        .join("|")
-        .into()
-}
-
-/// The parts of a key that [`join_key`] made of several.
-pub fn split_key(key: &str) -> Vec<Text> {
-    let (mut parts, mut part) = (Vec::new(), Text::default());
-    let mut letters = key.chars();
-    while let Some(letter) = letters.next() {
-        match letter {
-            '|' => parts.push(std::mem::take(&mut part)),
-            '\\' => part.extend(letters.next()),
-            other => part.push(other),
-        }
-    }
-    parts.push(part);
-    parts
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -152,12 +123,5 @@ mod tests {
             column("Typ", |name| name == "typ"),
             column("TYP", |name| name == "typ")
         );
-    }
-
-    #[test]
-    fn composite_keys_stay_distinct() {
-        for parts in [["a|b", "c"], ["a", "b|c"], ["a\\", ""]] {
-            assert_eq!(split_key(&join_key(parts.into_iter())), parts);
-        }
     }
 }

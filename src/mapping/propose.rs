@@ -7,8 +7,9 @@ use foldhash::HashMap;
 
 use super::check::Place;
 use super::spec::{ColumnRule, TableRule, Unmapped};
-use super::{Cell, Comments, Holds, Layout, Mapping, Row};
+use super::{Comments, Mapping};
 use crate::model::{Spelling, Text, ValueType};
+use crate::table::{Cell, Holds, Layout, Row};
 
 /// Narrowest first. A floating-point number could lose digits, so only a declaration brings that
 /// type.
@@ -72,7 +73,7 @@ impl Evidence {
             return;
         };
         table.features += 1;
-        table.without_key += u64::from(super::made_up::original(&row.id) != row.id);
+        table.without_key += u64::from(crate::table::generated_id::sent_key(&row.id) != row.id);
         if table.codes.len() < MOST_CODES || table.codes.contains_key(&row.class) {
             *table.codes.entry(row.class.clone()).or_default() += 1;
         }

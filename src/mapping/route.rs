@@ -5,10 +5,10 @@ use smallvec::SmallVec;
 
 use super::spec::{self, ColumnRule, GeometryRule, LinkRule, TableRule};
 use super::value::Converter;
-use super::{Column, Holds, Layout, Table};
 use crate::failure::{Failure, Result};
 use crate::format::{Conventions, Identifiers};
 use crate::model::{Field, FieldType, Geometry, GeometryType, Text, ValueType, arc};
+use crate::table::{Column, Holds, Layout, Table};
 
 pub const CODE_COLUMN: &str = "code";
 
@@ -230,7 +230,7 @@ impl Route {
             self.layout.official_identifier.get_or_insert(column);
         }
         if is_key {
-            self.layout.key.push(column);
+            self.layout.identity.add_key_column(column);
         }
         self.attributes
             .entry(canonical.into())
@@ -343,7 +343,7 @@ impl Route {
 
     /// Makes the column an array if it may be one, and tells whether it is.
     pub fn make_array(&mut self, column: usize) -> bool {
-        let may = !self.layout.key.contains(&column);
+        let may = !self.layout.identity.key().contains(&column);
         let Column {
             holds: Holds::Value { array, .. },
             fixed,

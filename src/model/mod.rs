@@ -4,6 +4,7 @@
 
 pub(crate) mod arc;
 pub(crate) mod area;
+pub(crate) mod catalogue;
 mod feature;
 pub(crate) mod follow;
 mod geometry;
@@ -15,6 +16,7 @@ pub(crate) mod ring;
 pub(crate) mod validity;
 mod value;
 pub(crate) mod wkb;
+pub(crate) mod wording;
 
 pub use feature::{
     Attribute, Change, Feature, KeyPart, Kind, Link, Native, PointRef, Shape, Target,

@@ -5,6 +5,9 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::catalogue::{Code, Message};
+use super::wording::{Argument, NamedArguments, Phrase, shortened};
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Severity {
@@ -31,33 +34,74 @@ pub struct Problem {
     /// The offending text. It may be personal data, so only the sender sees it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub value: Option<String>,
+    #[serde(skip)]
+    wording: Wording,
 }
 
-/// A file can put a whole megabyte where a name belongs.
-fn shortened(mut text: String) -> String {
-    if let Some((end, _)) = text.char_indices().nth(600) {
-        text.truncate(end);
-        text.push('…');
+/// The message and the remedy as templates with arguments, for a problem from the catalogue.
+#[derive(Debug, Clone, Default)]
+struct Wording(Option<Box<(&'static Message, NamedArguments)>>);
+
+/// The texts say all that this does, and a problem that is read back from JSON has only those.
+impl PartialEq for Wording {
+    fn eq(&self, _: &Self) -> bool {
+        true
     }
-    text
 }
+
+impl Eq for Wording {}
 
 impl Problem {
+    /// For the functions that the catalogue declares.
+    pub(crate) fn from_catalogue(message: &'static Message, arguments: NamedArguments) -> Self {
+        let mut phrase = Phrase {
+            template: message.text,
+            arguments,
+        };
+        let text = phrase.to_string();
+        phrase.template = message.remedy;
+        let remedy = phrase.to_string();
+        Self {
+            wording: Wording(Some(Box::new((message, phrase.arguments)))),
+            ..Self::new(message.severity, message.code.name, text, remedy)
+        }
+    }
+
+    fn new(severity: Severity, code: &'static str, message: String, remedy: String) -> Self {
+        Self {
+            severity,
+            code: code.into(),
+            file: None,
+            line: None,
+            feature: None,
+            message: shortened(message),
+            remedy: shortened(remedy),
+            value: None,
+            wording: Wording::default(),
+        }
+    }
+
+    pub(crate) fn has_code(&self, code: &Code) -> bool {
+        self.code == code.name
+    }
+
+    /// The message, as an argument of another that quotes it.
+    pub(crate) fn quoted(&self) -> Argument {
+        match self.wording.0.as_deref() {
+            Some((message, arguments)) => Argument::Phrase(Phrase {
+                template: message.text,
+                arguments: arguments.clone(),
+            }),
+            None => Argument::from(&self.message),
+        }
+    }
+
     pub fn error(
         code: &'static str,
         message: impl Into<String>,
         remedy: impl Into<String>,
     ) -> Self {
-        Self {
-            severity: Severity::Error,
-            code: code.into(),
-            file: None,
-            line: None,
-            feature: None,
-            message: shortened(message.into()),
-            remedy: shortened(remedy.into()),
-            value: None,
-        }
+        Self::new(Severity::Error, code, message.into(), remedy.into())
     }
 
     pub fn warning(
@@ -65,10 +109,7 @@ impl Problem {
         message: impl Into<String>,
         remedy: impl Into<String>,
     ) -> Self {
-        Self {
-            severity: Severity::Warning,
-            ..Self::error(code, message, remedy)
-        }
+        Self::new(Severity::Warning, code, message.into(), remedy.into())
     }
 
     /// Line 0 stands for none.

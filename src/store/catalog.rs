@@ -1,13 +1,14 @@
 //! The tables of a schema as they are.
 
 use super::Tx;
-use super::sql::{self, Literal};
+use super::identity;
+use super::sql::{self, Literal, Sql, sql};
 use crate::failure::{Failure, Result};
-use crate::mapping::{Column, Holds, Layout, Table};
 use crate::model::{Family, GeometryType, ValueType};
+use crate::table::{Column, Holds, Layout, Table};
+use crate::table::{Identity, OWN_COLUMNS};
 
-const OWN_COLUMNS: [&str; 4] = ["fid", "source", "source_id", "detail"];
-pub(super) const SOURCE_AND_ID: [&str; 2] = ["source", "source_id"];
+pub(super) use super::identity::SOURCE_AND_ID;
 
 /// A table, with all that it takes to write SQL for it.
 #[derive(Debug, Clone)]
@@ -20,8 +21,8 @@ pub struct Relation {
     pub(super) schema: String,
     /// Every column, geobridge's own too.
     pub(super) columns: Vec<SqlColumn>,
-    /// The columns that identify a feature in the history; until that starts, the primary key.
-    pub(super) key: Vec<String>,
+    /// What identifies a feature in the history; until that starts, the primary key, if any.
+    pub(super) identity: Option<Identity<String>>,
     estimated_rows: i64,
     oid: i64,
     parents: Vec<i64>,
@@ -39,13 +40,13 @@ pub(super) struct SqlColumn {
     pub holds: Holds,
     /// What a value is cast to. It has no length, since a cast would cut a text that an insert
     /// refuses.
-    pub cast: String,
+    pub cast: Sql,
     /// The type has no equality, or none that tells all values apart.
     pub compare_as_text: bool,
     /// The type may round what it is given.
     pub rounds: bool,
     pub has_measures: bool,
-    pub default_sql: Option<String>,
+    pub default_sql: Option<Sql>,
     pub is_indexed: bool,
     pub is_read_only: bool,
     pub is_generated: bool,
@@ -64,11 +65,16 @@ pub fn reload(tx: &mut Tx<'_>, schema: &str, table: &str) -> Result<Relation> {
 }
 
 fn load(tx: &mut Tx<'_>, schema: &str, only: Option<&str>) -> Result<Vec<Relation>> {
-    let only = only.map_or_else(|| "null".to_owned(), |name| Literal(name).to_string());
-    let rows = tx.query_typed(
-        &format!("execute geobridge_catalog({}, {only})", Literal(schema)),
-        &[],
-    )?;
+    let only = match only {
+        Some(name) => sql!("{name}", name = Literal(name)),
+        None => sql!("null"),
+    };
+    let query = sql!(
+        "execute geobridge_catalog({schema}, {only})",
+        schema = Literal(schema),
+        only
+    );
+    let rows = tx.query_typed(&query, &[])?;
     let same_table = |one: &postgres::Row, other: &postgres::Row| {
         one.get::<_, i64>("oid") == other.get::<_, i64>("oid")
     };
@@ -156,7 +162,7 @@ fn relation(schema: &str, rows: &[postgres::Row]) -> Relation {
         created_by: first.get("created_by"),
         schema: schema.to_owned(),
         columns,
-        key,
+        identity: identity::from_columns(key),
         estimated_rows: first.get("reltuples"),
         oid: first.get("oid"),
         parents: first.get("parents"),
@@ -197,16 +203,18 @@ fn sql_column(row: &postgres::Row) -> SqlColumn {
     SqlColumn {
         name: row.get("attname"),
         holds,
-        cast: row.get(if cuts || holds.is_geometry() {
+        cast: Sql::from_server(row.get::<_, String>(if cuts || holds.is_geometry() {
             "unlimited_type"
         } else {
             "sql_type"
-        }),
+        })),
         compare_as_text: of.is_none() && type_name != "geometry",
         rounds: matches!(type_name, "numeric" | "time" | "timestamp" | "timestamptz")
             && row.get::<_, i32>("modifier") >= 0,
         has_measures: geometry_type.is_some_and(|name| name.ends_with('M')),
-        default_sql: row.get("default_sql"),
+        default_sql: row
+            .get::<_, Option<String>>("default_sql")
+            .map(Sql::from_server),
         is_indexed: row.get("is_indexed"),
         is_read_only: row.get("is_read_only"),
         is_generated: row.get("is_generated"),
@@ -236,14 +244,14 @@ fn parse_geometry_type(name: &str) -> GeometryType {
 fn is_own_type(column: &SqlColumn, sql_type: &str) -> bool {
     match column.holds {
         Holds::Geometry { of, .. } => {
-            of.is_some() && column.cast == "geometry" && !column.has_measures
+            of.is_some() && column.cast.as_str() == "geometry" && !column.has_measures
         }
-        Holds::Value { .. } => type_sql(column.holds) == sql_type,
+        Holds::Value { .. } => type_sql(column.holds).as_str() == sql_type,
     }
 }
 
 /// The type of a column that geobridge creates.
-pub(super) fn type_sql(holds: Holds) -> String {
+pub(super) fn type_sql(holds: Holds) -> Sql {
     match holds {
         Holds::Value { of, array } => {
             let name = match of {
@@ -253,15 +261,16 @@ pub(super) fn type_sql(holds: Holds) -> String {
                 ValueType::Timestamp => "timestamp without time zone",
                 other => other.name(),
             };
-            format!("{name}{}", if array { "[]" } else { "" })
+            let brackets = Sql::constant(if array { "[]" } else { "" });
+            sql!("{name}{brackets}", name = Sql::constant(name), brackets)
         }
         Holds::Geometry { of, srid } => {
             let of = of.unwrap_or(GeometryType::POINT);
-            format!(
-                "geometry({}{}, {})",
-                of.name(),
-                if of.heights { "Z" } else { "" },
-                srid.unwrap_or(0)
+            sql!(
+                "geometry({name}{heights}, {srid})",
+                name = Sql::constant(of.name()),
+                heights = Sql::constant(if of.heights { "Z" } else { "" }),
+                srid = srid.unwrap_or(0)
             )
         }
     }
@@ -277,7 +286,13 @@ impl Relation {
         self.estimated_rows.try_into().unwrap_or(0)
     }
 
-    pub(super) fn name(&self) -> String {
+    /// Whether `source` and `source_id` are columns of the table, and not of the side table.
+    pub(super) fn has_source_columns(&self) -> bool {
+        self.table.owned || self.identity == Some(Identity::SourceId)
+    }
+
+    /// With its schema, quoted.
+    pub(super) fn name(&self) -> Sql {
         sql::qualified(&self.schema, &self.table.name)
     }
 

@@ -6,10 +6,11 @@ use jiff::civil::{Date, DateTime, Time};
 use smallvec::SmallVec;
 
 use super::Tx;
+use super::client::Statement;
 use crate::failure::{Failure, Result};
-use crate::mapping::{Cell, Holds};
 use crate::model::wkb::Typed;
 use crate::model::{Geometry, GeometryType, Text, Value, ValueType};
+use crate::table::{Cell, Holds};
 
 const SIGNATURE: &[u8; 19] = b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0";
 const NULL: i32 = -1;
@@ -26,7 +27,7 @@ pub struct CopyIn<'a> {
 pub struct Unfit;
 
 impl<'a> CopyIn<'a> {
-    pub fn start(tx: &'a mut Tx<'_>, statement: &str) -> Result<Self> {
+    pub fn start(tx: &'a mut Tx<'_>, statement: impl Statement) -> Result<Self> {
         Ok(Self {
             writer: tx.copy_in(statement)?,
             buffer: SIGNATURE.to_vec(),
@@ -246,10 +247,13 @@ impl<'a> Fields<'a> {
 /// Runs a query by COPY, and gives each row's fields to `take`.
 pub fn copy_out(
     tx: &mut Tx<'_>,
-    query: &str,
+    query: impl Statement,
     mut take: impl FnMut(ReadFields<'_>) -> Result<()>,
 ) -> Result<()> {
-    let mut reader = tx.copy_out(&format!("copy ({query}) to stdout (format binary)"))?;
+    let mut reader = tx.copy_out(&format!(
+        "copy ({}) to stdout (format binary)",
+        query.text()
+    ))?;
     let mut header = SIGNATURE.len();
     loop {
         // The protocol puts each row in a message of its own, and the header before the first.

@@ -6,7 +6,7 @@ use serde_json::Value as Json;
 
 use super::Tx;
 use super::catalog::Relation;
-use super::sql::{statement, text};
+use super::untyped::{statement, text};
 use crate::failure::{Failure, Result};
 use crate::model::Header;
 

@@ -2,12 +2,12 @@
 
 use postgres::error::SqlState;
 
-use super::sql::{self, Ident, statement};
+use super::untyped::{self as sql, Ident, statement};
 use super::{Tx, catalog};
 use crate::failure::{Failure, Result};
-use crate::mapping::check::Existing;
+use crate::table::ExistingSchema;
 
-pub fn schema(tx: &mut Tx<'_>, schema: &str) -> Result<Existing> {
+pub fn schema(tx: &mut Tx<'_>, schema: &str) -> Result<ExistingSchema> {
     let read = |row: &postgres::Row| Ok((row.get(0), serde_json::from_str(row.get(1))?));
     let constraints: serde_json::Result<_> = tx
         .query(statement!("constraints"), &[&schema])?
@@ -16,7 +16,7 @@ pub fn schema(tx: &mut Tx<'_>, schema: &str) -> Result<Existing> {
         .collect();
     let constraints = constraints
         .map_err(|error| Failure::Fault(format!("the catalogue cannot be read: {error}")))?;
-    Ok(Existing {
+    Ok(ExistingSchema {
         tables: catalog::tables(&catalog::relations(tx, schema)?),
         constraints,
     })

@@ -1,6 +1,6 @@
 //! Advisory locks, by which jobs and daemons take turns.
 
-use super::sql::text;
+use super::untyped::text;
 use super::{Session, Tx};
 use crate::failure::Result;
 

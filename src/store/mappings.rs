@@ -1,12 +1,13 @@
 //! The conversion tables that schemas were loaded with.
 
 use super::Tx;
-use super::sql::text;
+use super::untyped::text;
 use crate::failure::{Failure, Result};
-use crate::mapping::Mapping;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
 /// The schema's tables, one per format, the latest first.
-pub fn stored(tx: &mut Tx<'_>, schema: &str) -> Result<Vec<Mapping>> {
+pub fn stored<M: DeserializeOwned>(tx: &mut Tx<'_>, schema: &str) -> Result<Vec<M>> {
     let rows = tx.query_typed(
         "select body::text from geobridge.mapping where schema_name = $1 order by changed_at desc",
         &[text(&schema)],
@@ -14,20 +15,20 @@ pub fn stored(tx: &mut Tx<'_>, schema: &str) -> Result<Vec<Mapping>> {
     rows.iter().map(|row| parse(row.get(0))).collect()
 }
 
-pub(super) fn parse(json: &str) -> Result<Mapping> {
+pub(super) fn parse<M: DeserializeOwned>(json: &str) -> Result<M> {
     serde_json::from_str(json).map_err(|error| {
         Failure::Usage(format!("a stored conversion table cannot be read: {error}"))
     })
 }
 
 /// As text, because the order of a table's keys is the order of its columns.
-pub(super) fn to_json(mapping: &Mapping) -> Result<String> {
+pub(super) fn to_json(mapping: &impl Serialize) -> Result<String> {
     serde_json::to_string(mapping).map_err(|error| Failure::Usage(error.to_string()))
 }
 
-pub fn store(tx: &mut Tx<'_>, schema: &str, mapping: &Mapping) -> Result<()> {
+pub fn store(tx: &mut Tx<'_>, schema: &str, format: &str, mapping: &impl Serialize) -> Result<()> {
     let upsert = "insert into geobridge.mapping (schema_name, format, body) values ($1, $2, $3::text::json)
         on conflict (schema_name, format) do update set body = excluded.body, changed_at = excluded.changed_at";
-    tx.execute(upsert, &[&schema, &mapping.format, &to_json(mapping)?])?;
+    tx.execute(upsert, &[&schema, &format, &to_json(mapping)?])?;
     Ok(())
 }

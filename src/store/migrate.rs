@@ -1,8 +1,10 @@
 //! Sets up and upgrades schema `geobridge`.
 
-use postgres::{Client, GenericClient};
+use postgres::GenericClient;
 
-use super::sql::statement;
+use super::client::{Connection, SqlClient};
+
+use super::untyped::statement;
 use crate::failure::{Failure, Result};
 
 /// Only ever appended to: databases out there have run each of them as it is.
@@ -16,7 +18,7 @@ const LOCK: &str = "select pg_advisory_xact_lock(hashtextextended('geobridge mig
 const HAS_MOVED: &str =
     "select cluster <> system_identifier from geobridge.installation, pg_control_system()";
 
-pub fn bring_up_to_date(client: &mut Client) -> Result<()> {
+pub fn bring_up_to_date(client: &mut Connection) -> Result<()> {
     let has_postgis = put_postgis_on_path(client)?;
     if has_postgis
         && version(client)? == MIGRATIONS.len()
@@ -50,7 +52,7 @@ pub fn bring_up_to_date(client: &mut Client) -> Result<()> {
         )?;
     }
     for (number, migration) in (1_i32..).zip(MIGRATIONS).skip(applied) {
-        tx.batch_execute(migration)?;
+        tx.batch_execute(*migration)?;
         tx.execute(
             "insert into geobridge.migration (number) values ($1)",
             &[&number],
@@ -62,11 +64,11 @@ pub fn bring_up_to_date(client: &mut Client) -> Result<()> {
     Ok(tx.commit()?)
 }
 
-fn put_postgis_on_path(client: &mut impl GenericClient) -> Result<bool> {
+fn put_postgis_on_path(client: &mut SqlClient<impl GenericClient>) -> Result<bool> {
     Ok(!client.query(statement!("postgis_on_path"), &[])?.is_empty())
 }
 
-fn version(client: &mut impl GenericClient) -> Result<usize> {
+fn version(client: &mut SqlClient<impl GenericClient>) -> Result<usize> {
     let exists = "select from pg_tables where schemaname = 'geobridge' and tablename = 'migration'";
     if client.query(exists, &[])?.is_empty() {
         return Ok(0);

@@ -3,15 +3,20 @@
 
 pub mod apply;
 pub mod catalog;
+pub mod checkins;
 pub mod checkouts;
+mod client;
 pub mod connect;
 mod copy;
 pub mod deliveries;
 mod error;
+pub mod feature_rows;
 pub mod feeds;
 pub mod history;
+mod identity;
 pub mod inspect;
 pub mod locks;
+mod managed;
 pub mod mappings;
 mod migrate;
 pub mod overview;
@@ -22,8 +27,9 @@ mod session;
 mod sql;
 pub mod systems;
 pub mod tables;
+mod untyped;
 
 pub use session::Session;
 
-/// Dropping one rolls it back, so giving up a job is always safe.
-pub type Tx<'a> = postgres::Transaction<'a>;
+pub use client::Tx;
+pub use managed::ManagedTable;

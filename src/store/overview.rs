@@ -8,10 +8,10 @@ use super::Tx;
 use super::catalog::{self, Relation, SqlColumn};
 use super::deliveries::{self, Entry};
 use super::history;
-use super::sql::{self, Ident, Literal, statement};
+use super::untyped::{self as sql, Ident, Literal, statement};
 use crate::failure::{Failure, Result};
-use crate::mapping::Holds;
 use crate::model::{Extent, Geometry, wkb};
+use crate::table::Holds;
 
 /// Up to this many geometries, of up to this size in all, are fetched. More are only counted.
 const FEW: usize = 2500;
@@ -265,7 +265,7 @@ pub fn surroundings(
 ) -> Result<Vec<Geometry>> {
     let is_searchable = |column: &&SqlColumn| {
         column.is_indexed
-            && column.cast == "geometry"
+            && column.cast.as_str() == "geometry"
             && matches!(column.holds, Holds::Geometry { srid: own, .. } if own.unwrap_or(0) == srid)
     };
     let searches = relations.iter().filter(|relation| relation.id.is_some()).flat_map(|relation| {

@@ -2,12 +2,20 @@
 //! bookkeeping.
 
 use super::catalog::{Relation, SOURCE_AND_ID};
-use super::sql::{self, Ident};
+use super::untyped::{self as sql, Ident};
 
+// TRANSITIONAL: the whole file.
 impl Relation {
+    pub(super) fn key(&self) -> Vec<String> {
+        super::identity::IdentitySql::of_table(self)
+            .names()
+            .map(str::to_owned)
+            .collect()
+    }
+
     /// Whether `source` and `source_id` are columns of the table, and not of `geobridge.kept`.
     pub(super) fn holds_identity(&self) -> bool {
-        self.table.owned || self.key == SOURCE_AND_ID
+        self.table.owned || self.key() == SOURCE_AND_ID
     }
 
     /// The columns that find a row fastest, and give exports their order.
@@ -15,7 +23,7 @@ impl Relation {
         if self.table.owned {
             vec!["fid".to_owned()]
         } else {
-            self.key.clone()
+            self.key().clone()
         }
     }
 
@@ -24,7 +32,7 @@ impl Relation {
         format!(
             "(array[{}]::text[] collate \"C\")",
             sql::list(
-                self.key
+                self.key()
                     .iter()
                     .map(|name| format!("t.{}::text", Ident(name)))
             )
@@ -33,7 +41,7 @@ impl Relation {
 
     /// Whether the row `t` has this key, in a form that can use an index.
     pub(super) fn has_key(&self, key: &str) -> String {
-        let columns = self.key.iter().filter_map(|name| self.column(name));
+        let columns = self.key().into_iter().filter_map(|name| self.column(&name));
         sql::all(
             (1..).zip(columns).map(|(n, column)| {
                 format!("t.{} = {key}[{n}]::{}", Ident(&column.name), column.cast)
@@ -52,7 +60,7 @@ impl Relation {
             ),
             None => "geobridge.kept as k on false".to_owned(),
         };
-        self.with_bookkeeping(&self.name(), &kept, condition)
+        self.with_bookkeeping(self.name().as_str(), &kept, condition)
     }
 
     /// Like [`Self::rows`], for the one row whose state is this JSON, or none if that is null.
@@ -80,7 +88,7 @@ impl Relation {
                 r#"(select t.*, t.source as "$source", t.source_id as "$id", t.detail as "$detail", true as "$known" from {rows} as t)"#
             );
         }
-        let local = if self.key.is_empty() {
+        let local = if self.key().is_empty() {
             "''".to_owned()
         } else {
             format!("'local-' || array_to_string({}, '-')", self.key_sql())

@@ -7,7 +7,7 @@ use jiff::Timestamp;
 
 use super::Session;
 use super::deliveries::timestamp;
-use super::sql::{count, statement};
+use super::untyped::{count, statement};
 use crate::failure::Result;
 
 /// Marks the connection as this daemon's, for [`withdraw`].

@@ -1,14 +1,15 @@
 //! A connection that is ready for work.
 
-use postgres::{Client, IsolationLevel};
+use postgres::Client;
 
+use super::client::Connection;
 use super::connect::Database;
-use super::sql::statement;
+use super::untyped::statement;
 use super::{Tx, migrate};
 use crate::failure::Result;
 
 pub struct Session {
-    client: Client,
+    client: Connection,
 }
 
 impl Session {
@@ -22,7 +23,8 @@ impl Session {
         Self::prepare(database.connect()?)
     }
 
-    fn prepare(mut client: Client) -> Result<Self> {
+    fn prepare(client: Client) -> Result<Self> {
+        let mut client = Connection::new(client);
         client.batch_execute(statement!("open_session"))?;
         migrate::bring_up_to_date(&mut client)?;
         client.batch_execute(statement!("catalog"))?;
@@ -43,15 +45,10 @@ impl Session {
 
     /// A transaction that sees one snapshot, taken at its first query.
     pub fn begin_snapshot(&mut self, read_only: bool) -> Result<Tx<'_>> {
-        Ok(self
-            .client
-            .build_transaction()
-            .isolation_level(IsolationLevel::RepeatableRead)
-            .read_only(read_only)
-            .start()?)
+        Ok(self.client.snapshot(read_only)?)
     }
 
-    pub(super) fn client(&mut self) -> &mut Client {
+    pub(super) fn client(&mut self) -> &mut Connection {
         &mut self.client
     }
 }

@@ -249,8 +249,9 @@ impl ExportKeys {
             changes: self.changes()?,
             strict: self.strict,
         };
-        let names_tables =
-            self.schema.is_some() || self.mapping.is_some() || options.format.reading.is_some();
+        let names_tables = self.schema.is_some()
+            || self.mapping.is_some()
+            || !options.format.conventions.has_own_tables();
         require(
             names_tables,
             "say which tables are meant, with `schema` or `mapping`",

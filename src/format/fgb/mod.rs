@@ -20,5 +20,6 @@ pub(super) static FORMAT: Format = Format {
         ..Conventions::PLAIN
     },
     reading: None,
-    create: writer::create,
+    problems: None,
+    create: Some(writer::create),
 };

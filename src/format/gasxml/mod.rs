@@ -10,6 +10,7 @@ mod feature;
 mod geometry;
 mod markup;
 mod parser;
+mod problems;
 mod reader;
 mod sector;
 #[cfg(test)]
@@ -17,7 +18,9 @@ mod tests;
 mod tokens;
 mod writer;
 
-use super::{Conventions, Format, Identifiers, Language, Layout, Reading, Setting, Settings};
+use super::{
+    Conventions, Format, Identifiers, Language, Setting, Settings, TableScheme, TextReading,
+};
 use crate::model::Spelling;
 
 /// The names of a key and of a geometry that come without one.
@@ -40,7 +43,7 @@ pub(super) static FORMAT: Format = Format {
     title: "gas XML",
     extension: "xml",
     conventions: Conventions {
-        layout: Layout::TablePerClass,
+        tables: TableScheme::TablePerClass,
         identifiers: Identifiers::PerClass,
         spelling: Spelling {
             date: "DD.MM.YYYY",
@@ -55,7 +58,7 @@ pub(super) static FORMAT: Format = Format {
         settings: &[ARCS, ARC_POINT],
         ..Conventions::PLAIN
     },
-    reading: Some(Reading {
+    reading: Some(&TextReading {
         recognises: markup::starts_with_root,
         is_complete: markup::ends_with_root,
         language: Language::Czech,
@@ -67,7 +70,8 @@ pub(super) static FORMAT: Format = Format {
         is_utf8_line: |_| false,
         open: reader::open,
     }),
-    create: writer::create,
+    problems: Some(&problems::SECTION),
+    create: Some(writer::create),
 };
 
 /// Whether a setting of two values has the one that is not its default.

@@ -14,7 +14,8 @@ pub(super) static FORMAT: Format = Format {
     extension: "gpkg",
     conventions: Conventions::PLAIN,
     reading: None,
-    create: writer::create,
+    problems: None,
+    create: Some(writer::create),
 };
 
 /// A name as an SQL identifier.

@@ -13,8 +13,9 @@ mod tests;
 
 pub use complete::looks_complete;
 pub use encoding::encoding_by_name;
-pub use excerpt::excerpt;
+use excerpt::excerpt;
 
+use std::collections::BTreeMap;
 use std::fs::File;
 
 use encoding_rs::{Encoding, UTF_8};
@@ -37,6 +38,18 @@ pub struct Member {
     pub name: Option<String>,
     pub format: &'static Format,
     pub input: Input,
+}
+
+impl Member {
+    /// How a receipt names its encoding.
+    pub fn encoding_name(&self) -> String {
+        self.input.encoding().name().to_lowercase()
+    }
+
+    /// The text of the lines with these numbers, fit to print. A file that is not text has none.
+    pub fn excerpt(&self, lines: &[u64]) -> BTreeMap<u64, String> {
+        excerpt(&self.input, lines)
+    }
 }
 
 /// All that one delivered file holds.

@@ -8,6 +8,7 @@ mod declarations;
 mod kept;
 mod key;
 mod label;
+mod problems;
 mod read;
 mod rings;
 mod syntax;
@@ -17,7 +18,7 @@ mod write;
 
 use encoding_rs::{ISO_8859_2, WINDOWS_1250};
 
-use super::{Conventions, Format, Identifiers, Language, Layout, Reading};
+use super::{Conventions, Format, Identifiers, Language, TableScheme, TextReading};
 use crate::model::Spelling;
 
 pub(super) static FORMAT: Format = Format {
@@ -25,7 +26,7 @@ pub(super) static FORMAT: Format = Format {
     title: "SWDE",
     extension: "swd",
     conventions: Conventions {
-        layout: Layout::TablePerClass,
+        tables: TableScheme::TablePerClass,
         identifiers: Identifiers::PerClass,
         spelling: Spelling {
             date: "YYYY.MM.DD",
@@ -42,7 +43,7 @@ pub(super) static FORMAT: Format = Format {
         settings: &[arc::POSITIVE_RADIUS],
         ..Conventions::PLAIN
     },
-    reading: Some(Reading {
+    reading: Some(&TextReading {
         recognises: syntax::starts_file,
         is_complete: syntax::ends_file,
         language: Language::Polish,
@@ -51,5 +52,6 @@ pub(super) static FORMAT: Format = Format {
         is_utf8_line: |_| false,
         open: read::open,
     }),
-    create: write::create,
+    problems: Some(&problems::SECTION),
+    create: Some(write::create),
 };

@@ -3,6 +3,7 @@
 mod crs;
 mod native;
 mod passport;
+mod problems;
 mod read;
 mod rings;
 mod syntax;
@@ -12,7 +13,7 @@ mod write;
 
 use encoding_rs::{IBM866, KOI8_R, WINDOWS_1251};
 
-use super::{Conventions, Format, Identifiers, Language, Layout, Reading, Setting};
+use super::{Conventions, Format, Identifiers, Language, Setting, TableScheme, TextReading};
 use crate::model::Spelling;
 use syntax::{Keyword, Line};
 
@@ -21,7 +22,7 @@ pub(super) static FORMAT: Format = Format {
     title: "text SXF",
     extension: "txf",
     conventions: Conventions {
-        layout: Layout::TablePerKind,
+        tables: TableScheme::TablePerKind,
         identifiers: Identifiers::PerFile,
         spelling: Spelling {
             date: "YYYYMMDD",
@@ -35,7 +36,7 @@ pub(super) static FORMAT: Format = Format {
         }],
         ..Conventions::PLAIN
     },
-    reading: Some(Reading {
+    reading: Some(&TextReading {
         recognises,
         is_complete,
         language: Language::Russian,
@@ -44,7 +45,8 @@ pub(super) static FORMAT: Format = Format {
         is_utf8_line: passport::is_utf8_line,
         open: read::open,
     }),
-    create: write::create,
+    problems: Some(&problems::SECTION),
+    create: Some(write::create),
 };
 
 fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {

@@ -9,6 +9,7 @@ mod names;
 mod object;
 mod outline;
 mod plan;
+mod problems;
 mod reader;
 mod record;
 mod rings;
@@ -18,7 +19,7 @@ mod vertex;
 mod warnings;
 mod writer;
 
-use super::{Conventions, Format, Identifiers, Language, Layout, Reading};
+use super::{Conventions, Format, Identifiers, Language, TableScheme, TextReading};
 use crate::model::{Kind, Spelling};
 
 /// The kinds of object, by their type in an A record.
@@ -35,7 +36,7 @@ pub(super) static FORMAT: Format = Format {
     title: "TANGO",
     extension: "tng",
     conventions: Conventions {
-        layout: Layout::TablePerKind,
+        tables: TableScheme::TablePerKind,
         identifiers: Identifiers::PerFile,
         spelling: Spelling {
             date: "YYYY-MM-DD",
@@ -45,7 +46,7 @@ pub(super) static FORMAT: Format = Format {
         carried_key: Some("GEOBRIDGE_KEY"),
         ..Conventions::PLAIN
     },
-    reading: Some(Reading {
+    reading: Some(&TextReading {
         recognises: header::recognises,
         // There is no end mark.
         is_complete: |tail| {
@@ -61,5 +62,6 @@ pub(super) static FORMAT: Format = Format {
         is_utf8_line: |_| false,
         open: reader::open,
     }),
-    create: writer::create,
+    problems: Some(&problems::SECTION),
+    create: Some(writer::create),
 };

@@ -147,10 +147,11 @@ impl ObjectReader {
     fn fail(&mut self, problem: Problem, line: u64, problems: &mut Problems) {
         self.object.has_failed = true;
         let problem = match self.object.loose_end {
-            Some(last) if last == line && problem.code != "truncated" => Problem {
-                value: problem.value,
-                ..truncated(&problem.message)
-            },
+            Some(last) if last == line && problem.code != "truncated" => {
+                let mut cut = truncated(&problem.message);
+                cut.value = problem.value;
+                cut
+            }
             _ => problem,
         };
         self.report(problem, line, problems);

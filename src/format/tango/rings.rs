@@ -33,7 +33,7 @@ pub(super) fn separate(steps: &[Step]) -> Vec<Vec<Step>> {
                 loops.push(walked.split_off(at));
             }
             None if came_unseen => {
-                drop(starts.insert(place(step.position), (walked.len() - 1, step.index)))
+                starts.insert(place(step.position), (walked.len() - 1, step.index));
             }
             _ => {}
         }

@@ -8,11 +8,11 @@ use crate::format::{Conventions, Identifiers};
 use crate::job::load::Loaded;
 use crate::job::load::changes::{Address, Changes, Meaning};
 use crate::job::receipt::{NewKey, Receipt};
-use crate::mapping::{Cell, Layout, Row, made_up};
 use crate::model::{Change, Problem, Problems, Target, Text};
 use crate::store::Tx;
 use crate::store::catalog::{self, Relation};
-use crate::store::checkouts::{self, Held};
+use crate::store::checkouts::{self, CheckoutFeature};
+use crate::table::{Cell, Layout, Row, generated_id};
 
 #[derive(Default)]
 pub struct Claims {
@@ -40,11 +40,11 @@ struct Newcomer {
     identity: Text,
     handle: Text,
     id: Text,
-    /// As `checkouts::are_taken` wants it.
+    /// As `crate::store::checkins::are_taken` wants it.
     key: Vec<String>,
 }
 
-fn meaning_of(held: &Held) -> Meaning {
+fn meaning_of(held: &CheckoutFeature) -> Meaning {
     Meaning {
         source: held.source.clone(),
         id: held.source_id.clone(),
@@ -68,10 +68,9 @@ fn taken_in<'a>(
         .collect();
     let keys: Vec<_> = newcomers.iter().map(|new| new.key.clone()).collect();
     for relation in relations.filter(|_| !keys.is_empty()) {
-        for (taken, here) in taken
-            .iter_mut()
-            .zip(checkouts::are_taken(tx, relation, layout, &keys)?)
-        {
+        for (taken, here) in taken.iter_mut().zip(crate::store::checkins::are_taken(
+            tx, relation, layout, &keys,
+        )?) {
             *taken |= here;
         }
     }
@@ -101,7 +100,7 @@ impl Return {
                 problems,
             )?;
             let per_file = loaded.format.conventions.identifiers == Identifiers::PerFile
-                && layout.key.is_empty();
+                && layout.identity.is_source_id();
             let shares_keys = |other: &&Relation| {
                 other.table.name == layout.table || per_file && other.table.owned
             };
@@ -162,7 +161,7 @@ impl Return {
         let places: HashMap<(&str, bool), usize> = of_table
             .map(|(place, held)| ((held.handle.as_str(), held.added), place))
             .collect();
-        let carries_keys = conventions.carried_key.is_some() && layout.key.is_empty();
+        let carries_keys = conventions.carried_key.is_some() && layout.identity.is_source_id();
         let (mut newcomers, mut seen) = (Vec::new(), HashSet::default());
         loaded.each_named(route, |row| {
             self.flags_changes |= conventions.deletions
@@ -170,11 +169,11 @@ impl Return {
                     row.change,
                     Change::Insert | Change::Update | Change::Delete | Change::Earlier
                 );
-            let identity = layout.identity(&row);
+            let identity = layout.identity_of(&row);
             if row.change == Change::Auxiliary || !seen.insert(identity.clone()) {
                 return Ok(());
             }
-            let handle = Some(made_up::original(&identity))
+            let handle = Some(generated_id::sent_key(&identity))
                 .filter(|key| !key.is_empty())
                 .unwrap_or(&identity);
             let inserts = row.change == Change::Insert;
@@ -201,16 +200,20 @@ impl Return {
                     Change::Update | Change::Delete | Change::Earlier
                 ) =>
                 {
-                    problems.push(checkouts::outside_checkout().at(row.line).of(row.name()));
+                    problems.push(
+                        crate::model::catalogue::checkins::outside_checkout()
+                            .at(row.line)
+                            .of(row.name()),
+                    );
                 }
                 None => {
-                    let own = layout.key.iter().map(|column| {
+                    let own = layout.identity.key().iter().map(|column| {
                         row.cell(*column)
                             .first()
                             .map(Text::to_string)
                             .unwrap_or_default()
                     });
-                    let key = if layout.key.is_empty() {
+                    let key = if layout.identity.is_source_id() {
                         vec![row.id.to_string()]
                     } else {
                         own.collect()
@@ -258,7 +261,7 @@ impl Return {
             let table = Text::new(&layout.table);
             receipt.new_keys.push(NewKey {
                 table: layout.table.clone(),
-                sent: made_up::original(&handle).to_owned(),
+                sent: generated_id::sent_key(&handle).to_owned(),
                 assigned: id.to_string(),
             });
             let meaning = Meaning {
@@ -274,7 +277,7 @@ impl Return {
     }
 
     /// The writable features that still exist, each with whether the file lacks it.
-    fn writable(&self) -> impl Iterator<Item = (&Held, bool)> {
+    fn writable(&self) -> impl Iterator<Item = (&CheckoutFeature, bool)> {
         let existing = self
             .held
             .iter()
@@ -335,7 +338,14 @@ impl Return {
                 id: held.source_id.clone(),
                 ..Row::default()
             };
-            for (column, value) in loaded.importer.layout(route).key.iter().zip(&held.key) {
+            for (column, value) in loaded
+                .importer
+                .layout(route)
+                .identity
+                .key()
+                .iter()
+                .zip(&held.key)
+            {
                 *row.cell_mut(*column) = Cell::One(value.into());
             }
             deletions.entry(route).or_default().push(row);

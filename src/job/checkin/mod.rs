@@ -13,7 +13,7 @@ use crate::failure::Result;
 use crate::format::Conventions;
 use crate::mapping::Mapping;
 use crate::model::{Change, Feature, KeyPart, Problem, Text};
-use crate::store::checkouts::{self, Checkout, Held};
+use crate::store::checkouts::{self, Checkout, CheckoutFeature};
 use crate::store::{Tx, catalog};
 
 /// A check-in under way.
@@ -27,7 +27,7 @@ pub struct Return {
     force: bool,
     /// Its state when the file came.
     state: String,
-    held: Vec<Held>,
+    held: Vec<CheckoutFeature>,
     /// Places in `held` of the features that the file has.
     claimed: HashSet<usize>,
     /// Whether the file says what changed, and so need not be whole.
@@ -65,7 +65,7 @@ impl Return {
                 .iter()
                 .filter(|relation| relation.id.is_some())
             {
-                checkouts::hold_rows(tx, checkout.id, relation)?;
+                crate::store::checkins::hold_rows(tx, checkout.id, relation)?;
             }
         }
         let (mapping, source) = checkouts::terms(tx, checkout.id)?;
@@ -99,7 +99,7 @@ impl Return {
                 .filter(|added| added.table == relation.table.name)
                 .map(|added| (added.id.as_str(), &added.handle))
                 .collect();
-            let stored = checkouts::keys_of(
+            let stored = crate::store::checkins::keys_of(
                 tx,
                 &relation,
                 &self.source,
@@ -107,7 +107,7 @@ impl Return {
             )?;
             let held = stored.into_iter().filter_map(|(source_id, key)| {
                 let handle = (*added.get(source_id.as_str())?).clone();
-                Some(Held {
+                Some(CheckoutFeature {
                     table_id,
                     key,
                     source: self.source.as_str().into(),
@@ -119,7 +119,7 @@ impl Return {
                 })
             });
             checkouts::name_features(tx, self.id, &held.collect::<Vec<_>>())?;
-            checkouts::carry_on(tx, self.id, &relation, self.state == "open")?;
+            crate::store::checkins::carry_on(tx, self.id, &relation, self.state == "open")?;
         }
         Ok(())
     }

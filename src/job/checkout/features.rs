@@ -5,11 +5,12 @@ use foldhash::{HashMap, HashSet};
 use crate::failure::Result;
 use crate::format::Identifiers;
 use crate::job::export::{Naming, Needed, Outlet, Plan, Rule, shared_by_sources};
-use crate::mapping::{self, Cell, made_up};
+use crate::mapping::{self};
 use crate::model::{Extent, Problem, Text};
 use crate::store::Tx;
-use crate::store::checkouts::{self, Held};
+use crate::store::checkouts::{self, CheckoutFeature};
 use crate::store::scan::{Filter, Rows, Scan};
+use crate::table::{Cell, generated_id};
 
 const METRES_IN_A_DEGREE: f64 = 111_000.0;
 
@@ -138,7 +139,7 @@ fn add_auxiliary(tx: &mut Tx<'_>, checkout: i32, plan: &Plan) -> Result<()> {
     Ok(())
 }
 
-fn outlet_of<'a>(plan: &'a Plan, held: &Held) -> Option<&'a Outlet> {
+fn outlet_of<'a>(plan: &'a Plan, held: &CheckoutFeature) -> Option<&'a Outlet> {
     plan.outlets
         .iter()
         .find(|outlet| outlet.relation.id == Some(held.table_id))
@@ -147,7 +148,7 @@ fn outlet_of<'a>(plan: &'a Plan, held: &Held) -> Option<&'a Outlet> {
 /// Gives each feature a key that no other in the check-out has, and that the format can hold.
 fn give_handles(
     tx: &mut Tx<'_>,
-    features: &mut [Held],
+    features: &mut [CheckoutFeature],
     plan: &Plan,
     sources: &[Text],
 ) -> Result<()> {
@@ -159,10 +160,10 @@ fn give_handles(
         let is_number = id
             .parse::<i32>()
             .is_ok_and(|number| number > 0 && number.to_string() == *id);
-        let is_fit = made_up::original(id) == id && (is_number || !per_file);
+        let is_fit = generated_id::sent_key(id) == id && (is_number || !per_file);
         let namespace = if per_file { 0 } else { held.table_id };
         if outlet_of(plan, held).is_some_and(|outlet| outlet.exporter.is_keyed()) {
-            held.handle = mapping::join_key(held.key.iter().map(String::as_str));
+            held.handle = crate::table::join_key(held.key.iter().map(String::as_str));
         } else if is_fit && used.insert((namespace, id.clone())) {
             held.handle = id.clone();
         } else if is_fit && !per_file && held.writable {
@@ -179,7 +180,7 @@ fn give_handles(
     Ok(())
 }
 
-fn renaming(features: Vec<Held>, plan: &Plan) -> Rule {
+fn renaming(features: Vec<CheckoutFeature>, plan: &Plan) -> Rule {
     let mut handles = HashMap::default();
     for held in features
         .into_iter()

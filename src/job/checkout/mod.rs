@@ -2,6 +2,8 @@
 
 mod features;
 
+pub use crate::store::checkouts::Checkout;
+
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -13,7 +15,7 @@ use crate::failure::{Failure, Result};
 use crate::format::{Conversions, Format};
 use crate::mapping::spec::FileRules;
 use crate::model::Purpose;
-use crate::store::checkouts::{self, Checkout};
+use crate::store::checkouts;
 use crate::store::scan::Rows;
 use crate::store::{Session, Tx, locks};
 
@@ -57,10 +59,8 @@ pub fn checkout(
     })?;
     std::fs::create_dir_all(&options.folder)
         .map_err(|error| Failure::at_path(&options.folder, &error))?;
-    let [ecw, ecr] = ["ecw", "ecr"].map(|part| Destination {
-        path: options
-            .folder
-            .join(format!("{name}.{part}.{}", format.extension)),
+    let [ecw, ecr] = [Purpose::Writable, Purpose::ReadOnly].map(|purpose| Destination {
+        path: options.folder.join(format.file_name(name, purpose)),
         overwrite: true,
     });
     let drafts = [ecw.draft()?, ecr.draft()?];
@@ -161,11 +161,7 @@ fn lock_and_write(
 /// format.
 fn require_way_back(plan: &Plan) -> Result<()> {
     let format = plan.format.name;
-    if plan.format.reading.is_none() {
-        return Err(Failure::Usage(format!(
-            "{format} is not read, so it cannot be checked in"
-        )));
-    }
+    plan.format.for_checkout()?;
     match plan.selected().find(|outlet| outlet.origin.name != format) {
         Some(outlet) => Err(Failure::Usage(format!(
             "table {} is mapped to {}, so a {format} file could not be checked in; give a --mapping for {format}, or choose with --table",

@@ -5,10 +5,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::Plan;
 use super::plan::Outlet;
 use crate::failure::Result;
-use crate::mapping::{self, Detail, Row};
+use crate::mapping::{self, Detail};
 use crate::model::{Change, Text};
 use crate::store::Tx;
 use crate::store::scan::{Filter, Losses, Rows, Scan};
+use crate::table::Row;
 
 /// Identifiers by table and source.
 #[derive(Default)]

@@ -10,6 +10,7 @@ mod rules;
 mod stream;
 mod system;
 
+pub use crate::store::scan::Filter;
 pub(super) use auxiliary::Needed;
 pub use file::Destination;
 pub(super) use file::Draft;
@@ -24,7 +25,7 @@ use crate::format::{Conversions, Format, Identifiers, Settings};
 use crate::mapping::Mapping;
 use crate::model::{Extent, Purpose};
 use crate::store::feeds::{self, Window};
-use crate::store::scan::{Filter, Rows};
+use crate::store::scan::Rows;
 use crate::store::{Session, Tx};
 
 /// What to export, or to check out.

@@ -8,11 +8,11 @@ use foldhash::HashMap;
 use super::Plan;
 use super::plan::Outlet;
 use crate::failure::{Failure, Result};
-use crate::format::{Identifiers, Layout};
-use crate::mapping::{Row, made_up};
+use crate::format::{Identifiers, TableScheme};
 use crate::model::Text;
 use crate::store::Tx;
 use crate::store::scan::{self, Namespace};
+use crate::table::{Row, generated_id};
 
 #[derive(Default)]
 pub struct Naming {
@@ -54,7 +54,9 @@ impl Naming {
             && unkeyed
                 .iter()
                 .any(|outlet| outlet.origin.conventions.identifiers != target.identifiers);
-        if target.layout == Layout::Columns || unkeyed.is_empty() || sources.len() < 2 && !by_table
+        if target.tables == TableScheme::Columns
+            || unkeyed.is_empty()
+            || sources.len() < 2 && !by_table
         {
             return Ok(Self {
                 sources,
@@ -119,7 +121,8 @@ impl Naming {
                     let scope = source * tables.len().max(1)
                         + tables.iter().position(|known| known == table).unwrap_or(0)
                         + 1;
-                    (!made_up::original(id).is_empty()).then(|| format_compact!("{scope}-{id}"))
+                    (!generated_id::sent_key(id).is_empty())
+                        .then(|| format_compact!("{scope}-{id}"))
                 });
             }
             Rule::Handles(handles) => {

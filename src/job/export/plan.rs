@@ -125,7 +125,7 @@ fn schema_of(selection: &Selection, format: Option<&Format>) -> Result<String> {
         .as_ref()
         .map(|mapping| mapping.schema.as_deref().unwrap_or(&mapping.format));
     let of_format = format
-        .filter(|format| format.reading.is_some())
+        .filter(|format| !format.conventions.has_own_tables())
         .map(|format| format.name);
     let schema = selection.schema.as_deref().or(of_mapping).or(of_format);
     schema.map(str::to_owned).ok_or_else(|| {

@@ -2,10 +2,11 @@
 
 use super::Selection;
 use crate::failure::Result;
-use crate::format::{Format, Layout};
+use crate::format::{Format, TableScheme};
 use crate::job::format_named;
 use crate::mapping::spec::{TableRule, Unmapped};
-use crate::mapping::{self, Mapping, Table};
+use crate::mapping::{self, Mapping};
+use crate::table::Table;
 
 /// The given table, or else the schema's own and one for its other tables. The first to name a
 /// table exports it.
@@ -21,7 +22,7 @@ pub(super) fn mappings_for(
         None => stored,
     };
     for mapping in &mut chosen {
-        if format.conventions.layout == Layout::Columns {
+        if format.conventions.tables == TableScheme::Columns {
             one_rule_per_table(mapping);
         }
         mapping::adopt_tables(

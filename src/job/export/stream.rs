@@ -9,10 +9,11 @@ use crate::failure::{Failure, Result};
 use crate::format::{Conversions, WriteOptions, Writer};
 use crate::job::Progress;
 use crate::job::relay::{Relay, relay};
-use crate::mapping::{Placement, Row};
+use crate::mapping::Placement;
 use crate::model::{Attribute, Change, Feature, Header, Position, Problem, Problems, Purpose};
 use crate::store::Tx;
 use crate::store::scan::{Losses, Rows};
+use crate::table::Row;
 
 /// One file's worth of a plan.
 pub struct Extract<'a> {

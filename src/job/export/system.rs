@@ -39,7 +39,7 @@ impl Plan {
         let own = selected
             .or_else(|| self.outlets.iter().find_map(|outlet| outlet.srid))
             .unwrap_or(0);
-        if own == 0 || self.format.reading.is_none() {
+        if own == 0 || self.format.conventions.has_own_tables() {
             return Ok(own);
         }
         let (assumed, in_degrees) = (

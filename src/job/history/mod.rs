@@ -2,6 +2,7 @@
 
 mod undo;
 
+pub use crate::store::history::ChangedFeature;
 pub use undo::undo;
 
 use serde::Serialize;
@@ -11,7 +12,7 @@ use crate::failure::Result;
 use crate::model::Problem;
 use crate::store::catalog::{self, Relation};
 use crate::store::deliveries::{self, Entry};
-use crate::store::history::{self, ChangedFeature, TableChanges};
+use crate::store::history::{self, TableChanges};
 use crate::store::{Session, Tx, feeds};
 
 /// An entry of the log with its receipt.

@@ -144,5 +144,5 @@ fn put_back(tx: &mut Tx<'_>, parents_first: &[Reversal<'_>], receipt: &mut Recei
         count(reversal, [0, 0, reversal.delete(tx)?]);
     }
     // A deferred rule must fail a dry run too.
-    Ok(tx.batch_execute("set constraints all immediate")?)
+    Ok(tx.check_constraints_at_once()?)
 }

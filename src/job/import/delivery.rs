@@ -15,8 +15,6 @@ use crate::store::apply::{Leftovers, Stage};
 use crate::store::checkouts::Checkout;
 use crate::store::{Session, Tx, deliveries, locks};
 
-const CHECK_RULES_NOW: &str = "set constraints all immediate";
-
 /// A delivery under way.
 pub(super) struct Delivery<'a> {
     pub id: i64,
@@ -62,7 +60,7 @@ pub(super) fn apply(
     // A deferred rule fails at the commit, and names no row. A trial in which it holds at once
     // does.
     let (mut trial, mut found) = (session.begin()?, Problems::default());
-    trial.batch_execute(CHECK_RULES_NOW)?;
+    trial.check_constraints_at_once()?;
     make_changes(&mut trial, order, package, &mut blank, &mut found)?;
     if found.has_errors() {
         *problems = found;
@@ -101,7 +99,7 @@ fn make_changes(
 /// Commits with the receipt. A dry run only checks what the commit would.
 fn end(mut tx: Tx<'_>, id: i64, receipt: &mut Receipt, dry_run: bool) -> Result<()> {
     if dry_run {
-        return Ok(tx.batch_execute(CHECK_RULES_NOW)?);
+        return Ok(tx.check_constraints_at_once()?);
     }
     receipt.delivery = Some(id);
     deliveries::finish(&mut tx, id, &receipt.to_json())?;

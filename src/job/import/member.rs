@@ -40,7 +40,7 @@ impl Delivery<'_> {
         let stored = if relations.is_empty() {
             Vec::new()
         } else {
-            mappings::stored(tx, &schema)?
+            mappings::stored::<Mapping>(tx, &schema)?
         };
         let stored = stored
             .into_iter()
@@ -149,7 +149,7 @@ impl Delivery<'_> {
         if stored == Some(&used) {
             Ok(())
         } else {
-            mappings::store(tx, schema, &used)
+            mappings::store(tx, schema, &used.format, &used)
         }
     }
 

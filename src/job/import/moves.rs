@@ -6,13 +6,14 @@ use super::delivery::Delivery;
 use super::target::Target;
 use crate::failure::Result;
 use crate::job::load::Loaded;
-use crate::mapping::{self, Cell, Detail, Layout, Row};
+use crate::mapping::{self, Detail};
 use crate::model::follow::{self, Move};
 use crate::model::{Change, Problems};
 use crate::store::Tx;
 use crate::store::apply::{MovedPoint, Op, Room, Stage};
 use crate::store::catalog::Relation;
 use crate::store::scan::{Filter, Rows, Scan};
+use crate::table::{Cell, Layout, Row};
 
 /// Past this many points, one look at every row is cheaper than a search for each.
 const MOST_SEARCHES: usize = 5000;
@@ -173,7 +174,7 @@ impl<'a> Round<'a> {
             detail: detail.to_json(),
             ..Row::default()
         };
-        for key in &layout.key {
+        for key in layout.identity.key() {
             *update.cell_mut(*key) = row.cell(*key).clone();
         }
         *update.cell_mut(column) = Cell::Geometry(after);

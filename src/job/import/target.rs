@@ -2,11 +2,11 @@
 
 use crate::failure::Result;
 use crate::job::load::Loaded;
-use crate::mapping::{Holds, Layout};
 use crate::model::{Problem, Problems};
 use crate::store::apply::{self, Origin, RowSink};
 use crate::store::catalog::{self, Relation};
 use crate::store::{Tx, tables};
+use crate::table::{Holds, Layout};
 
 pub(super) struct Target {
     pub delivery: i64,
@@ -77,8 +77,8 @@ impl Target {
         layout: &Layout,
         created_by: Option<i64>,
     ) -> Result<Relation> {
-        tables::manage(tx, &mut relation, layout, created_by)?;
-        tables::create_views(tx, &relation, layout)?;
+        let managed = tables::manage(tx, &mut relation, layout, created_by)?;
+        tables::create_views(tx, &managed, layout)?;
         self.relations
             .retain(|known| known.table.name != relation.table.name);
         self.relations.push(relation.clone());
@@ -129,6 +129,6 @@ impl Target {
                 self.prepare(tx, loaded, route)?;
             }
         }
-        tables::create_mapping_views(tx, &self.schema, loaded.importer.mapping())
+        tables::create_mapping_views(tx, &self.schema, &loaded.importer.mapping().views)
     }
 }

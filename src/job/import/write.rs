@@ -9,12 +9,12 @@ use crate::job::check::as_problems;
 use crate::job::load::Loaded;
 use crate::job::load::changes::Changes;
 use crate::job::load::dangling::Dangling;
-use crate::mapping::{Holds, Layout, Row};
 use crate::model::{Problem, Problems};
 use crate::store::apply::{self, Deletes, MovedPoint, Op, Outcome, Room, Stage};
 use crate::store::catalog::{self, Relation};
 use crate::store::scan::{Filter, Scan};
 use crate::store::{Tx, tables};
+use crate::table::{Holds, Layout, Row};
 
 /// One member on its way into the tables.
 struct Pass<'a> {

@@ -11,9 +11,9 @@ use super::{Loaded, keys};
 use crate::failure::Result;
 use crate::format::Identifiers;
 use crate::job::receipt::Counts;
-use crate::mapping::{Cell, Layout, Row, made_up};
 use crate::model::{Change, Problem, Problems, Target, Text};
 use crate::store::apply::{Op, RowSink};
+use crate::table::{Cell, Layout, Row, generated_id};
 
 /// A feature by table and identifier.
 pub type Address = (Text, Text);
@@ -43,14 +43,14 @@ impl Loaded {
     /// Gives a route's rows to `take`, each with the identifier that the file alone gives it.
     pub fn each_named(&self, route: usize, mut take: impl FnMut(Row) -> Result<()>) -> Result<()> {
         let layout = self.importer.layout(route);
-        let all_kept =
-            self.format.conventions.identifiers == Identifiers::PerFile && layout.key.is_empty();
+        let all_kept = self.format.conventions.identifiers == Identifiers::PerFile
+            && layout.identity.is_source_id();
         let mut twins: HashMap<u64, u64> = HashMap::default();
         self.spool.each(route, |mut row| {
             if row.id.is_empty() || all_kept && self.keys.repeats(layout, &row).is_some() {
-                let content = made_up::content_hash(&row, layout);
+                let content = super::content_hash::content_hash(&row, layout);
                 let twin = twins.entry(content ^ keys::hash("", &row.id)).or_default();
-                row.id = made_up::id(&row.id, content, *twin);
+                row.id = generated_id::new(&row.id, content, *twin);
                 *twin += 1;
             }
             take(row)
@@ -69,7 +69,7 @@ impl Loaded {
                 let name = row
                     .record
                     .clone()
-                    .unwrap_or_else(|| made_up::original(&row.id).into());
+                    .unwrap_or_else(|| generated_id::sent_key(&row.id).into());
                 let names = [
                     Some(Target::Object {
                         class: None,
@@ -182,7 +182,7 @@ impl Changes<'_> {
         total: u64,
         problems: &mut Problems,
     ) -> Option<Fold> {
-        let identity = layout.identity(&row);
+        let identity = layout.identity_of(&row);
         let Some(fold) = folds.get_mut(&identity) else {
             folds.insert(identity, Fold::new(row));
             return None;
@@ -215,7 +215,7 @@ impl Changes<'_> {
         let layout = self.loaded.importer.layout(route);
         let Some(meaning) = self
             .meanings
-            .get(&(Text::new(&layout.table), layout.identity(row)))
+            .get(&(Text::new(&layout.table), layout.identity_of(row)))
         else {
             return;
         };
@@ -224,9 +224,9 @@ impl Changes<'_> {
         if meaning.resent && row.change == Change::Insert {
             row.change = Change::Replace;
         }
-        if let Some(column) = layout.key.last().filter(|_| meaning.reassigned) {
+        if let Some(column) = layout.identity.key().last().filter(|_| meaning.reassigned) {
             *row.cell_mut(*column) = Cell::One(meaning.id.clone());
-        } else if layout.key.is_empty() {
+        } else if layout.identity.is_source_id() {
             for column in self.loaded.importer.identifier_columns(route) {
                 *row.cell_mut(column) = Cell::One(meaning.id.clone());
             }

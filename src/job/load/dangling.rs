@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::mapping::{PendingLink, Row};
 use crate::model::{Problem, Problems, Target, Text};
+use crate::table::{PendingLink, Row};
 
 /// Bounds the memory that a file of nothing but such links takes.
 const MOST_NOTED: usize = 100_000;

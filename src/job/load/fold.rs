@@ -1,8 +1,9 @@
 //! Several changes to one key, in file order, as one.
 
-use crate::mapping::{Cell, Detail, Layout, Row};
+use crate::mapping::Detail;
 use crate::model::{Change, Problem};
 use crate::store::apply::Op;
+use crate::table::{Cell, Layout, Row};
 
 pub struct Fold {
     /// What the changes ask of the stored feature.
@@ -55,7 +56,7 @@ impl Fold {
     fn objection(&self, next: &Row, layout: &Layout) -> Option<Problem> {
         let (earlier, deleted) = (self.net.line, self.net.change == Change::Delete);
         Some(match next.change {
-            _ if layout.key.is_empty() && next.class != self.net.class => Problem::error(
+            _ if layout.identity.is_source_id() && next.class != self.net.class => Problem::error(
                 "key-clash",
                 format!(
                     "a feature of another code has this key in the same table, on line {earlier}"
@@ -103,7 +104,9 @@ impl Fold {
             change: Change::Update,
             ..record.clone()
         };
-        for column in (0..layout.columns.len()).filter(|column| !layout.key.contains(column)) {
+        for column in
+            (0..layout.columns.len()).filter(|column| !layout.identity.key().contains(column))
+        {
             if self.net.cell(column).is_mentioned() {
                 *rest.cell_mut(column) = Cell::Absent;
             } else if *record.cell(column) == Cell::Absent {

@@ -3,8 +3,8 @@
 use foldhash::{HashMap, HashSet};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
-use crate::mapping::{Layout, Row, made_up};
 use crate::model::{Change, Target};
+use crate::table::{Layout, Row, generated_id};
 
 pub fn hash(table: &str, identity: &str) -> u64 {
     xxh3_64_with_seed(identity.as_bytes(), xxh3_64(table.as_bytes()))
@@ -34,12 +34,12 @@ impl Keys {
         if row.id.is_empty() || row.change == Change::Earlier {
             return;
         }
-        if row.change == Change::Auxiliary || !layout.key.is_empty() {
+        if row.change == Change::Auxiliary || !layout.identity.is_source_id() {
             self.linkable.push(hash(&layout.table, &row.id));
         }
         if row.change != Change::Auxiliary {
             self.current
-                .push(hash(&layout.table, &layout.identity(row)));
+                .push(hash(&layout.table, &layout.identity_of(row)));
         }
     }
 
@@ -63,16 +63,16 @@ impl Keys {
             return None;
         }
         self.repeats
-            .get(&hash(&layout.table, &layout.identity(row)))
+            .get(&hash(&layout.table, &layout.identity_of(row)))
             .copied()
     }
 
     /// The key of an earlier version, if the file has no current one.
     pub fn retired_by(&self, layout: &Layout, row: &Row) -> Option<u64> {
-        if row.change != Change::Earlier || made_up::original(&row.id).is_empty() {
+        if row.change != Change::Earlier || generated_id::sent_key(&row.id).is_empty() {
             return None;
         }
-        Some(hash(&layout.table, &layout.identity(row))).filter(|key| !self.is_current(*key))
+        Some(hash(&layout.table, &layout.identity_of(row))).filter(|key| !self.is_current(*key))
     }
 
     fn is_current(&self, key: u64) -> bool {

@@ -5,6 +5,7 @@
 //! out table by table.
 
 pub mod changes;
+mod content_hash;
 pub mod dangling;
 mod fold;
 mod keys;
@@ -47,12 +48,7 @@ impl ReadingOptions {
         limits: Limits,
     ) -> Result<Self> {
         let format = format.map(super::format_named).transpose()?;
-        if let Some(format) = format.filter(|format| format.reading.is_none()) {
-            return Err(Failure::Usage(format!(
-                "{} is written, but not read",
-                format.title
-            )));
-        }
+        let format = format.map(Format::for_import).transpose()?;
         let named = |name| {
             intake::encoding_by_name(name)
                 .ok_or_else(|| Failure::Usage(format!("there is no encoding {name:?}")))
@@ -90,7 +86,7 @@ impl ReadingOptions {
         receipt.skipped_files.clone_from(&package.skipped);
         if let Some(first) = package.members.first() {
             receipt.format = Some(first.format.name.to_owned());
-            receipt.encoding = Some(first.input.encoding().name().to_lowercase());
+            receipt.encoding = Some(first.encoding_name());
         }
         Ok(package)
     }
@@ -134,7 +130,7 @@ pub fn quote_lines(receipt: &mut Receipt, package: &Package) {
             .filter(|problem| problem.file == member.name);
         let lines: Vec<u64> = own.filter_map(|problem| problem.line).collect();
         if !lines.is_empty() {
-            let quoted = intake::excerpt(&member.input, &lines);
+            let quoted = member.excerpt(&lines);
             receipt.excerpts.extend(
                 quoted
                     .into_iter()
@@ -277,6 +273,7 @@ impl Loaded {
         let tally = self.tallies.get(route).copied().unwrap_or_default();
         let all_kept = self.format.conventions.identifiers == Identifiers::PerFile;
         tally.new + tally.auxiliary == tally.rows
-            && (!self.keys.has_repeats() || all_kept && self.importer.layout(route).key.is_empty())
+            && (!self.keys.has_repeats()
+                || all_kept && self.importer.layout(route).identity.key().is_empty())
     }
 }

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use std::os::unix::fs::FileExt;
 
 use crate::failure::Result;
-use crate::mapping::Row;
+use crate::table::Row;
 
 const CHUNK: usize = 1 << 17;
 

@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use crate::format::{Conventions, Layout};
+use crate::format::{Conventions, TableScheme};
 use crate::job::receipt::Receipt;
 use crate::mapping::Placement;
 use crate::mapping::spec::FileRules;
@@ -139,7 +139,7 @@ impl Survey {
         const MOST_KINDS: usize = 1000;
         let by_kind = feature
             .kind
-            .filter(|_| conventions.layout == Layout::TablePerKind);
+            .filter(|_| conventions.tables == TableScheme::TablePerKind);
         let kind = by_kind.map_or(feature.class.as_str(), |kind| kind.plural());
         if let Some(count) = self.kinds.get_mut(kind) {
             *count += 1;

@@ -16,7 +16,7 @@ fn to_yaml(mapping: &Mapping, comments: &Comments) -> Result<String> {
 /// A schema's tables as YAML, with a document for each format.
 pub fn show(session: &mut Session, schema: &str, format: Option<&str>) -> Result<String> {
     let format = format.map(super::format_named).transpose()?;
-    let mut stored = mappings::stored(&mut session.begin()?, schema)?;
+    let mut stored = mappings::stored::<Mapping>(&mut session.begin()?, schema)?;
     stored.retain(|mapping| format.is_none_or(|format| format.name == mapping.format));
     if stored.is_empty() {
         let of_format = format

@@ -13,7 +13,7 @@ pub use order::{misplaced, shadowed};
 pub use pitfalls::pitfalls;
 pub use reverse::irreversible;
 pub use rules::{SRIDS, rules};
-pub use tables::{Existing, against_tables, reserved_names};
+pub use tables::{against_tables, reserved_names};
 
 use super::spec::{ColumnRule, Mapping, TableRule};
 

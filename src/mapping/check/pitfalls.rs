@@ -8,7 +8,8 @@ use crate::mapping::spec::{CODE, ColumnRule, Mapping, TableRule, Unlisted};
 
 pub fn pitfalls(mapping: &Mapping) -> Vec<Finding> {
     let mut findings = Vec::new();
-    let format = Format::by_name(&mapping.format).filter(|format| format.reading.is_some());
+    let format =
+        Format::by_name(&mapping.format).filter(|format| !format.conventions.has_own_tables());
     let mut tables = HashSet::default();
     for (place, rule) in rules_of(mapping).filter(|(_, rule)| !rule.inferred) {
         for (place, _, column) in values_of(&place, rule) {

@@ -5,39 +5,10 @@ use serde::Deserialize;
 
 use super::{Finding, Place, Role, columns_of, nearest, rules_of, stored_by, values_of};
 use crate::mapping::spec::{ColumnRule, Mapping, TableRule, Unmapped};
-use crate::mapping::{Column, Holds, Table};
 use crate::model::{Family, Kind, ValueType};
+use crate::table::{Column, Holds, Table};
 
-/// The columns that a table of geobridge's making has for itself.
-const OWN_COLUMNS: [&str; 4] = ["fid", "source", "source_id", "detail"];
-
-/// What a schema has.
-pub struct Existing {
-    pub tables: Vec<Table>,
-    /// By name, for tables and for all else that takes up a table's name.
-    pub constraints: IndexMap<String, Constraints>,
-}
-
-/// What a table demands of its rows.
-#[derive(Debug, Default, Deserialize)]
-pub struct Constraints {
-    /// A trigger may fill columns in.
-    has_trigger: bool,
-    /// The columns of each unique index.
-    unique: Vec<Vec<String>>,
-    columns: IndexMap<String, Demands>,
-}
-
-#[derive(Debug, Deserialize)]
-struct Demands {
-    sql_type: String,
-    /// It is `not null` and has no default.
-    needs_value: bool,
-    is_generated: bool,
-    longest: Option<usize>,
-    /// The values of an enum.
-    labels: Vec<String>,
-}
+use crate::table::{ColumnConstraints, Constraints, ExistingSchema, OWN_COLUMNS};
 
 /// Without a database, nobody can tell whether a table is the user's, where these names are free.
 pub fn reserved_names(mapping: &Mapping) -> Vec<Finding> {
@@ -62,7 +33,7 @@ fn own_columns_in(place: &Place, rule: &TableRule) -> Vec<(Place, String)> {
         .collect()
 }
 
-pub fn against_tables(mapping: &Mapping, existing: &Existing) -> Vec<Finding> {
+pub fn against_tables(mapping: &Mapping, existing: &ExistingSchema) -> Vec<Finding> {
     let mut findings = Vec::new();
     let is_unclaimed = |name: &&String| mapping.tables.iter().all(|rule| rule.table != **name);
     let unclaimed: Vec<&String> = existing

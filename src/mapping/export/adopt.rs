@@ -1,9 +1,10 @@
 //! Rules for the tables and columns that people made themselves, so that they are exported too.
 
 use crate::format::Conventions;
+use crate::mapping::Mapping;
 use crate::mapping::route::CODE_COLUMN;
 use crate::mapping::spec::{self, Codes, ColumnRule, GeometryRule, Short, TableRule, Unmapped};
-use crate::mapping::{Mapping, Table};
+use crate::table::Table;
 
 /// Makes the mapping describe the schema as it is now. Rules for missing tables stay, since links
 /// name them. With `all_tables`, a table without a rule gets one.

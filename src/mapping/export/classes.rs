@@ -1,11 +1,12 @@
 //! The classes that a rule's rows go out as.
 
 use super::{Exporter, attribute_name};
-use crate::format::Layout;
+use crate::format::TableScheme;
 use crate::mapping::detail::{self, Detail, FeatureSlot};
+use crate::mapping::spec;
 use crate::mapping::value::Converter;
-use crate::mapping::{Holds, Row, spec};
 use crate::model::{Class, Feature, Field, FieldType, ShapeField, Text, ValueType};
+use crate::table::{Holds, Row};
 
 impl Exporter {
     /// The column that tells a row's class, if there is one and the rule has no single class.
@@ -31,7 +32,7 @@ impl Exporter {
 
     /// The classes that the features may have. `codes` are the values of [`Self::class_column`].
     pub fn classes(&self, codes: Vec<Text>) -> Vec<Class> {
-        if self.target.conventions.layout == Layout::Columns {
+        if self.target.conventions.tables == TableScheme::Columns {
             return vec![self.table_as_class()];
         }
         let columns = &self.route.layout.columns;
@@ -107,7 +108,7 @@ impl Exporter {
         let is_told = told.is_none() || told_class.is_some();
         // Where the table tells the class, any other code stands beside it.
         let stands_beside =
-            !is_told && !is_mapped && self.origin.conventions.layout == Layout::TablePerClass;
+            !is_told && !is_mapped && self.origin.conventions.tables == TableScheme::TablePerClass;
         if slot.code.is_some() || stands_beside {
             feature.code = if self.route.code_column.is_some() {
                 told

@@ -3,10 +3,10 @@
 use super::Exporter;
 use crate::format::Conversions;
 use crate::mapping::detail::{self, Detail};
-use crate::mapping::{Cell, Holds, Row};
 use crate::model::{
     Attribute, Class, Feature, Field, FieldType, Geometry, Shape, Spelling, Text, ValueType,
 };
+use crate::table::{Cell, Holds, Row};
 
 impl Exporter {
     /// `source` and `source_id` are columns of an owned table only.

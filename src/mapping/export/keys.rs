@@ -4,14 +4,15 @@ use super::Exporter;
 use crate::format::Identifiers;
 use crate::mapping::detail::{self, Detail};
 use crate::mapping::import::USUAL_KEY_NAME;
-use crate::mapping::{Row, made_up, names};
+use crate::mapping::names;
 use crate::model::{Feature, KeyPart, Link, Target, Text};
+use crate::table::{Row, generated_id};
 
 impl Exporter {
     /// The key that a `source_id` is written as. Features that share one stay apart where it would
     /// merge them.
     fn key_of<'a>(&self, id: &'a str) -> &'a str {
-        let original = made_up::original(id);
+        let original = generated_id::sent_key(id);
         let would_merge = self.target.conventions.identifiers == Identifiers::PerClass;
         if would_merge && (self.made_up_ids_stand || !original.is_empty()) {
             id
@@ -54,7 +55,7 @@ impl Exporter {
         }
         let mut names: Vec<Text> = detail.get(detail::KEYS).unwrap_or_default();
         let parts = if names.len() > 1 {
-            names::split_key(id)
+            crate::table::split_key(id)
         } else {
             Vec::new()
         };

@@ -10,13 +10,14 @@ pub use adopt::adopt_tables;
 
 use foldhash::HashMap;
 
+use super::Mapping;
 use super::detail::{self, Detail, FeatureSlot, ValueSlot};
 use super::route::{Route, ValueRoute};
 use super::spec::{self, TableRule, Unlisted};
-use super::{Cell, Holds, Layout, Mapping, Row, Table};
 use crate::failure::Result;
 use crate::format::{self, Conversions, Format};
 use crate::model::{Attribute, Feature, KeyPart, Text, ValueType};
+use crate::table::{Cell, Holds, Layout, Row, Table};
 
 /// What one feature cannot say as its row does.
 #[derive(Default)]
@@ -159,7 +160,7 @@ impl Exporter {
 
     /// Whether columns of the rule, and not `source_id`, identify a row.
     pub fn is_keyed(&self) -> bool {
-        !self.route.layout.key.is_empty()
+        !self.route.layout.identity.is_source_id()
     }
 
     /// Whether a part of the key, and so no attribute, is what the value becomes.
@@ -171,7 +172,7 @@ impl Exporter {
     pub fn feature(&self, mut row: Row, conversions: &mut Conversions) -> Feature {
         let json = row.detail.take();
         let detail = Detail::parse(json.as_deref());
-        if self.target.conventions.layout == format::Layout::Columns {
+        if self.target.conventions.tables == format::TableScheme::Columns {
             return self.row_as_feature(row, &detail, conversions);
         }
         let slot: FeatureSlot = detail.get(detail::FEATURE).unwrap_or_default();

@@ -3,10 +3,10 @@
 use super::{Departures, Exporter};
 use crate::mapping::detail::{self, Detail, ShapeSlot};
 use crate::mapping::route::{Lost, ShapeRoute};
-use crate::mapping::{Cell, Holds, Row};
 use crate::model::{
     Family, Feature, Geometry, GeometryType, Kind, Label, Shape, ShapeField, Text, number,
 };
+use crate::table::{Cell, Holds, Row};
 
 impl Exporter {
     pub(super) fn shape_name(&self, shape: &ShapeRoute) -> Text {

@@ -2,10 +2,11 @@
 
 use super::Importer;
 use crate::failure::Result;
-use crate::format::{Layout, Limits};
+use crate::format::{Limits, TableScheme};
+use crate::mapping::names;
 use crate::mapping::spec::{Codes, ColumnRule, GeometryRule, LinkRule, Short, TableRule, Unmapped};
-use crate::mapping::{Column, names};
 use crate::model::{Field, FieldType, Kind, Text};
+use crate::table::Column;
 
 impl Importer {
     /// The first rule that takes the class, or a new one if unmapped codes are kept.
@@ -22,7 +23,7 @@ impl Importer {
         ) {
             return None;
         }
-        let by_kind = (self.format.conventions.layout == Layout::TablePerKind)
+        let by_kind = (self.format.conventions.tables == TableScheme::TablePerKind)
             .then(|| kind.unwrap_or(Kind::Info));
         // A table that somebody else made gets a file's rows only through a rule that names it.
         let taken = |name: &str| {

@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 
 use super::{Draft, Importer};
 use crate::failure::Result;
+use crate::mapping::detail;
 use crate::mapping::route::LinkRoute;
 use crate::mapping::spec::Unmapped;
-use crate::mapping::{Cell, PendingLink, detail};
 use crate::model::{Feature, Link, Problem, Target, Text};
+use crate::table::{Cell, PendingLink};
 
 impl Importer {
     pub(super) fn link_named(&self, route: usize, name: &str) -> Option<usize> {

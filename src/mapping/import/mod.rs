@@ -9,13 +9,14 @@ use std::collections::BTreeMap;
 
 use foldhash::HashMap;
 
+use super::Mapping;
 use super::detail::{self, DetailWriter, FeatureSlot, Tagged};
 use super::route::Route;
 use super::spec::{self, Unmapped};
-use super::{Cell, Layout, Mapping, Row, Table, names};
 use crate::failure::{Failure, Result};
 use crate::format::{Format, Limits};
 use crate::model::{Change, Class, Feature, Kind, Problem, Problems, Text};
+use crate::table::{Cell, Layout, Row, Table};
 
 /// The name of a key that a format must name, when nothing says otherwise.
 pub const USUAL_KEY_NAME: &str = "ID";
@@ -191,7 +192,7 @@ impl Importer {
             *row.cell_mut(*column) = Cell::One(value.clone());
         }
         if row.id.is_empty() {
-            row.id = layout.identity(&row);
+            row.id = layout.identity_of(&row);
         }
         if row.id.len() > LONGEST_KEY {
             let message = format!(
@@ -375,5 +376,5 @@ fn source_id(feature: &Feature) -> Text {
     }
     let mut parts: Vec<_> = feature.key.iter().collect();
     parts.sort_by_key(|part| part.name.to_lowercase());
-    names::join_key(parts.into_iter().map(|part| part.value.as_str()))
+    crate::table::join_key(parts.into_iter().map(|part| part.value.as_str()))
 }

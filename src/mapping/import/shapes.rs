@@ -5,10 +5,10 @@ use crate::failure::Result;
 use crate::mapping::detail::{self, ShapeSlot};
 use crate::mapping::route::{Lost, ShapeRoute};
 use crate::mapping::spec::Unmapped;
-use crate::mapping::{Cell, Column, Holds};
 use crate::model::{
     Change, Family, Feature, Geometry, GeometryType, Problem, Shape, ValueType, number,
 };
+use crate::table::{Cell, Column, Holds};
 
 impl Importer {
     pub(super) fn take_shapes(

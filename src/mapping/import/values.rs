@@ -11,8 +11,8 @@ use crate::mapping::detail::{self, ValueSlot};
 use crate::mapping::route::{Route, ValueRoute};
 use crate::mapping::spec::{self, Unmapped};
 use crate::mapping::value::{Converter, Misfit};
-use crate::mapping::{Cell, Holds};
 use crate::model::{Attribute, Change, Feature, Problem, Spelling, Text, Value, ValueType};
+use crate::table::{Cell, Holds};
 
 impl Importer {
     /// Fills the value columns; unless the feature is wanted `whole`, only those of its key.
@@ -22,7 +22,7 @@ impl Importer {
         whole: bool,
         draft: &mut Draft<'_>,
     ) -> Result<()> {
-        if !whole && self.routes[draft.route].layout.key.is_empty() {
+        if !whole && self.routes[draft.route].layout.identity.is_source_id() {
             return Ok(());
         }
         self.gather_attributes(feature, whole, draft)?;

@@ -4,15 +4,14 @@ use super::{Op, Stage};
 use crate::failure::Result;
 use crate::store::Tx;
 use crate::store::catalog::{SOURCE_AND_ID, SqlColumn};
-use crate::store::sql::{self, Ident, statement};
+use crate::store::untyped::{self as sql, Ident, statement};
 
 impl Stage {
     /// The key columns that no file fills: their place in the key, their name and their default.
     pub(super) fn generated_keys(&self) -> impl Iterator<Item = (usize, &str, &str)> {
-        let key = if self.relation.holds_identity() {
-            &[][..]
-        } else {
-            &self.relation.key
+        let key = match &self.relation.identity {
+            Some(identity) if !self.relation.holds_identity() => identity.key(),
+            _ => &[],
         };
         key.iter()
             .enumerate()
@@ -21,7 +20,7 @@ impl Stage {
                 Some((
                     n,
                     name.as_str(),
-                    self.relation.column(name)?.default_sql.as_deref()?,
+                    self.relation.column(name)?.default_sql.as_ref()?.as_str(),
                 ))
             })
     }
@@ -51,11 +50,10 @@ impl Stage {
 
     pub(super) fn update(&self) -> String {
         let plan = self.plan();
-        let changing = self
-            .columns
-            .iter()
-            .enumerate()
-            .filter(|(n, column)| !self.layout.key.contains(n) && !column.is_read_only);
+        let changing =
+            self.columns.iter().enumerate().filter(|(n, column)| {
+                !self.layout.identity.key().contains(n) && !column.is_read_only
+            });
         let mut sets: Vec<String> = changing
             .map(|(n, column)| {
                 let (name, mentions) = (Ident(&column.name), Self::mentions(n));
@@ -136,7 +134,7 @@ impl Stage {
         statement!(
             "keep",
             table_id = self.relation.id.unwrap_or(0),
-            key = sql::list(self.relation.key.iter().enumerate().map(part)),
+            key = sql::list(self.relation.key().iter().enumerate().map(part)),
             detail = self.merged_detail("s.stored_detail"),
             plan = plan,
         )

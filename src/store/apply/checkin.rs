@@ -4,10 +4,10 @@ use super::report::locate;
 use super::stage::temporary;
 use super::{Op, Stage};
 use crate::failure::Result;
-use crate::mapping::Holds;
 use crate::model::{Problem, Problems};
-use crate::store::sql::{self, Ident, statement};
+use crate::store::untyped::{self as sql, Ident, statement};
 use crate::store::{Tx, checkouts};
+use crate::table::Holds;
 
 /// The SQL of one field, for each list in `judge_checkin.sql`.
 struct Field {
@@ -75,12 +75,18 @@ impl Stage {
 
     /// Whether `c`, a row of `geobridge.checkout_feature`, is the feature of `s`.
     fn is_checked_out_feature(&self) -> String {
-        if self.layout.key.is_empty() {
+        if self.layout.identity.is_source_id() {
             return "c.source = s.source and c.source_id = s.source_id".to_owned();
         }
         format!(
             "c.key = array[{}]",
-            sql::list(self.layout.key.iter().map(|n| format!("s.v{n}::text")))
+            sql::list(
+                self.layout
+                    .identity
+                    .key()
+                    .iter()
+                    .map(|n| format!("s.v{n}::text"))
+            )
         )
     }
 
@@ -138,7 +144,7 @@ impl Stage {
         if is_new || writable && deletes && !present {
             Vec::new()
         } else if !writable {
-            vec![checkouts::outside_checkout()]
+            vec![crate::model::catalogue::checkins::outside_checkout()]
         } else if !present {
             vec![conflict(
                 "the file changes a feature that has been deleted since",

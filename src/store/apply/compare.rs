@@ -2,11 +2,11 @@
 
 use super::Stage;
 use crate::failure::Result;
-use crate::mapping::Holds;
 use crate::model::Family;
 use crate::store::Tx;
 use crate::store::catalog::SqlColumn;
-use crate::store::sql::{self, Ident};
+use crate::store::untyped::{self as sql, Ident};
+use crate::table::Holds;
 
 /// Fewer rows than this are found through an index, however small their table.
 const ALWAYS_LOOKED_UP: u64 = 5000;
@@ -53,12 +53,13 @@ impl Stage {
 
     /// Whether `s` and `t` are one feature.
     pub(super) fn same_feature(&self) -> String {
-        if self.layout.key.is_empty() {
+        if self.layout.identity.is_source_id() {
             return r#"t."$source" = s.source and t."$id" = s.source_id"#.to_owned();
         }
         sql::all(
             self.layout
-                .key
+                .identity
+                .key()
                 .iter()
                 .map(|n| format!("t.{} = s.v{n}", Ident(&self.columns[*n].name))),
         )
@@ -67,7 +68,7 @@ impl Stage {
     /// Whether the stored rows are best found one by one through an index. The planner is not
     /// asked: it has no statistics on the stage, and none on a source that is new.
     fn looks_up(&self) -> bool {
-        let indexed = match self.layout.key.as_slice() {
+        let indexed = match self.layout.identity.key() {
             [] => self.relation.table.owned,
             key => key.iter().any(|column| self.columns[*column].is_indexed),
         };
@@ -89,7 +90,7 @@ impl Stage {
     /// Runs a statement that joins [`Self::stored`], the way that was chosen.
     pub(super) fn run_joining(&self, tx: &mut Tx<'_>, statement: &str) -> Result<()> {
         if self.looks_up() {
-            Ok(tx.batch_execute(statement)?)
+            Ok(tx.batch_execute(&statement.to_owned())?)
         } else {
             run_by_hashing(tx, statement)
         }

@@ -5,7 +5,7 @@ use super::{Op, Stage};
 use crate::failure::{Failure, Result};
 use crate::model::{Position, Problem, Problems, Text};
 use crate::store::Tx;
-use crate::store::sql::{self, statement};
+use crate::store::untyped::{self as sql, statement};
 
 /// Which of the staged rows to apply. A row that others refer to is deleted after they have
 /// changed.

@@ -2,11 +2,11 @@
 
 use super::{Origin, RowSink, unfit};
 use crate::failure::Result;
-use crate::mapping::Layout;
 use crate::store::Tx;
 use crate::store::catalog::Relation;
 use crate::store::copy::CopyIn;
-use crate::store::sql::{self, Ident};
+use crate::store::untyped::{self as sql, Ident};
+use crate::table::Layout;
 
 /// Inserts the rows that `produce` gives. Their keys are distinct, and their system is the table's.
 pub fn first_load(
@@ -46,7 +46,7 @@ pub fn first_load(
     let inserted = copy.finish()?;
     tx.execute(
         "select setval(pg_get_serial_sequence($1, 'fid'), $2, false)",
-        &[&table, &(fid + 1)],
+        &[&table.as_str(), &(fid + 1)],
     )?;
     Ok(inserted)
 }

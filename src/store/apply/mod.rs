@@ -20,8 +20,8 @@ pub use stage::{Origin, Room, Stage};
 pub use sync::Leftovers;
 
 use crate::failure::Result;
-use crate::mapping::Row;
 use crate::model::Problem;
+use crate::table::Row;
 
 /// What a staged row asks for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

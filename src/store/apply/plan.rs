@@ -3,7 +3,7 @@
 use super::{Op, Stage};
 use crate::failure::Result;
 use crate::store::Tx;
-use crate::store::sql::{self, Ident, statement};
+use crate::store::untyped::{self as sql, Ident, statement};
 
 impl Stage {
     /// The table of the rows that have a verdict.

@@ -2,9 +2,9 @@
 
 use super::Stage;
 use crate::failure::Result;
-use crate::mapping::made_up;
 use crate::model::{Problem, Problems};
-use crate::store::{Tx, sql};
+use crate::store::{Tx, untyped as sql};
+use crate::table::generated_id;
 
 impl Stage {
     /// Warns of the values that a column's type has rounded.
@@ -81,7 +81,7 @@ pub(super) fn locate(problem: Problem, row: &postgres::Row) -> Problem {
     let name = format!(
         "{} {}",
         row.get::<_, &str>(1),
-        made_up::original(row.get(2))
+        generated_id::sent_key(row.get(2))
     );
     problem
         .at(row.get::<_, i64>(0).unsigned_abs())

@@ -5,17 +5,17 @@ use super::Stage;
 use super::compare::run_by_hashing;
 use super::report::count_and_report;
 use crate::failure::Result;
-use crate::mapping::made_up;
 use crate::model::{Problem, Problems};
 use crate::store::Tx;
 use crate::store::catalog::Relation;
-use crate::store::sql::{self, Ident, Literal, statement};
+use crate::store::untyped::{self as sql, Ident, Literal, statement};
+use crate::table::generated_id;
 
 impl Stage {
     /// Gives changed objects that share a key the identifiers of the stored ones that they replace.
     /// `whole` says that the file is all of its source.
     pub fn pair_shared_keys(&self, tx: &mut Tx<'_>, whole: bool) -> Result<()> {
-        if !self.layout.key.is_empty()
+        if !self.layout.identity.is_source_id()
             || !(self.contents.has_shared_keys || self.stores_shared_keys(tx)?)
         {
             return Ok(());
@@ -31,7 +31,7 @@ impl Stage {
             sent = self.sent("true"),
             stored = self.relation.rows(None),
             source = Literal(&self.source),
-            suffix = Literal(made_up::SUFFIX_PATTERN),
+            suffix = Literal(generated_id::SUFFIX_PATTERN),
             order = sql::list(self.relation.row_key().iter().map(|name| Ident(name))),
             sent_place = sent_place,
             stored_place = stored_place,

@@ -11,10 +11,11 @@ use xxhash_rust::xxh3::{xxh3_64_with_seed, xxh3_128_with_seed};
 
 use super::Stage;
 use crate::failure::Result;
-use crate::mapping::{self, Row, made_up};
+use crate::mapping::{self};
 use crate::store::Tx;
 use crate::store::copy::{Fields, copy_out};
-use crate::store::sql::{self, Ident, Literal};
+use crate::store::untyped::{self as sql, Ident, Literal};
+use crate::table::{Row, generated_id};
 
 /// Below this many rows, looking each one up is as quick.
 const WORTH_SIEVING: u64 = 2000;
@@ -61,7 +62,7 @@ impl Stage {
     pub fn prepare_sieve(&mut self, tx: &mut Tx<'_>, expected: u64) -> Result<()> {
         let is_comparable =
             |n: usize| !self.layout.columns[n].fixed && self.other_srid(n).is_none();
-        let is_plain = self.relation.table.owned && self.layout.key.is_empty();
+        let is_plain = self.relation.table.owned && self.layout.identity.is_source_id();
         if expected < WORTH_SIEVING || !is_plain || !(0..self.columns.len()).all(is_comparable) {
             return Ok(());
         }
@@ -82,7 +83,7 @@ impl Stage {
         copy_out(tx, &query, |mut fields| {
             let detail = fields.text()?;
             stored.extend(fingerprint(fields.rest(), detail));
-            has_shared_keys |= fields.text()?.is_some_and(made_up::is_shared);
+            has_shared_keys |= fields.text()?.is_some_and(generated_id::is_shared);
             rows += 1;
             Ok(())
         })?;
@@ -165,7 +166,7 @@ impl<'de> Visitor<'de> for Digester {
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<u64, A::Error> {
         let mut digest = 0_u64;
         while let Some((key, Digest(value))) = map.next_entry::<crate::model::Text, _>()? {
-            if !mapping::is_incidental(&key) {
+            if !crate::table::slots::is_incidental(&key) {
                 digest = digest.wrapping_add(xxh3_64_with_seed(key.as_bytes(), value));
             }
         }

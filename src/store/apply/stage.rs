@@ -7,12 +7,12 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::sieve::Sieve;
 use super::{Op, RowSink, unfit};
 use crate::failure::Result;
-use crate::mapping::{Cell, Holds, Layout, Row, made_up};
 use crate::model::{Change, Problem};
 use crate::store::catalog::{Relation, SqlColumn, type_sql};
 use crate::store::copy::CopyIn;
-use crate::store::sql::{self, statement};
+use crate::store::untyped::{self as sql, statement};
 use crate::store::{Tx, systems};
+use crate::table::{Cell, Holds, Layout, Row, generated_id};
 
 /// The columns of a stage before those of its layout.
 const LEADING_COLUMNS: usize = 8;
@@ -78,7 +78,7 @@ impl Contents {
             u64::from(op == Op::Put && identifier.is_some_and(|text| !text.is_empty()));
         self.has_deletes |= matches!(op, Op::Delete | Op::Discard);
         self.has_archive |= op == Op::Archive;
-        self.has_shared_keys |= made_up::is_shared(&row.id);
+        self.has_shared_keys |= generated_id::is_shared(&row.id);
     }
 }
 
@@ -189,7 +189,7 @@ impl Stage {
             if !(matches!(op, Op::Put | Op::Insert) && self.is_stored_as_sent(row)) {
                 self.mask_of(row, &mut mask);
                 self.write(&mut copy, op, row, &mask)
-            } else if mention_all || made_up::is_shared(&row.id) {
+            } else if mention_all || generated_id::is_shared(&row.id) {
                 // Objects that share a key are paired by which of them the file still has.
                 self.write(
                     &mut copy,

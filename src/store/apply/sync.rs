@@ -5,7 +5,7 @@ use super::compare::run_by_hashing;
 use crate::failure::Result;
 use crate::store::Tx;
 use crate::store::catalog::Relation;
-use crate::store::sql::{self, Literal, statement};
+use crate::store::untyped::{self as sql, Literal, statement};
 
 pub struct Leftovers<'a> {
     pub relation: &'a Relation,

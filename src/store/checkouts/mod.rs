@@ -2,16 +2,14 @@
 
 mod features;
 
-pub use features::{
-    Held, add, are_taken, carry_on, features, hold_rows, keys_of, name_features, new_keys,
-};
+pub use features::{CheckoutFeature, add, features, name_features, new_keys};
 
 use std::time::Duration;
 
 use serde::Serialize;
 
 use super::deliveries::timestamp;
-use super::sql::statement;
+use super::untyped::statement;
 use super::{Tx, mappings};
 use crate::failure::{Failure, Result};
 use crate::mapping::Mapping;
@@ -33,15 +31,6 @@ pub struct Checkout {
     pub features: i64,
     /// West, south, east and north, in degrees.
     pub bbox: Option<Vec<f64>>,
-}
-
-pub fn outside_checkout() -> Problem {
-    let remedy = "Return only changes to the features of the writable file, and new features.";
-    Problem::error(
-        "outside-checkout",
-        "the file changes a feature that the check-out does not let it change",
-        remedy,
-    )
 }
 
 /// The check-outs, oldest first: all, or those that can still be returned.
@@ -81,7 +70,10 @@ pub fn named(tx: &mut Tx<'_>, name: &str) -> Result<Checkout> {
 
 /// The conversion table that the check-out was written with, and the source of features that it
 /// adds.
-pub fn terms(tx: &mut Tx<'_>, checkout: i32) -> Result<(Mapping, String)> {
+pub fn terms<M: serde::de::DeserializeOwned>(
+    tx: &mut Tx<'_>,
+    checkout: i32,
+) -> Result<(M, String)> {
     let row = tx.query_one(
         "select mapping::text, source from geobridge.checkout where id = $1",
         &[&checkout],

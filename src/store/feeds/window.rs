@@ -3,7 +3,7 @@
 use crate::failure::{Failure, Result};
 use crate::store::catalog::Relation;
 use crate::store::scan::{Origin, Scan};
-use crate::store::sql::{self, Ident, Literal, statement};
+use crate::store::untyped::{self as sql, Ident, Literal, statement};
 use crate::store::{Tx, deliveries, history};
 
 /// A stretch of the history that ends now. For each feature it is all entries from some point on.

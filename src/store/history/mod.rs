@@ -4,12 +4,13 @@ mod reversal;
 
 pub use reversal::Reversal;
 
+use super::sql::Sql;
 use serde_json::Value as Json;
 
 use super::Tx;
 use super::catalog::Relation;
 use super::copy::copy_out;
-use super::sql::{self, Literal, statement};
+use super::untyped::{self as sql, Literal, statement};
 use crate::failure::{Failure, Result};
 
 const TOUCHED: &str = statement!("touched_tables");
@@ -31,10 +32,9 @@ pub struct ChangedFeature {
     pub values: Vec<ChangedValue>,
 }
 
-pub(super) fn state_sql(tx: &mut Tx<'_>, table_id: i32) -> Result<String> {
-    Ok(tx
-        .query_one("select geobridge.state_sql($1)", &[&table_id])?
-        .get(0))
+pub(super) fn state_sql(tx: &mut Tx<'_>, table_id: i32) -> Result<Sql> {
+    let row = tx.query_one("select geobridge.state_sql($1)", &[&table_id])?;
+    Ok(Sql::from_server(row.get::<_, String>(0)))
 }
 
 /// A time in any form that PostgreSQL reads, or an age such as `90days`, in the form that

@@ -5,7 +5,7 @@ use crate::failure::Result;
 use crate::model::Problems;
 use crate::store::Tx;
 use crate::store::catalog::{Relation, SOURCE_AND_ID, SqlColumn};
-use crate::store::sql::{self, Ident, Literal, statement};
+use crate::store::untyped::{self as sql, Ident, Literal, statement};
 
 pub struct Reversal<'a> {
     pub relation: &'a Relation,
@@ -31,7 +31,7 @@ impl<'a> Reversal<'a> {
     /// The keys of the first features that later changes have left in another state, and the number
     /// of all.
     pub fn overtaken(&self, tx: &mut Tx<'_>) -> Result<(Vec<String>, u64)> {
-        let name = if self.relation.key == SOURCE_AND_ID {
+        let name = if self.relation.key() == SOURCE_AND_ID {
             "key[2]"
         } else {
             "array_to_string(key, '|')"

@@ -2,11 +2,11 @@
 
 use super::{Scan, srid_sql};
 use crate::failure::{Failure, Result};
-use crate::mapping::{Cell, Holds, Row};
 use crate::model::{Change, Problem, Text, ValueType, wkb};
 use crate::store::catalog::SqlColumn;
 use crate::store::copy::ReadFields;
-use crate::store::sql::{self, Ident};
+use crate::store::untyped::{self as sql, Ident};
+use crate::table::{Cell, Holds, Row};
 
 /// What a row's geometries lost on their way out of the database.
 #[derive(Debug, Clone, Copy, Default)]

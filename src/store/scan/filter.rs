@@ -3,7 +3,7 @@
 use crate::failure::{Failure, Result};
 use crate::model::{Extent, Position, Text};
 use crate::store::catalog::Relation;
-use crate::store::sql::{self, Ident, Literal};
+use crate::store::untyped::{self as sql, Ident, Literal};
 use crate::store::{Tx, systems};
 
 use super::{Scan, srid_sql};

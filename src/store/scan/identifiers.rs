@@ -2,9 +2,9 @@
 
 use super::Scan;
 use crate::failure::Result;
-use crate::mapping::made_up;
 use crate::store::Tx;
-use crate::store::sql::{self, Ident, Literal, statement};
+use crate::store::untyped::{self as sql, Ident, Literal, statement};
+use crate::table::generated_id;
 
 /// Among which rows identifiers must differ.
 #[derive(Debug, Clone, Copy)]
@@ -32,7 +32,7 @@ pub fn shared_identifier(
     });
     let query = statement!(
         "shared_identifier",
-        suffix = Literal(made_up::SUFFIX_PATTERN),
+        suffix = Literal(generated_id::SUFFIX_PATTERN),
         rows = sql::joined(rows, " union all ")
     );
     Ok(tx.query_opt(&query, &[])?.map(|row| row.get(0)))

@@ -12,10 +12,10 @@ use super::Tx;
 use super::catalog::{Relation, SqlColumn};
 use super::copy::copy_out;
 use super::feeds::Window;
-use super::sql::{self, Ident, statement};
+use super::untyped::{self as sql, Ident, statement};
 use crate::failure::Result;
-use crate::mapping::{Holds, Layout, Row};
 use crate::model::{Position, Text};
+use crate::table::{Holds, Layout, Row};
 
 /// Which states of the selected rows are wanted.
 #[derive(Debug, Clone, Copy)]
@@ -148,7 +148,9 @@ impl Scan<'_> {
         candidates: &[&Relation],
     ) -> Result<Option<Text>> {
         let table = self.relation.name();
-        if let Some(row) = tx.query_opt(statement!("foreign_key_table"), &[&table, &column])? {
+        if let Some(row) =
+            tx.query_opt(statement!("foreign_key_table"), &[&table.as_str(), &column])?
+        {
             return Ok(Some(row.get::<_, &str>(0).into()));
         }
         let ids = format!("select unnest(array[{}])::text from {table}", Ident(column));

@@ -8,12 +8,14 @@ pub use views::{create_mapping_views, create_views};
 
 use std::fmt::Write;
 
-use super::Tx;
 use super::catalog::{Relation, SOURCE_AND_ID, type_sql};
-use super::sql::{self, Ident, Literal};
+use super::identity::{self, IdentitySql};
+use super::untyped::{self as sql, Ident, Literal};
+use super::{ManagedTable, Tx};
 use crate::failure::{Failure, Result};
-use crate::mapping::{Column, Holds, Layout};
 use crate::model::{Problem, Spelling};
+use crate::table::Identity;
+use crate::table::{Column, Holds, Layout};
 
 /// What a column of a layout is when geobridge creates it for rows in this system.
 fn as_created(column: &Column, srid: i32) -> Holds {
@@ -112,10 +114,11 @@ pub fn create(tx: &mut Tx<'_>, schema: &str, layout: &Layout, srid: i32) -> Resu
 
 /// Gives a new table its indexes. Building them after the first rows is several times faster.
 pub fn complete(tx: &mut Tx<'_>, relation: &Relation, layout: &Layout) -> Result<()> {
-    let table = relation.name();
+    let table = relation.name().to_string();
     let key = sql::list(
         layout
-            .key
+            .identity
+            .key()
             .iter()
             .map(|column| Ident(&layout.columns[*column].name)),
     );
@@ -148,7 +151,7 @@ pub fn fit(
     srid: i32,
     spelling: &Spelling,
 ) -> Result<Relation> {
-    let table = relation.name();
+    let table = relation.name().to_string();
     let new: Vec<&Column> = layout
         .columns
         .iter()
@@ -182,40 +185,36 @@ pub fn manage(
     relation: &mut Relation,
     layout: &Layout,
     created_by: Option<i64>,
-) -> Result<i32> {
-    if let Some(id) = relation.id {
-        return Ok(id);
+) -> Result<ManagedTable> {
+    if let Some(managed) = ManagedTable::of(relation) {
+        return Ok(managed);
     }
-    let is_free = |name: &&str| {
-        relation.column(name).is_some() && layout.columns.iter().all(|column| column.name != *name)
-    };
-    if !layout.key.is_empty() {
-        relation.key = layout
-            .key
-            .iter()
-            .map(|column| layout.columns[*column].name.clone())
-            .collect();
-    } else if SOURCE_AND_ID.iter().all(is_free) {
-        relation.key = SOURCE_AND_ID.map(str::to_owned).to_vec();
+    if let Some(identity) = identity_under(relation, layout) {
+        relation.identity = Some(identity);
     }
-    if relation.key.is_empty() {
-        let table = relation.name();
+    let table = relation.name();
+    let identity = IdentitySql::of_table(relation);
+    if identity.is_empty() {
         return Err(Failure::Usage(format!(
             "{table} has no primary key; give it one, or name its `key` in the conversion table"
         )));
     }
-    let manage = "select geobridge.manage($1::text::regclass, $2, $3, $4)";
-    let id = tx
-        .query_one(
-            manage,
-            &[
-                &relation.name(),
-                &relation.key,
-                &relation.table.owned,
-                &created_by,
-            ],
-        )?
-        .get(0);
-    relation.id = Some(id);
-    Ok(id)
+    let key: Vec<&str> = identity.names().collect();
+    let row = tx.query_one(
+        "select geobridge.manage($1::text::regclass, $2, $3, $4)",
+        &[&table.as_str(), &key, &relation.table.owned, &created_by],
+    )?;
+    Ok(ManagedTable::register(relation, row.get(0)))
+}
+
+/// The identity that a layout gives a table, in place of its primary key.
+fn identity_under(relation: &Relation, layout: &Layout) -> Option<Identity<String>> {
+    if !layout.identity.is_source_id() {
+        let of_layout = IdentitySql::of_layout(relation, layout);
+        return identity::from_columns(of_layout.names().map(str::to_owned).collect());
+    }
+    let has_free_source_columns = SOURCE_AND_ID.iter().all(|name| {
+        relation.column(name).is_some() && layout.columns.iter().all(|column| column.name != *name)
+    });
+    has_free_source_columns.then_some(Identity::SourceId)
 }

@@ -3,10 +3,10 @@
 use std::fmt::Write;
 
 use crate::failure::{Failure, Result};
-use crate::mapping::{Holds, Layout, Mapping};
 use crate::store::Tx;
 use crate::store::catalog::Relation;
-use crate::store::sql::{self, Ident, Literal, statement};
+use crate::store::untyped::{self as sql, Ident, Literal, statement};
+use crate::table::{Holds, Layout};
 
 /// Marks the views that geobridge may replace.
 const MARK: &str = "Made by geobridge from";
@@ -190,8 +190,12 @@ pub(super) fn dependents(
 }
 
 /// Creates the mapping's views that are missing. `{schema}` in one stands for the schema.
-pub fn create_mapping_views(tx: &mut Tx<'_>, schema: &str, mapping: &Mapping) -> Result<()> {
-    for (name, query) in &mapping.views {
+pub fn create_mapping_views(
+    tx: &mut Tx<'_>,
+    schema: &str,
+    views: &indexmap::IndexMap<String, String>,
+) -> Result<()> {
+    for (name, query) in views {
         let view = sql::qualified(schema, name);
         if inspect(tx, &view)?.is_none() {
             let query = sql::fill(query, &[("schema", &Ident(schema))]);

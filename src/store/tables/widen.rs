@@ -2,11 +2,11 @@
 
 use super::views;
 use crate::failure::Result;
-use crate::mapping::{Holds, Layout};
 use crate::model::{Family, GeometryType, Problem, Spelling, ValueType};
 use crate::store::Tx;
 use crate::store::catalog::{Relation, type_sql};
-use crate::store::sql::{self, Ident, Literal};
+use crate::store::untyped::{self as sql, Ident, Literal};
+use crate::table::{Holds, Layout};
 
 struct Widening<'a> {
     column: &'a str,
@@ -79,7 +79,7 @@ pub(super) fn widen(
     if widenings.is_empty() {
         return Ok(false);
     }
-    let table = relation.name();
+    let table = relation.name().to_string();
     tx.batch_execute(&format!("lock table {table}"))?;
     let names: Vec<&str> = widenings.iter().map(|widening| widening.column).collect();
     let dependents = views::dependents(tx, &table, Some(&names))?;

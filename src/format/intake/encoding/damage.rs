@@ -5,7 +5,7 @@ use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 use super::language::{self, Cost};
 use super::sample::Word;
 use super::{Evidence, dos, total_cost};
-use crate::format::{Language, Reading};
+use crate::format::{Language, TextReading};
 use crate::model::{Problem, Severity};
 
 /// A word that costs less than this is not looked into. One that reads this much better otherwise
@@ -74,7 +74,7 @@ fn mixed<'a>(
 fn dos_page<'a>(
     words: &[Word],
     costs: &[(&'a Word, Cost)],
-    reading: &Reading,
+    reading: &TextReading,
 ) -> Option<(Problem, &'a Word)> {
     // Each word must gain, or a few stray signs in a long file would add up.
     let margin = Cost::try_from(5 * words.len()).ok()?.max(SUSPECT);
@@ -99,7 +99,12 @@ fn dos_page<'a>(
     ))
 }
 
-fn cause(text: &str, cost: Cost, encoding: &'static Encoding, reading: &Reading) -> Option<String> {
+fn cause(
+    text: &str,
+    cost: Cost,
+    encoding: &'static Encoding,
+    reading: &TextReading,
+) -> Option<String> {
     if text.contains(char::REPLACEMENT_CHARACTER) || text.contains("ďż˝") || text.contains("пїЅ")
     {
         return Some(
@@ -130,7 +135,7 @@ fn cause(text: &str, cost: Cost, encoding: &'static Encoding, reading: &Reading)
 fn misreading(
     text: &str,
     cost: Cost,
-    reading: &Reading,
+    reading: &TextReading,
 ) -> Option<(&'static Encoding, &'static Encoding)> {
     let pages = reading.encodings.iter().copied();
     pages.clone().chain([WINDOWS_1252]).find_map(|taken| {

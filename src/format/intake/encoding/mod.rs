@@ -16,7 +16,7 @@ use std::io;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::content::HEAD;
-use crate::format::{Input, Language, Reading};
+use crate::format::{Input, Language, TextReading};
 use crate::model::{Problem, Problems};
 use language::Cost;
 use sample::Word;
@@ -69,7 +69,7 @@ pub(super) fn rough_text(bytes: &[u8], encoding: Option<&'static Encoding>) -> S
 /// The input in its encoding, or in the `named` one. All doubts go to `problems`.
 pub(super) fn detect(
     input: &Input,
-    reading: &Reading,
+    reading: &TextReading,
     named: Option<&'static Encoding>,
     problems: &mut Problems,
 ) -> io::Result<Input> {
@@ -142,7 +142,7 @@ fn overruled(named: &'static Encoding, shown: &'static Encoding) -> Option<Probl
 }
 
 struct Evidence<'a> {
-    reading: &'a Reading,
+    reading: &'a TextReading,
     words: &'a [Word],
     declared: Option<&'static Encoding>,
 }

@@ -3,8 +3,8 @@ use encoding_rs::{IBM866, ISO_8859_2, KOI8_R, WINDOWS_1250, WINDOWS_1251, WINDOW
 use super::*;
 use crate::model::Severity;
 
-const fn reading(language: Language, encodings: &'static [&'static Encoding]) -> Reading {
-    Reading {
+const fn reading(language: Language, encodings: &'static [&'static Encoding]) -> TextReading {
+    TextReading {
         recognises: |_| true,
         is_complete: |_| true,
         language,
@@ -18,10 +18,10 @@ const fn reading(language: Language, encodings: &'static [&'static Encoding]) ->
 static WINDOWS_FIRST: [&Encoding; 2] = [WINDOWS_1250, ISO_8859_2];
 static ISO_FIRST: [&Encoding; 2] = [ISO_8859_2, WINDOWS_1250];
 static CYRILLIC: [&Encoding; 3] = [WINDOWS_1251, IBM866, KOI8_R];
-static POLISH: Reading = reading(Language::Polish, &WINDOWS_FIRST);
-static POLISH_ISO: Reading = reading(Language::Polish, &ISO_FIRST);
-static CZECH: Reading = reading(Language::Czech, &WINDOWS_FIRST);
-static RUSSIAN: Reading = reading(Language::Russian, &CYRILLIC);
+static POLISH: TextReading = reading(Language::Polish, &WINDOWS_FIRST);
+static POLISH_ISO: TextReading = reading(Language::Polish, &ISO_FIRST);
+static CZECH: TextReading = reading(Language::Czech, &WINDOWS_FIRST);
+static RUSSIAN: TextReading = reading(Language::Russian, &CYRILLIC);
 
 fn saved(text: &str, encoding: &'static Encoding) -> Vec<u8> {
     if is_utf16(encoding) {
@@ -38,7 +38,7 @@ fn saved(text: &str, encoding: &'static Encoding) -> Vec<u8> {
 }
 
 /// The text as it is read, and the problems as `code@line`, with `!` before an error.
-fn read(bytes: &[u8], reading: &Reading, named: Option<&'static Encoding>) -> (String, String) {
+fn read(bytes: &[u8], reading: &TextReading, named: Option<&'static Encoding>) -> (String, String) {
     let mut problems = Problems::default();
     let input = detect(
         &Input::from_bytes(bytes, UTF_8),

@@ -46,7 +46,7 @@ pub(super) fn open(
 enum Stage {
     Opened,
     Indexed,
-    Reading,
+    TextReading,
     Finished,
 }
 
@@ -76,7 +76,7 @@ impl SwdeReader {
         if self.figures.has_checksums {
             audit::verify(&self.input, &self.limits, problems)?;
         }
-        self.stage = Stage::Reading;
+        self.stage = Stage::TextReading;
         // The line that ended the header has yet to be taken.
         self.objects
             .take(Line::parse(self.lines.line()), &self.lines, problems);
@@ -92,7 +92,7 @@ impl Reader for SwdeReader {
     fn next(&mut self, problems: &mut Problems) -> Result<Option<Feature>, ReadError> {
         match self.stage {
             Stage::Opened | Stage::Indexed => self.begin(problems)?,
-            Stage::Reading => {}
+            Stage::TextReading => {}
             Stage::Finished => return Ok(None),
         }
         while self.lines.advance()? {

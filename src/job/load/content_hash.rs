@@ -1,15 +1,11 @@
-//! The `source_id` of a feature that has no key, or shares one: the key, `~`, and a hash of its
-//! content.
+//! The hash of a row's content, from which a feature without a key of its own gets its identifier.
+//!
+//! Stored identifiers were made with it, so it must never give another result.
 
-use compact_str::format_compact;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
-use super::{Cell, Detail, Layout, Row};
-use crate::model::Text;
-
-const DIGITS: usize = 16;
-/// The suffix as a pattern for SQL.
-pub const SUFFIX_PATTERN: &str = "~[0-9a-f]{16}$";
+use crate::mapping::Detail;
+use crate::table::{Cell, Layout, Row};
 
 /// Depends on the row's values alone: not on their order, nor on which other columns there are.
 pub fn content_hash(row: &Row, layout: &Layout) -> u64 {
@@ -47,30 +43,4 @@ pub fn content_hash(row: &Row, layout: &Layout) -> u64 {
         }
     }
     sum
-}
-
-/// `twin` counts the features before this one with the same key and content.
-pub fn id(key: &str, content_hash: u64, twin: u64) -> Text {
-    format_compact!(
-        "{key}~{:016x}",
-        xxh3_64_with_seed(&content_hash.to_le_bytes(), twin)
-    )
-}
-
-/// Whether it was made up for a feature that shares its key with another.
-pub fn is_shared(id: &str) -> bool {
-    (1..id.len()).contains(&original(id).len())
-}
-
-/// The key that the file gave, which is empty if it gave none.
-pub fn original(id: &str) -> &str {
-    let is_hash = |text: &str| {
-        text.len() == DIGITS
-            && text
-                .bytes()
-                .all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'))
-    };
-    id.rsplit_once('~')
-        .filter(|(_, suffix)| is_hash(suffix))
-        .map_or(id, |(key, _)| key)
 }

@@ -1,0 +1,1 @@
+//! What the daemon remembers in the database.

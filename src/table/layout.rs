@@ -1,0 +1,84 @@
+//! The columns that a row's cells stand for.
+//!
+//! A table may have more columns than one rule of a conversion table fills, and several rules may
+//! fill one table. So rows come with a [`Layout`], which is all that the store knows of a rule.
+
+use super::{Column, Identity, Row, Table, join_key};
+use crate::model::Text;
+
+/// The columns that one table rule fills, and what they mean.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Layout {
+    pub table: String,
+    pub comment: Option<String>,
+    pub columns: Vec<Column>,
+    /// What makes two of its rows one feature. Key columns are given by their place in `columns`.
+    pub identity: Identity<usize>,
+    /// Columns with the value that all rows of this rule have.
+    pub constants: Vec<(usize, Text)>,
+    /// Constants of other rules for this table, whose rows are theirs to export.
+    pub unless: Vec<Vec<(String, String)>>,
+    /// The column that tells classes apart, if several with identifiers of their own share the
+    /// table.
+    pub class: Option<usize>,
+    /// The column that dates a row's state.
+    pub verified_at: Option<usize>,
+    /// The column that identifies a feature officially.
+    pub official_identifier: Option<usize>,
+    /// Geometry columns, each with the column of its first label's text.
+    pub label_texts: Vec<(usize, usize)>,
+    pub has_labels: bool,
+    pub has_dimensions: bool,
+}
+
+impl Layout {
+    pub fn geometry_columns(&self) -> impl Iterator<Item = usize> {
+        self.columns
+            .iter()
+            .enumerate()
+            .filter(|(_, column)| column.holds.is_geometry())
+            .map(|(index, _)| index)
+    }
+
+    /// The key and the geometries alone, as the table has them: all that it takes to move a row.
+    /// A rule that names no geometry means the table's.
+    pub fn reduced_to_geometry(&self, table: &Table) -> Self {
+        let stored = |column: usize| table.column(&self.columns[column].name).cloned();
+        let mut columns: Vec<Column> = self
+            .identity
+            .key()
+            .iter()
+            .copied()
+            .filter_map(stored)
+            .collect();
+        let identity = Identity::by_key((0..columns.len()).collect());
+        columns.extend(self.geometry_columns().filter_map(stored));
+        if self.geometry_columns().next().is_none() {
+            columns.extend(
+                table
+                    .columns
+                    .iter()
+                    .filter(|column| column.holds.is_geometry())
+                    .cloned(),
+            );
+        }
+        Self {
+            table: self.table.clone(),
+            columns,
+            identity,
+            ..Self::default()
+        }
+    }
+
+    /// The text that is equal for two rows of a file exactly if they are one feature.
+    pub fn identity_of(&self, row: &Row) -> Text {
+        match &self.identity {
+            Identity::SourceId => row.id.clone(),
+            Identity::Key(columns) => join_key(
+                columns
+                    .iter()
+                    .map(|column| row.cell(*column).first().map_or("", Text::as_str)),
+            ),
+        }
+    }
+}
