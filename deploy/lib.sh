@@ -109,11 +109,23 @@ rust_is_at_least() {
     found=$(cargo --version 2>/dev/null) && printf '%s\n' "$1" "$(cut -d ' ' -f 2 <<<"$found")" | sort -C -V
 }
 
-# Finds a Rust that is new enough, or has rustup install one beside the user's default.
+# Installs what any cargo command needs besides Rust: a C compiler and the libraries that geobridge
+# links. What is there already counts, even if no Debian package brought it.
+need_c_libraries() {
+    local packages=()
+    have cc || packages+=(gcc libc6-dev)
+    have pkg-config || packages+=(pkg-config)
+    pkg-config --exists openssl 2>/dev/null || packages+=(libssl-dev)
+    pkg-config --exists sqlite3 2>/dev/null || packages+=(libsqlite3-dev)
+    ((${#packages[@]} == 0)) || need_packages "${packages[@]}"
+}
+
+# Prepares for cargo. Finds a Rust that is new enough, or has rustup install one beside the user's
+# default.
 need_rust() {
     local version
     version=$(manifest_value rust-version)
-    have cc || need_packages gcc libc6-dev
+    need_c_libraries
     PATH=$PATH:${CARGO_HOME:-$HOME/.cargo}/bin
     rust_is_at_least "$version" && return
     # Debian has packaged rustup since release 13.
@@ -127,13 +139,19 @@ need_rust() {
     PATH=$(dirname "$(rustup which cargo)"):$PATH
 }
 
-# Builds the release binary and sets GEOBRIDGE_BINARY, unless the caller has named a binary there.
+# build PROFILE: builds with a profile of Cargo.toml, and prints the binary's path.
+build() (
+    cd "$ROOT" || exit
+    cargo build --profile "$1" --locked --message-format json-render-diagnostics |
+        sed -n 's/.*"executable":"\([^"]*\)".*/\1/p'
+)
+
+# need_geobridge PROFILE: builds and sets GEOBRIDGE_BINARY, unless the caller has set it.
 need_geobridge() {
     if [[ -z ${GEOBRIDGE_BINARY:-} ]]; then
         need_rust
         say "Building geobridge; the first time takes some minutes"
-        GEOBRIDGE_BINARY=$(cd "$ROOT" && cargo build --release --locked --message-format json-render-diagnostics |
-            sed -n 's/.*"executable":"\([^"]*\)".*/\1/p') || die "the build failed"
+        GEOBRIDGE_BINARY=$(build "$1") || die "the build failed"
     fi
     GEOBRIDGE_BINARY=$(realpath -e "$GEOBRIDGE_BINARY") || die "GEOBRIDGE_BINARY names no file"
     export GEOBRIDGE_BINARY

@@ -105,13 +105,8 @@ fn try_each(cluster: &Cluster, cases: &[(&str, Outcome)]) {
 #[track_caller]
 fn log_in(cluster: &Cluster, cases: &[(&str, Outcome)]) {
     for &(text, outcome) in cases {
-        try_each(
-            cluster,
-            &[(
-                &format!("user=secure password={PASSWORD} hostaddr=127.0.0.1 {text}"),
-                outcome,
-            )],
-        );
+        let text = format!("user=secure password={PASSWORD} hostaddr=127.0.0.1 {text}");
+        try_each(cluster, &[(&text, outcome)]);
     }
 }
 
@@ -123,12 +118,17 @@ fn write(cluster: &Cluster, name: &str, content: impl AsRef<[u8]>, mode: u32) {
 }
 
 fn copy(cluster: &Cluster, from: &str, to: &str, mode: u32) {
-    write(
-        cluster,
-        to,
-        fs::read(cluster.folder().join(from)).unwrap(),
-        mode,
-    );
+    write(cluster, to, read(cluster, from), mode);
+}
+
+fn read(cluster: &Cluster, name: &str) -> String {
+    fs::read_to_string(cluster.folder().join(name)).unwrap()
+}
+
+/// Puts the second file's certificate after those of the first.
+fn append(cluster: &Cluster, name: &str, added: &str) {
+    let both = read(cluster, name) + &read(cluster, added);
+    write(cluster, name, both, 0o644);
 }
 
 #[test]
@@ -234,10 +234,74 @@ fn home_made_server_certificates_are_verified() {
 }
 
 #[test]
+fn only_the_named_authorities_are_trusted() {
+    let cluster = tls_server();
+    let text = "user=secure sslmode=verify-ca sslrootcert=forged.crt";
+    let mut command = geobridge(&cluster);
+    command.env("SSL_CERT_FILE", "ca.crt");
+    command.env("PGPASSWORD", PASSWORD);
+    expect(command.args(["--database", text, "log"]), UNTRUSTED);
+}
+
+#[test]
+fn chains_lead_through_an_intermediate_authority() {
+    let cluster = tls_server();
+    cluster.make_certificate("branch", "Branch", "ca", &["basicConstraints = CA:TRUE"]);
+    for (name, common_name) in [("far", "127.0.0.1"), ("client", "certified")] {
+        let extensions = ["subjectAltName = DNS:*.test"];
+        cluster.make_certificate(name, common_name, "branch", &extensions);
+        append(&cluster, &format!("{name}.crt"), "branch.crt");
+    }
+    cluster.use_tls("far", "ca");
+    cluster.restart();
+    let verify = "sslmode=verify-full sslrootcert=ca.crt";
+    log_in(
+        &cluster,
+        &[
+            // The address is found in the common name.
+            (verify, CONNECTS),
+            (&format!("{verify} host=db.test"), CONNECTS),
+            (&format!("{verify} host=a.db.test"), WRONG_NAME),
+            (&format!("{verify} sslrootcert=branch.crt"), CONNECTS),
+            (&format!("{verify} sslrootcert=forged.crt"), UNTRUSTED),
+            (
+                "user=certified sslcert=client.crt sslkey=client.key",
+                CONNECTS,
+            ),
+        ],
+    );
+}
+
+#[test]
+fn the_limits_on_the_tls_version_hold() {
+    let cluster = tls_server();
+    cluster.configure(&["ssl_max_protocol_version = 'TLSv1.2'"]);
+    cluster.restart();
+    let newest = "ssl_min_protocol_version=TLSv1.3";
+    log_in(
+        &cluster,
+        &[
+            ("sslmode=require ssl_min_protocol_version=TLSv1", CONNECTS),
+            (&format!("{newest} sslmode=require"), (3, "TLS handshake")),
+            (&format!("{newest} sslmode=prefer user=plain"), CONNECTS),
+            ("ssl_max_protocol_version=TLSv1.1", (2, "leave neither")),
+        ],
+    );
+}
+
+#[test]
 fn a_revoked_certificate_is_refused() {
     let cluster = tls_server();
-    let settings = "[ca]\ndefault_ca = own\n[own]\ndatabase = index\ncrlnumber = number\ndefault_md = sha256\n\
-                    crl_extensions = more\n[more]\nauthorityKeyIdentifier = keyid\n";
+    let settings = "\
+        [ca]\n\
+        default_ca = own\n\
+        [own]\n\
+        database = index\n\
+        crlnumber = number\n\
+        default_md = sha256\n\
+        crl_extensions = more\n\
+        [more]\n\
+        authorityKeyIdentifier = keyid\n";
     for (name, content) in [("ca.cnf", settings), ("index", ""), ("number", "01\n")] {
         write(&cluster, name, content, 0o644);
     }
@@ -256,6 +320,10 @@ fn a_revoked_certificate_is_refused() {
                 "sslmode=verify-ca sslrootcert=ca.crt sslcrl=after.crl",
                 (3, "Revoked"),
             ),
+            (
+                "sslmode=verify-ca sslrootcert=ca.crt sslcrl=ca.crt",
+                (2, "revocation list ca.crt: it holds none"),
+            ),
         ],
     );
 }
@@ -265,19 +333,22 @@ fn a_client_certificate_logs_in() {
     let cluster = tls_server();
     cluster.make_certificate("old", "certified", "ca", &[]);
     cluster.make_certificate("new", "certified", "ca", &["extendedKeyUsage = clientAuth"]);
-    cluster.make_certificate("stranger", "certified", "forged", &[]);
+    cluster.make_certificate("outsider", "certified", "forged", &[]);
     copy(&cluster, "new.key", "open.key", 0o644);
+    cluster.openssl("pkey -in new.key -outform DER -out binary.key");
+    cluster.openssl("pkey -in new.key -aes128 -passout pass:secret -out encrypted.key");
     try_each(
         &cluster,
         &[
             ("user=certified sslcert=old.crt sslkey=old.key", CONNECTS),
             (
-                "user=certified sslcert=new.crt sslkey=new.key sslmode=verify-full sslrootcert=ca.crt",
+                "user=certified sslcert=new.crt sslkey=new.key \
+                 sslmode=verify-full sslrootcert=ca.crt",
                 CONNECTS,
             ),
             ("user=certified", (3, "client certificate")),
             (
-                "user=certified sslcert=stranger.crt sslkey=stranger.key",
+                "user=certified sslcert=outsider.crt sslkey=outsider.key",
                 (3, ""),
             ),
             ("user=certified sslcert=new.crt", (2, "sslkey")),
@@ -288,6 +359,15 @@ fn a_client_certificate_logs_in() {
             (
                 "user=certified sslcert=new.crt sslkey=open.key",
                 (2, "chmod 600"),
+            ),
+            ("user=certified sslcert=new.crt sslkey=binary.key", CONNECTS),
+            (
+                "user=certified sslcert=new.crt sslkey=encrypted.key",
+                (2, "no unencrypted private key"),
+            ),
+            (
+                "user=anyhow password=hunter2 sslcert=outsider.crt sslkey=outsider.key",
+                CONNECTS,
             ),
         ],
     );
@@ -352,42 +432,41 @@ fn passwords_come_from_every_source_and_are_never_shown() {
     try_each(&cluster, &[("user=asked", (3, ".pgpass was ignored"))]);
 }
 
+/// Sends one valve, from a file in the cluster's folder.
+#[track_caller]
+fn import_valve(cluster: &Cluster, database: &str, key: u32, outcome: Outcome) {
+    let feature =
+        format!(r#"<f><k n="ID" v="{key}"/><g n="at"><po c="-700000;-1050000"/></g></f>"#);
+    let file = format!(r#"<ec><fc k="valve">{feature}</fc></ec>"#);
+    write(cluster, "valve.xml", file, 0o644);
+    let arguments = ["--database", database, "import", "valve.xml"];
+    expect(geobridge(cluster).args(arguments), outcome);
+}
+
+fn url_asking_for(kind: &str, cluster: &Cluster) -> String {
+    format!("{}&target_session_attrs={kind}", cluster.url("gis"))
+}
+
 #[test]
 fn a_list_of_hosts_follows_a_failover() {
     let primary = Cluster::with_postgis();
     try_each(&primary, &[(&primary.url("gis"), CONNECTS)]);
     let standby = primary.standby();
     let both = Cluster::url_of_any(&[&standby, &primary], "gis");
-    let import = |key: u32, outcome| {
-        let feature =
-            format!(r#"<f><k n="ID" v="{key}"/><g n="at"><po c="-700000;-1050000"/></g></f>"#);
-        write(
-            &primary,
-            "valve.xml",
-            format!(r#"<ec><fc k="valve">{feature}</fc></ec>"#),
-            0o644,
-        );
-        expect(
-            geobridge(&primary).args(["--database", &both, "import", "valve.xml"]),
-            outcome,
-        );
-    };
-    let only =
-        |cluster: &Cluster, kind| format!("{}&target_session_attrs={kind}", cluster.url("gis"));
 
-    import(1, CONNECTS);
+    import_valve(&primary, &both, 1, CONNECTS);
     try_each(
         &primary,
         &[
-            (&only(&primary, "standby"), (3, "not a standby")),
-            (&only(&primary, "prefer-standby"), CONNECTS),
-            (&only(&standby, "primary"), (3, "is a standby")),
+            (&url_asking_for("standby", &primary), (3, "not a standby")),
+            (&url_asking_for("prefer-standby", &primary), CONNECTS),
+            (&url_asking_for("primary", &standby), (3, "is a standby")),
         ],
     );
     primary.stop();
-    import(2, (3, "read-only"));
+    import_valve(&primary, &both, 2, (3, "read-only"));
     standby.promote();
-    import(2, CONNECTS);
+    import_valve(&primary, &both, 2, CONNECTS);
     assert_eq!(standby.sql("gis", "select count(*) from gasxml.valve"), "2");
 }
 

@@ -32,9 +32,9 @@ impl Cluster {
     /// Creates a cluster, which is not running yet.
     pub fn create() -> Self {
         let cluster = Self::empty();
-        run(cluster
-            .command("initdb")
-            .args("-D data -U postgres -A trust -E UTF8 --locale C.UTF-8 --no-sync".split(' ')));
+        let mut initdb = cluster.command("initdb");
+        initdb.args(["-D", "data", "-U", "postgres", "-A", "trust"]);
+        run(initdb.args(["-E", "UTF8", "--locale", "C.UTF-8", "--no-sync"]));
         cluster.configure(&[
             "fsync = off",
             "shared_buffers = 16MB",
@@ -57,18 +57,9 @@ impl Cluster {
     /// A running standby that streams from this cluster.
     pub fn standby(&self) -> Self {
         let standby = Self::empty();
-        let arguments = [
-            "-D",
-            "data",
-            "--write-recovery-conf",
-            "--checkpoint=fast",
-            "--no-sync",
-            "-d",
-        ];
-        run(standby
-            .command("pg_basebackup")
-            .args(arguments)
-            .arg(self.url("postgres")));
+        let mut backup = standby.command("pg_basebackup");
+        backup.args(["--write-recovery-conf", "--checkpoint=fast", "--no-sync"]);
+        run(backup.args(["-D", "data", "-d", &self.url("postgres")]));
         standby.take_own_address();
         standby.start();
         standby
@@ -81,7 +72,7 @@ impl Cluster {
             .tempdir_in("/tmp")
             .unwrap();
         fs::set_permissions(&folder, fs::Permissions::from_mode(0o700)).unwrap();
-        if let Some((user, group)) = *SERVER_ACCOUNT {
+        if let Some(Account { user, group }) = *SERVER_ACCOUNT {
             std::os::unix::fs::chown(&folder, Some(user), Some(group)).unwrap();
         }
         Self {
@@ -111,14 +102,12 @@ impl Cluster {
 
     /// A URL that lists several clusters.
     pub fn url_of_any(clusters: &[&Self], database: &str) -> String {
-        let hosts: Vec<String> = clusters
-            .iter()
-            .map(|cluster| cluster.folder().display().to_string())
-            .collect();
-        let ports: Vec<String> = clusters
-            .iter()
-            .map(|cluster| cluster.port.to_string())
-            .collect();
+        let mut hosts = Vec::new();
+        let mut ports = Vec::new();
+        for cluster in clusters {
+            hosts.push(cluster.folder().display().to_string());
+            ports.push(cluster.port.to_string());
+        }
         format!(
             "postgresql://postgres@/{database}?host={}&port={}",
             hosts.join(","),
@@ -128,25 +117,16 @@ impl Cluster {
 
     /// Runs statements as the superuser, and returns the rows as `psql -At` prints them.
     pub fn sql(&self, database: &str, statements: &str) -> String {
-        run(self.command("psql").args([
-            "-qAtX",
-            "-v",
-            "ON_ERROR_STOP=1",
-            "-d",
-            &self.url(database),
-            "-c",
-            statements,
-        ]))
+        let mut psql = self.command("psql");
+        psql.args(["-qAtX", "-v", "ON_ERROR_STOP=1"]);
+        run(psql.args(["-d", &self.url(database), "-c", statements]))
     }
 
     /// Adds lines to `postgresql.conf`, for the next start.
     pub fn configure(&self, settings: &[&str]) {
         let path = self.folder().join("data/postgresql.conf");
-        fs::write(
-            &path,
-            fs::read_to_string(&path).unwrap() + &settings.join("\n") + "\n",
-        )
-        .unwrap();
+        let text = fs::read_to_string(&path).unwrap() + &settings.join("\n") + "\n";
+        fs::write(&path, text).unwrap();
     }
 
     /// Sets the lines of `pg_hba.conf` that come before those for the socket, for the next start.
@@ -246,7 +226,7 @@ impl Cluster {
             .current_dir(self.folder())
             .env_clear()
             .env("PATH", &*SERVER_PATH);
-        if let Some((user, group)) = *SERVER_ACCOUNT {
+        if let Some(Account { user, group }) = *SERVER_ACCOUNT {
             command.uid(user).gid(group);
         }
         command
@@ -262,17 +242,27 @@ impl Drop for Cluster {
 
 const NEW_KEY: &str = "-nodes -newkey ec -pkeyopt ec_paramgen_curve:P-256";
 
+#[derive(Clone, Copy)]
+struct Account {
+    user: u32,
+    group: u32,
+}
+
 /// PostgreSQL refuses to run as root, so root hands it to the user and group `postgres`.
-static SERVER_ACCOUNT: LazyLock<Option<(u32, u32)>> = LazyLock::new(|| {
-    let id = |flag| {
-        run(Command::new("id").args([flag, "postgres"]))
-            .parse()
-            .unwrap()
-    };
-    rustix::process::geteuid()
-        .is_root()
-        .then(|| (id("-u"), id("-g")))
+static SERVER_ACCOUNT: LazyLock<Option<Account>> = LazyLock::new(|| {
+    if !rustix::process::geteuid().is_root() {
+        return None;
+    }
+    Some(Account {
+        user: id_of_postgres("--user"),
+        group: id_of_postgres("--group"),
+    })
 });
+
+fn id_of_postgres(option: &str) -> u32 {
+    let printed = run(Command::new("id").args([option, "postgres"]));
+    printed.parse().unwrap()
+}
 
 /// Debian keeps the server's programs off the PATH, in a folder for each version.
 static SERVER_PATH: LazyLock<String> = LazyLock::new(|| {
@@ -289,13 +279,17 @@ static SERVER_PATH: LazyLock<String> = LazyLock::new(|| {
 /// A port below those that the system gives to outgoing connections, so that it stays free during a
 /// restart.
 fn free_port() -> u16 {
-    static TAKEN: AtomicU32 = AtomicU32::new(0);
-    let next =
-        || 20_000 + (std::process::id() * 50 + TAKEN.fetch_add(1, Ordering::Relaxed)) % 12_000;
-    let mut ports = std::iter::repeat_with(|| u16::try_from(next()).unwrap()).take(1000);
-    ports
+    let mut candidates = std::iter::repeat_with(next_port_to_try).take(1000);
+    candidates
         .find(|&port| TcpListener::bind((Ipv4Addr::LOCALHOST, port)).is_ok())
         .expect("no port is free")
+}
+
+/// Each test program starts at a place of its own, so that two seldom try the same port.
+fn next_port_to_try() -> u16 {
+    static TRIED: AtomicU32 = AtomicU32::new(0);
+    let place = std::process::id() * 50 + TRIED.fetch_add(1, Ordering::Relaxed);
+    u16::try_from(20_000 + place % 12_000).unwrap()
 }
 
 fn run(command: &mut Command) -> String {

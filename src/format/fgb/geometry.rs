@@ -1,116 +1,156 @@
-//! A geometry as the schema's tree of parts.
+//! A geometry as FlatGeobuf holds it.
+//!
+//! Points, straight lines and polygons are one list of coordinates, with the places where each line
+//! or ring ends. Curves, several polygons and collections are a tree, with such lists as its
+//! leaves. A flat buffer is built from the leaves up, so each method here writes one geometry and
+//! returns its offset for the parent.
 
-use flatgeobuf::{Geometry as Schema, GeometryType as Tag};
+use flatbuffers::{FlatBufferBuilder, WIPOffset};
+use flatgeobuf::{GeometryArgs, GeometryType as Tag};
 
-use super::buffer::{Item, Table};
 use crate::model::wkb::Typed;
 use crate::model::{Family, GeometryType, Part, Path, Position};
 
-/// The type of a column; a mixed one has none.
+type GeometryOffset<'b> = WIPOffset<flatgeobuf::Geometry<'b>>;
+
+/// FlatGeobuf's name for the type of a column. A mixed one is `Unknown`.
 pub fn tag(holds: GeometryType) -> Tag {
-    let mut tags = Tag::ENUM_VALUES.iter().copied();
-    tags.find(|tag| tag.variant_name() == Some(holds.name()))
-        .unwrap_or(Tag::Unknown)
+    for &tag in Tag::ENUM_VALUES {
+        if tag.variant_name() == Some(holds.name()) {
+            return tag;
+        }
+    }
+    Tag::Unknown
 }
 
-pub fn table(Typed { geometry, holds }: Typed<'_>) -> Table<'static> {
-    let builder = Builder {
-        heights: holds.heights,
+pub fn encode<'b>(buffer: &mut FlatBufferBuilder<'b>, typed: Typed<'_>) -> GeometryOffset<'b> {
+    let Typed { geometry, holds } = typed;
+    let mut encoder = GeometryEncoder {
+        buffer,
+        has_heights: holds.heights,
     };
-    let holds = geometry
-        .column_type()
-        .filter(|_| holds.family == Family::Mixed)
-        .unwrap_or(holds);
+    // In a column of mixed types, each geometry has the type that fits it.
+    let holds = match holds.family {
+        Family::Mixed => geometry.column_type().unwrap_or(holds),
+        _ => holds,
+    };
     let parts = geometry.parts.as_slice();
     match (holds.family, parts) {
-        (Family::Mixed, _) => nested(
-            Tag::GeometryCollection,
-            parts.iter().map(|part| builder.part(part, false)),
-        ),
-        (_, [only]) if !holds.multiple => builder.part(only, holds.curved),
-        (Family::Point, _) => builder.flat(
-            Tag::MultiPoint,
-            [&geometry.positions().copied().collect::<Vec<_>>()[..]],
-        ),
-        (Family::Line, _) if !holds.curved => builder.flat(
-            Tag::MultiLineString,
-            runs(parts.iter().flat_map(Part::paths)),
-        ),
-        _ => nested(
-            tag(holds),
-            parts.iter().map(|part| builder.part(part, false)),
-        ),
-    }
-}
-
-fn runs<'a>(paths: impl IntoIterator<Item = &'a Path>) -> impl Iterator<Item = &'a [Position]> {
-    paths.into_iter().map(|path| path.points.as_slice())
-}
-
-fn tagged(tag: Tag) -> (u16, Item<'static>) {
-    (Schema::VT_TYPE_, Item::Number(tag.0.into(), 1))
-}
-
-fn nested(tag: Tag, parts: impl Iterator<Item = Table<'static>>) -> Table<'static> {
-    vec![
-        (Schema::VT_PARTS, Item::Tables(parts.collect())),
-        tagged(tag),
-    ]
-}
-
-#[derive(Clone, Copy)]
-struct Builder {
-    heights: bool,
-}
-
-impl Builder {
-    fn flat<'a>(self, tag: Tag, runs: impl IntoIterator<Item = &'a [Position]>) -> Table<'static> {
-        let (mut xy, mut z, mut ends) = (Vec::new(), Vec::new(), Vec::new());
-        for points in runs {
-            xy.extend(points.iter().flat_map(|at| [at.x, at.y]));
-            if self.heights {
-                z.extend(points.iter().map(|at| at.z.unwrap_or(0.0)));
-            }
-            ends.push(xy.len() / 2);
+        (Family::Mixed, _) => encoder.collection(Tag::GeometryCollection, parts),
+        (_, [only]) if !holds.multiple && holds.curved => encoder.part_as_curve(only),
+        (_, [only]) if !holds.multiple => encoder.part(only),
+        (Family::Point, _) => {
+            let points: Vec<Position> = geometry.positions().copied().collect();
+            encoder.leaf(Tag::MultiPoint, [points.as_slice()])
         }
-        let mut table = vec![(Schema::VT_XY, Item::Doubles(xy)), tagged(tag)];
-        table.extend(self.heights.then_some((Schema::VT_Z, Item::Doubles(z))));
-        // Inside a column of mixed types, GDAL wants the end even of a lone line.
-        table.extend(
-            (ends.len() > 1 || tag == Tag::MultiLineString)
-                .then_some((Schema::VT_ENDS, Item::Counts(ends))),
-        );
-        table
-    }
-
-    fn path(self, path: &Path, as_curve: bool) -> Table<'static> {
-        if path.arcs.is_empty() && !as_curve {
-            return self.flat(Tag::LineString, runs([path]));
+        (Family::Line, _) if !holds.curved => {
+            let lines = parts.iter().flat_map(Part::paths);
+            encoder.leaf(Tag::MultiLineString, lines.map(points_of))
         }
-        let piece = |(is_arc, points)| {
-            self.flat(
-                if is_arc {
-                    Tag::CircularString
-                } else {
-                    Tag::LineString
-                },
-                [points],
-            )
-        };
-        nested(Tag::CompoundCurve, path.pieces().into_iter().map(piece))
+        _ => encoder.collection(tag(holds), parts),
+    }
+}
+
+fn points_of(path: &Path) -> &[Position] {
+    &path.points
+}
+
+struct GeometryEncoder<'a, 'b> {
+    buffer: &'a mut FlatBufferBuilder<'b>,
+    has_heights: bool,
+}
+
+impl<'b> GeometryEncoder<'_, 'b> {
+    fn collection(&mut self, tag: Tag, parts: &[Part]) -> GeometryOffset<'b> {
+        let children: Vec<_> = parts.iter().map(|part| self.part(part)).collect();
+        self.parent(tag, &children)
     }
 
-    fn part(self, part: &Part, as_curve: bool) -> Table<'static> {
+    /// As a curve only if it has an arc.
+    fn part(&mut self, part: &Part) -> GeometryOffset<'b> {
         match part {
-            Part::Point(at) => self.flat(Tag::Point, [std::slice::from_ref(at)]),
-            Part::Line(path) => self.path(path, as_curve),
-            Part::Area(rings) if as_curve || rings.iter().any(|ring| !ring.arcs.is_empty()) => {
-                nested(
-                    Tag::CurvePolygon,
-                    rings.iter().map(|ring| self.path(ring, false)),
-                )
+            Part::Point(position) => self.leaf(Tag::Point, [std::slice::from_ref(position)]),
+            Part::Line(path) => self.path(path),
+            Part::Area(rings) if rings.iter().all(|ring| ring.arcs.is_empty()) => {
+                self.leaf(Tag::Polygon, rings.iter().map(points_of))
             }
-            Part::Area(rings) => self.flat(Tag::Polygon, runs(rings)),
+            Part::Area(rings) => self.curve_polygon(rings),
         }
+    }
+
+    /// For a column of curves, which takes no other type.
+    fn part_as_curve(&mut self, part: &Part) -> GeometryOffset<'b> {
+        match part {
+            Part::Point(_) => self.part(part),
+            Part::Line(path) => self.compound_curve(path),
+            Part::Area(rings) => self.curve_polygon(rings),
+        }
+    }
+
+    fn path(&mut self, path: &Path) -> GeometryOffset<'b> {
+        if path.arcs.is_empty() {
+            self.leaf(Tag::LineString, [points_of(path)])
+        } else {
+            self.compound_curve(path)
+        }
+    }
+
+    fn compound_curve(&mut self, path: &Path) -> GeometryOffset<'b> {
+        let mut children = Vec::new();
+        for (is_arc, points) in path.pieces() {
+            let tag = if is_arc {
+                Tag::CircularString
+            } else {
+                Tag::LineString
+            };
+            children.push(self.leaf(tag, [points]));
+        }
+        self.parent(Tag::CompoundCurve, &children)
+    }
+
+    fn curve_polygon(&mut self, rings: &[Path]) -> GeometryOffset<'b> {
+        let children: Vec<_> = rings.iter().map(|ring| self.path(ring)).collect();
+        self.parent(Tag::CurvePolygon, &children)
+    }
+
+    fn parent(&mut self, tag: Tag, children: &[GeometryOffset<'b>]) -> GeometryOffset<'b> {
+        let fields = GeometryArgs {
+            type_: tag,
+            parts: Some(self.buffer.create_vector(children)),
+            ..GeometryArgs::default()
+        };
+        flatgeobuf::Geometry::create(self.buffer, &fields)
+    }
+
+    fn leaf<'p>(
+        &mut self,
+        tag: Tag,
+        lines: impl IntoIterator<Item = &'p [Position]>,
+    ) -> GeometryOffset<'b> {
+        let mut xy = Vec::new();
+        let mut heights = Vec::new();
+        let mut ends = Vec::new();
+        for points in lines {
+            xy.extend(points.iter().flat_map(|point| [point.x, point.y]));
+            if self.has_heights {
+                heights.extend(points.iter().map(|point| point.z.unwrap_or(0.0)));
+            }
+            // The writer refuses a row long before it has this many points.
+            ends.push(u32::try_from(xy.len() / 2).unwrap_or(u32::MAX));
+        }
+
+        let mut fields = GeometryArgs {
+            type_: tag,
+            xy: Some(self.buffer.create_vector(&xy)),
+            ..GeometryArgs::default()
+        };
+        if self.has_heights {
+            fields.z = Some(self.buffer.create_vector(&heights));
+        }
+        // Inside a column of mixed types, GDAL wants the end even of a lone line.
+        if ends.len() > 1 || tag == Tag::MultiLineString {
+            fields.ends = Some(self.buffer.create_vector(&ends));
+        }
+        flatgeobuf::Geometry::create(self.buffer, &fields)
     }
 }

@@ -1,3 +1,5 @@
+//! GDAL and the `flatgeobuf` crate read back what is written.
+
 use flatgeobuf::{FallibleStreamingIterator, FgbReader};
 
 use super::FORMAT;

@@ -1,81 +1,150 @@
-//! One table, without an index. Rows go to a temporary file first, because the header counts and
-//! bounds them.
+//! Writes one table as a FlatGeobuf file.
+//!
+//! The header comes first in the file, but it counts and bounds the rows. So the rows go to a
+//! temporary file, and are copied behind the header at the end.
 
 use std::fs::File;
 use std::io::{self, BufWriter, Seek, Write};
 use std::path::Path;
 
-use flatgeobuf::{
-    Column, ColumnType, Crs as CrsSchema, Feature as FeatureSchema, Header as HeaderSchema,
-};
+use flatbuffers::FlatBufferBuilder;
+use flatgeobuf::FeatureArgs;
 
-use super::buffer::{self, Item, Table};
 use super::geometry;
+use super::header::FgbHeader;
 use crate::format::rows::{self, Cell, FlatTable};
 use crate::format::{Conversions, WriteOptions, Writer};
-use crate::model::{Crs, Extent, Feature, Field, Header, ValueType};
+use crate::model::{Crs, Extent, Feature, Header};
 
 const MAGIC: &[u8] = b"fgb\x03fgb\x00";
+const WRITE_BUFFER_BYTES: usize = 1 << 18;
 
 struct FgbWriter {
     file: File,
+    /// The temporary file of the rows.
     body: BufWriter<File>,
     table: FlatTable,
     crs: Crs,
-    wkt: Option<String>,
-    rows: u64,
+    epsg_wkt: Option<String>,
+    row_count: u64,
     extent: Option<Extent>,
     has_labels: bool,
+    /// The values of the current row. This and `buffer` are reused, to spare allocations.
     properties: Vec<u8>,
-    buffer: Vec<u8>,
+    buffer: FlatBufferBuilder<'static>,
 }
 
 pub fn create(path: &Path, header: &Header, options: &WriteOptions) -> io::Result<Box<dyn Writer>> {
+    let table = FlatTable::of(header)?;
+    let file = File::create(path)?;
+    let folder = std::path::absolute(path)?.with_file_name("");
+    let body = tempfile::tempfile_in(folder)?;
     Ok(Box::new(FgbWriter {
-        table: FlatTable::of(header)?,
-        file: File::create(path)?,
-        body: BufWriter::with_capacity(
-            1 << 18,
-            tempfile::tempfile_in(std::path::absolute(path)?.with_file_name(""))?,
-        ),
+        file,
+        body: BufWriter::with_capacity(WRITE_BUFFER_BYTES, body),
+        table,
         crs: header.crs.clone(),
-        wkt: options.crs_wkt.clone(),
-        rows: 0,
+        epsg_wkt: options.crs_wkt.clone(),
+        row_count: 0,
         extent: None,
         has_labels: false,
         properties: Vec::new(),
-        buffer: Vec::new(),
+        buffer: FlatBufferBuilder::new(),
     }))
 }
 
-fn column(field: &Field) -> Table<'_> {
-    let holds = match rows::value_type(field) {
-        _ if field.repeats => ColumnType::Json,
-        ValueType::Integer => ColumnType::Long,
-        ValueType::Numeric | ValueType::Real => ColumnType::Double,
-        ValueType::Boolean => ColumnType::Bool,
-        ValueType::Date | ValueType::Timestamp => ColumnType::DateTime,
-        ValueType::Text | ValueType::Time => ColumnType::String,
-    };
-    vec![
-        (Column::VT_NAME, Item::Text(&field.name)),
-        (Column::VT_TYPE_, Item::Number(holds.0.into(), 1)),
-    ]
+impl FgbWriter {
+    fn encode_properties(
+        &mut self,
+        feature: &Feature,
+        conversions: &mut Conversions,
+    ) -> io::Result<()> {
+        let cells = self.table.cells(feature, conversions)?;
+        self.has_labels |= cells.last().is_some_and(|labels| *labels != Cell::Null);
+        self.properties.clear();
+        for (column, cell) in cells.into_iter().enumerate() {
+            let column = u16::try_from(column).map_err(rows::invalid)?;
+            let cell = cell.scalar(feature, conversions)?;
+            push_property(&mut self.properties, column, &cell)?;
+        }
+        Ok(())
+    }
+
+    fn widen_extent(&mut self, added: Extent) {
+        self.extent = Some(match self.extent {
+            Some(extent) => extent.union(added),
+            None => added,
+        });
+    }
+
+    fn header(&self) -> FgbHeader<'_> {
+        let mut columns = self.table.fields.as_slice();
+        // The last column is for the labels.
+        if !self.has_labels {
+            columns = &columns[..columns.len() - 1];
+        }
+        FgbHeader {
+            class: &self.table.class,
+            columns,
+            crs: &self.crs,
+            epsg_wkt: self.epsg_wkt.as_deref(),
+            row_count: self.row_count,
+            extent: self.extent,
+        }
+    }
 }
 
-/// For a cell that [`Cell::scalar`] gave. A null is left out.
+impl Writer for FgbWriter {
+    fn write(&mut self, feature: &Feature, conversions: &mut Conversions) -> io::Result<()> {
+        self.encode_properties(feature, conversions)?;
+        self.buffer.reset();
+        let mut fields = FeatureArgs::default();
+        if let Some(typed) = rows::geometry(&self.table.class, feature, 0)? {
+            if let Some(extent) = rows::extent(typed.geometry) {
+                self.widen_extent(extent);
+            }
+            check_size(typed.geometry.positions().count() * size_of::<[f64; 2]>())?;
+            fields.geometry = Some(geometry::encode(&mut self.buffer, typed));
+        }
+        check_size(self.buffer.unfinished_data().len() + self.properties.len())?;
+        fields.properties = Some(self.buffer.create_vector(&self.properties));
+        let row = flatgeobuf::Feature::create(&mut self.buffer, &fields);
+        self.buffer.finish_size_prefixed(row, None);
+        self.row_count += 1;
+        self.body.write_all(self.buffer.finished_data())
+    }
+
+    fn finish(mut self: Box<Self>, _: &mut Conversions) -> io::Result<()> {
+        let header = self.header().encode();
+        self.file.write_all(MAGIC)?;
+        self.file.write_all(&header)?;
+        let mut body = self.body.into_inner()?;
+        body.rewind()?;
+        io::copy(&mut body, &mut self.file)?;
+        Ok(())
+    }
+}
+
+/// A flat buffer cannot pass 2 GiB, and its builder panics at a vector that is larger.
+fn check_size(bytes: usize) -> io::Result<()> {
+    /// More than the lengths, offsets and padding that close a row.
+    const FRAMING_BYTES: usize = 64;
+    if bytes + FRAMING_BYTES > flatbuffers::FLATBUFFERS_MAX_BUFFER_SIZE {
+        return Err(rows::invalid("a row is larger than 2 GiB"));
+    }
+    Ok(())
+}
+
+/// Appends the column's number and the value, for a cell that [`Cell::scalar`] gave. A null is left
+/// out.
 fn push_property(out: &mut Vec<u8>, column: u16, cell: &Cell<'_>) -> io::Result<()> {
-    let mut push = |bytes: &[u8]| out.extend(column.to_le_bytes().iter().chain(bytes));
     match cell {
-        Cell::Integer(value) => push(&value.to_le_bytes()),
-        Cell::Real(value) => push(&value.to_le_bytes()),
-        Cell::Boolean(value) => push(&[u8::from(*value)]),
+        Cell::Integer(value) => push_numbered(out, column, &value.to_le_bytes()),
+        Cell::Real(value) => push_numbered(out, column, &value.to_le_bytes()),
+        Cell::Boolean(value) => push_numbered(out, column, &[u8::from(*value)]),
         Cell::Text(text) => {
-            push(
-                &u32::try_from(text.len())
-                    .map_err(rows::invalid)?
-                    .to_le_bytes(),
-            );
+            let length = u32::try_from(text.len()).map_err(rows::invalid)?;
+            push_numbered(out, column, &length.to_le_bytes());
             out.extend_from_slice(text.as_bytes());
         }
         Cell::Null | Cell::Numeric(_) | Cell::Array(_) => {}
@@ -83,106 +152,7 @@ fn push_property(out: &mut Vec<u8>, column: u16, cell: &Cell<'_>) -> io::Result<
     Ok(())
 }
 
-impl FgbWriter {
-    fn crs(&self) -> Option<Table<'_>> {
-        match &self.crs {
-            Crs::Epsg(code) => {
-                let code = Item::Number(code.unsigned_abs().into(), 4);
-                let wkt = self
-                    .wkt
-                    .as_deref()
-                    .map(|wkt| (CrsSchema::VT_WKT, Item::Text(wkt)));
-                Some(
-                    [
-                        (CrsSchema::VT_ORG, Item::Text("EPSG")),
-                        (CrsSchema::VT_CODE, code),
-                    ]
-                    .into_iter()
-                    .chain(wkt)
-                    .collect(),
-                )
-            }
-            Crs::Defined { name, wkt, .. } => Some(vec![
-                (CrsSchema::VT_NAME, Item::Text(name)),
-                (CrsSchema::VT_WKT, Item::Text(wkt)),
-            ]),
-            Crs::Local | Crs::Unstated => None,
-        }
-    }
-
-    fn header(&self) -> Table<'_> {
-        let fields = self
-            .table
-            .fields
-            .iter()
-            .take(self.table.fields.len() - usize::from(!self.has_labels));
-        let mut header = vec![
-            (HeaderSchema::VT_NAME, Item::Text(&self.table.class.name)),
-            (
-                HeaderSchema::VT_COLUMNS,
-                Item::Tables(fields.map(column).collect()),
-            ),
-            (HeaderSchema::VT_FEATURES_COUNT, Item::Number(self.rows, 8)),
-            (HeaderSchema::VT_INDEX_NODE_SIZE, Item::Number(0, 2)),
-        ];
-        if let Some(shape) = self.table.class.shapes.first() {
-            header.push((
-                HeaderSchema::VT_GEOMETRY_TYPE,
-                Item::Number(geometry::tag(shape.holds).0.into(), 1),
-            ));
-            header.push((
-                HeaderSchema::VT_HAS_Z,
-                Item::Number(shape.holds.heights.into(), 1),
-            ));
-        }
-        let envelope = self
-            .extent
-            .map(|it| Item::Doubles(vec![it.west, it.south, it.east, it.north]));
-        header.extend(envelope.map(|envelope| (HeaderSchema::VT_ENVELOPE, envelope)));
-        header.extend(
-            self.crs()
-                .map(|crs| (HeaderSchema::VT_CRS, Item::Table(crs))),
-        );
-        header
-    }
-}
-
-impl Writer for FgbWriter {
-    fn write(&mut self, feature: &Feature, conversions: &mut Conversions) -> io::Result<()> {
-        let cells = self.table.cells(feature, conversions)?;
-        self.has_labels |= cells.last().is_some_and(|labels| *labels != Cell::Null);
-        self.properties.clear();
-        for (column, cell) in cells.into_iter().enumerate() {
-            let column = column.try_into().map_err(rows::invalid)?;
-            push_property(
-                &mut self.properties,
-                column,
-                &cell.scalar(feature, conversions)?,
-            )?;
-        }
-        let mut row = vec![(FeatureSchema::VT_PROPERTIES, Item::Bytes(&self.properties))];
-        if let Some(typed) = rows::geometry(&self.table.class, feature, 0)? {
-            self.extent = self
-                .extent
-                .into_iter()
-                .chain(rows::extent(typed.geometry))
-                .reduce(Extent::union);
-            row.push((
-                FeatureSchema::VT_GEOMETRY,
-                Item::Table(geometry::table(typed)),
-            ));
-        }
-        buffer::encode(&row, &mut self.buffer)?;
-        self.rows += 1;
-        self.body.write_all(&self.buffer)
-    }
-
-    fn finish(mut self: Box<Self>, _: &mut Conversions) -> io::Result<()> {
-        let mut header = Vec::new();
-        buffer::encode(&self.header(), &mut header)?;
-        self.file.write_all(&[MAGIC, &header].concat())?;
-        let mut body = self.body.into_inner()?;
-        body.rewind()?;
-        io::copy(&mut body, &mut self.file).map(drop)
-    }
+fn push_numbered(out: &mut Vec<u8>, column: u16, bytes: &[u8]) {
+    out.extend_from_slice(&column.to_le_bytes());
+    out.extend_from_slice(bytes);
 }

@@ -1,9 +1,16 @@
 //! Why there is no connection.
+//!
+//! A [`ConnectError`] is what callers see: the settings are wrong, or no server would do. In the
+//! second case its text joins a [`LoginFailure`] for each server that was tried.
 
 use std::error::Error;
-use std::fmt::{Display, Write};
+use std::fmt::Display;
 use std::io;
 use std::path::Path;
+
+use openssl::error::ErrorStack;
+
+use super::tls::CertificateRefusal;
 
 /// A failure to connect. Its text holds the cause and never a password.
 #[derive(Debug, thiserror::Error)]
@@ -31,27 +38,30 @@ impl ConnectError {
 
     pub(super) fn unreachable(
         database: impl Display,
-        failures: &[(String, Failure)],
+        failures: &[(impl Display, LoginFailure)],
         note: Option<&str>,
     ) -> Self {
-        let causes = failures
-            .iter()
-            .map(|(server, failure)| match failures.len() {
-                1 => failure.to_string(),
-                _ => format!("{server}: {failure}"),
-            });
-        let causes: Vec<String> = causes.chain(note.map(str::to_owned)).collect();
+        let mut causes = Vec::new();
+        for (server, failure) in failures {
+            if failures.len() == 1 {
+                causes.push(failure.to_string());
+            } else {
+                causes.push(format!("{server}: {failure}"));
+            }
+        }
+        causes.extend(note.map(str::to_owned));
         Self::Unreachable(format!("{database}: {}", causes.join("; ")))
     }
 }
 
 /// Why one server would not do.
 #[derive(Debug, thiserror::Error)]
-pub(super) enum Failure {
+pub(super) enum LoginFailure {
     #[error("{}", cause(.0))]
-    Server(#[from] postgres::Error),
+    Driver(#[from] postgres::Error),
+    /// It was tried with TLS and without.
     #[error("{}", both_causes(.0, .1))]
-    Both(postgres::Error, postgres::Error),
+    BothWays(postgres::Error, postgres::Error),
     #[error("no answer within {0} s")]
     Timeout(u64),
     #[error("{0}")]
@@ -63,46 +73,52 @@ pub(super) enum Failure {
 /// Whether the other choice, with TLS or without, might succeed: the handshake failed or the login
 /// was refused.
 pub(super) fn may_depend_on_tls(error: &postgres::Error) -> bool {
-    const INVALID_AUTHORIZATION: &str = "28";
-    error
+    const INVALID_AUTHORIZATION_CLASS: &str = "28";
+    let login_refused = error
         .code()
-        .is_some_and(|code| code.code().starts_with(INVALID_AUTHORIZATION))
-        || tls_error(error).is_some()
+        .is_some_and(|state| state.code().starts_with(INVALID_AUTHORIZATION_CLASS));
+    login_refused
+        || find_source::<CertificateRefusal>(error).is_some()
+        || find_source::<ErrorStack>(error).is_some()
 }
 
-fn tls_error(error: &postgres::Error) -> Option<&rustls::Error> {
-    error
-        .source()?
-        .downcast_ref::<io::Error>()?
-        .get_ref()?
-        .downcast_ref()
+/// OpenSSL's words for an error, without its codes and the lines of its source.
+pub(super) fn openssl_reason(errors: &ErrorStack) -> String {
+    match errors.errors().iter().find_map(|error| error.reason()) {
+        Some(reason) => reason.to_owned(),
+        None => errors.to_string(),
+    }
+}
+
+fn sources(error: &postgres::Error) -> impl Iterator<Item = &(dyn Error + 'static)> {
+    std::iter::successors(error.source(), |&source| source.source())
+}
+
+fn find_source<T: Error + 'static>(error: &postgres::Error) -> Option<&T> {
+    sources(error).find_map(|source| source.downcast_ref())
 }
 
 fn cause(error: &postgres::Error) -> String {
-    use rustls::CertificateError::{BadSignature, UnknownIssuer};
     if let Some(refusal) = error.as_db_error() {
         return refusal.message().to_owned();
     }
-    match tls_error(error) {
-        Some(rustls::Error::InvalidCertificate(UnknownIssuer | BadSignature)) => {
-            return "the server's certificate is not signed by an authority in sslrootcert"
-                .to_owned();
-        }
-        Some(rustls::Error::General(message)) => return message.clone(),
-        _ => {}
+    if let Some(refusal) = find_source::<CertificateRefusal>(error) {
+        return refusal.to_string();
     }
-    let mut text = error.to_string();
-    for source in std::iter::successors(error.source(), |&source| source.source()) {
-        let _ = write!(text, ": {source}");
+    if let Some(errors) = find_source::<ErrorStack>(error) {
+        return format!("{error}: {}", openssl_reason(errors));
     }
-    text.replace(
+    let mut parts = vec![error.to_string()];
+    parts.extend(sources(error).map(ToString::to_string));
+    parts.join(": ").replace(
         "invalid configuration: password missing",
         "the server asks for a password, and none was given",
     )
 }
 
 fn both_causes(first: &postgres::Error, second: &postgres::Error) -> String {
-    let (first, second) = (cause(first), cause(second));
+    let first = cause(first);
+    let second = cause(second);
     if first == second {
         first
     } else {

@@ -1,5 +1,8 @@
 //! libpq's parameters as text, gathered from the connection string, the service file and the
 //! environment.
+//!
+//! The first of these three that sets a parameter counts. Keywords are checked as they are
+//! gathered, and values when they are asked for as a number, a choice or a file.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -61,45 +64,48 @@ pub(super) fn is_keyword(word: &str) -> bool {
     IGNORED.contains(&word) || KEYWORDS.iter().any(|&(keyword, _)| keyword == word)
 }
 
-pub(super) struct Parameters {
+pub(super) struct ConnectionParameters {
     values: BTreeMap<String, String>,
     home: Option<PathBuf>,
 }
 
-impl Parameters {
+impl ConnectionParameters {
     pub fn gather(text: &str, environment: Environment) -> Result<Self, ConnectError> {
         let mut parameters = Self {
             values: BTreeMap::new(),
             home: environment("HOME").map(PathBuf::from),
         };
         // Of two values in the string the later counts.
-        parameters.fill(syntax::parse(text)?.into_iter().rev())?;
-        let service = parameters
-            .values
-            .get("service")
-            .cloned()
-            .or_else(|| environment("PGSERVICE"));
-        if let Some(name) = service.filter(|name| !name.is_empty()) {
-            parameters.fill(service::find(&name, environment)?)?;
+        for (key, value) in syntax::parse(text)?.into_iter().rev() {
+            parameters.set_unless_set(key, value)?;
         }
-        parameters.fill(
-            KEYWORDS
-                .iter()
-                .filter_map(|&(key, name)| Some((key.to_owned(), environment(name?)?))),
-        )?;
+        if let Some(name) = parameters.service_name(environment) {
+            for (key, value) in service::find(&name, environment)? {
+                parameters.set_unless_set(key, value)?;
+            }
+        }
+        for &(key, variable) in KEYWORDS {
+            if let Some(value) = variable.and_then(environment) {
+                parameters.set_unless_set(key.to_owned(), value)?;
+            }
+        }
         Ok(parameters)
     }
 
-    /// Adds the parameters that are not set yet.
-    fn fill(
-        &mut self,
-        pairs: impl IntoIterator<Item = (String, String)>,
-    ) -> Result<(), ConnectError> {
-        for (key, value) in pairs {
-            check(&key, &value)?;
-            self.values.entry(key).or_insert(value);
-        }
+    fn set_unless_set(&mut self, key: String, value: String) -> Result<(), ConnectError> {
+        check_keyword(&key)?;
+        check_value(&key, &value)?;
+        self.values.entry(key).or_insert(value);
         Ok(())
+    }
+
+    /// An empty `service` in the string asks for none, whatever `PGSERVICE` says.
+    fn service_name(&self, environment: Environment) -> Option<String> {
+        let name = match self.values.get("service") {
+            Some(name) => name.clone(),
+            None => environment("PGSERVICE")?,
+        };
+        if name.is_empty() { None } else { Some(name) }
     }
 
     /// An empty value asks for the default.
@@ -111,9 +117,10 @@ impl Parameters {
     }
 
     pub fn list(&self, key: &str) -> Vec<&str> {
-        self.text(key)
-            .map(|list| list.split(',').map(str::trim).collect())
-            .unwrap_or_default()
+        match self.text(key) {
+            Some(list) => list.split(',').map(str::trim).collect(),
+            None => Vec::new(),
+        }
     }
 
     /// A negative number counts as 0, which switches a limit off.
@@ -136,18 +143,16 @@ impl Parameters {
         let Some(text) = self.text(key) else {
             return Ok(None);
         };
-        choices
-            .iter()
-            .find(|(name, _)| *name == text)
-            .map(|&(_, choice)| Some(choice))
-            .ok_or_else(|| {
-                let names: Vec<&str> = choices.iter().map(|&(name, _)| name).collect();
-                ConnectError::wrong(format!("{key} must be one of {}", names.join(", ")))
-            })
+        if let Some(&(_, choice)) = choices.iter().find(|(name, _)| *name == text) {
+            return Ok(Some(choice));
+        }
+        let names: Vec<&str> = choices.iter().map(|&(name, _)| name).collect();
+        let names = names.join(", ");
+        Err(ConnectError::wrong(format!("{key} must be one of {names}")))
     }
 
-    pub fn file(&self, key: &str, default_in_home: &str) -> File {
-        File {
+    pub fn file(&self, key: &str, default_in_home: &str) -> FileParameter {
+        FileParameter {
             named: self.text(key).map(PathBuf::from),
             default: self.home.as_ref().map(|home| home.join(default_in_home)),
         }
@@ -155,40 +160,52 @@ impl Parameters {
 }
 
 /// A file that a parameter names, or else that may lie in its usual place.
-pub(super) struct File {
+pub(super) struct FileParameter {
     named: Option<PathBuf>,
     default: Option<PathBuf>,
 }
 
-impl File {
-    /// The file to read. One that the user named must be there, so it is returned unseen.
+impl FileParameter {
+    /// The file to read. One that the user named is returned even if it is missing, so that reading
+    /// it fails.
     pub fn locate(&self) -> Option<&Path> {
-        self.named
-            .as_deref()
-            .or_else(|| self.default.as_deref().filter(|path| path.exists()))
+        match (&self.named, &self.default) {
+            (Some(named), _) => Some(named),
+            (None, Some(default)) if default.exists() => Some(default),
+            (None, _) => None,
+        }
     }
 }
 
-fn check(key: &str, value: &str) -> Result<(), ConnectError> {
-    if !is_keyword(key) {
-        // The word may be the tail of a password, so only the keyword that it resembles is shown.
-        let nearest = KEYWORDS
-            .iter()
-            .map(|&(known, _)| (strsim::damerau_levenshtein(known, key), known))
-            .min();
-        return Err(ConnectError::wrong(match nearest {
-            Some((..=2, known)) => format!("unknown connection parameter; did you mean {known}?"),
-            _ => "unknown connection parameter; the names are those of libpq, such as host and dbname".to_owned(),
-        }));
+fn check_keyword(key: &str) -> Result<(), ConnectError> {
+    const MOST_TYPING_MISTAKES: usize = 2;
+    if is_keyword(key) {
+        return Ok(());
     }
+    // The word may be the tail of a password, so only the keyword that it resembles is shown.
+    let nearest = KEYWORDS
+        .iter()
+        .map(|&(keyword, _)| (strsim::damerau_levenshtein(keyword, key), keyword))
+        .min();
+    let hint = match nearest {
+        Some((distance, keyword)) if distance <= MOST_TYPING_MISTAKES => {
+            format!("did you mean {keyword}?")
+        }
+        _ => "the names are those of libpq, such as host and dbname".to_owned(),
+    };
+    Err(ConnectError::wrong(format!(
+        "unknown connection parameter; {hint}"
+    )))
+}
+
+fn check_value(key: &str, value: &str) -> Result<(), ConnectError> {
     if value.contains('\0') {
         return Err(ConnectError::wrong(format!("{key} holds a zero byte")));
     }
     // `user= password=x` and `host=h;password=x` would carry the password into a value that
     // messages show.
-    if !key.ends_with("password")
-        && (value.to_lowercase().contains("password=") || value.contains("://"))
-    {
+    let may_hide_password = value.to_lowercase().contains("password=") || value.contains("://");
+    if may_hide_password && !key.ends_with("password") {
         return Err(ConnectError::wrong(format!(
             "{key} holds a URL or another parameter in place of its value"
         )));

@@ -1,4 +1,8 @@
 //! The password file, `~/.pgpass`: lines of `host:port:database:user:password`.
+//!
+//! The first line whose four leading fields fit gives the password. A field of `*` fits anything,
+//! and a backslash escapes the next byte. The file is read as bytes, since a password need not be
+//! UTF-8.
 
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
@@ -7,7 +11,7 @@ use std::{fs, io};
 #[derive(Default)]
 pub(super) struct Passfile {
     content: Vec<u8>,
-    ignored: Option<String>,
+    why_ignored: Option<String>,
 }
 
 impl Passfile {
@@ -19,21 +23,20 @@ impl Passfile {
         match read_private(path) {
             Ok(content) => Self {
                 content,
-                ignored: None,
+                why_ignored: None,
             },
             Err(cause) => {
                 let note = format!("the password file {} was ignored: {cause}", path.display());
                 Self {
                     content: Vec::new(),
-                    ignored: Some(note),
+                    why_ignored: Some(note),
                 }
             }
         }
     }
 
-    /// Why the file was not used.
-    pub fn ignored(&self) -> Option<&str> {
-        self.ignored.as_deref()
+    pub fn why_ignored(&self) -> Option<&str> {
+        self.why_ignored.as_deref()
     }
 
     /// The password on the first line that fits a host, port, database and user.
@@ -41,18 +44,22 @@ impl Passfile {
         self.content
             .split(|&byte| byte == b'\n')
             .filter(|line| !line.starts_with(b"#"))
-            .find_map(|line| {
-                let mut rest = line.strip_suffix(b"\r").unwrap_or(line);
-                for wanted in wanted {
-                    let (value, after) = field(rest);
-                    if !rest.starts_with(b"*:") && value != wanted.as_bytes() {
-                        return None;
-                    }
-                    rest = after?;
-                }
-                Some(field(rest).0)
-            })
+            .find_map(|line| password_if_line_fits(line, wanted))
     }
+}
+
+fn password_if_line_fits(line: &[u8], wanted: [&str; 4]) -> Option<Vec<u8>> {
+    let mut rest = line.strip_suffix(b"\r").unwrap_or(line);
+    for wanted_value in wanted {
+        let is_wildcard = rest.starts_with(b"*:");
+        let (value, after) = first_field(rest);
+        if !is_wildcard && value != wanted_value.as_bytes() {
+            return None;
+        }
+        rest = after?;
+    }
+    let (password, _) = first_field(rest);
+    Some(password)
 }
 
 fn read_private(path: &Path) -> io::Result<Vec<u8>> {
@@ -69,7 +76,7 @@ fn read_private(path: &Path) -> io::Result<Vec<u8>> {
 }
 
 /// The first field without its escapes, and what follows its colon.
-fn field(line: &[u8]) -> (Vec<u8>, Option<&[u8]>) {
+fn first_field(line: &[u8]) -> (Vec<u8>, Option<&[u8]>) {
     let mut value = Vec::new();
     let mut bytes = line.iter();
     while let Some(&byte) = bytes.next() {

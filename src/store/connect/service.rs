@@ -1,34 +1,22 @@
 //! Named groups of parameters in `pg_service.conf`.
+//!
+//! A service is a `[name]` line and the `key=value` lines under it. The user's file is searched
+//! first and then the system's, and the first one that has the service gives all of it.
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::ConnectError;
 use super::parameters::Environment;
-use super::syntax::Pairs;
+use super::syntax::KeyValuePairs;
 
 const DEBIAN_FOLDER: &str = "/etc/postgresql-common";
+const ROLE: &str = "service file";
 
-/// The parameters of a service, from the user's file or else the system's.
-pub(super) fn find(name: &str, environment: Environment) -> Result<Pairs, ConnectError> {
-    let own = environment("PGSERVICEFILE").map(PathBuf::from).or_else(|| {
-        environment("HOME")
-            .map(|home| PathBuf::from(home).join(".pg_service.conf"))
-            .filter(|path| path.exists())
-    });
-    let folder = environment("PGSYSCONFDIR").unwrap_or_else(|| DEBIAN_FOLDER.to_owned());
-    let system = Some(PathBuf::from(folder).join("pg_service.conf")).filter(|path| path.exists());
-    for path in own.into_iter().chain(system) {
-        let text = fs::read_to_string(&path)
-            .map_err(|error| ConnectError::file("service file", &path, error))?;
-        if let Some(pairs) = section(&text, name) {
-            return pairs.map_err(|line| {
-                ConnectError::file(
-                    "service file",
-                    &path,
-                    format!("line {line} is not key=value"),
-                )
-            });
+pub(super) fn find(name: &str, environment: Environment) -> Result<KeyValuePairs, ConnectError> {
+    for path in files_to_search(environment) {
+        if let Some(pairs) = read_service(&path, name)? {
+            return Ok(pairs);
         }
     }
     Err(ConnectError::wrong(format!(
@@ -36,21 +24,45 @@ pub(super) fn find(name: &str, environment: Environment) -> Result<Pairs, Connec
     )))
 }
 
-/// The pairs under `[name]`, or the number of a line there that is none.
-fn section(text: &str, name: &str) -> Option<Result<Pairs, usize>> {
+/// A file that `PGSERVICEFILE` names is listed even if it is missing, so that reading it fails.
+fn files_to_search(environment: Environment) -> Vec<PathBuf> {
+    let mut files = Vec::new();
+    if let Some(named) = environment("PGSERVICEFILE") {
+        files.push(PathBuf::from(named));
+    } else if let Some(home) = environment("HOME") {
+        let users_file = Path::new(&home).join(".pg_service.conf");
+        if users_file.exists() {
+            files.push(users_file);
+        }
+    }
+    let folder = environment("PGSYSCONFDIR").unwrap_or_else(|| DEBIAN_FOLDER.to_owned());
+    let systems_file = Path::new(&folder).join("pg_service.conf");
+    if systems_file.exists() {
+        files.push(systems_file);
+    }
+    files
+}
+
+fn read_service(path: &Path, name: &str) -> Result<Option<KeyValuePairs>, ConnectError> {
+    let text = fs::read_to_string(path).map_err(|error| ConnectError::file(ROLE, path, error))?;
     let heading = format!("[{name}]");
-    let mut lines = text
-        .lines()
-        .map(str::trim)
-        .zip(1..)
-        .filter(|(line, _)| !line.is_empty() && !line.starts_with('#'));
-    lines.find(|(line, _)| *line == heading)?;
-    let pairs = lines
-        .take_while(|(line, _)| !line.starts_with('['))
-        .map(|(line, number)| {
-            line.split_once('=')
-                .map(|(key, value)| (key.trim_end().to_owned(), value.to_owned()))
-                .ok_or(number)
-        });
-    Some(pairs.collect())
+    let mut lines = text.lines().map(str::trim).zip(1..);
+    if !lines.any(|(line, _)| line == heading) {
+        return Ok(None);
+    }
+    let mut pairs = KeyValuePairs::new();
+    for (line, number) in lines {
+        if line.starts_with('[') {
+            break;
+        }
+        if line.is_empty() || line.starts_with('#') {
+            continue;
+        }
+        let Some((key, value)) = line.split_once('=') else {
+            let cause = format!("line {number} is not key=value");
+            return Err(ConnectError::file(ROLE, path, cause));
+        };
+        pairs.push((key.trim_end().to_owned(), value.to_owned()));
+    }
+    Ok(Some(pairs))
 }

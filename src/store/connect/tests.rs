@@ -1,22 +1,18 @@
+//! Connection strings, services and password files are read as libpq reads them.
+
+use std::collections::HashMap;
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use super::certificate::names_host;
 use super::{ConnectError, Database, Passfile};
 
 fn parse_with(text: &str, variables: &[(&str, &str)]) -> Result<Database, ConnectError> {
-    let defaults = [("PGUSER", "ann"), ("PGHOST", "usual")];
-    let find = |name: &str| {
-        variables
-            .iter()
-            .chain(&defaults)
-            .find(|pair| pair.0 == name)
-            .map(|pair| pair.1.to_owned())
-    };
-    Database::parse_in(text, &find)
+    let mut environment = HashMap::from([("PGUSER", "ann"), ("PGHOST", "usual")]);
+    environment.extend(variables.iter().copied());
+    Database::parse_in(text, &|name| environment.get(name).map(ToString::to_string))
 }
 
 fn parse(text: &str) -> Result<Database, ConnectError> {
@@ -67,7 +63,7 @@ fn passwords_are_read_whole_and_never_printed() {
     ] {
         let database = parse(text).unwrap();
         assert_eq!(
-            database.0.common.get_password(),
+            database.settings.common.get_password(),
             Some(password.as_bytes()),
             "{text}"
         );
@@ -136,31 +132,30 @@ fn the_string_beats_the_service_which_beats_the_environment() {
         parse_with("dbname=given", &variables).unwrap().to_string(),
         "ann@served:7/given"
     );
-    assert!(
-        parse_with("service=broken", &variables)
-            .unwrap_err()
-            .to_string()
-            .contains("line 9")
-    );
-    assert!(
-        parse_with("service=absent", &variables)
-            .unwrap_err()
-            .to_string()
-            .contains("\"absent\"")
-    );
+    let broken = parse_with("service=broken", &variables).unwrap_err();
+    assert!(broken.to_string().contains("line 9"));
+    let absent = parse_with("service=absent", &variables).unwrap_err();
+    assert!(absent.to_string().contains("\"absent\""));
 }
 
 #[test]
 fn the_default_socket_is_localhost_in_the_password_file() {
     let database = parse("host=''").unwrap();
-    assert!(database.0.servers[0].is_socket());
-    assert_eq!(database.0.servers[0].passfile_name(), "localhost");
+    assert!(database.settings.servers[0].is_socket());
+    assert_eq!(database.settings.servers[0].passfile_name(), "localhost");
 }
 
 #[test]
 fn the_first_fitting_line_of_the_password_file_counts() {
     let file = tempfile::NamedTempFile::new().unwrap();
-    let lines = "#db:*:*:*:comment\ndb:1:gis:ann\ndb:1:gis:ann:a\\:b\\\\c:rest\r\n\\:\\:1:*:*:*:six\n\\*:*:*:*:star\n*:*:*:bob:any";
+    let lines = concat!(
+        "#db:*:*:*:comment\n",
+        "db:1:gis:ann\n",
+        "db:1:gis:ann:a\\:b\\\\c:rest\r\n",
+        "\\:\\:1:*:*:*:six\n",
+        "\\*:*:*:*:star\n",
+        "*:*:*:bob:any",
+    );
     fs::write(&file, lines).unwrap();
     let passfile = Passfile::read(Some(file.path()));
     for (wanted, password) in [
@@ -180,28 +175,24 @@ fn the_first_fitting_line_of_the_password_file_counts() {
     fs::set_permissions(&file, fs::Permissions::from_mode(0o640)).unwrap();
     let passfile = Passfile::read(Some(file.path()));
     assert_eq!(passfile.password(["db", "1", "gis", "ann"]), None);
-    assert!(passfile.ignored().unwrap().contains("chmod 600"));
+    assert!(passfile.why_ignored().unwrap().contains("chmod 600"));
 }
 
-#[test]
-fn a_wildcard_stands_for_one_label() {
-    for (name, host, expected) in [
-        ("DB.example", "db.EXAMPLE", true),
-        ("*.example", "db.example", true),
-        ("*.example", "a.db.example", false),
-        ("*.example", "example", false),
-        ("*.0.0.1", "127.0.0.1", false),
-    ] {
-        assert_eq!(names_host(name, host), expected, "{name} {host}");
-    }
-}
+/// `QQQ` between characters that mean something in a connection string.
+const AWKWARD_PASSWORD: &str = "[ž@:/?&=%,'\\[\\] 1]{0,4}QQQ[ž@:/?&=%,'\\[\\] 1]{0,4}";
 
 proptest! {
-    #![proptest_config(Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config {
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::default()
+    })]
 
     #[test]
-    fn no_unescaped_password_shows(password in "[ž@:/?&=%,'\\[\\] 1]{0,4}QQQ[ž@:/?&=%,'\\[\\] 1]{0,4}") {
-        for text in [format!("postgresql://bob:{password}@db/gis"), format!("host=db password={password}")] {
+    fn no_unescaped_password_shows(password in AWKWARD_PASSWORD) {
+        let url = format!("postgresql://bob:{password}@db/gis");
+        let key_values = format!("host=db password={password}");
+        for text in [url, key_values] {
             let printed = format!("{:?}", parse(&text));
             prop_assert!(!printed.contains("QQQ"), "{text}: {printed}");
         }
