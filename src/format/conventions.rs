@@ -1,12 +1,13 @@
 //! All that the rest of geobridge needs to know of a format, as data, so that none of it names one.
+//!
+//! The layers above `format` decide by these fields, such as whether a file can state a deletion.
+//! A format starts from [`Conventions::PLAIN`], and sets the fields in which it differs.
 
 use std::borrow::Cow;
 
-use encoding_rs::Encoding;
+use crate::model::Spelling;
 
-use super::{Input, ReadError, ReadOptions, Reader};
-use crate::model::{Problems, Spelling};
-
+/// What a format's files can say, and how they say it.
 #[derive(Debug)]
 #[allow(
     clippy::struct_excessive_bools,
@@ -15,6 +16,7 @@ use crate::model::{Problems, Spelling};
 pub(crate) struct Conventions {
     pub tables: TableScheme,
     pub identifiers: Identifiers,
+    /// How it spells dates and truth values.
     pub spelling: Spelling,
     /// A feature has any number of geometries, each with a name. Otherwise it has one.
     pub named_shapes: bool,
@@ -43,6 +45,7 @@ pub(crate) struct Conventions {
     pub assumed_srid: Option<i32>,
     /// The system that the format prescribes for an export.
     pub required_srid: Option<i32>,
+    /// The settings that its reader and writer take.
     pub settings: &'static [Setting],
 }
 
@@ -78,7 +81,9 @@ impl Conventions {
 /// How a format's features fall into tables.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum TableScheme {
+    /// A table for each class of feature.
     TablePerClass,
+    /// A table for points, one for lines, and so on, whatever their class.
     TablePerKind,
     /// The file has tables of its own. Its writer gets a class per table and an attribute per
     /// column, under the database's names, and no keys or links.
@@ -91,7 +96,7 @@ pub(crate) enum Identifiers {
     /// In the sender's database, within a class. Several records with one are changes to one
     /// feature.
     PerClass,
-    /// In one file or sheet, across classes. Several records with one are all kept.
+    /// In one file or sheet, across classes. Several records with one are separate features.
     PerFile,
 }
 
@@ -100,33 +105,4 @@ pub(crate) enum Identifiers {
 pub(crate) struct Setting {
     pub name: &'static str,
     pub values: &'static [&'static str],
-}
-
-/// The language whose letters tell one code page from another.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Language {
-    Czech,
-    Polish,
-    Russian,
-}
-
-type OpenReader = fn(&Input, &ReadOptions, &mut Problems) -> Result<Box<dyn Reader>, ReadError>;
-
-/// How a format is recognised, decoded and opened.
-#[derive(Debug)]
-pub(crate) struct TextReading {
-    /// Whether a file that starts with this text is of the format. Beyond ASCII, the text may be
-    /// misread.
-    pub recognises: fn(head: &str) -> bool,
-    /// Whether a file that ends with this text has its end mark, or looks whole if the format has
-    /// none.
-    pub is_complete: fn(tail: &str) -> bool,
-    pub language: Language,
-    /// The specified code page, then the usual wrong ones.
-    pub encodings: &'static [&'static Encoding],
-    /// The encoding that a file with this start claims.
-    pub declared_encoding: fn(head: &str) -> Option<&'static Encoding>,
-    /// Whether this line is UTF-8 whatever the file's encoding is, and so says nothing about that.
-    pub is_utf8_line: fn(line: &[u8]) -> bool,
-    pub open: OpenReader,
 }

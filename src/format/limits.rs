@@ -1,9 +1,28 @@
 //! Bounds on what one delivery may hold, well above real use.
+//!
+//! They keep a damaged or hostile file from filling the memory or the disk. Whatever finds a file
+//! past one refuses it with `limit-exceeded`, and names the field, so that a user can raise it.
 
 use serde::{Deserialize, Serialize};
 
 use crate::model::Problem;
 
+/// Bounds on what one delivery may hold. A [`Reader`](super::Reader) checks those for a line, a
+/// header and a feature; the program checks the others.
+///
+/// ```
+/// use geobridge::format::{Format, Input, ReadError, ReadOptions};
+/// use geobridge::model::Problems;
+///
+/// let mut options = ReadOptions::default();
+/// options.limits.line_length = 10;
+///
+/// let tango = Format::by_name("tango").ok_or("no such format")?;
+/// let input = Input::from_bytes(b"; a comment that is too long\n", encoding_rs::UTF_8);
+/// let opened = tango.open(&input, &options, &mut Problems::default());
+/// assert!(matches!(opened, Err(ReadError::Refused(problem)) if problem.code == "limit-exceeded"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -57,7 +76,8 @@ impl Limits {
             "limit-exceeded",
             format!("{what} is past the limit {name} of {value}"),
             format!(
-                "If the file is sound, raise it with --limit {name}=N, or under `limits` in the configuration."
+                "If the file is sound, raise it with --limit {name}=N, or under `limits` in the \
+                 configuration."
             ),
         )
     }

@@ -1,4 +1,8 @@
 //! Text on its way into a file in a single-byte code page.
+//!
+//! A writer of a text format passes each text of a feature through [`encodable`], and through
+//! [`single_line`] if its records are lines. Both count what they change. It appends the result to
+//! a [`TextOutput`], which encodes and writes in large pieces.
 
 use std::borrow::Cow;
 use std::io::{self, Write};
@@ -8,6 +12,7 @@ use encoding_rs::{EncoderResult, Encoding};
 use super::Conversions;
 use crate::model::Feature;
 
+/// How many bytes of text are gathered before they are written.
 const CHUNK: usize = 1 << 18;
 
 /// Gathers text, and writes it encoded in large pieces.
@@ -39,6 +44,7 @@ impl<W: Write> TextOutput<W> {
         }
     }
 
+    /// Writes the rest, and hands the destination back.
     pub fn finish(mut self) -> io::Result<W> {
         self.write()?;
         self.out.flush()?;
@@ -68,10 +74,13 @@ pub(crate) fn fits(text: &str, encoding: &'static Encoding) -> bool {
     let mut encoder = encoding.new_encoder();
     let mut rest = text;
     while !rest.is_ascii() {
-        match encoder.encode_from_utf8_without_replacement(rest, &mut [0; 128], false) {
-            (EncoderResult::Unmappable(_), ..) => return false,
-            (_, read, _) => rest = &rest[read..],
+        let mut discarded = [0; 128];
+        let (result, read, _) =
+            encoder.encode_from_utf8_without_replacement(rest, &mut discarded, false);
+        if matches!(result, EncoderResult::Unmappable(_)) {
+            return false;
         }
+        rest = &rest[read..];
     }
     true
 }
@@ -110,8 +119,7 @@ pub(crate) fn single_line<'a>(
     feature: &Feature,
     conversions: &mut Conversions,
 ) -> Cow<'a, str> {
-    let breaks = |letter: char| letter.is_control() && letter != '\t';
-    if !text.contains(breaks) {
+    if !text.contains(breaks_line) {
         return Cow::Borrowed(text);
     }
     conversions.count(
@@ -119,7 +127,11 @@ pub(crate) fn single_line<'a>(
         "A line break or control character in a text became a blank.",
         feature,
     );
-    let line = text.replace("\r\n", " ").replace(breaks, " ");
+    let line = text.replace("\r\n", " ").replace(breaks_line, " ");
     conversions.note_respelt(text, &line);
     Cow::Owned(line)
+}
+
+fn breaks_line(letter: char) -> bool {
+    letter.is_control() && letter != '\t'
 }

@@ -8,39 +8,35 @@ use crate::tally;
 
 fn zip<Name: ToString>(members: impl IntoIterator<Item = (Name, String)>) -> Vec<u8> {
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    let options = zip::write::SimpleFileOptions::default();
     for (name, content) in members {
-        archive
-            .start_file(name.to_string(), zip::write::SimpleFileOptions::default())
-            .unwrap();
+        archive.start_file(name.to_string(), options).unwrap();
         archive.write_all(content.as_bytes()).unwrap();
     }
     archive.finish().unwrap().into_inner()
 }
 
+/// An archive that inserts valve 1 and then updates the valve with this key, with a document.
+fn updating(key: u32) -> Vec<u8> {
+    zip([
+        ("10.xml", valves(&[feature("u", key, "DN=80", "")])),
+        ("9.xml", valves(&[valve("i", 1, "DN=50")])),
+        ("note.pdf", "%PDF-1.4\n".to_owned()),
+    ])
+}
+
 #[test]
 fn members_apply_in_name_order_all_or_none() {
     let bridge = Bridge::new();
-    let updating = |key| {
-        let (insert, update) = (
-            valves(&[valve("i", 1, "DN=50")]),
-            valves(&[feature("u", key, "DN=80", "")]),
-        );
-        zip([
-            ("10.xml", update),
-            ("9.xml", insert),
-            ("note.pdf", "%PDF-1.4\n".to_owned()),
-        ])
-    };
-    let refusal = bridge.json(
-        1,
-        &format!("import {}", bridge.file("bad.zip", updating(2))),
-    );
+    let file = bridge.file("bad.zip", updating(2));
+    let refusal = bridge.json(1, &format!("import {file}"));
     assert_eq!(problems(&refusal, "error"), ["unknown-key@4"]);
     assert_eq!(refusal["problems"][0]["file"], "10.xml");
     assert_eq!(
         bridge.sql("select to_regnamespace('gasxml') is null"),
         ["t"]
     );
+
     let receipt = bridge.load(updating(1), "");
     assert_eq!(receipt["skipped_files"][0], "note.pdf");
     assert_eq!(bridge.sql("select dn from gasxml.ventil"), ["80"]);
@@ -53,10 +49,8 @@ fn a_member_may_stand_on_the_points_of_an_earlier_one() {
         ("1.swd", swde(&[corners()])),
         ("2.swd", swde(&[parcel(1, 11, LEFT, "")])),
     ]);
-    assert_eq!(
-        bridge.json(0, &format!("check {}", bridge.file("both.zip", &archive)))["features"],
-        7
-    );
+    let file = bridge.file("both.zip", &archive);
+    assert_eq!(bridge.json(0, &format!("check {file}"))["features"], 7);
     bridge.load(archive, "");
     assert_eq!(bridge.sql("select st_area(geom) from swde.g5dze"), ["400"]);
 }
@@ -64,26 +58,22 @@ fn a_member_may_stand_on_the_points_of_an_earlier_one() {
 #[test]
 fn a_sync_deletes_what_no_member_has_and_members_share_their_stage() {
     let bridge = Bridge::new();
-    bridge.load(
-        valves(
-            &(1..=21)
-                .map(|key| valve("", key, "DN=50"))
-                .collect::<Vec<_>>(),
-        ),
-        "",
-    );
+    let stored: Vec<_> = (1..=21).map(|key| valve("", key, "DN=50")).collect();
+    bridge.load(valves(&stored), "");
     bridge.sql(
         "create table seen as select 0 as stages;
         create function note() returns trigger language plpgsql as $$ begin
-            update public.seen set stages = (select count(*) from pg_class where relname ~ '^geobridge_stage_\\d+$');
+            update public.seen set stages = (
+                select count(*) from pg_class where relname ~ '^geobridge_stage_\\d+$'
+            );
             return null; end $$;
         create trigger note after delete on gasxml.ventil execute function note()",
     );
-    let archive =
-        zip((1..=20).map(|key| (format!("{key}.xml"), valves(&[valve("", key, "DN=80")]))));
-    assert_eq!(
-        tally(&bridge.load(archive, "--mode sync")),
-        "updated=20 deleted=1"
-    );
+    let mut members = Vec::new();
+    for key in 1..=20 {
+        members.push((format!("{key}.xml"), valves(&[valve("", key, "DN=80")])));
+    }
+    let receipt = bridge.load(zip(members), "--mode sync");
+    assert_eq!(tally(&receipt), "updated=20 deleted=1");
     assert_eq!(bridge.sql("select stages from seen"), ["1"]);
 }

@@ -1,4 +1,7 @@
 //! GeoJSON as RFC 7946 has it, which is written only.
+//!
+//! A file is one table as a feature collection. The RFC allows only WGS 84, so the conventions have
+//! an export reproject its rows before the writer gets them.
 
 mod geometry;
 #[cfg(test)]

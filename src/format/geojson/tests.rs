@@ -1,7 +1,9 @@
+//! GeoJSON is written as RFC 7946 has it, and GDAL reads it back.
+
 use serde_json::{Value, json};
 
 use super::{FORMAT, WGS_84};
-use crate::format::rows::sample::{Export, MIXED, SAMPLE_VALUES, drawn, path, sample};
+use crate::format::rows::sample::{MIXED, SAMPLE_VALUES, WrittenFile, drawn, path, sample};
 use crate::format::{Conversions, WriteOptions};
 use crate::model::{Crs, GeometryType, Header, Part, Position};
 
@@ -39,21 +41,24 @@ fn outer_rings_run_anticlockwise_and_holes_clockwise() {
         z: Some(3.0),
     });
     let (class, rows) = drawn(MIXED, [vec![Part::Area(vec![outer, hole]), point]]);
-    let file: Value =
-        serde_json::from_slice(&Export::new(&FORMAT, Crs::Epsg(WGS_84), &[class], &rows).bytes())
-            .unwrap();
+    let written = WrittenFile::new(&FORMAT, Crs::Epsg(WGS_84), &[class], &rows);
+    let file: Value = serde_json::from_slice(&written.bytes()).unwrap();
     let rings = [
         [[0.0, 0.0], [9.0, 0.0], [0.0, 9.0], [0.0, 0.0]],
         [[1.0, 1.0], [1.0, 2.0], [2.0, 1.0], [1.0, 1.0]],
     ];
-    let want = json!([{"type": "Polygon", "coordinates": rings}, {"type": "Point", "coordinates": [1.0, 2.0, 3.0]}]);
+    let want = json!([
+        {"type": "Polygon", "coordinates": rings},
+        {"type": "Point", "coordinates": [1.0, 2.0, 3.0]},
+    ]);
     assert_eq!(file["features"][0]["geometry"]["geometries"], want);
 }
 
 #[test]
 fn an_empty_table_is_an_empty_collection() {
-    Export::new(&FORMAT, Crs::Epsg(WGS_84), &[drawn(MIXED, []).0], &[])
-        .shows(&[], &["Feature Count: 0"]);
+    let (class, rows) = drawn(MIXED, []);
+    let written = WrittenFile::new(&FORMAT, Crs::Epsg(WGS_84), &[class], &rows);
+    written.shows(&[], &["Feature Count: 0"]);
 }
 
 #[test]

@@ -1,4 +1,6 @@
 //! One table as a feature collection, a feature to a line.
+//!
+//! The JSON is written piece by piece as the rows come, so memory does not grow with the table.
 
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
@@ -9,69 +11,81 @@ use crate::format::rows::{self, Cell, FlatTable};
 use crate::format::{Conversions, WriteOptions, Writer};
 use crate::model::{Crs, Feature, Header};
 
+const BUFFER_SIZE: usize = 1 << 18;
+
 struct GeoJsonWriter {
     out: BufWriter<File>,
     table: FlatTable,
     /// Each field's name in quotes, with its colon.
-    members: Vec<String>,
+    keys: Vec<String>,
+    /// The place of the field that is also a feature's `id`.
     row_number: Option<usize>,
     is_wgs_84: bool,
-    is_empty: bool,
+    has_features: bool,
 }
 
 pub fn create(path: &Path, header: &Header, _: &WriteOptions) -> io::Result<Box<dyn Writer>> {
     let table = FlatTable::of(header)?;
-    let quoted = |name: &str| serde_json::Value::from(name).to_string();
-    let mut out = BufWriter::with_capacity(1 << 18, File::create(path)?);
+    let mut out = BufWriter::with_capacity(BUFFER_SIZE, File::create(path)?);
+    let name = json_string(&table.class.name);
     write!(
         out,
-        r#"{{"type":"FeatureCollection","name":{},"features":["#,
-        quoted(&table.class.name)
+        r#"{{"type":"FeatureCollection","name":{name},"features":["#
     )?;
+    let keys = table
+        .fields
+        .iter()
+        .map(|field| json_string(&field.name) + ":")
+        .collect();
     Ok(Box::new(GeoJsonWriter {
         out,
-        members: table
-            .fields
-            .iter()
-            .map(|field| quoted(&field.name) + ":")
-            .collect(),
+        keys,
         row_number: rows::row_number(&table.class),
         table,
         is_wgs_84: header.crs == Crs::Epsg(WGS_84),
-        is_empty: true,
+        has_features: false,
     }))
 }
 
+fn json_string(text: &str) -> String {
+    serde_json::Value::from(text).to_string()
+}
+
 impl GeoJsonWriter {
-    fn properties(&mut self, cells: &[Cell<'_>]) -> io::Result<()> {
-        let columns = self.table.class.fields.len();
-        let mut separator = "";
-        for (index, (member, cell)) in self.members.iter().zip(cells).enumerate() {
-            if index < columns || *cell != Cell::Null {
-                self.out
-                    .write_all(std::mem::replace(&mut separator, ",").as_bytes())?;
-                self.out.write_all(member.as_bytes())?;
-                cell.write_json(&mut self.out)?;
+    /// The table's own columns are always there. Those for labels and further geometries are left
+    /// out when they are null.
+    fn write_properties(&mut self, cells: &[Cell<'_>]) -> io::Result<()> {
+        let own_columns = self.table.class.fields.len();
+        let mut is_first = true;
+        for (index, (key, cell)) in self.keys.iter().zip(cells).enumerate() {
+            if index >= own_columns && *cell == Cell::Null {
+                continue;
             }
+            if !is_first {
+                self.out.write_all(b",")?;
+            }
+            is_first = false;
+            self.out.write_all(key.as_bytes())?;
+            cell.write_json(&mut self.out)?;
         }
         Ok(())
     }
 
-    fn geometry(&mut self, feature: &Feature, conversions: &mut Conversions) -> io::Result<()> {
+    fn write_geometry(
+        &mut self,
+        feature: &Feature,
+        conversions: &mut Conversions,
+    ) -> io::Result<()> {
         let Some(typed) = rows::geometry(&self.table.class, feature, 0)? else {
             return self.out.write_all(b"null");
         };
         if !self.is_wgs_84 {
-            return Err(rows::invalid(
-                "GeoJSON is always in WGS 84 (EPSG:4326), and these coordinates are not",
-            ));
+            let message = "GeoJSON is always in WGS 84 (EPSG:4326), and these coordinates are not";
+            return Err(rows::invalid(message));
         }
         if typed.geometry.has_arcs() {
-            conversions.count(
-                "arc-stroked",
-                "Arcs became short straight segments.",
-                feature,
-            );
+            let rule = "Arcs became short straight segments.";
+            conversions.count("arc-stroked", rule, feature);
         }
         geometry::write(&mut self.out, typed)
     }
@@ -80,19 +94,21 @@ impl GeoJsonWriter {
 impl Writer for GeoJsonWriter {
     fn write(&mut self, feature: &Feature, conversions: &mut Conversions) -> io::Result<()> {
         let cells = self.table.cells(feature, conversions)?;
-        self.out.write_all(if std::mem::take(&mut self.is_empty) {
-            b"\n"
-        } else {
-            b",\n"
-        })?;
+        if self.has_features {
+            self.out.write_all(b",")?;
+        }
+        self.has_features = true;
+        self.out.write_all(b"\n")?;
         self.out.write_all(br#"{"type":"Feature","#)?;
-        if let Some(Cell::Integer(id)) = self.row_number.map(|index| &cells[index]) {
+        if let Some(index) = self.row_number
+            && let Cell::Integer(id) = cells[index]
+        {
             write!(self.out, r#""id":{id},"#)?;
         }
         self.out.write_all(br#""properties":{"#)?;
-        self.properties(&cells)?;
+        self.write_properties(&cells)?;
         self.out.write_all(br#"},"geometry":"#)?;
-        self.geometry(feature, conversions)?;
+        self.write_geometry(feature, conversions)?;
         self.out.write_all(b"}")
     }
 

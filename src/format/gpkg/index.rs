@@ -1,262 +1,234 @@
-//! A layer's spatial index. Its nodes are packed here and stored in the R*Tree module's own tables,
-//! which is many times faster than inserting row by row.
+//! A layer's spatial index: a tree of boxes, in the tables of SQLite's R*Tree module.
+//!
+//! The nodes are packed here and stored in the module's own tables, which is many times faster than
+//! inserting row by row. The method is sort-tile-recursive: entries are sorted into strips from
+//! west to east and each strip from south to north, and each run of them becomes a node. Those
+//! nodes are the entries of the next level, until one node holds them all.
+//!
+//! The module has three tables: `_node` has each node's bytes, `_rowid` the leaf of each row, and
+//! `_parent` the parent of each node.
 
-use rusqlite::{Connection, Result, params};
+use std::mem;
+
+use rusqlite::{Connection, Result, Statement, params};
 
 use super::quoted;
 use crate::model::Extent;
 
-/// Rows that are sorted into leaves together.
+/// Rows that are sorted into leaves together. This bounds the memory.
 const BATCH: usize = 1 << 18;
+/// Bytes at the start of a node: the tree's depth, and the number of entries.
 const NODE_HEADER: usize = 4;
-const CELL: usize = 24;
+/// Bytes of an entry in a node: its number, and its box.
+const ENTRY_SIZE: usize = 24;
+/// The number that the root node must have.
 const ROOT: i64 = 1;
+/// The level of the nodes whose entries are rows.
+const LEAF_LEVEL: u16 = 0;
 
-/// A row or a node, and its box: west, east, south, north.
+/// A box, in the single precision that the module stores.
 #[derive(Clone, Copy)]
-struct Entry {
-    id: i64,
-    bounds: [f32; 4],
+struct IndexBox {
+    west: f32,
+    east: f32,
+    south: f32,
+    north: f32,
 }
 
-pub struct Index {
-    name: String,
+impl IndexBox {
+    fn around(extent: Extent) -> Self {
+        Self {
+            west: rounded_down(extent.west),
+            east: rounded_up(extent.east),
+            south: rounded_down(extent.south),
+            north: rounded_up(extent.north),
+        }
+    }
+
+    fn union(self, other: Self) -> Self {
+        Self {
+            west: self.west.min(other.west),
+            east: self.east.max(other.east),
+            south: self.south.min(other.south),
+            north: self.north.max(other.north),
+        }
+    }
+}
+
+#[allow(clippy::cast_possible_truncation, reason = "it is meant to round")]
+fn rounded_down(value: f64) -> f32 {
+    let nearest = value as f32;
+    if f64::from(nearest) > value {
+        nearest.next_down()
+    } else {
+        nearest
+    }
+}
+
+#[allow(clippy::cast_possible_truncation, reason = "it is meant to round")]
+fn rounded_up(value: f64) -> f32 {
+    let nearest = value as f32;
+    if f64::from(nearest) < value {
+        nearest.next_up()
+    } else {
+        nearest
+    }
+}
+
+/// A row or a node, by its number, with its box.
+#[derive(Clone, Copy)]
+struct IndexEntry {
+    id: i64,
+    bounds: IndexBox,
+}
+
+pub struct SpatialIndex {
+    pub name: String,
+    /// Bytes in every node.
     node_size: usize,
-    rows: Vec<Entry>,
-    leaves: Vec<Entry>,
+    /// The rows that are in no leaf yet.
+    rows: Vec<IndexEntry>,
+    /// The leaves that are stored.
+    leaves: Vec<IndexEntry>,
+    /// The highest number that a node has.
     last_node: i64,
 }
 
-#[allow(
-    clippy::cast_possible_truncation,
-    reason = "the box is widened by what the cast loses"
-)]
-fn outwards(low: f64, high: f64) -> [f32; 2] {
-    let (near_low, near_high) = (low as f32, high as f32);
-    [
-        if f64::from(near_low) > low {
-            near_low.next_down()
-        } else {
-            near_low
-        },
-        if f64::from(near_high) < high {
-            near_high.next_up()
-        } else {
-            near_high
-        },
-    ]
-}
-
-impl Index {
+impl SpatialIndex {
     pub fn create(database: &Connection, name: String) -> Result<Self> {
-        database.execute(
-            &format!(
-                "CREATE VIRTUAL TABLE {} USING rtree(id, minx, maxx, miny, maxy)",
-                quoted(&name)
-            ),
-            [],
-        )?;
-        let size = format!(
-            "SELECT length(data) FROM {}",
-            quoted(&format!("{name}_node"))
-        );
-        let node_size = database
-            .query_row(&size, [], |row| row.get::<_, u16>(0))?
-            .into();
+        let table = quoted(&name);
+        let create =
+            format!("CREATE VIRTUAL TABLE {table} USING rtree(id, minx, maxx, miny, maxy)");
+        database.execute(&create, [])?;
+        // The module has made an empty root, of the size that it wants for every node.
+        let nodes = quoted(&format!("{name}_node"));
+        let measure = format!("SELECT length(data) FROM {nodes}");
+        let node_size: u16 = database.query_row(&measure, [], |row| row.get(0))?;
         Ok(Self {
             name,
-            node_size,
+            node_size: node_size.into(),
             rows: Vec::new(),
             leaves: Vec::new(),
             last_node: ROOT,
         })
     }
 
-    pub fn add(&mut self, database: &Connection, id: i64, extent: Extent) -> Result<()> {
-        let ([west, east], [south, north]) = (
-            outwards(extent.west, extent.east),
-            outwards(extent.south, extent.north),
-        );
-        self.rows.push(Entry {
-            id,
-            bounds: [west, east, south, north],
+    pub fn add(&mut self, database: &Connection, row_number: i64, extent: Extent) -> Result<()> {
+        self.rows.push(IndexEntry {
+            id: row_number,
+            bounds: IndexBox::around(extent),
         });
-        if self.rows.len() < BATCH {
-            Ok(())
-        } else {
-            self.pack_rows(database)
+        if self.rows.len() >= BATCH {
+            self.pack_rows(database)?;
         }
+        Ok(())
+    }
+
+    /// Completes the tree.
+    pub fn finish(mut self, database: &Connection) -> Result<()> {
+        let mut level = LEAF_LEVEL;
+        let mut entries = if self.leaves.is_empty() {
+            mem::take(&mut self.rows)
+        } else {
+            self.pack_rows(database)?;
+            level += 1;
+            mem::take(&mut self.leaves)
+        };
+        while entries.len() > self.capacity() {
+            entries = self.pack(database, entries, level)?;
+            level += 1;
+        }
+        self.store(database, &entries, ROOT, level)?;
+        Ok(())
+    }
+
+    /// How many entries a node holds.
+    fn capacity(&self) -> usize {
+        (self.node_size - NODE_HEADER) / ENTRY_SIZE
     }
 
     fn pack_rows(&mut self, database: &Connection) -> Result<()> {
-        let rows = std::mem::take(&mut self.rows);
-        let leaves = self.pack(database, rows, 0)?;
+        let rows = mem::take(&mut self.rows);
+        let leaves = self.pack(database, rows, LEAF_LEVEL)?;
         self.leaves.extend(leaves);
         Ok(())
     }
 
-    fn capacity(&self) -> usize {
-        (self.node_size - NODE_HEADER) / CELL
-    }
-
-    /// Stores one level of nodes, in strips from west to east, and returns them.
+    /// Stores the entries in new nodes of this level, neighbours together, and returns the nodes.
     fn pack(
         &mut self,
         database: &Connection,
-        mut entries: Vec<Entry>,
-        depth: u16,
-    ) -> Result<Vec<Entry>> {
+        mut entries: Vec<IndexEntry>,
+        level: u16,
+    ) -> Result<Vec<IndexEntry>> {
         let capacity = self.capacity();
-        let strip = entries.len().div_ceil(capacity).isqrt().max(1) * capacity;
-        entries.sort_by(|a, b| a.bounds[0].total_cmp(&b.bounds[0]));
-        entries
-            .chunks_mut(strip)
-            .for_each(|strip| strip.sort_by(|a, b| a.bounds[2].total_cmp(&b.bounds[2])));
-        let first = self.last_node + 1;
-        let nodes = self.store(database, &entries, first, depth)?;
-        self.last_node = nodes.last().map_or(self.last_node, |node| node.id);
+        let nodes_per_strip = entries.len().div_ceil(capacity).isqrt().max(1);
+        entries.sort_by(|one, other| one.bounds.west.total_cmp(&other.bounds.west));
+        for strip in entries.chunks_mut(nodes_per_strip * capacity) {
+            strip.sort_by(|one, other| one.bounds.south.total_cmp(&other.bounds.south));
+        }
+        let nodes = self.store(database, &entries, self.last_node + 1, level)?;
+        if let Some(last) = nodes.last() {
+            self.last_node = last.id;
+        }
         Ok(nodes)
     }
 
-    /// Stores the entries in nodes that are numbered from `first`.
+    /// Stores the entries, in their order, in nodes that are numbered from `first`.
     fn store(
         &self,
         database: &Connection,
-        entries: &[Entry],
+        entries: &[IndexEntry],
         first: i64,
-        depth: u16,
-    ) -> Result<Vec<Entry>> {
-        let insert = |table: &str| {
-            database.prepare(&format!(
-                "REPLACE INTO {} VALUES (?, ?)",
-                quoted(&format!("{}_{table}", self.name))
-            ))
+        level: u16,
+    ) -> Result<Vec<IndexEntry>> {
+        let parents_table = if level == LEAF_LEVEL {
+            "rowid"
+        } else {
+            "parent"
         };
-        let (mut insert_node, mut insert_owner) = (
-            insert("node")?,
-            insert(if depth == 0 { "rowid" } else { "parent" })?,
-        );
-        let (mut nodes, mut owners) = (Vec::new(), Vec::with_capacity(entries.len()));
+        let mut insert_node = self.prepare_insert(database, "node")?;
+        let mut insert_parent = self.prepare_insert(database, parents_table)?;
+
+        let mut nodes = Vec::new();
+        let mut parents = Vec::with_capacity(entries.len());
         for (id, children) in (first..).zip(entries.chunks(self.capacity())) {
-            insert_node.execute(params![
-                id,
-                self.encode(children, if id == ROOT { depth } else { 0 })
-            ])?;
-            owners.extend(children.iter().map(|child| (child.id, id)));
-            let union = |a: [f32; 4], b: [f32; 4]| {
-                [
-                    a[0].min(b[0]),
-                    a[1].max(b[1]),
-                    a[2].min(b[2]),
-                    a[3].max(b[3]),
-                ]
-            };
-            nodes.extend(
-                children
-                    .iter()
-                    .map(|child| child.bounds)
-                    .reduce(union)
-                    .map(|bounds| Entry { id, bounds }),
-            );
+            // Only the root states the tree's depth.
+            let depth = if id == ROOT { level } else { 0 };
+            insert_node.execute(params![id, self.encode(children, depth)])?;
+            parents.extend(children.iter().map(|child| (child.id, id)));
+            let boxes = children.iter().map(|child| child.bounds);
+            if let Some(bounds) = boxes.reduce(IndexBox::union) {
+                nodes.push(IndexEntry { id, bounds });
+            }
         }
-        owners.sort_unstable();
-        owners
-            .into_iter()
-            .try_for_each(|pair| insert_owner.execute(pair).map(drop))?;
+        // SQLite inserts fastest in the order of the key.
+        parents.sort_unstable();
+        for (child, parent) in parents {
+            insert_parent.execute([child, parent])?;
+        }
         Ok(nodes)
     }
 
-    fn encode(&self, children: &[Entry], depth: u16) -> Vec<u8> {
+    /// The statement that puts a row into one of the module's tables.
+    fn prepare_insert<'a>(&self, database: &'a Connection, suffix: &str) -> Result<Statement<'a>> {
+        let table = quoted(&format!("{}_{suffix}", self.name));
+        database.prepare(&format!("REPLACE INTO {table} VALUES (?, ?)"))
+    }
+
+    /// The bytes of a node.
+    fn encode(&self, children: &[IndexEntry], depth: u16) -> Vec<u8> {
+        let count = u16::try_from(children.len()).unwrap_or(u16::MAX);
         let mut node = Vec::with_capacity(self.node_size);
         node.extend(depth.to_be_bytes());
-        node.extend(
-            u16::try_from(children.len())
-                .unwrap_or(u16::MAX)
-                .to_be_bytes(),
-        );
-        for child in children {
-            node.extend(child.id.to_be_bytes());
-            node.extend(child.bounds.iter().flat_map(|bound| bound.to_be_bytes()));
+        node.extend(count.to_be_bytes());
+        for IndexEntry { id, bounds } in children {
+            node.extend(id.to_be_bytes());
+            for bound in [bounds.west, bounds.east, bounds.south, bounds.north] {
+                node.extend(bound.to_be_bytes());
+            }
         }
         node.resize(self.node_size, 0);
         node
-    }
-
-    /// Completes the tree, and adds the triggers that keep it right when the layer is edited.
-    pub fn finish(
-        mut self,
-        database: &Connection,
-        table: &str,
-        key: &str,
-        column: &str,
-    ) -> Result<()> {
-        let mut depth = u16::from(!self.leaves.is_empty());
-        if depth > 0 {
-            self.pack_rows(database)?;
-        }
-        let mut level = std::mem::take(if depth > 0 {
-            &mut self.leaves
-        } else {
-            &mut self.rows
-        });
-        while level.len() > self.capacity() {
-            level = self.pack(database, level, depth)?;
-            depth += 1;
-        }
-        self.store(database, &level, ROOT, depth)?;
-        self.add_triggers(database, &quoted(table), &quoted(key), &quoted(column))
-    }
-
-    fn add_triggers(
-        &self,
-        database: &Connection,
-        table: &str,
-        key: &str,
-        column: &str,
-    ) -> Result<()> {
-        let index = quoted(&self.name);
-        let bounds = ["MinX", "MaxX", "MinY", "MaxY"]
-            .map(|bound| format!("ST_{bound}(NEW.{column})"))
-            .join(", ");
-        let put = format!("INSERT OR REPLACE INTO {index} VALUES (NEW.{key}, {bounds});");
-        let remove = format!("DELETE FROM {index} WHERE id = OLD.{key};");
-        let remove_both = format!("DELETE FROM {index} WHERE id IN (OLD.{key}, NEW.{key});");
-        let present = format!("(NEW.{column} NOT NULL AND NOT ST_IsEmpty(NEW.{column}))");
-        let absent = format!("(NEW.{column} IS NULL OR ST_IsEmpty(NEW.{column}))");
-        let (same, other) = (
-            format!("OLD.{key} = NEW.{key} AND"),
-            format!("OLD.{key} != NEW.{key} AND"),
-        );
-        let update = format!("UPDATE OF {column}");
-        for (suffix, event, condition, action) in [
-            ("insert", "INSERT", present.clone(), &put),
-            ("update1", &update, format!("{same} {present}"), &put),
-            ("update2", &update, format!("{same} {absent}"), &remove),
-            (
-                "update3",
-                "UPDATE",
-                format!("{other} {present}"),
-                &format!("{remove} {put}"),
-            ),
-            (
-                "update4",
-                "UPDATE",
-                format!("{other} {absent}"),
-                &remove_both,
-            ),
-            (
-                "delete",
-                "DELETE",
-                format!("OLD.{column} NOT NULL"),
-                &remove,
-            ),
-        ] {
-            let name = quoted(&format!("{}_{suffix}", self.name));
-            let trigger = format!(
-                "CREATE TRIGGER {name} AFTER {event} ON {table} WHEN {condition} BEGIN {action} END"
-            );
-            database.execute(&trigger, [])?;
-        }
-        Ok(())
     }
 }

@@ -1,7 +1,11 @@
+//! GDAL and SQLite read back what the GeoPackage writer wrote.
+
 use rusqlite::Connection;
 
 use super::FORMAT;
-use crate::format::rows::sample::{Export, SAMPLE_VALUES, drawn, holds_every_geometry, sample};
+use crate::format::rows::sample::{
+    SAMPLE_VALUES, WrittenFile, drawn, holds_every_geometry, sample,
+};
 use crate::model::{
     Class, Crs, Feature, Field, FieldType, GeometryType, Part, Position, ValueType,
 };
@@ -32,18 +36,21 @@ fn gdal_reads_every_geometry() {
     holds_every_geometry(&FORMAT);
 }
 
+/// A point in a grid that is 50 wide.
+fn grid_point(number: i32) -> Part {
+    let x = f64::from(number % 50) + 0.1;
+    let y = f64::from(number / 50);
+    Part::Point(Position::new(x, y))
+}
+
 #[test]
 fn the_index_is_sound_at_every_depth() {
     for count in [0, 51, 52, 3000] {
-        let points = (0..count).map(|n| {
-            vec![Part::Point(Position::new(
-                f64::from(n % 50) + 0.1,
-                f64::from(n / 50),
-            ))]
-        });
+        let points = (0..count).map(|number| vec![grid_point(number)]);
         let (class, rows) = drawn(GeometryType::POINT, points);
-        let export = Export::new(&FORMAT, Crs::Local, &[class], &rows);
-        let query = "SELECT rtreecheck('rtree_plots_geom'), count(*) FROM rtree_plots_geom WHERE minx <= 7.1 AND maxx >= 7.1";
+        let export = WrittenFile::new(&FORMAT, Crs::Local, &[class], &rows);
+        let query = "SELECT rtreecheck('rtree_plots_geom'), count(*) FROM rtree_plots_geom \
+            WHERE minx <= 7.1 AND maxx >= 7.1";
         let found = Connection::open(&export.path)
             .unwrap()
             .query_row(query, [], |row| Ok((row.get(0)?, row.get(1)?)));
@@ -51,21 +58,24 @@ fn the_index_is_sound_at_every_depth() {
     }
 }
 
-#[test]
-fn reserved_and_clashing_names_are_changed() {
-    let field = |name: &str| Field {
+fn text_field(name: &str) -> Field {
+    Field {
         name: name.into(),
         holds: FieldType::Value(ValueType::Text),
         repeats: false,
-    };
+    }
+}
+
+#[test]
+fn reserved_and_clashing_names_are_changed() {
     let classes = [
         Class {
-            fields: vec![field("fid"), field("FID")],
+            fields: vec![text_field("fid"), text_field("FID")],
             ..Class::new("gpkg_contents")
         },
         Class::new("bare"),
     ];
-    let export = Export::new(&FORMAT, Crs::Local, &classes, &[Feature::new("bare")]);
+    let export = WrittenFile::new(&FORMAT, Crs::Local, &classes, &[Feature::new("bare")]);
     export.shows(
         &[],
         &[

@@ -1,4 +1,8 @@
-//! A file's bytes as text: the one place that knows of encodings, marks and line endings.
+//! A file's bytes, and the three ways to go through them: raw, as decoded text, and by lines.
+//!
+//! An [`Input`] is a range of a file or of memory, and is cheap to clone. It reads by offset and
+//! has no cursor, so any number of passes can run at once. No reader has to deal with byte-order
+//! marks or line endings: [`Decoded`] and [`Lines`] do.
 
 mod decode;
 mod lines;
@@ -19,7 +23,21 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use encoding_rs::Encoding;
 
-/// Bytes with a known encoding. A reader may go through them more than once.
+/// The bytes of a file, with the encoding of its texts. A reader may go through them more than
+/// once.
+///
+/// ```
+/// use geobridge::format::Input;
+///
+/// let folder = tempfile::tempdir()?;
+/// let path = folder.path().join("survey.tng");
+/// std::fs::write(&path, b"[OBIEKTY]\r\n")?;
+///
+/// let input = Input::from_file(std::fs::File::open(&path)?, encoding_rs::WINDOWS_1250)?;
+/// assert_eq!(input.size(), 11);
+/// assert_eq!(input.encoding().name(), "windows-1250");
+/// # Ok::<(), std::io::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Input {
     bytes: Bytes,
@@ -27,6 +45,7 @@ pub struct Input {
     start: u64,
     size: u64,
     encoding: &'static Encoding,
+    /// Where the latest read ended. Clones share it, so that one can show another's progress.
     position: Arc<AtomicU64>,
 }
 
@@ -37,11 +56,13 @@ enum Bytes {
 }
 
 impl Input {
+    /// All of a file, at the size that it has now. If it shrinks later, reading it fails.
     pub fn from_file(file: File, encoding: &'static Encoding) -> io::Result<Self> {
         let size = file.metadata()?.len();
         Ok(Self::from_range(Arc::new(file), 0..size, encoding))
     }
 
+    /// A part of a file that other inputs may share.
     pub(crate) fn from_range(
         file: Arc<File>,
         range: Range<u64>,
@@ -57,6 +78,14 @@ impl Input {
         }
     }
 
+    /// A copy of these bytes.
+    ///
+    /// ```
+    /// use geobridge::format::Input;
+    ///
+    /// let input = Input::from_bytes("Łódź".as_bytes(), encoding_rs::UTF_8);
+    /// assert_eq!(input.size(), 7);
+    /// ```
     pub fn from_bytes(bytes: &[u8], encoding: &'static Encoding) -> Self {
         let size = bytes.len() as u64;
         Self {
@@ -68,14 +97,17 @@ impl Input {
         }
     }
 
+    /// The number of bytes.
     pub fn size(&self) -> u64 {
         self.size
     }
 
+    /// The encoding in which its text is read.
     pub fn encoding(&self) -> &'static Encoding {
         self.encoding
     }
 
+    /// The same bytes, to be read in another encoding.
     pub(crate) fn with_encoding(self, encoding: &'static Encoding) -> Self {
         Self {
             encoding,
@@ -106,15 +138,15 @@ impl Input {
     pub(crate) fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
         let offset = offset.min(self.size);
         let count = self.buffer_size(buffer.len(), offset);
-        let (buffer, from) = (&mut buffer[..count], self.start + offset);
+        let buffer = &mut buffer[..count];
+        let from = self.start + offset;
         match &self.bytes {
             Bytes::File(file) => file
                 .read_exact_at(buffer, from)
                 .map_err(explain_early_end)?,
             Bytes::Memory(bytes) => {
-                buffer.copy_from_slice(
-                    &bytes[usize::try_from(from).map_err(io::Error::other)?..][..count],
-                );
+                let from = usize::try_from(from).map_err(io::Error::other)?;
+                buffer.copy_from_slice(&bytes[from..from + count]);
             }
         }
         self.position
@@ -131,7 +163,8 @@ impl Input {
 
     /// `most`, or the bytes after `offset` if they are fewer, so that a small file costs little.
     pub(crate) fn buffer_size(&self, most: usize, offset: u64) -> usize {
-        usize::try_from(self.size.saturating_sub(offset)).map_or(most, |left| left.min(most))
+        let left = self.size.saturating_sub(offset);
+        usize::try_from(left).unwrap_or(usize::MAX).min(most)
     }
 
     /// A new pass over the bytes.

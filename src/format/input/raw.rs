@@ -1,4 +1,6 @@
 //! Bytes as they are, for code that wants the standard traits.
+//!
+//! Unpackers and readers of binary formats take a [`Raw`] as they would a file. It is not buffered.
 
 use std::io::{self, Read, Seek, SeekFrom};
 

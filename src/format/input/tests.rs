@@ -1,3 +1,5 @@
+//! Bytes become lines, or are refused at the line that is wrong.
+
 use std::io::Write;
 
 use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1250};
@@ -14,12 +16,8 @@ fn read(input: &Input, longest: usize) -> String {
             Ok(true) => found.push(lines.line().to_owned()),
             Ok(false) => return found.join("|"),
             Err(ReadError::Refused(problem)) => {
-                return format!(
-                    "{}!{}@{}",
-                    found.join("|"),
-                    problem.code,
-                    problem.line.unwrap()
-                );
+                let line = problem.line.unwrap();
+                return format!("{}!{}@{line}", found.join("|"), problem.code);
             }
             Err(ReadError::Io(error)) => return error.to_string(),
         }
@@ -44,11 +42,8 @@ fn text_is_split_into_lines_or_refused_at_one() {
         (b"12345678\n123456789\n", UTF_8, "12345678!limit-exceeded@2"),
     ];
     for (bytes, encoding, expected) in cases {
-        assert_eq!(
-            read(&Input::from_bytes(bytes, encoding), 8),
-            *expected,
-            "{bytes:?}"
-        );
+        let input = Input::from_bytes(bytes, encoding);
+        assert_eq!(read(&input, 8), *expected, "{bytes:?}");
     }
 }
 

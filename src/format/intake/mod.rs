@@ -1,28 +1,33 @@
-//! From a delivered file to text in a known format and encoding, whatever it is called or packed
-//! in.
+//! From a delivered file to inputs in known formats, whatever it is called or packed in.
+//!
+//! [`unpack`] tells what a file is by its first bytes ([`recognise`]). If that is an archive, it
+//! does the same for each member ([`archive`]). Then each member's format prepares it for reading,
+//! which for a text format means finding its encoding. [`looks_complete`] tells the daemon
+//! beforehand whether a file has all arrived.
+//!
+//! Nothing here names a format, or asks whether it is text: all goes through
+//! [`Reading`](super::Reading).
 
 mod archive;
 mod complete;
-mod content;
 mod digest;
-mod encoding;
-mod excerpt;
-mod stranger;
+mod foreign;
+mod recognise;
 #[cfg(test)]
 mod tests;
 
+pub use super::text::encoding_by_name;
 pub use complete::looks_complete;
-pub use encoding::encoding_by_name;
-use excerpt::excerpt;
 
 use std::collections::BTreeMap;
 use std::fs::File;
 
 use encoding_rs::{Encoding, UTF_8};
 
-use super::{Format, Input, Limits, ReadError};
+use super::{FORMATS, FileStart, Format, Input, Limits, ReadError};
 use crate::model::Problems;
-use content::{Content, HEAD};
+use crate::model::catalogue::files;
+use recognise::{FileContent, Recogniser};
 
 /// What the user has named, and so is not detected.
 #[derive(Debug, Clone, Copy, Default)]
@@ -31,7 +36,7 @@ pub struct Choice {
     pub encoding: Option<&'static Encoding>,
 }
 
-/// One file to read.
+/// One file to read: a member of an archive, or the delivered file itself.
 #[derive(Debug)]
 pub struct Member {
     /// Its name inside an archive. Only for showing: it is never a path.
@@ -43,12 +48,35 @@ pub struct Member {
 impl Member {
     /// How a receipt names its encoding.
     pub fn encoding_name(&self) -> String {
-        self.input.encoding().name().to_lowercase()
+        match self.format.reading {
+            Some(reading) => reading.encoding_name(&self.input),
+            None => self.input.encoding().name().to_lowercase(),
+        }
     }
 
     /// The text of the lines with these numbers, fit to print. A file that is not text has none.
     pub fn excerpt(&self, lines: &[u64]) -> BTreeMap<u64, String> {
-        excerpt(&self.input, lines)
+        match self.format.reading {
+            Some(reading) => reading.excerpt(&self.input, lines),
+            None => BTreeMap::new(),
+        }
+    }
+
+    /// Has the format make the input ready to be opened.
+    fn prepare(
+        &mut self,
+        named_encoding: Option<&'static Encoding>,
+        problems: &mut Problems,
+    ) -> Result<(), ReadError> {
+        // A format that is not read refuses the file when it is opened.
+        let Some(reading) = self.format.reading else {
+            return Ok(());
+        };
+        let mut own_problems = Problems::default();
+        let prepared = reading.prepare(&self.input, named_encoding, &mut own_problems);
+        self.input = prepared.map_err(|fault| in_member(fault, self.name.as_deref()))?;
+        problems.absorb(own_problems, self.name.as_deref());
+        Ok(())
     }
 }
 
@@ -63,8 +91,26 @@ pub struct Package {
     pub digest: [u8; 32],
 }
 
-/// Recognises a file, unpacks it if it is an archive, and finds the encoding of each member.
+/// A [`Package`] before its digest is known.
+#[derive(Debug, Default)]
+struct FoundMembers {
+    members: Vec<Member>,
+    skipped: Vec<String>,
+}
+
+/// Recognises a file, unpacks it if it is an archive, and prepares each member for reading.
 pub fn unpack(
+    file: File,
+    choice: Choice,
+    limits: &Limits,
+    problems: &mut Problems,
+) -> Result<Package, ReadError> {
+    unpack_among(FORMATS, file, choice, limits, problems)
+}
+
+/// As [`unpack`], with these formats as the known ones.
+fn unpack_among(
+    formats: &'static [&'static Format],
     file: File,
     choice: Choice,
     limits: &Limits,
@@ -72,44 +118,51 @@ pub fn unpack(
 ) -> Result<Package, ReadError> {
     let delivered = Input::from_file(file, UTF_8)?;
     if delivered.size() > limits.file_size {
-        return Err(Limits::exceeded("file_size", limits.file_size, "the file").into());
+        return Err(files::limit_exceeded(files::the_file(), "file_size", limits.file_size).into());
     }
-    let ((members, skipped), digest) = digest::beside(&delivered, || {
-        let (members, skipped) = match Content::of(&delivered.bytes_at(0, HEAD)?, choice.format) {
-            Content::Archive(kind) => {
-                archive::unpack(&delivered, kind, choice.format, limits, problems)?
-            }
-            other => (
-                vec![Member {
-                    name: None,
-                    format: other.format(choice.format)?,
-                    input: delivered.clone(),
-                }],
-                vec![],
-            ),
-        };
-        let members = members
-            .into_iter()
-            .map(|member| with_encoding(member, choice, problems));
-        Ok((members.collect::<Result<_, _>>()?, skipped))
+    let recogniser = Recogniser::new(formats, choice.format);
+    let (found, digest) = digest::compute_during(&delivered, || {
+        let mut found = find_members(&delivered, recogniser, limits, problems)?;
+        for member in &mut found.members {
+            member.prepare(choice.encoding, problems)?;
+        }
+        Ok(found)
     })?;
     Ok(Package {
-        members,
-        skipped,
+        members: found.members,
+        skipped: found.skipped,
         digest,
     })
 }
 
-fn with_encoding(
-    member: Member,
-    choice: Choice,
+fn find_members(
+    delivered: &Input,
+    recogniser: Recogniser,
+    limits: &Limits,
     problems: &mut Problems,
-) -> Result<Member, ReadError> {
-    let Some(reading) = &member.format.reading else {
-        return Ok(member);
+) -> Result<FoundMembers, ReadError> {
+    let head = delivered.bytes_at(0, FileStart::LENGTH)?;
+    let content = recogniser.content_of(&head);
+    if let FileContent::Archive(packing) = content {
+        return archive::unpack(delivered, packing, recogniser, limits, problems);
+    }
+    let only = Member {
+        name: None,
+        format: recogniser.format_for(content)?,
+        input: delivered.clone(),
     };
-    let mut own = Problems::default();
-    let input = encoding::detect(&member.input, reading, choice.encoding, &mut own)?;
-    problems.absorb(own, member.name.as_deref());
-    Ok(Member { input, ..member })
+    Ok(FoundMembers {
+        members: vec![only],
+        skipped: Vec::new(),
+    })
+}
+
+/// Marks a refusal as being about this member, unless it names one further in.
+fn in_member(mut fault: ReadError, member: Option<&str>) -> ReadError {
+    if let ReadError::Refused(problem) = &mut fault
+        && problem.file.is_none()
+    {
+        problem.file = member.map(str::to_owned);
+    }
+    fault
 }

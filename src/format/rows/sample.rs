@@ -1,4 +1,6 @@
 //! The sample table that the tests of all formats with columns use.
+//!
+//! A test writes it in its format, and has GDAL's `ogrinfo` read the file back.
 
 use std::process::Command;
 
@@ -10,13 +12,15 @@ use crate::model::{
     Label, Part, Path, Position, Shape, ShapeField, ValueType, arc,
 };
 
-pub struct Export {
+/// A file that a format's writer made, in a folder of its own.
+pub struct WrittenFile {
     _folder: TempDir,
     pub path: std::path::PathBuf,
+    /// The codes of the conversions that it needed.
     pub conversions: Vec<String>,
 }
 
-impl Export {
+impl WrittenFile {
     pub fn new(format: &Format, crs: Crs, classes: &[Class], rows: &[Feature]) -> Self {
         let folder = TempDir::new().unwrap();
         let path = folder.path().join(format!("out.{}", format.extension));
@@ -71,6 +75,7 @@ pub const MIXED: GeometryType = GeometryType {
     ..AREAS
 };
 
+/// A path of straight segments.
 pub fn path(points: &[(f64, f64)]) -> Path {
     Path::straight(points.iter().map(|(x, y)| Position::new(*x, *y)).collect())
 }
@@ -87,26 +92,22 @@ pub fn drawn(
         }],
         ..Class::new("plots")
     };
-    let row = |parts| Feature {
+    (class, rows.into_iter().map(plot).collect())
+}
+
+fn plot(parts: Vec<Part>) -> Feature {
+    Feature {
         shapes: [Shape::new(Geometry::from_iter(parts))].into(),
         ..Feature::new("plots")
-    };
-    (class, rows.into_iter().map(row).collect())
+    }
 }
 
 /// A row with a value of each type, a round area, a second geometry and a label; and a row of
 /// nulls.
-pub fn sample(format: &Format, crs: Crs) -> Export {
-    let (mut class, mut rows) = drawn(
-        AREAS,
-        [
-            vec![Part::Area(vec![arc::circle(
-                Position::new(20.0, 50.0),
-                1.0,
-            )])],
-            vec![],
-        ],
-    );
+pub fn sample(format: &Format, crs: Crs) -> WrittenFile {
+    let centre = Position::new(20.0, 50.0);
+    let pond = Part::Area(vec![arc::circle(centre, 1.0)]);
+    let (mut class, mut rows) = drawn(AREAS, [vec![pond], vec![]]);
     for (name, holds, values) in [
         ("fid", ValueType::Integer, &["7"][..]),
         ("a \"note\"", ValueType::Text, &["Łan\\\n'"]),
@@ -122,9 +123,9 @@ pub fn sample(format: &Format, crs: Crs) -> Export {
             holds: FieldType::Value(holds),
             repeats: values.len() > 1,
         });
-        rows[0]
-            .attributes
-            .extend(values.iter().map(|value| Attribute::new(name, *value)));
+        for value in values {
+            rows[0].attributes.push(Attribute::new(name, *value));
+        }
         rows[1].attributes.push(Attribute {
             name: name.into(),
             value: (name == "fid").then(|| "9".into()),
@@ -134,15 +135,13 @@ pub fn sample(format: &Format, crs: Crs) -> Export {
         name: "gate".into(),
         holds: GeometryType::POINT,
     });
-    rows[0]
-        .shapes
-        .push(Shape::new(Part::Point(Position::new(21.0, 50.0)).into()));
-    rows[0].shapes[0]
-        .labels
-        .push(Label::new("Pond", Position::new(20.0, 50.0)));
-    Export::new(format, crs, &[class], &rows)
+    let gate = Part::Point(Position::new(21.0, 50.0));
+    rows[0].shapes.push(Shape::new(gate.into()));
+    rows[0].shapes[0].labels.push(Label::new("Pond", centre));
+    WrittenFile::new(format, crs, &[class], &rows)
 }
 
+/// What `ogrinfo` prints of the [`sample`] in every format.
 pub const SAMPLE_VALUES: [&str; 5] = [
     "Feature Count: 2",
     "a \"note\" (String) = Łan\\\n'",
@@ -153,25 +152,28 @@ pub const SAMPLE_VALUES: [&str; 5] = [
 
 /// Asserts that GDAL reads each sort of geometry back, in a format that has curves.
 pub fn holds_every_geometry(format: &Format) {
-    let ring = || path(&[(0.0, 0.0), (4.0, 0.0), (0.0, 4.0), (0.0, 0.0)]);
-    let (point, line) = (
-        Part::Point(Position::new(1.0, 2.0)),
-        Part::Line(path(&[(0.0, 0.0), (1.0, 1.0)])),
-    );
+    holds_every_family(format);
+    holds_heights_and_systems(format);
+}
+
+fn holds_every_family(format: &Format) {
+    let ring = path(&[(0.0, 0.0), (4.0, 0.0), (0.0, 4.0), (0.0, 0.0)]);
+    let point = Part::Point(Position::new(1.0, 2.0));
+    let line = Part::Line(path(&[(0.0, 0.0), (1.0, 1.0)]));
     let bend = Part::Line(Path {
         arcs: vec![2],
-        ..ring()
+        ..ring.clone()
     });
     let rows = [
         vec![point.clone(); 2],
         vec![line.clone(); 2],
         vec![bend],
         vec![line.clone()],
-        vec![Part::Area(vec![ring(); 2])],
+        vec![Part::Area(vec![ring; 2])],
         vec![point, line],
     ];
     let (class, rows) = drawn(MIXED, rows);
-    Export::new(format, Crs::Local, &[class], &rows).shows(
+    WrittenFile::new(format, Crs::Local, &[class], &rows).shows(
         &[],
         &[
             "MULTIPOINT ((1 2),(1 2))",
@@ -181,25 +183,30 @@ pub fn holds_every_geometry(format: &Format) {
             "GEOMETRYCOLLECTION (POINT (1 2),LINESTRING (0 0,1 1))",
         ],
     );
+}
+
+fn holds_heights_and_systems(format: &Format) {
     let high = Part::Point(Position {
         x: 1.0,
         y: 2.0,
         z: Some(3.0),
     });
-    let (class, rows) = drawn(
-        GeometryType {
-            heights: true,
-            ..GeometryType::POINT
-        },
-        [vec![high]],
+    let with_heights = GeometryType {
+        heights: true,
+        ..GeometryType::POINT
+    };
+    let (class, rows) = drawn(with_heights, [vec![high]]);
+    let wkt = concat!(
+        r#"GEOGCS["Own",DATUM["d",SPHEROID["s",6378200,298]],"#,
+        r#"PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433]]"#,
     );
-    let wkt = r#"GEOGCS["Own",DATUM["d",SPHEROID["s",6378200,298]],PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433]]"#;
     let crs = Crs::Defined {
         name: "Own".into(),
         proj4: String::new(),
         wkt: wkt.into(),
     };
-    Export::new(format, crs, std::slice::from_ref(&class), &rows)
+    WrittenFile::new(format, crs, std::slice::from_ref(&class), &rows)
         .shows(&[], &["3D Point", "POINT Z (1 2 3)", "6378200"]);
-    Export::new(format, Crs::Epsg(5514), &[class], &[]).shows(&[], &["Feature Count: 0", "Krovak"]);
+    WrittenFile::new(format, Crs::Epsg(5514), &[class], &[])
+        .shows(&[], &["Feature Count: 0", "Krovak"]);
 }

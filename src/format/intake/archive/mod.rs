@@ -1,20 +1,26 @@
 //! ZIP and gzip: finds the members that hold data, and loses none of them.
+//!
+//! Each member is recognised by its first bytes, as a delivered file is. Data is unpacked into a
+//! [`spool`], an archive is opened in turn, and a member that holds no data is skipped. Anything
+//! else refuses the whole archive, so that a delivery is never loaded in part.
 
 mod directory;
 mod spool;
 
-use std::io::{self, BufReader, Read};
-use std::path::Path;
+use std::io::{self, BufReader, Read, Seek};
 
 use flate2::read::MultiGzDecoder;
 use zip::ZipArchive;
 use zip::result::ZipError;
 
-use super::Member;
-use super::content::{Content, HEAD, Packing, readable_formats};
-use crate::format::{FORMATS, Format, Input, Limits, ReadError};
+use super::foreign::ForeignFile;
+use super::recognise::{FileContent, Packing, Recogniser};
+use super::{FoundMembers, Member, in_member};
+use crate::format::{FileStart, Input, Limits, ReadError};
+use crate::model::catalogue::files;
 use crate::model::{Problem, Problems};
-use spool::Spool;
+use directory::ZipEntry;
+use spool::MemberSpool;
 
 /// An archive in an archive is common enough. A third level is a mistake or a trap.
 const DEEPEST: usize = 2;
@@ -25,61 +31,54 @@ const GZIP_TRIAL: u64 = 512 << 20;
 pub(super) fn unpack(
     archive: &Input,
     packing: Packing,
-    named: Option<&'static Format>,
+    recogniser: Recogniser,
     limits: &Limits,
     problems: &mut Problems,
-) -> Result<(Vec<Member>, Vec<String>), ReadError> {
-    let spool = Spool::new(archive.size(), limits)?;
+) -> Result<FoundMembers, ReadError> {
     let mut unpacker = Unpacker {
-        named,
+        recogniser,
         limits,
         problems,
-        spool,
+        spool: MemberSpool::new(archive.size(), limits)?,
         depth: 0,
         entries: 0,
-        members: Vec::new(),
-        skipped: Vec::new(),
+        found: FoundMembers::default(),
     };
     unpacker.open(archive, packing, None)?;
-    if unpacker.members.is_empty() {
-        let remedy = format!("Ask the sender for {}.", readable_formats());
-        return Err(Problem::error(
-            "archive-empty",
-            "the archive holds no file that geobridge reads",
-            remedy,
-        )
-        .into());
+    if unpacker.found.members.is_empty() {
+        return Err(files::archive_empty(recogniser.readable_titles()).into());
     }
-    Ok((unpacker.members, unpacker.skipped))
+    Ok(unpacker.found)
 }
 
+/// Whether an archive has its end: the directory of a ZIP archive, or the checksum of a gzip file.
 pub(super) fn is_whole(archive: &Input, packing: Packing) -> io::Result<bool> {
     if packing == Packing::Zip {
         return Ok(directory::declared_entries(archive)?.is_some());
     }
-    match io::copy(
-        &mut MultiGzDecoder::new(archive.raw()).take(GZIP_TRIAL),
-        &mut io::sink(),
-    )
-    .map_err(unreadable)
-    {
+    let mut content = MultiGzDecoder::new(archive.raw()).take(GZIP_TRIAL);
+    match io::copy(&mut content, &mut io::sink()).map_err(unreadable) {
+        Ok(_) => Ok(true),
+        Err(ReadError::Refused(_)) => Ok(false),
         Err(ReadError::Io(error)) => Err(error),
-        unpacked => Ok(unpacked.is_ok()),
     }
 }
 
+/// Goes through a delivered archive, and the archives in it.
 struct Unpacker<'a> {
-    named: Option<&'static Format>,
+    recogniser: Recogniser,
     limits: &'a Limits,
     problems: &'a mut Problems,
-    spool: Spool<'a>,
+    spool: MemberSpool<'a>,
+    /// How many archives are open, one within the other.
     depth: usize,
+    /// The entries of all ZIP archives so far.
     entries: u64,
-    members: Vec<Member>,
-    skipped: Vec<String>,
+    found: FoundMembers,
 }
 
 impl Unpacker<'_> {
+    /// `name` is that of the archive itself, if it is a member of another.
     fn open(
         &mut self,
         archive: &Input,
@@ -87,72 +86,64 @@ impl Unpacker<'_> {
         name: Option<&str>,
     ) -> Result<(), ReadError> {
         if self.depth == DEEPEST {
-            let message = "there is an archive in an archive in an archive";
-            return Err(Problem::error(
-                "archive-nested",
-                message,
-                "Send the files in one ZIP archive.",
-            )
-            .into());
+            return Err(files::archive_nested().into());
         }
         self.depth += 1;
         match packing {
             Packing::Zip => self.open_zip(archive, name)?,
-            Packing::Gzip => self.take(&mut MultiGzDecoder::new(archive.raw()), name, 0)?,
+            Packing::Gzip => self.take_member(&mut MultiGzDecoder::new(archive.raw()), name, 0)?,
         }
         self.depth -= 1;
         Ok(())
     }
 
-    fn open_zip(&mut self, archive: &Input, parent: Option<&str>) -> Result<(), ReadError> {
+    fn open_zip(&mut self, archive: &Input, name: Option<&str>) -> Result<(), ReadError> {
         // The directory is held in memory, so its size is checked before it is read.
-        let declared = directory::declared_entries(archive)?
-            .ok_or_else(|| damaged("its directory is missing"))?;
-        self.check_room_for(declared)?;
-        let mut zip = ZipArchive::new(BufReader::new(archive.raw())).map_err(zip_fault)?;
-        self.check_room_for(zip.len() as u64)?;
+        let Some(declared) = directory::declared_entries(archive)? else {
+            return Err(files::archive_without_directory().into());
+        };
+        self.check_further_entries(declared)?;
+        let mut zip = ZipArchive::new(BufReader::new(archive.raw())).map_err(unreadable_zip)?;
+        self.check_further_entries(zip.len() as u64)?;
         self.entries += zip.len() as u64;
         if zip.has_duplicate_names() {
-            let message = "several members of the archive have the same name";
-            return Err(Problem::error(
-                "archive-duplicate",
-                message,
-                "Pack each file once, under its own name.",
-            )
-            .into());
+            return Err(files::members_with_one_name().into());
         }
-        for entry in directory::files(&zip, parent).map_err(zip_fault)? {
-            if entry.is_litter {
-                self.skipped.push(entry.name);
+        for entry in directory::files(&zip, name).map_err(unreadable_zip)? {
+            if entry.is_system_file {
+                self.found.skipped.push(entry.name);
                 continue;
             }
-            let member = if entry.is_encrypted {
-                Err(encrypted())
-            } else {
-                zip.by_index(entry.index).map_err(zip_fault)
-            };
-            let taken =
-                member.and_then(|mut member| self.take(&mut member, Some(&entry.name), entry.size));
-            taken.map_err(|fault| within(fault, &entry.name))?;
+            self.take_zip_entry(&mut zip, &entry)
+                .map_err(|fault| in_member(fault, Some(&entry.name)))?;
         }
         Ok(())
     }
 
-    fn check_room_for(&self, entries: u64) -> Result<(), ReadError> {
-        if self.entries.saturating_add(entries) > self.limits.members as u64 {
-            return Err(Limits::exceeded(
-                "members",
-                self.limits.members,
-                "the number of files in the archive",
-            )
-            .into());
+    fn check_further_entries(&self, further: u64) -> Result<(), ReadError> {
+        let limit = self.limits.members;
+        if self.entries.saturating_add(further) > limit as u64 {
+            let what = files::the_number_of_members();
+            return Err(files::limit_exceeded(what, "members", limit).into());
         }
         Ok(())
     }
 
-    /// Keeps, opens, skips or refuses one member. What a lone gzip file holds has no name, and is
+    fn take_zip_entry(
+        &mut self,
+        zip: &mut ZipArchive<impl Read + Seek>,
+        entry: &ZipEntry,
+    ) -> Result<(), ReadError> {
+        if entry.is_encrypted {
+            return Err(files::member_encrypted().into());
+        }
+        let mut member = zip.by_index(entry.index).map_err(unreadable_zip)?;
+        self.take_member(&mut member, Some(&entry.name), entry.size)
+    }
+
+    /// Stores, opens, skips or refuses one member. What a lone gzip file holds has no name, and is
     /// never skipped.
-    fn take(
+    fn take_member(
         &mut self,
         member: &mut dyn Read,
         name: Option<&str>,
@@ -160,24 +151,27 @@ impl Unpacker<'_> {
     ) -> Result<(), ReadError> {
         let mut head = Vec::new();
         member
-            .take(HEAD as u64)
+            .take(FileStart::LENGTH as u64)
             .read_to_end(&mut head)
             .map_err(unreadable)?;
-        let content = Content::of(&head, self.named);
+        let content = self.recogniser.content_of(&head);
         if let Some(name) = name
-            && let Some(what) = harmless(content, name)
+            && let Some(mut warning) = self.reason_to_skip(content, name)
         {
-            self.skip(name, what);
-            return self.spool.charge(head.len() as u64);
+            warning.file = Some(name.to_owned());
+            self.problems.push(warning);
+            self.found.skipped.push(name.to_owned());
+            return self.spool.count_unpacked(head.len() as u64);
         }
+
         let mut whole = head.as_slice().chain(member);
-        if let Content::Archive(packing) = content {
+        if let FileContent::Archive(packing) = content {
             let inner = self.spool.store(&mut whole, declared_size)?;
             return self.open(&inner, packing, name);
         }
-        let format = content.format(self.named)?;
+        let format = self.recogniser.format_for(content)?;
         let input = self.spool.store(&mut whole, declared_size)?;
-        self.members.push(Member {
+        self.found.members.push(Member {
             name: name.map(str::to_owned),
             format,
             input,
@@ -185,77 +179,44 @@ impl Unpacker<'_> {
         Ok(())
     }
 
-    fn skip(&mut self, name: &str, what: &str) {
-        let mut warning = Problem::warning(
-            "member-skipped",
-            format!("{name} in the archive is {what}, and is skipped"),
-            format!(
-                "If it holds data to load, send that as {}.",
-                readable_formats()
-            ),
-        );
-        warning.file = Some(name.to_owned());
-        self.problems.push(warning);
-        self.skipped.push(name.to_owned());
+    /// The warning for a member without which nothing is lost. One that is named like data and is
+    /// nothing recognisable is taken for damaged data, and so is not skipped.
+    fn reason_to_skip(&self, content: FileContent, name: &str) -> Option<Problem> {
+        let recogniser = self.recogniser;
+        match content {
+            FileContent::Foreign(ForeignFile::Document(kind)) => {
+                let formats = recogniser.readable_titles();
+                Some(files::document_skipped(name, kind(), formats))
+            }
+            FileContent::Empty if !recogniser.is_named_like_data(name) => {
+                let formats = recogniser.readable_titles();
+                Some(files::empty_member_skipped(name, formats))
+            }
+            FileContent::Unknown if !recogniser.is_named_like_data(name) => {
+                let formats = recogniser.readable_titles();
+                Some(files::unknown_member_skipped(name, formats))
+            }
+            _ => None,
+        }
     }
-}
-
-/// What the member is, if nothing is lost without it. One that is named like data and is nothing
-/// recognisable is taken for damaged data.
-fn harmless(content: Content, name: &str) -> Option<&'static str> {
-    let extension = Path::new(name).extension().unwrap_or_default();
-    let named_like_data = FORMATS
-        .iter()
-        .any(|format| extension.eq_ignore_ascii_case(format.extension));
-    match content {
-        Content::Stranger(stranger) if !stranger.holds_data => Some(stranger.name),
-        Content::Empty if !named_like_data => Some("empty"),
-        Content::Unknown if !named_like_data => Some("in no format that geobridge reads"),
-        _ => None,
-    }
-}
-
-fn within(mut fault: ReadError, member: &str) -> ReadError {
-    if let ReadError::Refused(problem) = &mut fault {
-        problem.file.get_or_insert_with(|| member.to_owned());
-    }
-    fault
 }
 
 /// Tells the machine's failure to read from the archive's failure to make sense.
-fn unreadable(error: impl Into<io::Error>) -> ReadError {
-    let error = error.into();
-    match error.kind() {
-        kind if kind == io::ErrorKind::ResourceBusy || error.raw_os_error().is_some() => {
-            ReadError::Io(error)
-        }
-        io::ErrorKind::Unsupported => ReadError::from(Problem::error(
-            "archive-unsupported",
-            format!("the archive is packed in a way that geobridge does not unpack ({error})"),
-            "Pack it as a single ZIP archive with the Deflate method, or send the files themselves.",
-        )),
-        _ => damaged(error),
+fn unreadable(error: io::Error) -> ReadError {
+    // An `Input` says that it is busy when its file has become shorter.
+    if error.kind() == io::ErrorKind::ResourceBusy || error.raw_os_error().is_some() {
+        ReadError::Io(error)
+    } else if error.kind() == io::ErrorKind::Unsupported {
+        files::archive_unsupported(error.to_string()).into()
+    } else {
+        files::archive_damaged(error.to_string()).into()
     }
 }
 
-/// The crate's own conversion would hide what the operating system said.
-fn zip_fault(error: ZipError) -> ReadError {
+/// The `zip` crate's own conversion would hide what the operating system said.
+fn unreadable_zip(error: ZipError) -> ReadError {
     match error {
         ZipError::Io(error) => unreadable(error),
-        other => unreadable(other),
+        other => unreadable(other.into()),
     }
-}
-
-fn damaged(cause: impl std::fmt::Display) -> ReadError {
-    let message = format!("the archive is damaged or cut short: {cause}");
-    Problem::error("archive-damaged", message, "Pack and send it again.").into()
-}
-
-fn encrypted() -> ReadError {
-    Problem::error(
-        "archive-encrypted",
-        "the member is encrypted",
-        "Send the archive without a password.",
-    )
-    .into()
 }

@@ -1,4 +1,9 @@
-//! Room for unpacked members, within the limits.
+//! Where an archive's members are unpacked to.
+//!
+//! A reader may go through its input more than once, so a member cannot be read straight from the
+//! archive. All members go one after another into one temporary file without a name. They then need
+//! one descriptor, and nothing is left behind after a crash. The limits on unpacking are checked as
+//! the bytes come.
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -9,27 +14,30 @@ use encoding_rs::UTF_8;
 
 use super::unreadable;
 use crate::format::{Input, Limits, ReadError};
+use crate::model::catalogue::files;
 
+/// How many bytes are unpacked at a time.
 const PIECE: usize = 1 << 16;
-/// Small files can pack very well and do no harm.
+/// Up to this unpacked size, any ratio passes: small files can pack very well and do no harm.
 const FREE_OF_RATIO: u64 = 64 << 20;
 
-/// One temporary file without a name. It holds all the members, so they need one descriptor.
-pub(super) struct Spool<'a> {
+/// The temporary file that holds the members of one delivered archive.
+pub(super) struct MemberSpool<'a> {
     file: Arc<File>,
     length: u64,
     /// All bytes unpacked, those of skipped members too.
     unpacked: u64,
+    /// The size of the delivered archive.
     packed: u64,
     limits: &'a Limits,
     buffer: Vec<u8>,
 }
 
-impl<'a> Spool<'a> {
+impl<'a> MemberSpool<'a> {
     pub fn new(packed: u64, limits: &'a Limits) -> io::Result<Self> {
-        let file = Arc::new(tempfile::tempfile().map_err(|error| no_room(&error))?);
+        let file = tempfile::tempfile().map_err(|error| naming_the_folder(&error))?;
         Ok(Self {
-            file,
+            file: Arc::new(file),
             length: 0,
             unpacked: 0,
             packed,
@@ -38,64 +46,49 @@ impl<'a> Spool<'a> {
         })
     }
 
-    /// The size that a member declares can refuse it early, and is not trusted further.
+    /// Appends a member. The size that it declares can refuse it early, and is not trusted further.
     pub fn store(&mut self, member: &mut dyn Read, declared_size: u64) -> Result<Input, ReadError> {
-        self.check(self.unpacked.saturating_add(declared_size))?;
+        self.check_limits(self.unpacked.saturating_add(declared_size))?;
         let start = self.length;
         loop {
             let read = member.read(&mut self.buffer).map_err(unreadable)?;
             if read == 0 {
-                return Ok(Input::from_range(
-                    Arc::clone(&self.file),
-                    start..self.length,
-                    UTF_8,
-                ));
+                break;
             }
-            self.charge(read as u64)?;
+            self.count_unpacked(read as u64)?;
             self.file
                 .write_all_at(&self.buffer[..read], self.length)
-                .map_err(|error| no_room(&error))?;
+                .map_err(|error| naming_the_folder(&error))?;
             self.length += read as u64;
         }
+        let file = Arc::clone(&self.file);
+        Ok(Input::from_range(file, start..self.length, UTF_8))
     }
 
-    pub fn charge(&mut self, bytes: u64) -> Result<(), ReadError> {
+    /// Counts bytes towards the limits, whether they are stored or not.
+    pub fn count_unpacked(&mut self, bytes: u64) -> Result<(), ReadError> {
         self.unpacked += bytes;
-        self.check(self.unpacked)
+        self.check_limits(self.unpacked)
     }
 
-    fn check(&self, unpacked: u64) -> Result<(), ReadError> {
-        let Limits {
-            unpacked_size,
-            packing_ratio,
-            ..
-        } = *self.limits;
-        if unpacked > unpacked_size {
-            Err(Limits::exceeded(
-                "unpacked_size",
-                unpacked_size,
-                "the archive's unpacked size",
-            )
-            .into())
-        } else if unpacked > self.packed.saturating_mul(packing_ratio).max(FREE_OF_RATIO) {
-            Err(Limits::exceeded(
-                "packing_ratio",
-                packing_ratio,
-                "the ratio of unpacked size to packed size",
-            )
-            .into())
-        } else {
-            Ok(())
+    fn check_limits(&self, unpacked: u64) -> Result<(), ReadError> {
+        let size = self.limits.unpacked_size;
+        if unpacked > size {
+            let what = files::the_unpacked_size();
+            return Err(files::limit_exceeded(what, "unpacked_size", size).into());
         }
+        let ratio = self.limits.packing_ratio;
+        if unpacked > FREE_OF_RATIO && unpacked > self.packed.saturating_mul(ratio) {
+            let what = files::the_packing_ratio();
+            return Err(files::limit_exceeded(what, "packing_ratio", ratio).into());
+        }
+        Ok(())
     }
 }
 
-fn no_room(error: &io::Error) -> io::Error {
-    io::Error::new(
-        error.kind(),
-        format!(
-            "cannot unpack into {}: {error}",
-            std::env::temp_dir().display()
-        ),
-    )
+/// Says which disk is meant, since it may be another than the delivered file's.
+fn naming_the_folder(error: &io::Error) -> io::Error {
+    let folder = std::env::temp_dir();
+    let message = format!("cannot unpack into {}: {error}", folder.display());
+    io::Error::new(error.kind(), message)
 }

@@ -1,6 +1,12 @@
-use encoding_rs::{IBM866, ISO_8859_2, KOI8_R, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252};
+//! Words are read rightly in every encoding, and what is doubtful or damaged is reported.
 
+use encoding_rs::{
+    IBM866, ISO_8859_2, KOI8_R, UTF_16BE, UTF_16LE, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252,
+};
+
+use super::unicode::{DOS_END_OF_FILE, UTF_8_MARK};
 use super::*;
+use crate::format::Language;
 use crate::model::Severity;
 
 const fn reading(language: Language, encodings: &'static [&'static Encoding]) -> TextReading {
@@ -23,6 +29,7 @@ static POLISH_ISO: TextReading = reading(Language::Polish, &ISO_FIRST);
 static CZECH: TextReading = reading(Language::Czech, &WINDOWS_FIRST);
 static RUSSIAN: TextReading = reading(Language::Russian, &CYRILLIC);
 
+/// The text as a file in this encoding.
 fn saved(text: &str, encoding: &'static Encoding) -> Vec<u8> {
     if is_utf16(encoding) {
         let unit = if encoding == UTF_16LE {
@@ -40,24 +47,48 @@ fn saved(text: &str, encoding: &'static Encoding) -> Vec<u8> {
 /// The text as it is read, and the problems as `code@line`, with `!` before an error.
 fn read(bytes: &[u8], reading: &TextReading, named: Option<&'static Encoding>) -> (String, String) {
     let mut problems = Problems::default();
-    let input = detect(
-        &Input::from_bytes(bytes, UTF_8),
-        reading,
-        named,
-        &mut problems,
-    )
-    .unwrap();
-    let (mut decoded, mut text) = (input.decoded(), String::new());
+    let input = Input::from_bytes(bytes, UTF_8);
+    let input = detect(&input, reading, named, &mut problems).unwrap();
+    let mut decoded = input.decoded();
+    let mut text = String::new();
     while decoded.fill(&mut text).unwrap_or(false) {}
-    let show = |problem: &Problem| {
-        let mark = if problem.severity == Severity::Error {
-            "!"
-        } else {
-            ""
-        };
-        format!("{mark}{}@{}", problem.code, problem.line.unwrap_or(0))
+    (text, problems.listed().iter().map(in_short).collect())
+}
+
+fn in_short(problem: &Problem) -> String {
+    let mark = match problem.severity {
+        Severity::Error => "!",
+        Severity::Warning => "",
     };
-    (text, problems.listed().iter().map(show).collect())
+    format!("{mark}{}@{}", problem.code, problem.line.unwrap_or(0))
+}
+
+/// Asserts the problems of a file whose encoding is detected.
+#[track_caller]
+fn assert_detected(reading: &TextReading, bytes: &[u8], expected: &str) {
+    let (text, problems) = read(bytes, reading, None);
+    assert_eq!(problems, expected, "{text}");
+}
+
+/// Asserts the problems of a Polish file whose encoding is named.
+#[track_caller]
+fn assert_named(named: &'static Encoding, bytes: &[u8], expected: &str) {
+    let (text, problems) = read(bytes, &POLISH, Some(named));
+    assert_eq!(problems, expected, "{text}");
+}
+
+/// The file that results when text in the `real` encoding is taken for another, and saved as UTF-8.
+fn misread(text: &str, real: &'static Encoding, taken_for: &'static Encoding) -> Vec<u8> {
+    let original = saved(text, real);
+    let (garbled, _, _) = taken_for.decode(&original);
+    saved(&garbled, UTF_8)
+}
+
+/// A file in Windows-1250, except for its fourth line.
+fn with_fourth_line_in(encoding: &'static Encoding) -> Vec<u8> {
+    let mut bytes = saved("a\r\nŁąka Śrem\r\r\n\r", WINDOWS_1250);
+    bytes.extend(saved("Gąski\n", encoding));
+    bytes
 }
 
 #[test]
@@ -120,139 +151,82 @@ fn odd_but_sound_text_is_left_alone() {
 }
 
 #[test]
-fn doubts_and_damage_are_reported() {
-    let misread =
-        |text, real, taken: &'static Encoding| saved(&taken.decode(&saved(text, real)).0, UTF_8);
-    let both = |first, second| {
-        [
-            saved("a\r\nŁąka Śrem\r\r\n\r", first),
-            saved("Gąski\n", second),
-        ]
-        .concat()
-    };
-    for (reading, bytes, named, expected) in [
-        (&POLISH, saved("Łąka", WINDOWS_1250), None, ""),
-        (&POLISH, saved("Łąka", UTF_8), None, ""),
-        (&POLISH, saved("Górki", ISO_8859_2), None, ""),
+fn an_expected_encoding_raises_no_doubt() {
+    assert_detected(&POLISH, &saved("Łąka", WINDOWS_1250), "");
+    assert_detected(&POLISH, &saved("Łąka", UTF_8), "");
+    assert_detected(&POLISH, &saved("Górki", ISO_8859_2), "");
+    assert_detected(&CZECH, &saved("in latin2\nŠumperk", ISO_8859_2), "");
+}
+
+#[test]
+fn an_unexpected_or_narrow_choice_is_a_guess() {
+    assert_detected(&POLISH, &saved("Łąka", ISO_8859_2), "encoding-guessed@0");
+    assert_detected(&RUSSIAN, &saved("5а", WINDOWS_1251), "encoding-guessed@0");
+}
+
+#[test]
+fn a_wrong_declaration_is_reported() {
+    for bytes in [
+        saved("in cp1250\nOlšany", ISO_8859_2),
+        saved("in cp1250\nŠumperk", UTF_8),
+        saved("in utf-8\nŠumperk", WINDOWS_1250),
+    ] {
+        assert_detected(&CZECH, &bytes, "encoding-misdeclared@0");
+    }
+}
+
+#[test]
+fn a_line_of_utf8_is_refused_unless_the_format_has_it_so() {
+    assert_detected(&POLISH, &with_fourth_line_in(UTF_8), "!encoding-mixed@4");
+    let exempt = [saved("twin Луга\n", UTF_8), saved("Горки", WINDOWS_1251)].concat();
+    assert_detected(&RUSSIAN, &exempt, "");
+}
+
+#[test]
+fn a_garbled_word_is_reported_on_its_line() {
+    for (reading, bytes, line) in [
+        (&POLISH, with_fourth_line_in(ISO_8859_2), 4),
+        (&POLISH, misread("a\nŁąka", UTF_8, WINDOWS_1250), 2),
+        (&POLISH, misread("Wałbrzych", WINDOWS_1250, WINDOWS_1252), 1),
+        (&RUSSIAN, misread("Горки", UTF_8, WINDOWS_1251), 1),
+        (&POLISH, saved("a\nb\nG\u{fffd}rki", UTF_16LE), 3),
+        (&POLISH, saved("Горки", WINDOWS_1251), 1),
+    ] {
+        assert_detected(reading, &bytes, &format!("encoding-garbled@{line}"));
+    }
+}
+
+#[test]
+fn a_dos_code_page_is_refused_unless_an_encoding_is_named() {
+    let in_852 = b"a\n\x9d\xa5ka G\xa2rki";
+    let in_mazovia = b"\x9c\x86ka Wie\x9e Ma\x92a";
+    assert_detected(&POLISH, in_852, "!encoding-unsupported@2");
+    assert_detected(&POLISH, in_mazovia, "!encoding-unsupported@1");
+    assert_named(WINDOWS_1250, in_852, "encoding-unsupported@2");
+}
+
+#[test]
+fn a_named_encoding_that_does_not_fit_gives_a_warning() {
+    for (named, bytes, expected) in [
         (
-            &POLISH,
-            saved("Łąka", ISO_8859_2),
-            None,
-            "encoding-guessed@0",
-        ),
-        (
-            &RUSSIAN,
-            saved("5а", WINDOWS_1251),
-            None,
-            "encoding-guessed@0",
-        ),
-        (
-            &RUSSIAN,
-            [saved("twin Луга\n", UTF_8), saved("Горки", WINDOWS_1251)].concat(),
-            None,
-            "",
-        ),
-        (&CZECH, saved("in latin2\nŠumperk", ISO_8859_2), None, ""),
-        (
-            &CZECH,
-            saved("in cp1250\nOlšany", ISO_8859_2),
-            None,
-            "encoding-misdeclared@0",
-        ),
-        (
-            &CZECH,
-            saved("in cp1250\nŠumperk", UTF_8),
-            None,
-            "encoding-misdeclared@0",
-        ),
-        (
-            &CZECH,
-            saved("in utf-8\nŠumperk", WINDOWS_1250),
-            None,
-            "encoding-misdeclared@0",
-        ),
-        (
-            &POLISH,
-            both(WINDOWS_1250, UTF_8),
-            None,
-            "!encoding-mixed@4",
-        ),
-        (
-            &POLISH,
-            both(WINDOWS_1250, ISO_8859_2),
-            None,
-            "encoding-garbled@4",
-        ),
-        (
-            &POLISH,
-            misread("a\nŁąka", UTF_8, WINDOWS_1250),
-            None,
-            "encoding-garbled@2",
-        ),
-        (
-            &POLISH,
-            misread("Wałbrzych", WINDOWS_1250, WINDOWS_1252),
-            None,
-            "encoding-garbled@1",
-        ),
-        (
-            &RUSSIAN,
-            misread("Горки", UTF_8, WINDOWS_1251),
-            None,
-            "encoding-garbled@1",
-        ),
-        (
-            &POLISH,
-            saved("a\nb\nG\u{fffd}rki", UTF_16LE),
-            None,
-            "encoding-garbled@3",
-        ),
-        (
-            &POLISH,
-            saved("Горки", WINDOWS_1251),
-            None,
-            "encoding-garbled@1",
-        ),
-        (
-            &POLISH,
-            b"a\n\x9d\xa5ka G\xa2rki".to_vec(),
-            None,
-            "!encoding-unsupported@2",
-        ),
-        (
-            &POLISH,
-            b"\x9c\x86ka Wie\x9e Ma\x92a".to_vec(),
-            None,
-            "!encoding-unsupported@1",
-        ),
-        (
-            &POLISH,
+            ISO_8859_2,
             saved("Śrem", WINDOWS_1250),
-            Some(ISO_8859_2),
             "encoding-garbled@1",
         ),
         (
-            &POLISH,
+            ISO_8859_2,
             saved("Dąb", WINDOWS_1250),
-            Some(ISO_8859_2),
             "encoding-doubtful@0",
         ),
+        (WINDOWS_1250, saved("Łąka", UTF_8), "encoding-mixed@1"),
         (
-            &POLISH,
-            saved("Łąka", UTF_8),
-            Some(WINDOWS_1250),
-            "encoding-mixed@1",
-        ),
-        (
-            &POLISH,
+            WINDOWS_1250,
             saved("\u{feff}Łąka", UTF_8),
-            Some(WINDOWS_1250),
             "encoding-marked@0",
         ),
-        (&POLISH, saved("\u{feff}Łąka", UTF_16BE), Some(UTF_16LE), ""),
+        (UTF_16LE, saved("\u{feff}Łąka", UTF_16BE), ""),
     ] {
-        let (text, problems) = read(&bytes, reading, named);
-        assert_eq!(problems, expected, "{text}");
+        assert_named(named, &bytes, expected);
     }
 }
 
@@ -261,10 +235,9 @@ fn marks_in_the_wrong_place_do_no_harm() {
     let before_code_page = [UTF_8_MARK, &saved("Łąka", WINDOWS_1250)].concat();
     let after_utf16 = [saved("\u{feff}Łąka", UTF_16LE), vec![DOS_END_OF_FILE]].concat();
     for bytes in [before_code_page, after_utf16] {
-        assert_eq!(
-            read(&bytes, &POLISH, None),
-            ("Łąka".to_owned(), String::new())
-        );
+        let (text, problems) = read(&bytes, &POLISH, None);
+        assert_eq!(text, "Łąka");
+        assert_eq!(problems, "");
     }
 }
 
@@ -273,10 +246,8 @@ fn the_telling_letter_may_come_last() {
     for separator in ["\n", " ", ""] {
         let text = format!("{} Gąski", format!("Górki{separator}").repeat(50_000));
         for encoding in [ISO_8859_2, UTF_8] {
-            assert!(
-                read(&saved(&text, encoding), &POLISH, None).0 == text,
-                "{separator:?} {encoding:?}"
-            );
+            let (found, _) = read(&saved(&text, encoding), &POLISH, None);
+            assert!(found == text, "{separator:?} {encoding:?}");
         }
     }
 }

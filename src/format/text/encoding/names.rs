@@ -1,4 +1,7 @@
 //! Encodings by the names that people give them.
+//!
+//! `--encoding` takes the short names that surveyors know, such as `cp1250` and `latin2`, and the
+//! labels of the WHATWG Encoding Standard.
 
 use encoding_rs::{
     Encoding, IBM866, ISO_8859_2, KOI8_R, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1250, WINDOWS_1251,
@@ -18,6 +21,6 @@ pub fn encoding_by_name(name: &str) -> Option<&'static Encoding> {
         "utf16be" => UTF_16BE,
         _ => Encoding::for_label(name.replace('_', "-").as_bytes())?,
     };
-    (encoding.is_single_byte() || [UTF_8, UTF_16LE, UTF_16BE].contains(&encoding))
-        .then_some(encoding)
+    let is_supported = encoding.is_single_byte() || [UTF_8, UTF_16LE, UTF_16BE].contains(&encoding);
+    is_supported.then_some(encoding)
 }

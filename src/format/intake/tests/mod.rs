@@ -1,3 +1,7 @@
+//! Files are recognised, unpacked and awaited, or refused by name.
+
+mod other_formats;
+
 use std::io::{Cursor, Write};
 
 use flate2::Compression;
@@ -9,7 +13,6 @@ use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
 use super::*;
-use crate::format::FORMATS;
 
 const DATA: &[u8] = b"<?xml version=\"1.0\"?>\n<ec>\n<fc k=\"valve\"></fc>\n</ec>\n";
 const PDF: &[u8] = b"%PDF-1.7\n";
@@ -22,13 +25,9 @@ fn file(bytes: &[u8]) -> File {
 
 fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {
     let mut writer = ZipWriter::new(Cursor::new(Vec::new()));
+    let stored = SimpleFileOptions::default().compression_method(CompressionMethod::Stored);
     for (name, bytes) in members {
-        writer
-            .start_file(
-                *name,
-                SimpleFileOptions::default().compression_method(CompressionMethod::Stored),
-            )
-            .unwrap();
+        writer.start_file(*name, stored).unwrap();
         writer.write_all(bytes).unwrap();
     }
     writer.finish().unwrap().into_inner()
@@ -55,8 +54,22 @@ fn zip_with_field(offset: usize, value: &[u8]) -> Vec<u8> {
     bytes
 }
 
+/// The bytes without their last few.
 fn cut(bytes: &[u8], by: usize) -> Vec<u8> {
     bytes[..bytes.len() - by].to_vec()
+}
+
+/// Unpacks with nothing named, and within the usual limits.
+fn unpacked(bytes: &[u8], problems: &mut Problems) -> Result<Package, ReadError> {
+    unpack(file(bytes), Choice::default(), &Limits::default(), problems)
+}
+
+/// The bytes of each member.
+fn contents(package: &Package) -> Vec<Vec<u8>> {
+    let inputs = package.members.iter().map(|member| &member.input);
+    inputs
+        .map(|input| input.bytes_at(0, 999).unwrap())
+        .collect()
 }
 
 /// The members and skipped names, or the refusal.
@@ -68,31 +81,25 @@ fn outcome(bytes: &[u8], choice: Choice, limits: &Limits) -> String {
                 .iter()
                 .map(|member| member.name.as_deref().unwrap_or("-"))
                 .collect();
-            format!(
-                "read {} skip {}.",
-                names.join(" "),
-                package.skipped.join(" ")
-            )
+            let skipped = package.skipped.join(" ");
+            format!("read {} skip {skipped}.", names.join(" "))
         }
         Err(ReadError::Refused(problem)) => {
-            format!(
-                "{} in {}: {}",
-                problem.code,
-                problem.file.as_deref().unwrap_or("-"),
-                problem.message
-            )
+            let member = problem.file.as_deref().unwrap_or("-");
+            format!("{} in {member}: {}", problem.code, problem.message)
         }
         Err(ReadError::Io(error)) => panic!("{error}"),
     }
 }
 
+#[track_caller]
 fn assert_outcome(bytes: &[u8], limits: &Limits, expected: &str) {
     let found = outcome(bytes, Choice::default(), limits);
     assert!(found.contains(expected), "{found} lacks {expected}");
 }
 
 #[test]
-fn strangers_are_refused_by_name() {
+fn foreign_files_are_refused_by_name() {
     let cases: &[(&[u8], &str)] = &[
         (b"", "file-empty"),
         (b"\xef\xbb\xbf \r\n\x1a", "file-empty"),
@@ -182,19 +189,8 @@ fn members_keep_their_own_bytes_and_problems() {
     let second = b"<?xml version=\"1.0\" encoding=\"utf-8\"?><ec><fc k=\"\x8aachta\"/></ec>";
     let bytes = zip(&[("a", DATA), ("b", second), ("c", PDF)]);
     let mut problems = Problems::default();
-    let package = unpack(
-        file(&bytes),
-        Choice::default(),
-        &Limits::default(),
-        &mut problems,
-    )
-    .unwrap();
-    let contents: Vec<_> = package
-        .members
-        .iter()
-        .map(|member| member.input.bytes_at(0, 999).unwrap())
-        .collect();
-    assert_eq!(contents, [DATA, second]);
+    let package = unpacked(&bytes, &mut problems).unwrap();
+    assert_eq!(contents(&package), [DATA, second]);
     let found: Vec<_> = problems
         .listed()
         .iter()
@@ -216,66 +212,49 @@ fn the_digest_is_that_of_the_delivered_bytes() {
         gzip(DATA),
         [DATA, &vec![b' '; 1 << 20]].concat(),
     ] {
-        let package = unpack(
-            file(&bytes),
-            Choice::default(),
-            &Limits::default(),
-            &mut Problems::default(),
-        )
-        .unwrap();
+        let package = unpacked(&bytes, &mut Problems::default()).unwrap();
         assert_eq!(package.digest[..], Sha256::digest(&bytes)[..]);
     }
 }
 
 #[test]
 fn limits_refuse_by_name() {
-    let (usual, two) = (Limits::default(), zip(&[("a", DATA), ("b", DATA)]));
-    assert_outcome(
-        DATA,
-        &Limits {
-            file_size: 9,
-            ..usual
-        },
-        "file_size",
-    );
-    assert_outcome(
-        &two,
-        &Limits {
-            members: 1,
-            ..usual
-        },
-        "members",
-    );
-    assert_outcome(
-        &two,
-        &Limits {
-            unpacked_size: 99,
-            ..usual
-        },
-        "unpacked_size",
-    );
-    assert_outcome(
-        &gzip(DATA),
-        &Limits {
-            unpacked_size: 9,
-            ..usual
-        },
-        "unpacked_size",
-    );
+    let usual = Limits::default();
+    let two = zip(&[("a", DATA), ("b", DATA)]);
+
+    let mut limits = usual;
+    limits.file_size = 9;
+    assert_outcome(DATA, &limits, "file_size");
+
+    limits = usual;
+    limits.members = 1;
+    assert_outcome(&two, &limits, "members");
+
+    limits = usual;
+    limits.unpacked_size = 99;
+    assert_outcome(&two, &limits, "unpacked_size");
+    limits.unpacked_size = 9;
+    assert_outcome(&gzip(DATA), &limits, "unpacked_size");
+
+    limits = usual;
+    limits.packing_ratio = 2;
     let spaces = gzip(&vec![b' '; 1 << 16]);
-    assert_outcome(
-        &[gzip(DATA), spaces.repeat(1100)].concat(),
-        &Limits {
-            packing_ratio: 2,
-            ..usual
-        },
-        "packing_ratio",
-    );
+    let inflating = [gzip(DATA), spaces.repeat(1100)].concat();
+    assert_outcome(&inflating, &limits, "packing_ratio");
+}
+
+#[test]
+fn a_signature_outweighs_text_that_starts_like_a_format() {
+    let mut tar = b"SWDE.w.2.00.swd".to_vec();
+    tar.resize(257, 0);
+    tar.extend(b"ustar\0");
+    assert_outcome(&tar, &Limits::default(), "a tar archive");
 }
 
 #[test]
 fn a_named_format_stands_unless_the_file_is_plainly_something_else() {
-    let detected = Content::of(DATA, None).format(None).unwrap();
+    let package = unpacked(DATA, &mut Problems::default()).unwrap();
+    let detected = package.members[0].format;
     let other = FORMATS
         .iter()
         .copied()
@@ -290,21 +269,21 @@ fn a_named_format_stands_unless_the_file_is_plainly_something_else() {
         (PDF.to_vec(), Some(detected), "format-foreign"),
         (DATA.to_vec(), other, "format-mismatch"),
     ] {
-        let found = outcome(
-            &bytes,
-            Choice {
-                format,
-                encoding: None,
-            },
-            &Limits::default(),
-        );
+        let choice = Choice {
+            format,
+            encoding: None,
+        };
+        let found = outcome(&bytes, choice, &Limits::default());
         assert!(found.starts_with(expected), "{found}");
     }
 }
 
+fn complete(bytes: &[u8]) -> bool {
+    looks_complete(&file(bytes), Choice::default()).unwrap()
+}
+
 #[test]
 fn a_file_is_complete_only_with_its_end() {
-    let complete = |bytes: &[u8]| looks_complete(&file(bytes), Choice::default()).unwrap();
     for whole in [
         cut(DATA, 1),
         utf16(&cut(DATA, 1)),
@@ -316,46 +295,40 @@ fn a_file_is_complete_only_with_its_end() {
             assert!(!complete(&whole[..length]), "{:?}", &whole[..length]);
         }
     }
-    assert!(
-        [PDF, b"Dear Sir,\n", b"<invoice>", &[DATA, b"\x1a"].concat()]
-            .into_iter()
-            .all(complete)
-    );
+    for ended in [PDF, b"Dear Sir,\n", b"<invoice>", &[DATA, b"\x1a"].concat()] {
+        assert!(complete(ended), "{ended:?}");
+    }
     assert!(!complete(&[0; 999]));
 }
 
-#[test]
-fn an_excerpt_is_short_and_printable() {
-    let text = format!("one\r\n{}\rthree\t\x1b[0m\nfour", "ż".repeat(200_000));
-    let found = excerpt(&Input::from_bytes(text.as_bytes(), UTF_8), &[3, 0, 2, 3, 9]);
-    assert_eq!(
-        found,
-        [
-            (2, "ż".repeat(200) + "…"),
-            (3, "three \u{fffd}[0m".to_owned())
-        ]
-        .into()
-    );
-}
-
 proptest! {
-    #![proptest_config(Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config {
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::default()
+    })]
 
     #[test]
-    fn a_changed_archive_is_refused_or_gives_the_same_data(place: prop::sample::Index, byte: u8, is_zip: bool) {
-        let mut bytes = if is_zip { zip(&[("a.xml", DATA), ("b.xml", DATA)]) } else { gzip(DATA) };
+    fn a_changed_archive_is_refused_or_gives_the_same_data(
+        place: prop::sample::Index,
+        byte: u8,
+        is_zip: bool,
+    ) {
+        let (mut bytes, members) = if is_zip {
+            (zip(&[("a.xml", DATA), ("b.xml", DATA)]), 2)
+        } else {
+            (gzip(DATA), 1)
+        };
         *place.get_mut(&mut bytes) = byte;
-        match unpack(file(&bytes), Choice::default(), &Limits::default(), &mut Problems::default()) {
-            Ok(package) => {
-                let contents: Vec<_> = package.members.iter().map(|one| one.input.bytes_at(0, 999).unwrap()).collect();
-                prop_assert_eq!(contents, vec![DATA; 1 + usize::from(is_zip)]);
-            }
+        match unpacked(&bytes, &mut Problems::default()) {
+            Ok(package) => prop_assert_eq!(contents(&package), vec![DATA; members]),
             Err(fault) => prop_assert!(matches!(fault, ReadError::Refused(_))),
         }
     }
 
     #[test]
     fn any_bytes_after_a_known_start_get_an_encoding(rest: Vec<u8>) {
-        prop_assert_eq!(outcome(&[DATA, &rest].concat(), Choice::default(), &Limits::default()), "read - skip .");
+        let found = outcome(&[DATA, &rest].concat(), Choice::default(), &Limits::default());
+        prop_assert_eq!(found, "read - skip .");
     }
 }

@@ -1,5 +1,7 @@
-//! Which Russian letters follow which. Every code page for Russian has the same letters, in another
-//! order.
+//! Which Russian letters follow which.
+//!
+//! Every code page for Russian has the same letters, in another order. So a misread word still has
+//! only Russian letters, and is told by its unlikely pairs.
 
 use std::ops::RangeInclusive;
 
@@ -51,31 +53,33 @@ const PAIRS: [&[u8; EDGE + 1]; EDGE + 1] = [
 /// Abbreviations, initials and house numbers can be almost any letters, so they all cost the same.
 pub(super) const ABBREVIATION: Cost = 2;
 
+/// What a letter costs alone if it is no word and no initial.
+const IMPOSSIBLE_ALONE: Cost = 8;
+
 /// Whether the word is up to three Russian letters of one case.
 pub(super) fn may_be_abbreviation(word: &str) -> bool {
     let word = word.trim_matches(|neighbour: char| neighbour == ' ' || neighbour.is_ascii_digit());
-    let is_all =
-        |letters: RangeInclusive<char>| word.chars().all(|letter| letters.contains(&letter));
     word.chars().count() <= 3
-        && (is_all('а'..='я') || is_all('А'..='Я'))
+        && (is_all_within(word, 'а'..='я') || is_all_within(word, 'А'..='Я'))
         && !word.starts_with(['ъ', 'ы', 'ь', 'Ъ', 'Ы', 'Ь'])
+}
+
+fn is_all_within(word: &str, letters: RangeInclusive<char>) -> bool {
+    word.chars().all(|letter| letters.contains(&letter))
 }
 
 /// The cost of a lower-case letter between its neighbours, if it is Russian.
 pub(super) fn cost(before: char, own: char, after: char) -> Option<Cost> {
-    let [before, letter, after] = [before, own, after].map(index);
-    match (before, letter, after) {
+    match (index(before), index(own), index(after)) {
         (_, EDGE, _) => None,
-        (EDGE, _, EDGE) => Some(if "ёъыь".contains(own) {
-            8
-        } else {
-            ABBREVIATION
-        }),
-        (.., EDGE) => Some(surprise(before, letter) + surprise(letter, EDGE)),
-        _ => Some(surprise(before, letter)),
+        (EDGE, _, EDGE) if "ёъыь".contains(own) => Some(IMPOSSIBLE_ALONE),
+        (EDGE, _, EDGE) => Some(ABBREVIATION),
+        (before, last, EDGE) => Some(surprise(before, last) + surprise(last, EDGE)),
+        (before, letter, _) => Some(surprise(before, letter)),
     }
 }
 
+/// A letter's row and column in [`PAIRS`].
 fn index(letter: char) -> usize {
     match letter {
         'а'..='я' => letter as usize - 'а' as usize,
@@ -85,8 +89,7 @@ fn index(letter: char) -> usize {
 }
 
 fn surprise(first: usize, second: usize) -> Cost {
-    char::from(PAIRS[first][second])
-        .to_digit(16)
-        .map_or(0, Cost::from)
-        - USUAL_BITS
+    let digit = char::from(PAIRS[first][second]);
+    let bits = digit.to_digit(16).map_or(0, Cost::from);
+    bits - USUAL_BITS
 }
