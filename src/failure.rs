@@ -1,4 +1,7 @@
 //! Why a job did not get done, by who can put it right.
+//!
+//! Every job ends in a result or a [`Failure`]. Its kind decides the exit status of a command, and
+//! whether the daemon refuses a file or tries it again.
 
 use std::fmt;
 use std::io;

@@ -1,4 +1,7 @@
 //! Jobs, each of which wires formats, conversion tables and the store together. None of them
+//!
+//! The commands and the daemon reach the database only through here. A job takes a [`Session`] and
+//! options, and returns a receipt, a report or a [`Failure`].
 //! prints.
 
 pub mod check;
@@ -13,13 +16,14 @@ pub mod receipt;
 mod relay;
 pub mod service;
 pub mod status;
+mod steps;
 pub mod text;
 
 pub use crate::store::Session;
 pub use crate::store::connect::Database;
 
 use crate::failure::{Failure, Result};
-use crate::format::{FORMATS, Format, Settings};
+use crate::format::{FORMATS, Format, Setting, Settings};
 
 /// Hears how far long work has come: what is being done, how much of it is done, and how much there
 /// is.
@@ -29,32 +33,22 @@ pub type Progress<'a> = &'a dyn Fn(&str, u64, u64);
 pub const UNWATCHED: Progress<'static> = &|_, _, _| ();
 
 pub fn format_named(name: &str) -> Result<&'static Format> {
-    let known = || {
-        FORMATS
-            .iter()
-            .map(|format| format.name)
-            .collect::<Vec<_>>()
-            .join(", ")
-    };
     Format::by_name(name).ok_or_else(|| {
+        let known: Vec<&str> = FORMATS.iter().map(|format| format.name).collect();
         Failure::Usage(format!(
             "there is no format {name:?}; the formats are {}",
-            known()
+            known.join(", ")
         ))
     })
 }
 
 /// A mistyped setting must not pass for the default.
 pub fn check_settings(settings: &Settings) -> Result<()> {
-    let known = || {
-        FORMATS
-            .iter()
-            .flat_map(|format| format.conventions.settings)
-    };
     for (name, value) in settings {
-        if !known().any(|setting| setting.name == name && setting.values.contains(&value.as_str()))
-        {
-            let known: Vec<_> = known()
+        let is_known = all_settings()
+            .any(|setting| setting.name == name && setting.values.contains(&value.as_str()));
+        if !is_known {
+            let known: Vec<String> = all_settings()
                 .map(|setting| format!("{}={}", setting.name, setting.values.join("|")))
                 .collect();
             return Err(Failure::Usage(format!(
@@ -64,6 +58,12 @@ pub fn check_settings(settings: &Settings) -> Result<()> {
         }
     }
     Ok(())
+}
+
+fn all_settings() -> impl Iterator<Item = &'static Setting> {
+    FORMATS
+        .iter()
+        .flat_map(|format| format.conventions.settings)
 }
 
 /// PostgreSQL would cut a longer name, and so mix two schemas up.

@@ -1,10 +1,13 @@
 //! What the sender of a file is told.
+//!
+//! The same [`Receipt`] is printed, written beside the file in a drop folder, and stored in the
+//! delivery log. Users' programs read its JSON, so fields may be added but never changed.
 
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::format::intake::Member;
+use crate::format::intake::{Member, Package};
 use crate::model::{Extent, Problem, Problems, Severity};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -40,7 +43,7 @@ pub struct Counts {
     pub superseded: u64,
     /// Only there to be referred to.
     pub auxiliary: u64,
-    /// Past states, kept in the history.
+    /// Past states, stored in the history.
     pub earlier: u64,
     /// Deletions of features that did not exist.
     pub absent: u64,
@@ -166,7 +169,24 @@ impl Receipt {
             }));
     }
 
-    /// Adds changes to one table, and to the totals.
+    /// Adds the text of the lines that the problems name.
+    pub fn quote_lines(&mut self, package: &Package) {
+        for member in &package.members {
+            let own = self
+                .problems
+                .iter()
+                .filter(|problem| problem.file == member.name);
+            let lines: Vec<u64> = own.filter_map(|problem| problem.line).collect();
+            if lines.is_empty() {
+                continue;
+            }
+            for (line, text) in member.excerpt(&lines) {
+                self.excerpts.insert((member.name.clone(), line), text);
+            }
+        }
+    }
+
+    /// Adds inserts, updates and deletes to one table, and to the totals.
     pub fn count_changes(&mut self, schema: &str, table: &str, changes: [u64; 3]) {
         self.counts.inserted += changes[0];
         self.counts.updated += changes[1];

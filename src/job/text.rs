@@ -1,4 +1,7 @@
 //! Receipts and problems as people read them.
+//!
+//! Whatever came from a file goes through [`Inert`], so it cannot move a terminal's cursor or forge a
+//! line of a log. The summary of a receipt is a few named lines, each left out when it is empty.
 
 use std::fmt::{self, Display};
 
@@ -10,16 +13,19 @@ pub struct Inert<'a>(pub &'a str);
 
 impl Display for Inert<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let reorders =
-            |letter: char| matches!(letter, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-        self.0.chars().try_for_each(|letter| {
-            if letter.is_control() || reorders(letter) {
-                letter.escape_default().fmt(out)
+        for letter in self.0.chars() {
+            if letter.is_control() || breaks_or_reorders_lines(letter) {
+                letter.escape_default().fmt(out)?;
             } else {
-                fmt::Write::write_char(out, letter)
+                fmt::Write::write_char(out, letter)?;
             }
-        })
+        }
+        Ok(())
     }
+}
+
+fn breaks_or_reorders_lines(letter: char) -> bool {
+    matches!(letter, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
 /// A problem in the manner of a compiler.
@@ -124,7 +130,7 @@ impl Display for Receipt {
             (other, ..) => other.name().to_owned(),
         };
         writeln!(out, "{}: {outcome}", Inert(&self.file))?;
-        for (name, text) in self.summary() {
+        for (name, text) in summary(self) {
             if !text.is_empty() {
                 writeln!(out, "  {name:<9} {}", Inert(&text))?;
             }
@@ -133,104 +139,118 @@ impl Display for Receipt {
     }
 }
 
-impl Receipt {
-    /// The lines below the outcome, each with its name. Empty ones are not shown.
-    fn summary(&self) -> Vec<(&str, String)> {
-        let extent = |Extent {
-                          west,
-                          south,
-                          east,
-                          north,
-                      }| format!("{west}, {south} to {east}, {north}");
-        let has_counts =
-            self.schema.is_some() && matches!(self.status, Status::Applied | Status::Checked);
-        let mut lines = vec![
-            ("file", self.describe_file()),
-            (
-                "members",
-                list(self.members.iter().map(|member| member.file.clone())),
+/// The lines below the outcome, each with its name. Empty ones are not shown.
+fn summary(receipt: &Receipt) -> Vec<(&'static str, String)> {
+    let has_counts =
+        receipt.schema.is_some() && matches!(receipt.status, Status::Applied | Status::Checked);
+    let mut lines = vec![
+        ("file", describe_file(receipt)),
+        (
+            "members",
+            list(receipt.members.iter().map(|member| member.file.clone())),
+        ),
+        ("skipped", receipt.skipped_files.join(", ")),
+        (
+            "features",
+            list(
+                receipt
+                    .kinds
+                    .iter()
+                    .map(|(kind, count)| format!("{count} {kind}")),
             ),
-            ("skipped", self.skipped_files.join(", ")),
-            (
-                "features",
-                list(
-                    self.kinds
-                        .iter()
-                        .map(|(kind, count)| format!("{count} {kind}")),
-                ),
-            ),
-            ("extent", self.extent.map(extent).unwrap_or_default()),
-            ("into", self.describe_target()),
-            (
-                "changes",
-                if has_counts {
-                    self.counts.to_string()
-                } else {
-                    String::new()
-                },
-            ),
-        ];
-        for key in &self.new_keys {
-            lines.push((
-                "new key",
-                format!("{} {} is {}", key.table, key.sent, key.assigned),
-            ));
-        }
-        for (name, figure) in &self.figures {
-            lines.extend(
-                figure_lines(name, figure)
-                    .into_iter()
-                    .map(|line| ("figure", line)),
-            );
-        }
-        lines.push(("problems", self.describe_problems()));
-        lines
-    }
-
-    fn describe_file(&self) -> String {
-        let system = self.srid.map(|srid| {
-            if srid == 0 {
-                "local system".to_owned()
+        ),
+        (
+            "extent",
+            receipt.extent.map(describe_extent).unwrap_or_default(),
+        ),
+        ("into", describe_target(receipt)),
+        (
+            "changes",
+            if has_counts {
+                receipt.counts.to_string()
             } else {
-                format!("SRID {srid}")
-            }
-        });
-        let size = self.format.as_ref().map(|_| format!("{} bytes", self.size));
-        list(
-            [self.format.clone(), self.encoding.clone(), system, size]
-                .into_iter()
-                .flatten(),
-        )
+                String::new()
+            },
+        ),
+    ];
+    for key in &receipt.new_keys {
+        lines.push((
+            "new key",
+            format!("{} {} is {}", key.table, key.sent, key.assigned),
+        ));
     }
-
-    fn describe_target(&self) -> String {
-        let parts = [
-            ("schema", &self.schema),
-            ("source", &self.source),
-            ("check-out", &self.checkout),
-        ];
-        list(
-            parts
+    for (name, figure) in &receipt.figures {
+        lines.extend(
+            figure_lines(name, figure)
                 .into_iter()
-                .filter_map(|(what, name)| Some(format!("{what} {}", name.as_ref()?))),
-        )
-    }
-
-    fn describe_problems(&self) -> String {
-        let all = self.errors + self.warnings;
-        if all == 0 {
-            return String::new();
-        }
-        let counts = format!(
-            "{}, {}",
-            plural(self.errors, "error"),
-            plural(self.warnings, "warning")
+                .map(|line| ("figure", line)),
         );
-        match all.saturating_sub(self.problems.len() as u64) {
-            0 => counts,
-            unlisted => format!("{counts} ({unlisted} more of the same codes are not listed)"),
-        }
     }
+    lines.push(("problems", describe_problems(receipt)));
+    lines
+}
+
+fn describe_file(receipt: &Receipt) -> String {
+    let system = receipt.srid.map(|srid| {
+        if srid == 0 {
+            "local system".to_owned()
+        } else {
+            format!("SRID {srid}")
+        }
+    });
+    let size = receipt
+        .format
+        .as_ref()
+        .map(|_| format!("{} bytes", receipt.size));
+    list(
+        [
+            receipt.format.clone(),
+            receipt.encoding.clone(),
+            system,
+            size,
+        ]
+        .into_iter()
+        .flatten(),
+    )
+}
+
+fn describe_target(receipt: &Receipt) -> String {
+    let parts = [
+        ("schema", &receipt.schema),
+        ("source", &receipt.source),
+        ("check-out", &receipt.checkout),
+    ];
+    list(
+        parts
+            .into_iter()
+            .filter_map(|(what, name)| Some(format!("{what} {}", name.as_ref()?))),
+    )
+}
+
+fn describe_problems(receipt: &Receipt) -> String {
+    let all = receipt.errors + receipt.warnings;
+    if all == 0 {
+        return String::new();
+    }
+    let counts = format!(
+        "{}, {}",
+        plural(receipt.errors, "error"),
+        plural(receipt.warnings, "warning")
+    );
+    match all.saturating_sub(receipt.problems.len() as u64) {
+        0 => counts,
+        unlisted => format!("{counts} ({unlisted} more of the same codes are not listed)"),
+    }
+}
+
+fn describe_extent(extent: Extent) -> String {
+    let Extent {
+        west,
+        south,
+        east,
+        north,
+    } = extent;
+    format!("{west}, {south} to {east}, {north}")
 }
 
 fn list(parts: impl Iterator<Item = String>) -> String {
@@ -258,11 +278,6 @@ pub fn plural(count: u64, noun: &str) -> String {
 
 fn figure_lines(name: &str, figure: &serde_json::Value) -> Vec<String> {
     use serde_json::Value::{Array, Object};
-    let plain = |value: &serde_json::Value| {
-        value
-            .as_str()
-            .map_or_else(|| value.to_string(), str::to_owned)
-    };
     let name = name.replace('_', " ");
     match figure {
         Array(parts) => parts
@@ -288,4 +303,11 @@ fn figure_lines(name: &str, figure: &serde_json::Value) -> Vec<String> {
         }
         other => vec![format!("{name}: {}", plain(other))],
     }
+}
+
+/// A text without the quotes that JSON would give it.
+fn plain(value: &serde_json::Value) -> String {
+    value
+        .as_str()
+        .map_or_else(|| value.to_string(), str::to_owned)
 }

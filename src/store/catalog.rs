@@ -1,4 +1,8 @@
 //! The tables of a schema as they are.
+//!
+//! One prepared query, `catalog.sql`, gives a row for each column. From those come a [`Table`], which
+//! is what the mapping needs to know, and around it a [`Relation`], which has what it takes to write
+//! SQL for the table. Nothing is cached: people alter tables between any two jobs.
 
 use super::Tx;
 use super::identity;
@@ -75,13 +79,12 @@ fn load(tx: &mut Tx<'_>, schema: &str, only: Option<&str>) -> Result<Vec<Relatio
         only
     );
     let rows = tx.query_typed(&query, &[])?;
-    let same_table = |one: &postgres::Row, other: &postgres::Row| {
-        one.get::<_, i64>("oid") == other.get::<_, i64>("oid")
-    };
-    Ok(rows
-        .chunk_by(same_table)
-        .map(|rows| relation(schema, rows))
-        .collect())
+    let by_table = rows.chunk_by(|one, other| oid(one) == oid(other));
+    Ok(by_table.map(|rows| relation(schema, rows)).collect())
+}
+
+fn oid(row: &postgres::Row) -> i64 {
+    row.get("oid")
 }
 
 pub fn find<'a>(relations: &'a [Relation], name: &str) -> Option<&'a Relation> {
@@ -102,59 +105,31 @@ pub fn depth(relations: &[Relation], name: &str) -> usize {
     let mut generation: Vec<&Relation> = find(relations, name).into_iter().collect();
     let mut depth = 0;
     while !generation.is_empty() && depth <= relations.len() {
-        let is_parent = |it: &&Relation| {
-            generation
-                .iter()
-                .any(|child| child.oid != it.oid && child.parents.contains(&it.oid))
-        };
-        generation = relations.iter().filter(is_parent).collect();
+        generation = relations
+            .iter()
+            .filter(|parent| generation.iter().any(|child| child.refers_to(parent)))
+            .collect();
         depth += usize::from(!generation.is_empty());
     }
     depth
 }
 
+/// The table that has a column for each of these rows.
 fn relation(schema: &str, rows: &[postgres::Row]) -> Relation {
     let first = &rows[0];
-    let name_of = |row: &postgres::Row| row.get::<_, String>("attname");
-    let owned = OWN_COLUMNS
-        .iter()
-        .zip(["int8", "text", "text", "jsonb"])
-        .all(|(name, of)| {
-            rows.iter()
-                .any(|row| name_of(row) == *name && row.get::<_, &str>("type_name") == of)
-        });
-    let mut places: Vec<(i32, String)> = rows
-        .iter()
-        .filter_map(|row| Some((row.get::<_, Option<i32>>("key_place")?, name_of(row))))
-        .collect();
-    places.sort();
-    let primary_key: Vec<String> = places.into_iter().map(|(_, name)| name).collect();
     let columns: Vec<SqlColumn> = rows.iter().map(sql_column).collect();
-    let visible = rows
-        .iter()
-        .zip(&columns)
-        .filter(|(_, column)| !(owned && OWN_COLUMNS.contains(&column.name.as_str())));
-    let visible = visible.map(|(row, column)| Column {
-        name: column.name.clone(),
-        holds: column.holds,
-        comment: row.get("column_comment"),
-        fixed: !owned || row.get("is_domain") || !is_own_type(column, row.get("sql_type")),
-        is_generated: column.is_generated,
-    });
-    let managed_key: Vec<String> = first.get("key_columns");
-    let key = if !managed_key.is_empty() {
-        managed_key
-    } else if owned {
-        SOURCE_AND_ID.map(str::to_owned).to_vec()
-    } else {
-        primary_key.clone()
-    };
+    let owned = has_own_columns(rows);
     let table = Table {
         name: first.get("relname"),
         comment: first.get("comment"),
         owned,
-        columns: visible.collect(),
-        primary_key,
+        columns: data_columns(rows, &columns, owned),
+        primary_key: primary_key(rows),
+    };
+    let identity = match identity::from_columns(first.get("key_columns")) {
+        Some(of_history) => Some(of_history),
+        None if owned => Some(Identity::SourceId),
+        None => identity::from_columns(table.primary_key.clone()),
     };
     Relation {
         table,
@@ -162,12 +137,50 @@ fn relation(schema: &str, rows: &[postgres::Row]) -> Relation {
         created_by: first.get("created_by"),
         schema: schema.to_owned(),
         columns,
-        identity: identity::from_columns(key),
+        identity,
         estimated_rows: first.get("reltuples"),
-        oid: first.get("oid"),
+        oid: oid(first),
         parents: first.get("parents"),
         is_parent: first.get("is_parent"),
     }
+}
+
+/// Whether the table has all of geobridge's own columns, in their types.
+fn has_own_columns(rows: &[postgres::Row]) -> bool {
+    const TYPES: [&str; 4] = ["int8", "text", "text", "jsonb"];
+    OWN_COLUMNS.into_iter().zip(TYPES).all(|wanted| {
+        rows.iter()
+            .any(|row| (row.get("attname"), row.get("type_name")) == wanted)
+    })
+}
+
+fn primary_key(rows: &[postgres::Row]) -> Vec<String> {
+    let mut parts: Vec<(i32, String)> = Vec::new();
+    for row in rows {
+        if let Some(place) = row.get("key_place") {
+            parts.push((place, row.get("attname")));
+        }
+    }
+    parts.sort();
+    parts.into_iter().map(|(_, name)| name).collect()
+}
+
+/// The columns that a file's values can go to.
+fn data_columns(rows: &[postgres::Row], columns: &[SqlColumn], owned: bool) -> Vec<Column> {
+    let mut data_columns = Vec::new();
+    for (row, column) in rows.iter().zip(columns) {
+        if owned && OWN_COLUMNS.contains(&column.name.as_str()) {
+            continue;
+        }
+        data_columns.push(Column {
+            name: column.name.clone(),
+            holds: column.holds,
+            comment: row.get("column_comment"),
+            fixed: !owned || row.get("is_domain") || !is_own_type(column, row.get("sql_type")),
+            is_generated: column.is_generated,
+        });
+    }
+    data_columns
 }
 
 fn sql_column(row: &postgres::Row) -> SqlColumn {
@@ -281,6 +294,11 @@ impl Relation {
         &self.schema
     }
 
+    /// Whether it has a foreign key to another table.
+    fn refers_to(&self, other: &Self) -> bool {
+        self.oid != other.oid && self.parents.contains(&other.oid)
+    }
+
     /// 0 until the table has been analysed.
     pub fn estimated_rows(&self) -> u64 {
         self.estimated_rows.try_into().unwrap_or(0)
@@ -302,20 +320,16 @@ impl Relation {
 
     /// The table's columns for those of a layout.
     pub(super) fn columns_of(&self, layout: &Layout) -> Result<Vec<SqlColumn>> {
-        let gone = |name: &str| {
-            Failure::Fault(format!(
-                "column {name} of {} has just been dropped",
-                self.name()
-            ))
-        };
-        layout
-            .columns
-            .iter()
-            .map(|column| {
-                self.column(&column.name)
-                    .cloned()
-                    .ok_or_else(|| gone(&column.name))
-            })
-            .collect()
+        let mut columns = Vec::with_capacity(layout.columns.len());
+        for Column { name, .. } in &layout.columns {
+            let Some(column) = self.column(name) else {
+                let table = self.name();
+                return Err(Failure::Fault(format!(
+                    "column {name} of {table} has just been dropped"
+                )));
+            };
+            columns.push(column.clone());
+        }
+        Ok(columns)
     }
 }

@@ -1,85 +1,80 @@
-//! Check-ins.
+//! What a check-in asks of the tables, beside merging and applying its rows.
+//!
+//! Before the rows are applied, it finds out which keys are free for the holder's new features.
+//! After a part of a check-out has been delivered, it makes the result the base of the next part.
 
+use super::catalog::Relation;
+use super::identity::IdentitySql;
+use super::sql::{Alias, sql, statement};
+use super::{ManagedTable, Tx, feature_rows, history};
 use crate::failure::Result;
 use crate::model::Text;
-use crate::store::catalog::Relation;
-use crate::store::untyped::{self as sql, Ident, statement};
-use crate::store::{Tx, history};
 use crate::table::Layout;
 
-/// For each of these keys, whether a row has it. A key is a layout's own, or else a `source_id` of
-/// any source.
+const STORED: Alias = Alias("stored");
+/// What the SQL from `geobridge.state_sql` calls the row.
+const STATE_ROW: Alias = Alias("t");
+
+/// For each of these keys, whether a row has it. A key is the values of the layout's key columns,
+/// or else a `source_id`, which is taken if any source has it.
 pub fn are_taken(
     tx: &mut Tx<'_>,
     relation: &Relation,
     layout: &Layout,
     keys: &[Vec<String>],
 ) -> Result<Vec<bool>> {
-    let columns = layout
-        .identity
-        .key()
-        .iter()
-        .filter_map(|column| relation.column(&layout.columns[*column].name));
-    let equal = columns
-        .enumerate()
-        .map(|(n, it)| format!("t.{} = (keys.key->>{n})::{}", Ident(&it.name), it.cast));
-    let same = if layout.identity.is_source_id() {
-        r#"t."$id" = keys.key->>0"#.to_owned()
-    } else {
-        sql::all(equal)
-    };
-    let query = format!(
-        "select bool_or(t.\"$id\" is not null) from jsonb_array_elements($1) with ordinality as keys (key, n)
-        left join {} as t on {same} group by keys.n order by keys.n",
-        relation.rows(None)
+    let identity = IdentitySql::of_layout(relation, layout);
+    let query = statement!(
+        "checkin/keys_taken",
+        rows = feature_rows::all(relation),
+        has_key = identity.has_key_in_any_source(STORED, &sql!("keys.key")),
     );
-    Ok(tx
-        .query(&query, &[&serde_json::json!(keys)])?
-        .iter()
-        .map(|row| row.get(0))
-        .collect())
+    let rows = tx.query(&query, &[&serde_json::json!(keys)])?;
+    Ok(rows.iter().map(|row| row.get(0)).collect())
 }
 
 /// Keeps others from editing the writable features while they are merged, if their locks have gone.
-pub fn hold_rows(tx: &mut Tx<'_>, checkout: i32, relation: &Relation) -> Result<()> {
-    let (table, has_key) = (relation.name(), relation.has_key("c.key"));
-    let rows = format!(
-        "select from {table} as t join geobridge.checkout_feature as c on {has_key}
-        where c.checkout = $1 and c.table_id = $2 and c.writable for no key update of t"
+pub fn lock_rows(tx: &mut Tx<'_>, checkout: i32, table: &ManagedTable) -> Result<()> {
+    let lock = statement!(
+        "checkin/lock_rows",
+        table = table.name(),
+        is_feature = IdentitySql::of_table(table).has_history_key(STORED, &sql!("feature.key")),
     );
-    tx.execute(&rows, &[&checkout, &relation.id])?;
+    tx.execute(&lock, &[&checkout, &table.id()])?;
     Ok(())
 }
 
-/// After a part has been delivered: what it changed is the base of the next. With `lock`, all is
-/// locked again.
-pub fn carry_on(tx: &mut Tx<'_>, checkout: i32, relation: &Relation, lock: bool) -> Result<()> {
-    let table_id = relation.id.unwrap_or(0);
-    let state = history::state_sql(tx, table_id)?;
-    let update = statement!(
-        "carry_on_checkout",
-        table = relation.name(),
-        state = state,
-        has_key = relation.has_key("c.key")
-    );
-    tx.execute(&update, &[&checkout, &table_id, &lock])?;
-    Ok(())
-}
-
-/// The history's keys of the features with these `source_id`s.
-pub fn keys_of(
+/// Makes what a part has changed the base of the next. With `lock`, all is locked again.
+pub fn advance_base(
     tx: &mut Tx<'_>,
-    relation: &Relation,
+    checkout: i32,
+    table: &ManagedTable,
+    lock: bool,
+) -> Result<()> {
+    let update = statement!(
+        "checkin/advance_base",
+        table = table.name(),
+        state = history::state_sql(tx, table.id())?,
+        is_feature = IdentitySql::of_table(table).has_history_key(STATE_ROW, &sql!("feature.key")),
+    );
+    tx.execute(&update, &[&checkout, &table.id(), &lock])?;
+    Ok(())
+}
+
+/// Each of these `source_id`s that is stored, with its history key.
+pub fn history_keys(
+    tx: &mut Tx<'_>,
+    table: &ManagedTable,
     source: &str,
     ids: &[&str],
 ) -> Result<Vec<(Text, Vec<String>)>> {
-    let query = format!(
-        r#"select t."$id", {} from {} as t where t."$source" = $1 and t."$id" = any ($2)"#,
-        relation.key_sql(),
-        relation.rows(None)
+    let query = statement!(
+        "checkin/history_keys",
+        key = IdentitySql::of_table(table).history_key(STORED),
+        rows = feature_rows::all(table),
     );
-    Ok(tx
-        .query(&query, &[&source, &ids])?
+    let rows = tx.query(&query, &[&source, &ids])?;
+    Ok(rows
         .iter()
         .map(|row| (row.get::<_, &str>(0).into(), row.get(1)))
         .collect())

@@ -1,4 +1,8 @@
 //! The binary format of COPY, in both directions.
+//!
+//! It is the fastest way into and out of the server, which then parses no text. A row is a count of
+//! fields, and each field its length and its bytes. What the bytes are depends on the column's type,
+//! and is given by the `send` and `recv` functions in PostgreSQL's source.
 
 use std::io::{BufRead, Write};
 
@@ -6,11 +10,12 @@ use jiff::civil::{Date, DateTime, Time};
 use smallvec::SmallVec;
 
 use super::Tx;
+use super::catalog::SqlColumn;
 use super::client::Statement;
 use crate::failure::{Failure, Result};
 use crate::model::wkb::Typed;
 use crate::model::{Geometry, GeometryType, Text, Value, ValueType};
-use crate::table::{Cell, Holds};
+use crate::table::{Cell, Holds, Row};
 
 const SIGNATURE: &[u8; 19] = b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0";
 const NULL: i32 = -1;
@@ -24,7 +29,7 @@ pub struct CopyIn<'a> {
 }
 
 /// The text is no value of the column's type.
-pub struct Unfit;
+struct Unfit;
 
 impl<'a> CopyIn<'a> {
     pub fn start(tx: &'a mut Tx<'_>, statement: impl Statement) -> Result<Self> {
@@ -38,7 +43,7 @@ impl<'a> CopyIn<'a> {
     pub fn row<E>(
         &mut self,
         fields: usize,
-        write: impl FnOnce(&mut Fields<'_>) -> Result<(), E>,
+        write: impl FnOnce(&mut FieldWriter<'_>) -> Result<(), E>,
     ) -> Result<Result<(), E>> {
         if self.buffer.len() >= PIECE {
             self.writer.write_all(&self.buffer)?;
@@ -47,7 +52,7 @@ impl<'a> CopyIn<'a> {
         let start = self.buffer.len();
         self.buffer
             .extend(i16::try_from(fields).unwrap_or(i16::MAX).to_be_bytes());
-        let written = write(&mut Fields(&mut self.buffer));
+        let written = write(&mut FieldWriter(&mut self.buffer));
         if written.is_err() {
             self.buffer.truncate(start);
         }
@@ -62,9 +67,9 @@ impl<'a> CopyIn<'a> {
 }
 
 /// Writes the fields of one row.
-pub struct Fields<'a>(&'a mut Vec<u8>);
+pub struct FieldWriter<'a>(&'a mut Vec<u8>);
 
-impl<'a> Fields<'a> {
+impl<'a> FieldWriter<'a> {
     pub fn new(buffer: &'a mut Vec<u8>) -> Self {
         Self(buffer)
     }
@@ -104,19 +109,26 @@ impl<'a> Fields<'a> {
     pub fn bits(&mut self, bits: &[bool]) {
         self.sized(|out| {
             out.length(bits.len());
-            let byte = |bits: &[bool]| {
-                (0..8)
-                    .rev()
-                    .zip(bits)
-                    .map(|(shift, bit)| u8::from(*bit) << shift)
-                    .sum::<u8>()
-            };
-            out.0.extend(bits.chunks(8).map(byte));
+            out.0.extend(bits.chunks(8).map(byte_of_bits));
         });
     }
 
-    /// `srid` is the geometry's system, whatever the column's is.
-    pub fn cell(&mut self, cell: &Cell, holds: Holds, srid: i32) -> Result<(), Unfit> {
+    /// A row's cells, for these columns. Fails with the column that cannot hold its cell. `srid` is
+    /// the geometries' system, whatever the columns' is.
+    pub fn cells<'c>(
+        &mut self,
+        row: &Row,
+        columns: impl IntoIterator<Item = &'c SqlColumn>,
+        srid: i32,
+    ) -> Result<(), &'c SqlColumn> {
+        for (place, column) in columns.into_iter().enumerate() {
+            self.cell(row.cell(place), column.holds, srid)
+                .map_err(|Unfit| column)?;
+        }
+        Ok(())
+    }
+
+    fn cell(&mut self, cell: &Cell, holds: Holds, srid: i32) -> Result<(), Unfit> {
         match (cell, holds) {
             (Cell::Geometry(geometry), Holds::Geometry { of, .. }) => {
                 self.geometry(geometry, of, srid)
@@ -137,14 +149,7 @@ impl<'a> Fields<'a> {
         of: Option<GeometryType>,
         srid: i32,
     ) -> Result<(), Unfit> {
-        let own = || {
-            geometry.column_type().map(|own| GeometryType {
-                multiple: geometry.parts.len() > 1,
-                curved: own.curved,
-                ..own
-            })
-        };
-        let holds = of.or_else(own).ok_or(Unfit)?;
+        let holds = of.or_else(|| narrowest_type(geometry)).ok_or(Unfit)?;
         self.sized(|out| Typed { geometry, holds }.write_ewkb(srid, out.0))
             .map_err(|_| Unfit)
     }
@@ -180,14 +185,6 @@ impl<'a> Fields<'a> {
     }
 
     fn value(&mut self, text: Option<&Text>, of: ValueType) -> Result<(), Unfit> {
-        let microseconds = |span: jiff::SignedDuration| {
-            i64::try_from(span.as_micros())
-                .map(i64::to_be_bytes)
-                .map_err(|_| Unfit)
-        };
-        let days = |date: Date| {
-            i32::try_from(date.duration_since(EPOCH.date()).as_hours() / 24).map_err(|_| Unfit)
-        };
         match text {
             None => self.null(),
             Some(text) if of == ValueType::Text => self.bytes(text.as_bytes()),
@@ -211,22 +208,14 @@ impl<'a> Fields<'a> {
         const NEGATIVE: i16 = 0x4000;
         let unsigned = decimal.trim_start_matches('-');
         let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
-        let number = |digits: &[u8]| {
-            digits
-                .iter()
-                .fold(0_i16, |sum, digit| sum * 10 + i16::from(digit - b'0'))
-        };
-        let padded = |digits: &[u8]| (digits.len()..4).fold(number(digits), |sum, _| sum * 10);
-        let before_point = whole.as_bytes().rchunks(4).rev().map(number);
-        let digits: SmallVec<[i16; 8]> = before_point
-            .chain(fraction.as_bytes().chunks(4).map(padded))
-            .collect();
+        let before_point = whole.as_bytes().rchunks(4).rev().map(digit_group);
+        let after_point = fraction.as_bytes().chunks(4).map(padded_digit_group);
+        let digits: SmallVec<[i16; 8]> = before_point.chain(after_point).collect();
         let first = digits.iter().position(|digit| *digit != 0).unwrap_or(0);
         let end = digits
             .iter()
             .rposition(|digit| *digit != 0)
             .map_or(0, |last| last + 1);
-        let short = |number: usize| i16::try_from(number).map_err(|_| Unfit);
         let weight = short(whole.len().div_ceil(4))? - 1 - short(first)?;
         let sign = if unsigned.len() < decimal.len() {
             NEGATIVE
@@ -242,6 +231,50 @@ impl<'a> Fields<'a> {
         );
         Ok(())
     }
+}
+
+/// Up to eight bits, from the highest down.
+fn byte_of_bits(bits: &[bool]) -> u8 {
+    (0..8)
+        .rev()
+        .zip(bits)
+        .map(|(shift, bit)| u8::from(*bit) << shift)
+        .sum()
+}
+
+/// The type in which a geometry goes into a column that has none.
+fn narrowest_type(geometry: &Geometry) -> Option<GeometryType> {
+    Some(GeometryType {
+        multiple: geometry.parts.len() > 1,
+        ..geometry.column_type()?
+    })
+}
+
+fn microseconds(span: jiff::SignedDuration) -> Result<[u8; 8], Unfit> {
+    i64::try_from(span.as_micros())
+        .map(i64::to_be_bytes)
+        .map_err(|_| Unfit)
+}
+
+/// Since the server's epoch.
+fn days(date: Date) -> Result<i32, Unfit> {
+    i32::try_from(date.duration_since(EPOCH.date()).as_hours() / 24).map_err(|_| Unfit)
+}
+
+/// Up to four decimal digits as one digit in base 10,000.
+fn digit_group(digits: &[u8]) -> i16 {
+    digits
+        .iter()
+        .fold(0, |sum, digit| sum * 10 + i16::from(digit - b'0'))
+}
+
+/// The same for digits after the point, where the missing ones are zeros on the right.
+fn padded_digit_group(digits: &[u8]) -> i16 {
+    (digits.len()..4).fold(digit_group(digits), |sum, _| sum * 10)
+}
+
+fn short(number: usize) -> Result<i16, Unfit> {
+    i16::try_from(number).map_err(|_| Unfit)
 }
 
 /// Runs a query by COPY, and gives each row's fields to `take`.

@@ -1,4 +1,14 @@
 //! The server's errors, sorted by who can put them right.
+//!
+//! | The error is | It becomes | Status |
+//! |---|---|---|
+//! | one that a sent value is known to cause | a refusal of the file | 1 |
+//! | one that may pass, such as a lost connection or a full disk | a fault, to be tried again | 3 |
+//! | any other | a matter for the administrator | 2 |
+//!
+//! The file is at fault only for what is listed here. An error that nobody foresaw comes from the
+//! database's set-up, such as a broken trigger, or from geobridge itself. A sound file must not be
+//! refused for that: its sender could change nothing, and later files would overtake it.
 
 use std::error::Error;
 
@@ -7,33 +17,44 @@ use postgres::error::{DbError, SqlState};
 use super::connect::ConnectError;
 use crate::failure::Failure;
 use crate::model::Problem;
+use crate::model::catalogue::database;
+
+/// The classes of SQLSTATE that may pass: connection, transaction state, rollback, resources, locks,
+/// shutdown, system, and the server's configuration file.
+const PASSING_CLASSES: [&str; 8] = ["08", "25", "40", "53", "55", "57", "58", "F0"];
+
+/// The classes whose message speaks for itself to an administrator: authorisation, dependencies, a
+/// missing database or schema, syntax and access rules, and missing features.
+const SET_UP_CLASSES: [&str; 6] = ["28", "2B", "3D", "3F", "42", "0A"];
+
+/// What a type says when it is given a value that it cannot hold.
+const UNFIT_VALUE: [SqlState; 15] = [
+    SqlState::DATA_EXCEPTION,
+    SqlState::CHARACTER_NOT_IN_REPERTOIRE,
+    SqlState::DATETIME_FIELD_OVERFLOW,
+    SqlState::INTERVAL_FIELD_OVERFLOW,
+    SqlState::INVALID_DATETIME_FORMAT,
+    SqlState::INVALID_JSON_TEXT,
+    SqlState::INVALID_PARAMETER_VALUE,
+    SqlState::INVALID_TEXT_REPRESENTATION,
+    SqlState::INVALID_TIME_ZONE_DISPLACEMENT_VALUE,
+    SqlState::INVALID_XML_COMMENT,
+    SqlState::INVALID_XML_CONTENT,
+    SqlState::INVALID_XML_DOCUMENT,
+    SqlState::INVALID_XML_PROCESSING_INSTRUCTION,
+    SqlState::STRING_DATA_LENGTH_MISMATCH,
+    SqlState::WITH_CHECK_OPTION_VIOLATION,
+];
+
+/// How the names of PostGIS's source files start.
+const POSTGIS_FILES: [&str; 4] = ["lwgeom", "gserialized", "geography", "postgis"];
 
 impl From<postgres::Error> for Failure {
     fn from(error: postgres::Error) -> Self {
-        let Some(server) = error.as_db_error() else {
-            let cause = error
-                .source()
-                .map(|cause| format!(": {cause}"))
-                .unwrap_or_default();
-            return Self::Fault(format!("database: {error}{cause}"));
-        };
-        let message = format!("database: {}", server.message());
-        match &server.code().code()[..2] {
-            _ if *server.code() == SqlState::OBJECT_IN_USE => locked(server).into(),
-            // Connection, transaction state and rollback, resources, locks, shutdown, system,
-            // configuration file.
-            "08" | "25" | "40" | "53" | "55" | "57" | "58" | "F0" => Self::Fault(message),
-            // Authorisation, dependencies, missing database or schema, syntax and access rules,
-            // missing features.
-            "28" | "2B" | "3D" | "3F" | "42" | "0A" => Self::Usage(message),
-            _ if matches!(
-                *server.code(),
-                SqlState::DATA_CORRUPTED | SqlState::INDEX_CORRUPTED
-            ) =>
-            {
-                Self::Fault(message)
-            }
-            _ => rejected(server).into(),
+        match (error.as_db_error(), error.source()) {
+            (Some(server), _) => from_server(server),
+            (None, Some(cause)) => Self::Fault(format!("database: {error}: {cause}")),
+            (None, None) => Self::Fault(format!("database: {error}")),
         }
     }
 }
@@ -48,61 +69,78 @@ impl From<ConnectError> for Failure {
     }
 }
 
-fn locked(server: &DbError) -> Problem {
-    let remedy = "Wait until the check-out is returned or released. Its holder returns it with `geobridge checkin`.";
-    Problem::error("locked", server.message(), remedy)
+fn from_server(server: &DbError) -> Failure {
+    let state = server.code();
+    let class = state.code().get(..2).unwrap_or_default();
+    let is_corruption = [SqlState::DATA_CORRUPTED, SqlState::INDEX_CORRUPTED].contains(state);
+    if *state == SqlState::OBJECT_IN_USE {
+        // The triggers raise this for a feature that a check-out holds.
+        database::locked(server.message()).into()
+    } else if PASSING_CLASSES.contains(&class) || is_corruption {
+        Failure::Fault(format!("database: {}", server.message()))
+    } else if SET_UP_CLASSES.contains(&class) {
+        Failure::Usage(format!("database: {}", server.message()))
+    } else if *state == SqlState::UNTRANSLATABLE_CHARACTER {
+        database::letter_not_in_encoding()
+            .with_value(server.message())
+            .into()
+    } else if let Some(rejection) = rejection(server) {
+        // The server's own words may quote values, so they go where only the sender sees them.
+        let words = match server.detail() {
+            Some(detail) => format!("{}: {detail}", server.message()),
+            None => server.message().to_owned(),
+        };
+        rejection.with_value(words).into()
+    } else {
+        unforeseen(server)
+    }
 }
 
-/// The server's own words may quote values, so they go where only the sender sees them.
-fn rejected(server: &DbError) -> Problem {
-    let constraint = server.constraint().unwrap_or_default();
+/// The problem, if the error is one that a sent value causes.
+fn rejection(server: &DbError) -> Option<Problem> {
+    let rule = server.constraint().unwrap_or_default();
     let table = server.table().or(server.datatype()).unwrap_or_default();
-    let message = match *server.code() {
+    Some(match *server.code() {
         SqlState::NOT_NULL_VIOLATION => {
-            format!(
-                "column {} of {table} needs a value",
-                server.column().unwrap_or_default()
-            )
+            database::value_needed(server.column().unwrap_or_default(), table)
         }
-        SqlState::CHECK_VIOLATION => format!("a value breaks the rule {constraint} of {table}"),
-        SqlState::UNIQUE_VIOLATION => {
-            format!("another row has the same value, against the rule {constraint} of {table}")
-        }
-        SqlState::FOREIGN_KEY_VIOLATION => {
-            format!("a reference would lead nowhere, against the rule {constraint} of {table}")
-        }
-        SqlState::EXCLUSION_VIOLATION => {
-            format!("it conflicts with another row, against the rule {constraint} of {table}")
-        }
-        SqlState::STRING_DATA_RIGHT_TRUNCATION => "a text is too long for its column".to_owned(),
-        SqlState::NUMERIC_VALUE_OUT_OF_RANGE => "a number is too large for its column".to_owned(),
-        SqlState::RAISE_EXCEPTION => "a trigger of the table rejects it".to_owned(),
-        SqlState::PROGRAM_LIMIT_EXCEEDED => {
-            "a key or a row is too large for the database".to_owned()
-        }
-        SqlState::TOO_MANY_COLUMNS => {
-            "a table would have more columns than the database allows".to_owned()
-        }
-        SqlState::UNTRANSLATABLE_CHARACTER => {
-            let message = "the file has a letter that the database's encoding lacks";
-            let remedy = "Use a database in UTF8, or have the letter replaced.";
-            return Problem::error("database-encoding", message, remedy)
-                .with_value(server.message());
-        }
-        ref other => format!(
-            "the database cannot store a value (SQLSTATE {})",
-            other.code()
-        ),
+        SqlState::CHECK_VIOLATION => database::check_broken(rule, table),
+        SqlState::UNIQUE_VIOLATION => database::value_not_unique(rule, table),
+        SqlState::FOREIGN_KEY_VIOLATION => database::reference_broken(rule, table),
+        SqlState::EXCLUSION_VIOLATION => database::rows_exclude_each_other(rule, table),
+        SqlState::STRING_DATA_RIGHT_TRUNCATION => database::text_too_long(),
+        SqlState::NUMERIC_VALUE_OUT_OF_RANGE => database::number_too_large(),
+        SqlState::RAISE_EXCEPTION => database::trigger_rejects(),
+        SqlState::PROGRAM_LIMIT_EXCEEDED => database::row_too_large(),
+        SqlState::TOO_MANY_COLUMNS => database::too_many_columns(),
+        ref other if is_about_a_value(server) => database::value_not_stored(other.code()),
+        _ => return None,
+    })
+}
+
+fn is_about_a_value(server: &DbError) -> bool {
+    let state = server.code();
+    if state.code().starts_with("XX") {
+        // PostGIS gives its objections to a geometry no state of their own.
+        let file = server.file().unwrap_or_default();
+        return POSTGIS_FILES.iter().any(|start| file.starts_with(start));
+    }
+    // Whoever wrote `raise` in a trigger foresaw the case, whatever state they gave it.
+    let is_raised = server.routine() == Some("exec_stmt_raise");
+    let breaks_constraint = state.code().starts_with("23");
+    is_raised || breaks_constraint || UNFIT_VALUE.contains(state)
+}
+
+fn unforeseen(server: &DbError) -> Failure {
+    // The last line names the outermost function, which for a trigger is its own.
+    let place = match server.where_().and_then(|context| context.lines().last()) {
+        Some(line) => format!(", in {line}"),
+        None => String::new(),
     };
-    let words = [Some(server.message()), server.detail()]
-        .into_iter()
-        .flatten()
-        .collect::<Vec<_>>()
-        .join(": ");
-    Problem::error(
-        "database-rejects",
-        message,
-        "Correct the feature and send the file again.",
-    )
-    .with_value(words)
+    Failure::Usage(format!(
+        "database: {} (SQLSTATE {}{place}); no file is at fault, so have the administrator check \
+         the tables' triggers, defaults and rules, or report it as a bug in geobridge",
+        server.message(),
+        server.code().code(),
+    ))
 }

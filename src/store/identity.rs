@@ -47,9 +47,7 @@ impl IdentitySql {
     /// How a file's rows find their features among the table's [`feature_rows`].
     pub fn of_layout(relation: &Relation, layout: &Layout) -> Self {
         match &layout.identity {
-            Identity::SourceId => {
-                Self::source_id(relation, [feature_rows::SOURCE, feature_rows::SOURCE_ID])
-            }
+            Identity::SourceId => Self::by_source(relation),
             Identity::Key(places) => {
                 let names = places
                     .iter()
@@ -57,6 +55,11 @@ impl IdentitySql {
                 Self::key(relation, names)
             }
         }
+    }
+
+    /// By source and identifier, among the table's [`feature_rows`].
+    pub fn by_source(relation: &Relation) -> Self {
+        Self::source_id(relation, [feature_rows::SOURCE, feature_rows::SOURCE_ID])
     }
 
     /// How the history knows the table's features. It has no columns if the table has no key.

@@ -43,16 +43,9 @@ impl Layout {
     /// The key and the geometries alone, as the table has them: all that it takes to move a row.
     /// A rule that names no geometry means the table's.
     pub fn reduced_to_geometry(&self, table: &Table) -> Self {
-        let stored = |column: usize| table.column(&self.columns[column].name).cloned();
-        let mut columns: Vec<Column> = self
-            .identity
-            .key()
-            .iter()
-            .copied()
-            .filter_map(stored)
-            .collect();
+        let mut columns = self.as_in_table(table, self.identity.key().iter().copied());
         let identity = Identity::by_key((0..columns.len()).collect());
-        columns.extend(self.geometry_columns().filter_map(stored));
+        columns.extend(self.as_in_table(table, self.geometry_columns()));
         if self.geometry_columns().next().is_none() {
             columns.extend(
                 table
@@ -68,6 +61,13 @@ impl Layout {
             identity,
             ..Self::default()
         }
+    }
+
+    /// Those of the columns at these places that the table has, as it has them.
+    fn as_in_table(&self, table: &Table, places: impl Iterator<Item = usize>) -> Vec<Column> {
+        places
+            .filter_map(|place| table.column(&self.columns[place].name).cloned())
+            .collect()
     }
 
     /// The text that is equal for two rows of a file exactly if they are one feature.

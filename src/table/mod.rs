@@ -15,4 +15,4 @@ pub use columns::{
 };
 pub use identity::{Identity, join_key, split_key};
 pub use layout::Layout;
-pub use row::{Cell, PendingLink, Row};
+pub use row::{Cell, PendingLink, Row, feature_name};

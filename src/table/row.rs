@@ -5,7 +5,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::{Change, Geometry, Target, Text};
+use super::generated_id;
+use crate::model::{Change, Geometry, Problem, Target, Text};
 
 /// One feature as a row of a [`Layout`](super::Layout).
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -40,10 +41,19 @@ impl Row {
 
     /// How a problem names the feature.
     pub fn name(&self) -> String {
-        format!("{} {}", self.class, super::generated_id::sent_key(&self.id))
-            .trim()
-            .to_owned()
+        feature_name(&self.class, &self.id)
     }
+
+    /// Gives a problem the row's line and feature.
+    pub fn locate(&self, problem: Problem) -> Problem {
+        problem.at(self.line).of(self.name())
+    }
+}
+
+/// How a problem names a feature: by its class and the key that it was sent with.
+pub fn feature_name(class: &str, source_id: &str) -> String {
+    let name = format!("{class} {}", generated_id::sent_key(source_id));
+    name.trim().to_owned()
 }
 
 /// A value of a typed column is any text that [`ValueType::parse`](crate::model::ValueType::parse) reads.

@@ -7,12 +7,13 @@ mod support;
 
 mod archives;
 mod check;
-mod codes;
+mod database_errors;
 mod databases;
 mod gas;
 mod large;
 mod model;
 mod readme;
+mod refusals;
 mod sheets;
 mod swde;
 mod tables;
@@ -21,7 +22,8 @@ use serde_json::Value;
 
 /// A receipt's counts that are not 0, such as `inserted=2 absent=1`.
 fn tally(receipt: &Value) -> String {
-    let names = "inserted updated deleted unchanged superseded auxiliary earlier absent stale skipped moved";
+    let names = "inserted updated deleted unchanged superseded auxiliary \
+        earlier absent stale skipped moved";
     let counted = names.split(' ').filter(|name| receipt[name] != 0);
     counted
         .map(|name| format!("{name}={}", receipt[name]))

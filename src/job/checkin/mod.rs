@@ -1,146 +1,164 @@
-//! Taking a check-out back. A check-in is an import whose keys are the check-out's, and whose rows
-//! are reduced to what the holder changed.
+//! Taking a check-out back.
+//!
+//! A check-in takes the same [`steps`] as an import, and differs in three ways. The schema, the
+//! source and the conversion table are the check-out's. The file's keys stand for the check-out's
+//! features, which [`keys`] resolves. And each row is reduced to what the holder changed before it is
+//! applied, so that the office's edits to other fields survive.
 
-mod claims;
 mod find;
+mod keys;
+mod left_out;
+mod returned;
 
 pub use find::Request;
+pub(super) use find::find_checkout;
 
-use foldhash::HashSet;
+use std::ops::ControlFlow;
 
-use super::import::ImportOptions;
+use super::load::NetChanges;
+use super::receipt::Receipt;
+use super::steps::{self, Delivery, MemberPlace, Stages, StoredSchema, TableWriter, TargetSchema};
 use crate::failure::Result;
-use crate::format::Conventions;
-use crate::mapping::Mapping;
-use crate::model::{Change, Feature, KeyPart, Problem, Text};
-use crate::store::checkouts::{self, Checkout, CheckoutFeature};
-use crate::store::{Tx, catalog};
+use crate::format::intake::{Member, Package};
+use crate::model::Problems;
+use crate::store::apply::{self, Stage, StageOutcome, Unchanged};
+use crate::store::checkouts::Checkout;
+use crate::store::{Tx, deliveries};
+use keys::KeyResolver;
+use returned::ReturnedCheckout;
 
-/// A check-in under way.
-pub struct Return {
-    pub id: i32,
-    pub schema: String,
-    /// The source of the features that it adds.
-    pub source: String,
-    pub mapping: Mapping,
-    keep: bool,
-    force: bool,
-    /// Its state when the file came.
-    state: String,
-    held: Vec<CheckoutFeature>,
-    /// Places in `held` of the features that the file has.
-    claimed: HashSet<usize>,
-    /// Whether the file says what changed, and so need not be whole.
-    flags_changes: bool,
-    added: Vec<Added>,
-}
-
-struct Added {
-    table: Text,
-    handle: Text,
-    id: Text,
-}
-
-impl Return {
-    /// Lifts the check-out's locks for this transaction, which holds its schema's lock.
-    pub fn begin(tx: &mut Tx<'_>, checkout: &Checkout, options: &ImportOptions) -> Result<Self> {
-        // Another check-in may have ended it while this one waited for the schema.
-        let state = checkouts::list(tx, true)?
-            .into_iter()
-            .find(|now| now.id == checkout.id)
-            .map(|now| now.state)
-            .unwrap_or_default();
-        if state == "returned" {
-            let message = format!("check-out {} has been returned already", checkout.name);
-            return Err(Problem::error(
-                "checkout-returned",
-                message,
-                "Check the area out again to make further changes.",
-            )
-            .into());
+/// Applies each file of the package, then ends the check-out or lets it go on.
+pub(super) fn apply(
+    tx: &mut Tx<'_>,
+    delivery: Delivery<'_>,
+    checkout: &Checkout,
+    package: &Package,
+    receipt: &mut Receipt,
+    problems: &mut Problems,
+) -> Result<()> {
+    let options = delivery.options;
+    if checkout.state == "returned" && !options.force {
+        let sha256 = receipt.sha256.as_deref().unwrap_or_default();
+        receipt.duplicate_of = deliveries::checked_in_before(tx, sha256, &checkout.schema)?;
+        if receipt.duplicate_of.is_some() {
+            return Ok(());
         }
-        checkouts::unlock(tx, checkout.id)?;
-        if state != "open" {
-            for relation in catalog::relations(tx, &checkout.schema)?
-                .iter()
-                .filter(|relation| relation.id.is_some())
-            {
-                crate::store::checkins::hold_rows(tx, checkout.id, relation)?;
-            }
-        }
-        let (mapping, source) = checkouts::terms(tx, checkout.id)?;
-        Ok(Self {
-            id: checkout.id,
-            schema: checkout.schema.clone(),
-            source,
-            mapping,
-            keep: options.checkin.keep,
-            force: options.force,
-            state,
-            held: checkouts::features(tx, checkout.id)?,
-            claimed: HashSet::default(),
-            flags_changes: false,
-            added: Vec::new(),
-        })
     }
 
-    /// Ends the check-out or, if only a part was delivered, takes the new features into it.
-    pub fn finish(self, tx: &mut Tx<'_>) -> Result<()> {
-        if !self.keep {
-            return checkouts::close(tx, self.id, "returned");
-        }
-        for relation in catalog::relations(tx, &self.schema)? {
-            let Some(table_id) = relation.id else {
-                continue;
-            };
-            let added: foldhash::HashMap<&str, &Text> = self
-                .added
-                .iter()
-                .filter(|added| added.table == relation.table.name)
-                .map(|added| (added.id.as_str(), &added.handle))
-                .collect();
-            let stored = crate::store::checkins::keys_of(
-                tx,
-                &relation,
-                &self.source,
-                &added.keys().copied().collect::<Vec<_>>(),
-            )?;
-            let held = stored.into_iter().filter_map(|(source_id, key)| {
-                let handle = (*added.get(source_id.as_str())?).clone();
-                Some(CheckoutFeature {
-                    table_id,
-                    key,
-                    source: self.source.as_str().into(),
-                    source_id,
-                    handle,
-                    writable: true,
-                    added: true,
-                    deleted: false,
-                })
-            });
-            checkouts::name_features(tx, self.id, &held.collect::<Vec<_>>())?;
-            crate::store::checkins::carry_on(tx, self.id, &relation, self.state == "open")?;
-        }
-        Ok(())
+    let checkout = ReturnedCheckout::unlock(tx, checkout)?;
+    let mut keys = KeyResolver::new(&checkout);
+    let mut stages = Stages::new(package);
+    steps::each_member(package, problems, |member, place, problems| {
+        check_file_in(
+            tx,
+            delivery,
+            (member, place),
+            &mut keys,
+            &mut stages,
+            receipt,
+            problems,
+        )?;
+        Ok(ControlFlow::Continue(()))
+    })?;
+    if problems.has_errors() {
+        return Ok(());
     }
+
+    if options.checkin.keep {
+        checkout.carry_on(tx, keys.added())?;
+    } else {
+        checkout.close(tx)?;
+    }
+    options.permit.require_changes(&receipt.tables)
 }
 
-/// Where identifiers do not survive the holder's software, an attribute has the key, and a feature
-/// without it is new. The file's own identifier still names the record for links.
-pub fn read_carried_key(feature: &mut Feature, conventions: &Conventions) {
-    let Some(name) = conventions.carried_key else {
-        return;
-    };
-    feature.record = feature.id();
-    let carried = feature
-        .attributes
-        .extract_if(.., |attribute| attribute.name.eq_ignore_ascii_case(name))
-        .last();
-    match carried
-        .and_then(|attribute| attribute.value)
-        .filter(|key| !key.trim().is_empty())
-    {
-        Some(key) => feature.key = [KeyPart::unnamed(key.trim())].into(),
-        None => feature.change = Change::Insert,
+/// One returned file into its tables.
+fn check_file_in(
+    tx: &mut Tx<'_>,
+    delivery: Delivery<'_>,
+    (member, place): (&Member, MemberPlace),
+    keys: &mut KeyResolver<'_>,
+    stages: &mut Stages,
+    receipt: &mut Receipt,
+    problems: &mut Problems,
+) -> Result<()> {
+    // It is read on the terms on which it was written.
+    let (options, checkout) = (delivery.options, keys.checkout());
+    let stored = StoredSchema::read(tx, &checkout.schema, member.format)?;
+    let mapping = stored.mapping.for_file(Some(&checkout.mapping));
+    let file = options.reading.open_file(member, mapping, problems)?;
+    let file = keys::with_carried_keys(file);
+    receipt.list_member(member, Some(&checkout.source));
+    receipt.source = Some(checkout.source.clone());
+    let (schema, source) = (checkout.schema.clone(), checkout.source.clone());
+    let target = TargetSchema::new(delivery.id, schema, source, stored.relations);
+    let mut file = steps::read(tx, delivery, file, target, receipt, problems)?;
+    if place.follows_error || problems.has_errors() {
+        return Ok(());
     }
+    file.store_header(tx)?;
+
+    // Which features does it have, which are new, and which has the holder left out?
+    let mut resolved = keys.resolve(tx, &file, receipt, problems)?;
+    if place.is_last && !options.checkin.keep {
+        resolved.deletions = left_out::deletions(keys, &mut file, options.force, problems)?;
+    }
+
+    let changes = NetChanges::of(&file.loaded)?.under(resolved);
+    let writer = TableWriter::new(delivery, &mut file.target, changes, receipt, problems);
+    let aftermath = writer.write_all(tx, stages, |tx, writer, stages, route| {
+        merge_route(tx, writer, stages, checkout.id, route)
+    })?;
+    steps::follow_up(
+        tx,
+        delivery,
+        &mut file,
+        aftermath,
+        &|tx, stage, watch_points| merge_stage(tx, stage, checkout.id, watch_points),
+        receipt,
+        problems,
+    )?;
+
+    // The system that a check-out was written in says nothing of the schema's other files.
+    stored
+        .mapping
+        .update_tables(tx, file.loaded.importer.mapping())
+}
+
+/// The rows of one route into their table. Each is staged, since each must be merged.
+fn merge_route(
+    tx: &mut Tx<'_>,
+    writer: &mut TableWriter<'_>,
+    stages: &mut Stages,
+    checkout: i32,
+    route: usize,
+) -> Result<()> {
+    if !writer.is_permitted(route) {
+        return Ok(());
+    }
+    if !writer.changes_table(route) {
+        return writer.count_without_table(route);
+    }
+    let table_is_new = !writer.has_table(route);
+    let table = writer.prepare_table(tx, route)?;
+    let stage_tables = stages.tables_for(&table, route, writer.loaded.tally(route).rows);
+    let stage = writer.create_stage(tx, route, table, stage_tables)?;
+    let stage = writer.fill_stage(tx, route, stage, Unchanged::Stage)?;
+    let watch_points = writer.loaded.format.conventions.auxiliary_records;
+    let outcome = merge_stage(tx, &stage, checkout, watch_points)?;
+    writer.finish_stage(tx, stage, outcome, table_is_new)
+}
+
+/// Applies what the holder changed in a stage's rows, if they may change all of that.
+fn merge_stage(
+    tx: &mut Tx<'_>,
+    stage: &Stage,
+    checkout: i32,
+    watch_points: bool,
+) -> Result<StageOutcome> {
+    let objections = apply::merge_with_checkout(tx, stage, checkout)?;
+    if objections.has_errors() {
+        return Ok(objections.into());
+    }
+    steps::apply_stage(tx, stage, watch_points)
 }

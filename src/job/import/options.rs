@@ -1,10 +1,13 @@
-//! How a file is to be applied, and what its sender may do.
+//! How a file is to be applied.
+//!
+//! The flags of `import` and `checkin` and the keys of a drop folder all come to these options.
 
 use serde::Deserialize;
 
 use crate::format::intake::Member;
 use crate::job::checkin;
 use crate::job::load::ReadingOptions;
+use crate::job::steps::Permit;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
@@ -14,22 +17,6 @@ pub enum Mode {
     Merge,
     /// Also delete the source's features that the file lacks
     Sync,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, clap::ValueEnum)]
-#[serde(rename_all = "lowercase")]
-pub enum ChangeKind {
-    Insert,
-    Update,
-    Delete,
-}
-
-/// What a sender may do. `None` allows all.
-#[derive(Debug, Clone, Default)]
-pub struct Permit {
-    /// Table names, with wildcards.
-    pub tables: Option<Vec<String>>,
-    pub changes: Option<Vec<ChangeKind>>,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -48,7 +35,8 @@ pub struct ImportOptions {
 }
 
 impl ImportOptions {
-    pub(super) fn schema_for(&self, member: &Member) -> String {
+    /// The schema that was given, else the conversion table's, else the format's name.
+    pub(in crate::job) fn schema_for(&self, member: &Member) -> String {
         let of_mapping = self
             .reading
             .mapping

@@ -1,4 +1,6 @@
 //! A refused file's entry in the delivery log.
+//!
+//! The transaction that tried the file has been rolled back, so the entry gets one of its own.
 
 use super::earlier_receipt;
 use crate::failure::{Failure, Result};

@@ -1,176 +1,154 @@
-//! The second pass: each row gets its identifier and its links' targets, and each key one net
-//! change.
+//! The second pass: each row gets its identifier and its links' targets, and each key one net change.
+//!
+//! All three need the whole file. A link may point at a record further on, and a key may come again
+//! with another change. The rows come back from the spool route by route, and go to a sink that
+//! copies them to the database.
 
 use std::collections::BTreeMap;
 
 use foldhash::{HashMap, HashSet};
 
-use super::dangling::Dangling;
 use super::fold::Fold;
-use super::{Loaded, keys};
+use super::{Dangling, Loaded, keys};
 use crate::failure::Result;
 use crate::format::Identifiers;
 use crate::job::receipt::Counts;
-use crate::model::{Change, Problem, Problems, Target, Text};
+use crate::model::catalogue::keys::objects_share_table_key;
+use crate::model::{Change, Problems, Target, Text};
 use crate::store::apply::{Op, RowSink};
-use crate::table::{Cell, Layout, Row, generated_id};
+use crate::table::{Cell, Layout, PendingLink, Row, generated_id};
 
-/// A feature by table and identifier.
-pub type Address = (Text, Text);
-
-/// What a file's key stands for, when that is not itself.
-#[derive(Debug, Clone)]
-pub struct Meaning {
-    pub source: Text,
-    pub id: Text,
-    /// The key is a new one, so the columns that hold it change too.
-    pub reassigned: bool,
-    /// The feature came with an earlier file, though this one inserts it again.
-    pub resent: bool,
+/// A row of a file, by its table and its key.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct RowAddress {
+    table: Text,
+    key: Text,
 }
 
-pub struct Changes<'a> {
-    loaded: &'a Loaded,
-    /// Where the sought link targets are.
-    pub targets: HashMap<Target, Address>,
-    pub meanings: HashMap<Address, Meaning>,
-    /// Rows that the file implies, by route.
-    pub implied: HashMap<usize, Vec<Row>>,
-    pub dangling: Dangling,
-}
-
-impl Loaded {
-    /// Gives a route's rows to `take`, each with the identifier that the file alone gives it.
-    pub fn each_named(&self, route: usize, mut take: impl FnMut(Row) -> Result<()>) -> Result<()> {
-        let layout = self.importer.layout(route);
-        let all_kept = self.format.conventions.identifiers == Identifiers::PerFile
-            && layout.identity.is_source_id();
-        let mut twins: HashMap<u64, u64> = HashMap::default();
-        self.spool.each(route, |mut row| {
-            if row.id.is_empty() || all_kept && self.keys.repeats(layout, &row).is_some() {
-                let content = super::content_hash::content_hash(&row, layout);
-                let twin = twins.entry(content ^ keys::hash("", &row.id)).or_default();
-                row.id = generated_id::new(&row.id, content, *twin);
-                *twin += 1;
-            }
-            take(row)
-        })
-    }
-
-    pub fn changes(&self) -> Result<Changes<'_>> {
-        let mut targets: HashMap<Target, Address> = HashMap::default();
-        for route in self
-            .routes()
-            .into_iter()
-            .filter(|_| !self.keys.sought.is_empty())
-        {
-            let table = Text::new(&self.importer.layout(route).table);
-            self.each_named(route, |row| {
-                let name = row
-                    .record
-                    .clone()
-                    .unwrap_or_else(|| generated_id::sent_key(&row.id).into());
-                let names = [
-                    Some(Target::Object {
-                        class: None,
-                        id: name,
-                    }),
-                    row.record.map(Target::Record),
-                ];
-                for name in names
-                    .into_iter()
-                    .flatten()
-                    .filter(|name| self.keys.sought.contains(name))
-                {
-                    targets
-                        .entry(name)
-                        .or_insert_with(|| (table.clone(), row.id.clone()));
-                }
-                Ok(())
-            })?;
+impl RowAddress {
+    pub fn new(table: &str, key: Text) -> Self {
+        Self {
+            table: Text::new(table),
+            key,
         }
-        Ok(Changes {
-            loaded: self,
-            targets,
-            meanings: HashMap::default(),
-            implied: HashMap::default(),
+    }
+}
+
+/// The stored feature that a file's key stands for, when that is not the one with the same key.
+#[derive(Debug, Clone)]
+pub struct ResolvedKey {
+    pub source: Text,
+    pub source_id: Text,
+    /// The key is a new one, so the columns that hold it change too.
+    pub is_reassigned: bool,
+    /// The feature came with an earlier file, though this one inserts it again.
+    pub was_sent_before: bool,
+}
+
+/// What is known of a file's keys from outside it.
+#[derive(Default)]
+pub struct ResolvedKeys {
+    pub keys: HashMap<RowAddress, ResolvedKey>,
+    /// Where links that name no class lead, if not to a row of the file.
+    pub link_targets: HashMap<Target, RowAddress>,
+    /// Deletions that the file implies without a record, by route.
+    pub deletions: HashMap<usize, Vec<Row>>,
+}
+
+/// A file's rows as the changes that they come to.
+pub struct NetChanges<'a> {
+    loaded: &'a Loaded,
+    /// The rows of the file that links without a class lead to.
+    link_targets: HashMap<Target, RowAddress>,
+    resolved: ResolvedKeys,
+    dangling: Dangling,
+}
+
+impl<'a> NetChanges<'a> {
+    pub fn of(loaded: &'a Loaded) -> Result<Self> {
+        Ok(Self {
+            loaded,
+            link_targets: find_link_targets(loaded)?,
+            resolved: ResolvedKeys::default(),
             dangling: Dangling::default(),
         })
     }
-}
 
-impl Changes<'_> {
-    /// Gives a route's net changes to `sink`. With `mention`, it gets the auxiliary records' keys
-    /// too.
+    /// The same changes, to the features that the keys stand for.
+    pub fn under(self, resolved: ResolvedKeys) -> Self {
+        Self { resolved, ..self }
+    }
+
+    pub fn loaded(&self) -> &'a Loaded {
+        self.loaded
+    }
+
+    /// The routes that have changes, in ascending order.
+    pub fn routes(&self) -> Vec<usize> {
+        let mut routes = self.loaded.routes();
+        routes.extend(self.resolved.deletions.keys());
+        routes.sort_unstable();
+        routes.dedup();
+        routes
+    }
+
+    pub fn has_implied_deletions(&self, route: usize) -> bool {
+        self.resolved.deletions.contains_key(&route)
+    }
+
+    /// The links, among the rows that were emitted, whose targets the file lacks.
+    pub fn into_dangling(self) -> Dangling {
+        self.dangling
+    }
+
+    /// Gives a route's net changes to `sink`. With `mentions_all`, it gets the auxiliary records'
+    /// keys too.
     pub fn emit(
         &mut self,
         route: usize,
-        mention: bool,
+        mentions_all: bool,
         counts: &mut Counts,
         problems: &mut Problems,
         sink: &mut RowSink<'_>,
     ) -> Result<()> {
         let loaded = self.loaded;
         let layout = loaded.importer.layout(route);
+        let mut out = ChangeOutput {
+            sink,
+            counts,
+            problems,
+        };
         let mut folds: HashMap<Text, Fold> = HashMap::default();
         let mut retired: HashSet<u64> = HashSet::default();
-        let mut give = |op: Op, row: &Row, problems: &mut Problems| -> Result<()> {
-            if let Some(unfit) = sink(op, row)? {
-                problems.push(unfit);
-            }
-            Ok(())
-        };
-        loaded.each_named(route, |mut row| {
+        loaded.each_row(route, |mut row| {
             let repeats = loaded.keys.repeats(layout, &row);
-            let is_gone = loaded
+            let retires = loaded
                 .keys
                 .retired_by(layout, &row)
                 .is_some_and(|key| retired.insert(key));
-            self.place_links(&mut row, problems);
-            self.give_meaning(route, &mut row);
+            self.place_links(&mut row, out.problems);
+            self.apply_resolved_key(route, &mut row);
             match (row.change, repeats) {
-                (Change::Auxiliary, _) => {
-                    counts.auxiliary += 1;
-                    if mention {
-                        give(Op::Mention, &row, problems)
-                    } else {
-                        Ok(())
-                    }
-                }
-                (Change::Earlier, _) => {
-                    counts.earlier += u64::from(!is_gone);
-                    give(Op::Archive, &row, problems)?;
-                    if is_gone {
-                        give(Op::Delete, &row, problems)
-                    } else {
-                        Ok(())
-                    }
-                }
-                (_, Some(total)) => {
-                    let Some(fold) = self.fold(&mut folds, layout, row, total, problems) else {
-                        return Ok(());
-                    };
-                    counts.superseded += fold.count - 1;
-                    fold.finish()
-                        .try_for_each(|(op, row)| give(op, &row, problems))
-                }
-                (Change::Insert, None) => give(Op::Insert, &row, problems),
-                (Change::Update, None) => give(Op::Update, &row, problems),
-                (Change::Delete, None) => give(Op::Delete, &row, problems),
-                (Change::Replace | Change::Upsert, None) => give(Op::Put, &row, problems),
+                (Change::Auxiliary, _) => out.auxiliary(&row, mentions_all),
+                (Change::Earlier, _) => out.earlier_version(&row, retires),
+                (_, Some(total)) => match self.fold(&mut folds, layout, row, total, out.problems) {
+                    Some(complete) => out.folded(complete),
+                    None => Ok(()),
+                },
+                (Change::Insert, None) => out.give(Op::Insert, &row),
+                (Change::Update, None) => out.give(Op::Update, &row),
+                (Change::Delete, None) => out.give(Op::Delete, &row),
+                (Change::Replace | Change::Upsert, None) => out.give(Op::Put, &row),
             }
         })?;
         // These keys occur on another route to the same table too.
-        for (_, fold) in folds.into_iter().collect::<BTreeMap<_, _>>() {
-            counts.superseded += fold.count - 1;
-            fold.finish()
-                .try_for_each(|(op, row)| give(op, &row, problems))?;
+        for fold in folds.into_iter().collect::<BTreeMap<_, _>>().into_values() {
+            out.folded(fold)?;
         }
-        self.implied
-            .get(&route)
-            .into_iter()
-            .flatten()
-            .try_for_each(|row| give(Op::Discard, row, problems))
+        for row in self.resolved.deletions.get(&route).into_iter().flatten() {
+            out.give(Op::Discard, row)?;
+        }
+        Ok(())
     }
 
     /// Adds a row to its key's fold, and returns that once it has all `total` of them.
@@ -188,15 +166,7 @@ impl Changes<'_> {
             return None;
         };
         if self.loaded.format.conventions.identifiers == Identifiers::PerFile {
-            let message = format!(
-                "another object has the same key, and table {} can hold only one",
-                layout.table
-            );
-            problems.push(
-                Problem::error("key-clash", message, "Give each object a key of its own.")
-                    .at(row.line)
-                    .of(row.name()),
-            );
+            problems.push(row.locate(objects_share_table_key(&layout.table)));
             fold.count += 1;
         } else if let Some(problem) = fold.add(row, layout) {
             problems.push(problem);
@@ -208,57 +178,137 @@ impl Changes<'_> {
         }
     }
 
-    fn give_meaning(&self, route: usize, row: &mut Row) {
-        if self.meanings.is_empty() {
+    /// Makes a row the feature that its key stands for.
+    fn apply_resolved_key(&self, route: usize, row: &mut Row) {
+        if self.resolved.keys.is_empty() {
             return;
         }
         let layout = self.loaded.importer.layout(route);
-        let Some(meaning) = self
-            .meanings
-            .get(&(Text::new(&layout.table), layout.identity_of(row)))
-        else {
+        let address = RowAddress::new(&layout.table, layout.identity_of(row));
+        let Some(key) = self.resolved.keys.get(&address) else {
             return;
         };
-        row.source = Some(meaning.source.clone());
-        row.id.clone_from(&meaning.id);
-        if meaning.resent && row.change == Change::Insert {
+        row.source = Some(key.source.clone());
+        row.id.clone_from(&key.source_id);
+        if key.was_sent_before && row.change == Change::Insert {
             row.change = Change::Replace;
         }
-        if let Some(column) = layout.identity.key().last().filter(|_| meaning.reassigned) {
-            *row.cell_mut(*column) = Cell::One(meaning.id.clone());
-        } else if layout.identity.is_source_id() {
-            for column in self.loaded.importer.identifier_columns(route) {
-                *row.cell_mut(column) = Cell::One(meaning.id.clone());
+        match layout.identity.key().last() {
+            Some(column) if key.is_reassigned => {
+                *row.cell_mut(*column) = Cell::One(key.source_id.clone());
+            }
+            Some(_) => {}
+            None => {
+                for column in self.loaded.importer.identifier_columns(route) {
+                    *row.cell_mut(column) = Cell::One(key.source_id.clone());
+                }
             }
         }
     }
 
+    /// Writes the target of each link into its cell, and notes those that lead out of the file.
     fn place_links(&mut self, row: &mut Row, problems: &mut Problems) {
         for link in std::mem::take(&mut row.pending_links) {
-            let (address, is_in_file) =
-                if let (Target::Object { id, .. }, Some(table)) = (&link.target, &link.table) {
-                    (
-                        Some((table.clone(), id.clone())),
-                        self.loaded.keys.is_linkable(keys::hash(table, id)),
-                    )
-                } else {
-                    let address = self.targets.get(&link.target);
-                    (address.cloned(), address.is_some())
-                };
-            let meaning = address
+            let (address, is_in_file) = self.target_of(&link);
+            let resolved = address
                 .as_ref()
-                .and_then(|address| self.meanings.get(address));
-            if !is_in_file && meaning.is_none() && row.change != Change::Earlier {
+                .and_then(|address| self.resolved.keys.get(address));
+            if !is_in_file && resolved.is_none() && row.change != Change::Earlier {
                 self.dangling.note(row, &link, problems);
             }
-            let Some((table, id)) = address else { continue };
-            row.cell_mut(link.column).set(
-                link.place,
-                Some(meaning.map_or(id, |meaning| meaning.id.clone())),
-            );
+            let Some(address) = address else {
+                continue;
+            };
+            let id = resolved.map_or(address.key, |key| key.source_id.clone());
+            row.cell_mut(link.column).set(link.place, Some(id));
             if let Some(column) = link.type_column {
-                row.cell_mut(column).set(link.place, Some(table));
+                row.cell_mut(column).set(link.place, Some(address.table));
             }
         }
+    }
+
+    /// Where a link leads, if that can be told, and whether a feature is known to be there.
+    fn target_of(&self, link: &PendingLink) -> (Option<RowAddress>, bool) {
+        if let (Target::Object { id, .. }, Some(table)) = (&link.target, &link.table) {
+            let is_in_file = self.loaded.keys.is_linkable(keys::hash(table, id));
+            return (
+                Some(RowAddress {
+                    table: table.clone(),
+                    key: id.clone(),
+                }),
+                is_in_file,
+            );
+        }
+        let in_file = self.link_targets.get(&link.target);
+        let address = in_file.or_else(|| self.resolved.link_targets.get(&link.target));
+        (address.cloned(), address.is_some())
+    }
+}
+
+/// Finds the rows that links name without saying which class, and so which table, they are in.
+fn find_link_targets(loaded: &Loaded) -> Result<HashMap<Target, RowAddress>> {
+    let mut targets = HashMap::default();
+    let sought = &loaded.keys.sought;
+    if sought.is_empty() {
+        return Ok(targets);
+    }
+    for route in loaded.routes() {
+        let table = &loaded.importer.layout(route).table;
+        loaded.each_row(route, |row| {
+            let id = row
+                .record
+                .clone()
+                .unwrap_or_else(|| generated_id::sent_key(&row.id).into());
+            let as_object = Target::Object { class: None, id };
+            let as_record = row.record.map(Target::Record);
+            for name in std::iter::once(as_object).chain(as_record) {
+                if sought.contains(&name) {
+                    targets
+                        .entry(name)
+                        .or_insert_with(|| RowAddress::new(table, row.id.clone()));
+                }
+            }
+            Ok(())
+        })?;
+    }
+    Ok(targets)
+}
+
+/// Gives changes to a sink, and counts the records that come to none of their own.
+struct ChangeOutput<'a, 'sink> {
+    sink: &'a mut RowSink<'sink>,
+    counts: &'a mut Counts,
+    problems: &'a mut Problems,
+}
+
+impl ChangeOutput<'_, '_> {
+    fn give(&mut self, op: Op, row: &Row) -> Result<()> {
+        if let Some(unfit) = (self.sink)(op, row)? {
+            self.problems.push(unfit);
+        }
+        Ok(())
+    }
+
+    fn auxiliary(&mut self, row: &Row, is_mentioned: bool) -> Result<()> {
+        self.counts.auxiliary += 1;
+        if is_mentioned {
+            self.give(Op::Mention, row)?;
+        }
+        Ok(())
+    }
+
+    /// A version `retires` its object if the file has no current one.
+    fn earlier_version(&mut self, row: &Row, retires: bool) -> Result<()> {
+        self.give(Op::Archive, row)?;
+        if retires {
+            return self.give(Op::Delete, row);
+        }
+        self.counts.earlier += 1;
+        Ok(())
+    }
+
+    fn folded(&mut self, fold: Fold) -> Result<()> {
+        self.counts.superseded += fold.count - 1;
+        fold.finish().try_for_each(|(op, row)| self.give(op, &row))
     }
 }

@@ -29,18 +29,18 @@ pub fn content_hash(row: &Row, layout: &Layout) -> u64 {
             sum = sum.wrapping_add(xxh3_64_with_seed(&bytes, xxh3_64(column.name.as_bytes())));
         }
     }
-    // Labels and unmapped attributes tell features apart too. A spelling does not.
-    let is_content = |slot: &str| {
-        let is_spelling = layout
-            .columns
-            .iter()
-            .any(|column| column.name == slot && !column.holds.is_geometry());
-        !(is_spelling || slot.starts_with('$'))
-    };
     for (slot, json) in Detail::parse(row.detail.as_deref()).slots() {
-        if is_content(slot) && json != "null" {
+        if is_content(slot, layout) && json != "null" {
             sum = sum.wrapping_add(xxh3_64_with_seed(json.as_bytes(), xxh3_64(slot.as_bytes())));
         }
     }
     sum
+}
+/// Labels and unmapped attributes tell features apart too. How a value was spelt does not.
+fn is_content(slot: &str, layout: &Layout) -> bool {
+    let is_spelling = layout
+        .columns
+        .iter()
+        .any(|column| column.name == slot && !column.holds.is_geometry());
+    !is_spelling && !slot.starts_with('$')
 }

@@ -1,7 +1,11 @@
 //! Links whose targets the file lacks. The database may yet have them.
+//!
+//! They are gathered while the rows are written, and looked up in one query for each table. Only
+//! those that are not there either get a warning.
 
 use std::collections::BTreeMap;
 
+use crate::model::catalogue::keys;
 use crate::model::{Problem, Problems, Target, Text};
 use crate::table::{PendingLink, Row};
 
@@ -63,19 +67,12 @@ impl Dangling {
 }
 
 fn warning(row: &Row, link: &PendingLink) -> Problem {
-    let (what, outcome) = match &link.target {
-        Target::Object { class, id } => (
-            format!("{} {id}", class.as_deref().unwrap_or("object")),
-            "It is stored as sent.",
-        ),
-        Target::Record(name) => (
-            format!("record {name}"),
-            "Its column is null, since a record's name holds only in its file.",
-        ),
-    };
-    let message = format!("link {} points at {what}, which is not there", link.name);
-    let remedy = format!("{outcome} Send its target too, unless the file is an extract.");
-    Problem::warning("link-dangling", message, remedy)
-        .at(row.line)
-        .of(row.name())
+    row.locate(match &link.target {
+        Target::Object {
+            class: Some(class),
+            id,
+        } => keys::link_to_missing_feature(&link.name, class, id),
+        Target::Object { class: None, id } => keys::link_to_missing_object(&link.name, id),
+        Target::Record(record) => keys::link_to_missing_record(&link.name, record),
+    })
 }

@@ -1,6 +1,10 @@
 //! Several changes to one key, in file order, as one.
+//!
+//! A stage takes one acting row for each key. So a file that inserts a feature and then updates it
+//! gives one row with the final state, and another that only asks for the insert's condition.
 
 use crate::mapping::Detail;
+use crate::model::catalogue::keys;
 use crate::model::{Change, Problem};
 use crate::store::apply::Op;
 use crate::table::{Cell, Layout, Row};
@@ -34,7 +38,7 @@ impl Fold {
         self.count += 1;
         let problem = self
             .objection(&next, layout)
-            .map(|problem| problem.at(next.line).of(next.name()));
+            .map(|problem| next.locate(problem));
         let deleted = self.net.change == Change::Delete;
         if next.change == Change::Insert && self.is_patch() && problem.is_none() {
             self.conditions
@@ -56,28 +60,14 @@ impl Fold {
     fn objection(&self, next: &Row, layout: &Layout) -> Option<Problem> {
         let (earlier, deleted) = (self.net.line, self.net.change == Change::Delete);
         Some(match next.change {
-            _ if layout.identity.is_source_id() && next.class != self.net.class => Problem::error(
-                "key-clash",
-                format!(
-                    "a feature of another code has this key in the same table, on line {earlier}"
-                ),
-                "Make `$code` a part of the table's `key`, or give each code its own table.",
-            ),
-            Change::Update if deleted => Problem::error(
-                "unknown-key",
-                format!("the file updates a feature that it deleted on line {earlier}"),
-                "Insert it again, or leave the deletion out.",
-            ),
-            Change::Insert if !deleted && !self.agrees_with(next, layout) => Problem::error(
-                "key-exists",
-                format!("the file inserts a feature whose key it used on line {earlier}"),
-                "Send it as an update, or give the new feature a key of its own.",
-            ),
-            Change::Replace if !deleted => Problem::warning(
-                "key-repeated",
-                format!("the record replaces the one with the same key on line {earlier}"),
-                "Send one current record for each object.",
-            ),
+            _ if layout.identity.is_source_id() && next.class != self.net.class => {
+                keys::sent_under_another_code(earlier)
+            }
+            Change::Update if deleted => keys::update_after_deletion(earlier),
+            Change::Insert if !deleted && !self.agrees_with(next, layout) => {
+                keys::insert_of_sent_feature(earlier)
+            }
+            Change::Replace if !deleted => keys::key_repeated(earlier),
             _ => return None,
         })
     }
@@ -89,13 +79,12 @@ impl Fold {
 
     /// Whether a whole record has the state so far, as far as the file tells that.
     fn agrees_with(&self, record: &Row, layout: &Layout) -> bool {
-        let is_null = |cell: &Cell| matches!(cell, Cell::Absent | Cell::Null);
-        let agrees = |column: usize| {
+        let columns_agree = (0..layout.columns.len()).all(|column| {
             let (own, other) = (self.net.cell(column), record.cell(column));
-            own == other || is_null(own) && is_null(other) || self.is_patch() && !own.is_mentioned()
-        };
-        (0..layout.columns.len()).all(agrees)
-            && (self.is_patch() || self.net.detail == record.detail)
+            let is_left_as_stored = self.is_patch() && !own.is_mentioned();
+            own == other || is_null(own) && is_null(other) || is_left_as_stored
+        });
+        columns_agree && (self.is_patch() || self.net.detail == record.detail)
     }
 
     /// The part of a whole record that the patch says nothing of, and so has to be stored already.
@@ -118,14 +107,7 @@ impl Fold {
 
     fn patch(&mut self, next: Row, layout: &Layout) {
         let mut detail = Detail::parse(self.net.detail.as_deref());
-        let is_mentioned = |slot: &str| {
-            layout
-                .columns
-                .iter()
-                .zip(&next.cells)
-                .any(|(column, cell)| column.name == slot && cell.is_mentioned())
-        };
-        detail.retain(|slot| !is_mentioned(slot));
+        detail.retain(|slot| !mentions_column(&next, layout, slot));
         detail.overlay(Detail::parse(next.detail.as_deref()));
         self.net.detail = detail.to_json();
         for (column, cell) in next
@@ -147,4 +129,13 @@ impl Fold {
         };
         self.conditions.into_iter().chain([(op, self.net)])
     }
+}
+
+fn is_null(cell: &Cell) -> bool {
+    matches!(cell, Cell::Absent | Cell::Null)
+}
+
+fn mentions_column(row: &Row, layout: &Layout, name: &str) -> bool {
+    let mut cells = layout.columns.iter().zip(&row.cells);
+    cells.any(|(column, cell)| column.name == name && cell.is_mentioned())
 }

@@ -1,4 +1,7 @@
 //! Which keys a file holds, at eight bytes each.
+//!
+//! Only a hash of each key is held, so that a file of millions of features fits in memory. That tells
+//! which keys repeat, and whether a link's target is in the file.
 
 use foldhash::{HashMap, HashSet};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
@@ -11,7 +14,7 @@ pub fn hash(table: &str, identity: &str) -> u64 {
 }
 
 #[derive(Default)]
-pub struct Keys {
+pub struct FileKeys {
     /// Of the records that change something; sorted once the file is read.
     current: Vec<u64>,
     /// Of whatever else a link may point at.
@@ -21,16 +24,13 @@ pub struct Keys {
     pub sought: HashSet<Target>,
 }
 
-impl Keys {
+impl FileKeys {
     pub fn note(&mut self, layout: &Layout, row: &Row) {
-        let unplaced = |target: &&Target| !matches!(target, Target::Object { class: Some(_), .. });
-        self.sought.extend(
-            row.pending_links
-                .iter()
-                .map(|link| &link.target)
-                .filter(unplaced)
-                .cloned(),
-        );
+        for link in &row.pending_links {
+            if !matches!(link.target, Target::Object { class: Some(_), .. }) {
+                self.sought.insert(link.target.clone());
+            }
+        }
         if row.id.is_empty() || row.change == Change::Earlier {
             return;
         }
@@ -72,7 +72,8 @@ impl Keys {
         if row.change != Change::Earlier || generated_id::sent_key(&row.id).is_empty() {
             return None;
         }
-        Some(hash(&layout.table, &layout.identity_of(row))).filter(|key| !self.is_current(*key))
+        let key = hash(&layout.table, &layout.identity_of(row));
+        (!self.is_current(key)).then_some(key)
     }
 
     fn is_current(&self, key: u64) -> bool {

@@ -1,148 +1,45 @@
 //! A file on its way to the database, in two passes.
 //!
-//! The first reads and maps every feature into a spool. So every problem, every column and every
-//! repeated key is known before the database is touched. The second, in [`changes`], gives the rows
-//! out table by table.
+//! The first, [`Loaded::read`], reads and maps every feature into a spool. So every problem, every
+//! column and every repeated key is known before the database is touched. The second, [`NetChanges`],
+//! gives the rows out table by table. Nothing here needs a database, so `check` makes both passes too.
 
-pub mod changes;
+mod changes;
 mod content_hash;
-pub mod dangling;
+mod dangling;
 mod fold;
 mod keys;
+mod options;
 mod spool;
 mod survey;
 
-pub use survey::System;
+pub use changes::{NetChanges, ResolvedKey, ResolvedKeys, RowAddress};
+pub use dangling::Dangling;
+pub use options::{OpenFile, ReadingOptions};
+pub use survey::FileCrs;
+
+use foldhash::HashMap;
 
 use super::Progress;
 use super::receipt::Receipt;
-use super::relay::{Relay, relay};
-use super::text::hex;
-use crate::failure::{Failure, Result};
-use crate::format::intake::{self, Choice, Member, Package};
-use crate::format::{Format, Identifiers, Limits, ReadOptions, Reader};
-use crate::mapping::spec::FileRules;
-use crate::mapping::{Importer, Mapping};
-use crate::model::{Change, Feature, Problem, Problems};
-use keys::Keys;
-use spool::Spool;
+use super::relay::relay;
+use crate::failure::Result;
+use crate::format::{Format, Identifiers};
+use crate::mapping::Importer;
+use crate::model::{Change, Feature, Problems};
+use crate::table::{Row, Table, generated_id};
+use content_hash::content_hash;
+use keys::FileKeys;
+use spool::RowSpool;
 use survey::Survey;
 
-/// How files are to be read, whatever is then done with them.
-#[derive(Debug, Clone, Default)]
-pub struct ReadingOptions {
-    pub mapping: Option<Mapping>,
-    /// What comes before the conversion table's own `file`.
-    pub file: FileRules,
-    pub choice: Choice,
-    pub limits: Limits,
-}
-
-impl ReadingOptions {
-    /// Checks what the user gave.
-    pub fn new(
-        mapping: Option<Mapping>,
-        file: FileRules,
-        format: Option<&str>,
-        encoding: Option<&str>,
-        limits: Limits,
-    ) -> Result<Self> {
-        let format = format.map(super::format_named).transpose()?;
-        let format = format.map(Format::for_import).transpose()?;
-        let named = |name| {
-            intake::encoding_by_name(name)
-                .ok_or_else(|| Failure::Usage(format!("there is no encoding {name:?}")))
-        };
-        if file
-            .scale
-            .is_some_and(|scale| !(1e-9..=1e9).contains(&scale))
-        {
-            return Err(Failure::Usage(
-                "a scale is a positive number, such as 0.001".to_owned(),
-            ));
-        }
-        super::check_settings(&file.settings)?;
-        Ok(Self {
-            mapping,
-            file,
-            choice: Choice {
-                format,
-                encoding: encoding.map(named).transpose()?,
-            },
-            limits,
-        })
-    }
-
-    /// Recognises and unpacks a file, and notes in the receipt what it is.
-    pub fn unpack(
-        &self,
-        file: &std::fs::File,
-        receipt: &mut Receipt,
-        problems: &mut Problems,
-    ) -> Result<Package> {
-        receipt.size = file.metadata()?.len();
-        let package = intake::unpack(file.try_clone()?, self.choice, &self.limits, problems)?;
-        receipt.sha256 = Some(hex(&package.digest));
-        receipt.skipped_files.clone_from(&package.skipped);
-        if let Some(first) = package.members.first() {
-            receipt.format = Some(first.format.name.to_owned());
-            receipt.encoding = Some(first.encoding_name());
-        }
-        Ok(package)
-    }
-
-    /// Opens a member under a conversion table, and returns what is then known of the file's
-    /// coordinates.
-    pub fn open(
-        &self,
-        member: &Member,
-        mapping: &Mapping,
-        problems: &mut Problems,
-    ) -> Result<(Box<dyn Reader>, FileRules)> {
-        if !mapping.format.eq_ignore_ascii_case(member.format.name) {
-            let message = format!(
-                "the file is {}, and the conversion table is for {}",
-                member.format.name, mapping.format
-            );
-            return Err(
-                Problem::error("wrong-format", message, "Send it in the agreed format.").into(),
-            );
-        }
-        let rules = mapping.file.under(&self.file);
-        super::check_settings(&rules.settings)?;
-        let options = ReadOptions {
-            limits: self.limits,
-            settings: rules.settings.clone(),
-        };
-        Ok((
-            member.format.open(&member.input, &options, problems)?,
-            rules,
-        ))
-    }
-}
-
-/// Adds to the receipt the text of the lines that its problems name.
-pub fn quote_lines(receipt: &mut Receipt, package: &Package) {
-    for member in &package.members {
-        let own = receipt
-            .problems
-            .iter()
-            .filter(|problem| problem.file == member.name);
-        let lines: Vec<u64> = own.filter_map(|problem| problem.line).collect();
-        if !lines.is_empty() {
-            let quoted = member.excerpt(&lines);
-            receipt.excerpts.extend(
-                quoted
-                    .into_iter()
-                    .map(|(line, text)| ((member.name.clone(), line), text)),
-            );
-        }
-    }
-}
+/// From this many bytes on, a file is mapped on a second thread while it is read.
+const WORTH_A_THREAD: u64 = 1 << 20;
+const FEATURES_BETWEEN_REPORTS: u64 = 1024;
 
 /// What a route's rows ask for, as far as it decides how they are best applied.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Tally {
+pub struct RouteTally {
     pub rows: u64,
     /// Rows that would insert a feature into an empty table.
     pub new: u64,
@@ -152,7 +49,7 @@ pub struct Tally {
     pub deletes: u64,
 }
 
-impl Tally {
+impl RouteTally {
     fn count(&mut self, change: Change) {
         self.rows += 1;
         self.new += u64::from(matches!(
@@ -165,96 +62,100 @@ impl Tally {
     }
 }
 
-/// A file after the first pass.
+/// A file's rows between the two passes.
 pub struct Loaded {
     pub importer: Importer,
     pub format: &'static Format,
     /// By route.
-    pub tallies: Vec<Tally>,
-    spool: Spool,
-    keys: Keys,
+    tallies: Vec<RouteTally>,
+    spool: RowSpool,
+    keys: FileKeys,
     survey: Survey,
+    /// Those of the mapping, which may be on another thread than the reader's.
     problems: Problems,
 }
 
 impl Loaded {
-    pub fn new(
-        importer: Importer,
-        format: &'static Format,
-        system: System,
-        rules: &FileRules,
-    ) -> Self {
-        let (tallies, spool, keys, problems) = Default::default();
+    /// Has no rows yet. They will be made to fit the `existing` tables.
+    pub fn new(file: &OpenFile<'_>, crs: FileCrs, existing: Vec<Table>) -> Self {
+        let format = file.member.format;
+        let declared = file.reader.header().classes.clone();
+        let srid = crs.srid().unwrap_or(0);
         Self {
-            importer,
+            importer: Importer::new(
+                file.mapping.clone(),
+                format,
+                existing,
+                declared,
+                srid,
+                file.limits,
+            ),
             format,
-            tallies,
-            spool,
-            keys,
-            survey: Survey::new(system, rules),
-            problems,
+            tallies: Vec::new(),
+            spool: RowSpool::default(),
+            keys: FileKeys::default(),
+            survey: Survey::new(crs, &file.rules),
+            problems: Problems::default(),
         }
     }
 
-    /// Reads all of the file. `prepare` sees each feature first.
+    /// Reads all of the file. `inspect` sees each feature as it was read.
     pub fn read(
         &mut self,
-        (member, reader): (&Member, &mut dyn Reader),
-        mut prepare: impl FnMut(&mut Feature),
+        file: &mut OpenFile<'_>,
+        mut inspect: impl FnMut(&Feature),
         progress: Progress<'_>,
         receipt: &mut Receipt,
         problems: &mut Problems,
     ) -> Result<()> {
-        const WORTH_A_THREAD: u64 = 1 << 20;
+        let member = file.member;
         let mut count = 0_u64;
         let mut features = std::iter::from_fn(|| {
-            if count.is_multiple_of(1024) {
+            if count.is_multiple_of(FEATURES_BETWEEN_REPORTS) {
                 progress("reading", member.input.position(), member.input.size());
             }
             count += 1;
-            let mut next = reader.next(problems).transpose();
+            let mut next = file.reader.next(problems).transpose();
             if let Some(Ok(feature)) = &mut next {
-                prepare(feature);
+                (file.adjust)(feature, &member.format.conventions);
+                inspect(feature);
             }
             next
         });
         let outcome = if member.input.size() < WORTH_A_THREAD {
-            features.try_for_each(|feature| self.take(feature?))
+            features.try_for_each(|feature| self.add(feature?))
         } else {
-            let give = |relay: &mut Relay| features.try_for_each(|feature| relay.give(feature?));
-            relay(give, |mut features| {
-                (&mut features).try_for_each(|feature| self.take(feature))
-            })
+            relay(
+                |relay| features.try_for_each(|feature| relay.give(feature?)),
+                |mut features| (&mut features).try_for_each(|feature| self.add(feature)),
+            )
         };
+        // What was found before a refusal belongs in the receipt too.
         problems.absorb(std::mem::take(&mut self.problems), None);
-        self.survey.report(reader.header(), receipt, problems);
+        self.survey.report(file.reader.header(), receipt, problems);
         outcome?;
+
         self.keys.finish();
-        let summary = reader.summary();
+        let summary = file.reader.summary();
         receipt.counts.skipped += summary.skipped + self.importer.report_skipped(problems);
-        let of_member = |name: String| {
-            member
-                .name
-                .as_ref()
-                .map_or_else(|| name.clone(), |member| format!("{member} {name}"))
-        };
-        receipt.figures.extend(
-            summary
-                .figures
-                .into_iter()
-                .map(|(name, figure)| (of_member(name), figure)),
-        );
+        for (name, figure) in summary.figures {
+            let name = match &member.name {
+                Some(member) => format!("{member} {name}"),
+                None => name,
+            };
+            receipt.figures.insert(name, figure);
+        }
         Ok(())
     }
 
-    fn take(&mut self, mut feature: Feature) -> Result<()> {
+    fn add(&mut self, mut feature: Feature) -> Result<()> {
         self.survey
             .look_at(&mut feature, &self.format.conventions, &mut self.problems);
         let Some((route, row)) = self.importer.row(feature, &mut self.problems)? else {
             return Ok(());
         };
         if self.tallies.len() <= route {
-            self.tallies.resize(route + 1, Tally::default());
+            self.tallies.resize(route + 1, RouteTally::default());
         }
         self.tallies[route].count(row.change);
         self.keys.note(self.importer.layout(route), &row);
@@ -268,12 +169,42 @@ impl Loaded {
             .collect()
     }
 
+    pub fn tally(&self, route: usize) -> RouteTally {
+        self.tallies.get(route).copied().unwrap_or_default()
+    }
+
+    /// Whether rows of a route that share a key are different features, not changes to one.
+    fn may_share_keys(&self, route: usize) -> bool {
+        self.format.conventions.identifiers == Identifiers::PerFile
+            && self.importer.layout(route).identity.is_source_id()
+    }
+
     /// Whether a route's rows can go into an empty table just as they are.
     pub fn only_inserts(&self, route: usize) -> bool {
-        let tally = self.tallies.get(route).copied().unwrap_or_default();
-        let all_kept = self.format.conventions.identifiers == Identifiers::PerFile;
+        let tally = self.tally(route);
         tally.new + tally.auxiliary == tally.rows
-            && (!self.keys.has_repeats()
-                || all_kept && self.importer.layout(route).identity.key().is_empty())
+            && (!self.keys.has_repeats() || self.may_share_keys(route))
+    }
+
+    // TRANSITIONAL
+    pub fn each_named(&self, route: usize, take: impl FnMut(Row) -> Result<()>) -> Result<()> {
+        self.each_row(route, take)
+    }
+
+    /// Gives a route's rows to `take`, each with the identifier that the file alone gives it.
+    pub fn each_row(&self, route: usize, mut take: impl FnMut(Row) -> Result<()>) -> Result<()> {
+        let layout = self.importer.layout(route);
+        let may_share_keys = self.may_share_keys(route);
+        // How many rows there have been with each key and content.
+        let mut copies: HashMap<u64, u64> = HashMap::default();
+        self.spool.each(route, |mut row| {
+            if row.id.is_empty() || may_share_keys && self.keys.repeats(layout, &row).is_some() {
+                let content = content_hash(&row, layout);
+                let copy = copies.entry(content ^ keys::hash("", &row.id)).or_default();
+                row.id = generated_id::new(&row.id, content, *copy);
+                *copy += 1;
+            }
+            take(row)
+        })
     }
 }

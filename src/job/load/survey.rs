@@ -1,19 +1,25 @@
 //! Looks at each feature's coordinates: where they lie, and whether its areas are valid.
+//!
+//! A wrong system or swapped axes put features in the wrong place without any other sign. So each
+//! position is held against the area in which the file's system is used. Whether the system itself is
+//! wrong is known only at the end of the file, and the features' own problems wait until then.
 
 use foldhash::HashMap;
 
+use super::OpenFile;
 use crate::format::{Conventions, TableScheme};
 use crate::job::receipt::Receipt;
 use crate::mapping::Placement;
 use crate::mapping::spec::FileRules;
 use crate::model::area::{self, Area, Fit};
+use crate::model::catalogue::geometry;
 use crate::model::{
     Change, Crs, Extent, Feature, Header, Position, Problem, Problems, Text, validity,
 };
 
 /// What is known of a file's coordinate system before its coordinates are read.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum System {
+pub enum FileCrs {
     Stated(i32),
     /// It holds if the coordinates lie there.
     Assumed(i32),
@@ -22,23 +28,14 @@ pub enum System {
     Unknown,
 }
 
-impl System {
-    pub fn of(
-        header: &Header,
-        rules: &FileRules,
-        conventions: &Conventions,
-        problems: &mut Problems,
-    ) -> Self {
-        match (rules.srid, &header.crs) {
+impl FileCrs {
+    pub fn of(file: &OpenFile<'_>, problems: &mut Problems) -> Self {
+        let header = file.reader.header();
+        let conventions = &file.member.format.conventions;
+        match (file.rules.srid, &header.crs) {
             (Some(given), Crs::Epsg(own)) if given != *own => {
-                let message =
-                    format!("the file says EPSG:{own}, and is read as SRID {given}, as was asked");
-                let problem = Problem::warning(
-                    "crs-overridden",
-                    message,
-                    "Correct whichever of the two is wrong.",
-                );
-                problems.push(problem.at(header.crs_line.unwrap_or(0)));
+                let line = header.crs_line.unwrap_or(0);
+                problems.push(geometry::system_overridden(*own, given).at(line));
                 Self::Stated(given)
             }
             (Some(srid), _) | (None, &Crs::Epsg(srid)) => Self::Stated(srid),
@@ -59,7 +56,7 @@ impl System {
 }
 
 pub struct Survey {
-    system: System,
+    crs: FileCrs,
     area: Option<Area>,
     placement: Option<Placement>,
     extent: Option<Extent>,
@@ -71,10 +68,10 @@ pub struct Survey {
 }
 
 impl Survey {
-    pub fn new(system: System, rules: &FileRules) -> Self {
-        let (area, placement) = (system.srid().and_then(Area::of), Placement::of(rules));
+    pub fn new(crs: FileCrs, rules: &FileRules) -> Self {
+        let (area, placement) = (crs.srid().and_then(Area::of), Placement::of(rules));
         Self {
-            system,
+            crs,
             area,
             placement,
             extent: None,
@@ -99,7 +96,6 @@ impl Survey {
         if feature.change == Change::Delete {
             return;
         }
-        let about = |problem: Problem| problem.at(feature.line).of(feature.name());
         let mut stray = None;
         for shape in &feature.shapes {
             for position in shape.geometry.positions() {
@@ -117,20 +113,15 @@ impl Survey {
                 }
             }
             if let Some(flaw) = validity::flaw(&shape.geometry) {
-                let message = format!(
-                    "{} near {}, {}; the area is stored as sent",
-                    flaw.what, flaw.near.x, flaw.near.y
-                );
-                problems.push(about(Problem::warning(
-                    "geometry-invalid",
-                    message,
-                    "Correct the outline and send the feature again.",
-                )));
+                let problem = geometry::invalid_area(flaw.what, flaw.near.x, flaw.near.y);
+                problems.push(about(feature, problem));
             }
         }
-        match (stray, self.system.srid()) {
-            (Some(Fit::Slip(slip)), Some(srid)) => self.strays.push(about(slip.problem(srid))),
-            (Some(_), Some(srid)) => self.strays.push(about(area::outside(srid))),
+        match (stray, self.crs.srid()) {
+            (Some(Fit::Slip(slip)), Some(srid)) => {
+                self.strays.push(about(feature, slip.problem(srid)))
+            }
+            (Some(_), Some(srid)) => self.strays.push(about(feature, area::outside(srid))),
             _ => {}
         }
     }
@@ -163,17 +154,21 @@ impl Survey {
             .into_iter()
             .chain(self.extent)
             .reduce(Extent::union);
-        let is_wrong = self.system == System::Unknown
-            || matches!(self.system, System::Assumed(_)) && !self.any_inside;
+        let is_wrong = self.crs == FileCrs::Unknown
+            || matches!(self.crs, FileCrs::Assumed(_)) && !self.any_inside;
         if let Some((position, line, feature)) = self.first.take().filter(|_| is_wrong) {
             problems.push(
-                area::crs_missing(position, self.system.srid())
+                area::crs_missing(position, self.crs.srid())
                     .at(header.crs_line.unwrap_or(line))
                     .of(feature),
             );
         } else {
-            receipt.srid = receipt.srid.or(self.system.srid());
+            receipt.srid = receipt.srid.or(self.crs.srid());
             problems.absorb(std::mem::take(&mut self.strays), None);
         }
     }
+}
+
+fn about(feature: &Feature, problem: Problem) -> Problem {
+    problem.at(feature.line).of(feature.name())
 }

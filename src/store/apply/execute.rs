@@ -1,14 +1,19 @@
 //! Applies a stage: plans, counts, reports, and changes the table.
+//!
+//! The changes are made even if some rows are at fault, so that the database's own objections come
+//! out in the same pass. The caller commits only if the outcome has no error.
 
-use super::report::{problem_of, report};
-use super::{Op, Stage};
+use super::column::StagedColumn;
+use super::plan::{Verdict, make_plan};
+use super::rejected_rows::naming_rejected_rows;
+use super::{Op, Stage, report, statements};
 use crate::failure::{Failure, Result};
-use crate::model::{Position, Problem, Problems, Text};
+use crate::model::catalogue::database;
+use crate::model::{Position, Problems, Text};
 use crate::store::Tx;
-use crate::store::untyped::{self as sql, statement};
+use crate::store::sql::{self, Literal, Sql, sql, statement};
 
-/// Which of the staged rows to apply. A row that others refer to is deleted after they have
-/// changed.
+/// Which of the staged rows to apply. A row that others refer to is deleted after they have changed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Deletes {
     Included,
@@ -16,8 +21,24 @@ pub enum Deletes {
     Only,
 }
 
+impl Deletes {
+    fn filter(self) -> Sql {
+        let deleting = sql!(
+            "{delete}, {discard}",
+            delete = Op::Delete,
+            discard = Op::Discard
+        );
+        match self {
+            Self::Included => sql!("true"),
+            Self::Later => sql!("op not in ({deleting})", deleting),
+            Self::Only => sql!("op in ({deleting})", deleting),
+        }
+    }
+}
+
+/// What a stage did to its table.
 #[derive(Debug, Default)]
-pub struct Outcome {
+pub struct StageOutcome {
     pub inserted: u64,
     pub updated: u64,
     pub deleted: u64,
@@ -35,6 +56,16 @@ pub struct Outcome {
     pub problems: Problems,
 }
 
+/// The outcome of a stage that did nothing, for these reasons.
+impl From<Problems> for StageOutcome {
+    fn from(problems: Problems) -> Self {
+        Self {
+            problems,
+            ..Self::default()
+        }
+    }
+}
+
 #[derive(Debug, Clone)]
 pub struct MovedPoint {
     pub class: Text,
@@ -43,110 +74,133 @@ pub struct MovedPoint {
     pub to: Position,
 }
 
-impl Stage {
-    /// Applies the rows. If the database rejects any, the outcome's problems name their lines.
-    /// With `watch_points`, it lists the points that moved.
-    pub fn apply(&self, tx: &mut Tx<'_>, deletes: Deletes, watch_points: bool) -> Result<Outcome> {
-        let filter = match deletes {
-            Deletes::Included => "true".to_owned(),
-            Deletes::Later => format!("op not in ({}, {})", Op::Delete, Op::Discard),
-            Deletes::Only => format!("op in ({}, {})", Op::Delete, Op::Discard),
-        };
-        let watched = self.point_column().filter(|_| watch_points);
-        self.blaming_rows(tx, &filter, |tx, filter| {
-            self.apply_rows(tx, filter, watched)
-        })
+/// Applies the rows. If the database rejects any, the outcome's problems name their lines. With
+/// `watch_points`, it lists the points that moved.
+pub fn execute(
+    tx: &mut Tx<'_>,
+    stage: &Stage,
+    deletes: Deletes,
+    watch_points: bool,
+) -> Result<StageOutcome> {
+    let watched_points = if watch_points {
+        point_column(stage)
+    } else {
+        None
+    };
+    naming_rejected_rows(tx, stage, &deletes.filter(), |tx, filter| {
+        execute_rows(tx, stage, filter, watched_points)
+    })
+}
+
+/// Stores the earlier versions among the rows.
+pub fn archive(tx: &mut Tx<'_>, stage: &Stage, delivery: i64) -> Result<()> {
+    if stage.contents.has_archive {
+        tx.batch_execute(&statements::archive(stage, delivery))?;
+    }
+    Ok(())
+}
+
+/// The first geometry column that can hold points.
+fn point_column(stage: &Stage) -> Option<&StagedColumn> {
+    stage
+        .layout
+        .geometry_columns()
+        .map(|place| &stage.columns[place])
+        .find(|column| column.target.holds.takes_points())
+}
+
+fn execute_rows(
+    tx: &mut Tx<'_>,
+    stage: &Stage,
+    filter: &Sql,
+    watched_points: Option<&StagedColumn>,
+) -> Result<StageOutcome> {
+    make_plan(tx, stage, filter, watched_points)?;
+    let mut outcome = count_verdicts(tx, stage)?;
+    report::rounded_values(tx, stage, filter, &mut outcome.problems)?;
+    if let Some(column) = watched_points
+        && outcome.updated > 0
+    {
+        outcome.moved_points = moved_points(tx, stage, column)?;
     }
 
-    fn apply_rows(&self, tx: &mut Tx<'_>, filter: &str, watched: Option<usize>) -> Result<Outcome> {
-        self.make_plan(tx, filter, watched)?;
-        let mut outcome = self.count_verdicts(tx)?;
-        self.report_rounding(tx, filter, &mut outcome.problems)?;
-        if let Some(column) = watched
-            && outcome.updated > 0
-        {
-            outcome.moved_points = self.moved_points(tx, column)?;
-        }
-        let changes = [
-            (outcome.deleted, self.delete()),
-            (outcome.updated, self.update()),
-            (outcome.inserted, self.insert()),
-        ];
-        for (planned, statement) in changes {
-            if planned > 0 && tx.execute_typed(&statement, &[])? != planned {
-                return Err(self.miscount());
-            }
-        }
-        if !self.relation.table.owned && outcome.inserted + outcome.updated + outcome.claimed > 0 {
-            tx.batch_execute(&self.keep())?;
-        }
-        Ok(outcome)
+    // Deletions go first, so that a new row may have a unique value that a deleted one had.
+    change_rows(tx, stage, outcome.deleted, statements::delete)?;
+    change_rows(tx, stage, outcome.updated, statements::update)?;
+    change_rows(tx, stage, outcome.inserted, statements::insert)?;
+    if !stage.table.table.owned && outcome.inserted + outcome.updated + outcome.claimed > 0 {
+        tx.batch_execute(&statements::write_side_table(stage))?;
     }
+    Ok(outcome)
+}
 
-    fn count_verdicts(&self, tx: &mut Tx<'_>) -> Result<Outcome> {
-        let plan = self.plan();
-        let mut outcome = Outcome::default();
-        for row in tx.query_typed(&statement!("count_verdicts", plan = plan), &[])? {
-            let (verdict, count): (&str, u64) = (row.get(0), sql::count(&row, 1)?);
-            match verdict {
-                "insert" => outcome.inserted = count,
-                "update" => outcome.updated = count,
-                "delete" => outcome.deleted = count,
-                "claim" => outcome.claimed = count,
-                "absent" => outcome.absent = count,
-                "stale" => outcome.stale = count,
-                _ => {}
-            }
-            outcome.renamed += sql::count(&row, 2)?;
-            outcome.newly_identified += sql::count(&row, 3)?;
-            if let Some(problem) = problem_of(verdict) {
-                report(
-                    tx,
-                    &format!("{plan} where verdict = '{verdict}'"),
-                    count,
-                    &problem,
-                    &mut outcome.problems,
-                )?;
-            }
+fn count_verdicts(tx: &mut Tx<'_>, stage: &Stage) -> Result<StageOutcome> {
+    let plan = stage.plan();
+    let mut outcome = StageOutcome::default();
+    for row in tx.query_typed(&statement!("apply/count_verdicts", plan), &[])? {
+        let name: &str = row.get(0);
+        let count = sql::count(&row, 1)?;
+        let verdict = Verdict::named(name)
+            .ok_or_else(|| Failure::Fault(format!("the plan has the unknown verdict {name}")))?;
+        match verdict {
+            Verdict::Insert => outcome.inserted = count,
+            Verdict::Update => outcome.updated = count,
+            Verdict::Delete => outcome.deleted = count,
+            Verdict::Claim => outcome.claimed = count,
+            Verdict::Absent => outcome.absent = count,
+            Verdict::Stale => outcome.stale = count,
+            Verdict::Unknown | Verdict::Exists | Verdict::Clash => {}
         }
-        Ok(outcome)
-    }
-
-    fn miscount(&self) -> Failure {
-        let table = &self.layout.table;
-        let message = format!(
-            "table {table} did not take the change once: a trigger or policy skipped it, the key is not unique, \
-             or somebody has just deleted the row"
-        );
-        if self.relation.table.owned {
-            return Failure::Fault(message);
+        outcome.renamed += sql::count(&row, 2)?;
+        outcome.newly_identified += sql::count(&row, 3)?;
+        if let Some(problem) = verdict.problem() {
+            let rows = sql!("{plan} where verdict = {name}", plan, name = Literal(name));
+            report::counted_rows(tx, &rows, count, &problem, &mut outcome.problems)?;
         }
-        Problem::error(
-            "database-rejects",
-            message,
-            "Have the administrator look at the table.",
-        )
-        .into()
     }
+    Ok(outcome)
+}
 
-    fn moved_points(&self, tx: &mut Tx<'_>, column: usize) -> Result<Vec<MovedPoint>> {
-        let query = statement!(
-            "moved_points",
-            plan = self.plan(),
-            column = column,
-            srid = self.srid
-        );
-        let at = |row: &postgres::Row, n: usize| Position {
-            x: row.get(n),
-            y: row.get(n + 1),
-            z: row.get(n + 2),
-        };
-        let point = |row: &postgres::Row| MovedPoint {
-            class: row.get::<_, &str>(0).into(),
-            id: row.get::<_, &str>(1).into(),
-            from: at(row, 2),
-            to: at(row, 5),
-        };
-        Ok(tx.query(&query, &[])?.iter().map(point).collect())
+/// Runs a statement that must change exactly the `planned` number of rows.
+fn change_rows(
+    tx: &mut Tx<'_>,
+    stage: &Stage,
+    planned: u64,
+    statement: fn(&Stage) -> Sql,
+) -> Result<()> {
+    if planned == 0 || tx.execute_typed(&statement(stage), &[])? == planned {
+        return Ok(());
+    }
+    let problem = database::change_not_taken(&stage.layout.table);
+    if stage.table.table.owned {
+        // In a table of geobridge's making, the likely cause is the one that passes.
+        Err(Failure::Fault(problem.message))
+    } else {
+        Err(problem.into())
+    }
+}
+
+fn moved_points(tx: &mut Tx<'_>, stage: &Stage, column: &StagedColumn) -> Result<Vec<MovedPoint>> {
+    let query = statement!(
+        "apply/moved_points",
+        plan = stage.plan(),
+        new_point = column.sent(),
+        srid = stage.srid,
+    );
+    let rows = tx.query(&query, &[])?;
+    let points = rows.iter().map(|row| MovedPoint {
+        class: row.get::<_, &str>(0).into(),
+        id: row.get::<_, &str>(1).into(),
+        from: position_at(row, 2),
+        to: position_at(row, 5),
+    });
+    Ok(points.collect())
+}
+
+fn position_at(row: &postgres::Row, first_column: usize) -> Position {
+    Position {
+        x: row.get(first_column),
+        y: row.get(first_column + 1),
+        z: row.get(first_column + 2),
     }
 }

@@ -1,27 +1,54 @@
 //! Rows into a table: by COPY to a stage, then by a few statements, whatever their number.
+//!
+//! A [`Stage`] is a temporary table of the rows that a file sends to one table. The steps, in order:
+//!
+//! | Step | Does |
+//! |---|---|
+//! | [`Stage::create`] | makes the temporary tables |
+//! | [`StoredFingerprints::read`] | for a large file, hashes the stored rows, to skip the unchanged |
+//! | [`fill`] | copies the rows in |
+//! | [`pair_shared_keys`] | where objects may share a key, finds the stored one that each replaces |
+//! | [`merge_with_checkout`] | in a check-in, leaves only what the holder changed |
+//! | [`execute`] | gives each row a verdict, then deletes, updates and inserts |
+//! | [`archive`] | stores the earlier versions among the rows |
+//! | [`Leftovers`] | in a sync, deletes what no stage had |
+//!
+//! A table that is new needs none of that, and gets its rows by [`first_load`].
 
-mod blame;
-mod change;
-mod checkin;
-mod compare;
+mod column;
 mod execute;
+mod fill;
+mod fingerprints;
 mod first_load;
+mod merge;
 mod plan;
+mod rejected_rows;
 mod report;
 mod shared_keys;
-mod sieve;
 mod stage;
+mod statements;
 mod sync;
 
-pub use execute::{Deletes, MovedPoint, Outcome};
+pub use execute::{Deletes, MovedPoint, StageOutcome, archive, execute};
+pub use fill::{Unchanged, fill};
+pub use fingerprints::StoredFingerprints;
 pub use first_load::first_load;
-pub use report::already_absent;
-pub use stage::{Origin, Room, Stage};
-pub use sync::Leftovers;
+pub use merge::merge_with_checkout;
+pub use shared_keys::{pair_shared_keys, report_keys_in_other_tables};
+pub use stage::{RowOrigin, Stage, StageTables};
+pub use sync::{Leftovers, begin_sync, note_seen};
 
+use std::fmt::{self, Display};
+
+use super::sql::{Alias, Fragment};
 use crate::failure::Result;
 use crate::model::Problem;
 use crate::table::Row;
+
+/// What every statement here calls a row of the file.
+const SENT: Alias = Alias("sent");
+/// What every statement here calls the table's row for the same feature.
+const STORED: Alias = Alias("stored");
 
 /// What a staged row asks for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -42,26 +69,18 @@ pub enum Op {
     MustMatch,
     /// Nothing, but a sync leaves the feature alone.
     Mention,
-    /// Keep it as an earlier version.
+    /// Store it as an earlier version.
     Archive,
 }
 
-impl std::fmt::Display for Op {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+/// The number that stands for it in a stage.
+impl Display for Op {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         (*self as i16).fmt(out)
     }
 }
 
+impl Fragment for Op {}
+
 /// Takes rows. It answers with a problem if one does not fit its table.
 pub type RowSink<'a> = dyn FnMut(Op, &Row) -> Result<Option<Problem>> + 'a;
-
-fn unfit(row: &Row, column: &str) -> Problem {
-    let message = format!("column {column} cannot hold this value");
-    Problem::error(
-        "value-type",
-        message,
-        "Correct the value, or have the column's type changed.",
-    )
-    .at(row.line)
-    .of(row.name())
-}

@@ -1,110 +1,164 @@
 //! Decides what each staged row does.
+//!
+//! One statement, `plan.sql`, joins the staged rows to the stored ones and gives each a [`Verdict`].
+//! The rows that have one go to the stage's plan, from which the changes are then counted, reported
+//! and carried out.
 
-use super::{Op, Stage};
+use super::column::StagedColumn;
+use super::statements::generated_keys;
+use super::{Op, SENT, STORED, Stage};
 use crate::failure::Result;
-use crate::store::Tx;
-use crate::store::untyped::{self as sql, Ident, statement};
+use crate::model::Problem;
+use crate::model::catalogue::keys;
+use crate::store::sql::{self, Sql, sql, statement};
+use crate::store::{Tx, feature_rows};
 
-impl Stage {
-    /// The table of the rows that have a verdict.
-    pub(super) fn plan(&self) -> String {
-        format!("{}_plan", self.name)
+/// What a staged row does, or why it may not.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Verdict {
+    Insert,
+    Update,
+    Delete,
+    /// It equals a row of a user's table that no file had named before.
+    Claim,
+    /// It deletes a feature that does not exist.
+    Absent,
+    /// It is older than the stored state.
+    Stale,
+    /// It updates a feature that does not exist.
+    Unknown,
+    /// It inserts a feature that exists with other content.
+    Exists,
+    /// A feature of another class has its key.
+    Clash,
+}
+
+impl Verdict {
+    /// From its name in `plan.sql`.
+    pub fn named(name: &str) -> Option<Self> {
+        Some(match name {
+            "insert" => Self::Insert,
+            "update" => Self::Update,
+            "delete" => Self::Delete,
+            "claim" => Self::Claim,
+            "absent" => Self::Absent,
+            "stale" => Self::Stale,
+            "unknown" => Self::Unknown,
+            "exists" => Self::Exists,
+            "clash" => Self::Clash,
+            _ => return None,
+        })
     }
 
-    /// The key of the stored row `t`, as the plan's columns `k0`, `k1`…
-    pub(super) fn targets(&self) -> String {
-        sql::list(
-            self.relation
-                .row_key()
-                .iter()
-                .enumerate()
-                .map(|(n, name)| format!("t.{} as k{n}", Ident(name))),
-        )
-    }
-
-    /// The first geometry column that can hold points.
-    pub(super) fn point_column(&self) -> Option<usize> {
-        self.layout
-            .geometry_columns()
-            .find(|n| self.columns[*n].holds.takes_points())
-    }
-
-    /// Fills the plan from the rows that meet `filter`. It keeps the old value of the column
-    /// `watched`.
-    pub(super) fn make_plan(
-        &self,
-        tx: &mut Tx<'_>,
-        filter: &str,
-        watched: Option<usize>,
-    ) -> Result<()> {
-        let stored = |n: usize| format!("t.{}", Ident(&self.columns[n].name));
-        let compare = |column: Option<usize>, operator: &str| match column {
-            Some(n) => format!("s.v{n} {operator} {}", stored(n)),
-            None => "false".to_owned(),
-        };
-        let [sent_identifier, stored_identifier] = match self.layout.official_identifier {
-            Some(n) => {
-                [format!("s.v{n}"), stored(n)].map(|value| format!("nullif({value}::text, '')"))
-            }
-            None => ["null::text"; 2].map(str::to_owned),
-        };
-        let statement = statement!(
-            "plan",
-            plan = self.plan(),
-            sent = self.sent(&format!(
-                "{filter} and op not in ({}, {})",
-                Op::Mention,
-                Op::Archive
-            )),
-            stored = self.stored(),
-            targets = self.targets(),
-            differs = self.anything_differs(),
-            other_class = compare(self.layout.class, "<>"),
-            older = compare(self.layout.verified_at, "<"),
-            sent_identifier = sent_identifier,
-            stored_identifier = stored_identifier,
-            old_point = watched.map_or_else(|| "null".to_owned(), stored),
-            stored_detail = if self.relation.table.owned {
-                "null::jsonb"
-            } else {
-                r#"t."$detail""#
-            },
-            put = Op::Put,
-            insert = Op::Insert,
-            update = Op::Update,
-            delete = Op::Delete,
-            discard = Op::Discard,
-            must_exist = Op::MustExist,
-            must_match = Op::MustMatch,
-        );
-        self.run_joining(tx, &statement)?;
-        self.generate_keys(tx)
-    }
-
-    fn anything_differs(&self) -> String {
-        let (stored, merged) = (r#"t."$detail""#, self.merged_detail(r#"t."$detail""#));
-        // The first test is the cheap one, and settles nearly every row.
-        let detail = format!(
-            "({stored} is distinct from {merged} and geobridge.essence({stored}) is distinct from geobridge.essence({merged}))"
-        );
-        let columns = (0..self.columns.len())
-            .map(|n| format!("({} and {})", Self::mentions(n), self.differs(n, "t")));
-        sql::any(columns.chain([detail]))
-    }
-
-    /// New rows of a user's table get their generated key here, so that their bookkeeping can have
-    /// it too.
-    fn generate_keys(&self, tx: &mut Tx<'_>) -> Result<()> {
-        let keys = sql::list(
-            self.generated_keys()
-                .map(|(n, _, default)| format!("k{n} = {default}")),
-        );
-        if !keys.is_empty() {
-            tx.batch_execute(&format!(
-                "update {} set {keys} where verdict = 'insert'",
-                self.plan()
-            ))?;
+    /// What the sender is told of a row with this verdict.
+    pub fn problem(self) -> Option<Problem> {
+        match self {
+            Self::Insert | Self::Update | Self::Delete | Self::Claim => None,
+            Self::Absent => Some(keys::already_absent()),
+            Self::Stale => Some(keys::older_than_stored()),
+            Self::Unknown => Some(keys::update_of_unknown_feature()),
+            Self::Exists => Some(keys::insert_of_stored_feature()),
+            Self::Clash => Some(keys::stored_under_another_code()),
         }
-        Ok(())
     }
+}
+
+/// Fills the plan from the rows that meet `filter`. It also gets the old value of `watched_points`.
+pub(super) fn make_plan(
+    tx: &mut Tx<'_>,
+    stage: &Stage,
+    filter: &Sql,
+    watched_points: Option<&StagedColumn>,
+) -> Result<()> {
+    let layout = &stage.layout;
+    let class = layout.class.map(|place| &stage.columns[place]);
+    let verified_at = layout.verified_at.map(|place| &stage.columns[place]);
+    let identifier = layout
+        .official_identifier
+        .map(|place| &stage.columns[place]);
+    let acting_rows = sql!(
+        "{filter} and op not in ({mention}, {archive})",
+        filter,
+        mention = Op::Mention,
+        archive = Op::Archive,
+    );
+    // The update of a table that has its own `detail` column reads that directly.
+    let stored_detail = if stage.table.table.owned {
+        sql!("null::jsonb")
+    } else {
+        STORED.column(feature_rows::DETAIL)
+    };
+    let statement = statement!(
+        "apply/plan",
+        plan = stage.plan(),
+        sent = stage.sent_rows(&acting_rows),
+        stored = stage.stored_rows(),
+        row_key = stage.row_key_for_plan(),
+        differs = anything_differs(stage),
+        is_other_class = sent_against_stored(class, "<>"),
+        is_older = sent_against_stored(verified_at, "<"),
+        sent_identifier = text_unless_empty(identifier.map(StagedColumn::sent)),
+        stored_identifier = text_unless_empty(identifier.map(|column| column.of(STORED))),
+        old_point = watched_points.map_or_else(|| sql!("null"), |column| column.of(STORED)),
+        stored_detail,
+        put = Op::Put,
+        insert = Op::Insert,
+        update = Op::Update,
+        delete = Op::Delete,
+        discard = Op::Discard,
+        must_exist = Op::MustExist,
+        must_match = Op::MustMatch,
+    );
+    stage.run_join(tx, &statement)?;
+    generate_keys(tx, stage)
+}
+
+/// Compares the sent value with the stored one, or is false for a column that the layout lacks.
+fn sent_against_stored(column: Option<&StagedColumn>, operator: &'static str) -> Sql {
+    match column {
+        Some(column) => sql!(
+            "{sent} {operator} {stored}",
+            sent = column.sent(),
+            operator = Sql::constant(operator),
+            stored = column.of(STORED),
+        ),
+        None => sql!("false"),
+    }
+}
+
+fn text_unless_empty(value: Option<Sql>) -> Sql {
+    match value {
+        Some(value) => sql!("nullif({value}::text, '')", value),
+        None => sql!("null::text"),
+    }
+}
+
+fn anything_differs(stage: &Stage) -> Sql {
+    let stored = STORED.column(feature_rows::DETAIL);
+    let merged = stage.merged_detail(&stored);
+    let detail_differs = statement!("apply/detail_differs", stored, merged);
+    let column_differs = stage.columns.iter().map(|column| column.changes(STORED));
+    sql::any(column_differs.chain([detail_differs]))
+}
+
+/// New rows of a user's table get their generated key in the plan, so that the side table can have
+/// it too.
+fn generate_keys(tx: &mut Tx<'_>, stage: &Stage) -> Result<()> {
+    let keys = generated_keys(stage);
+    if keys.is_empty() {
+        return Ok(());
+    }
+    let assignments = keys.iter().map(|key| {
+        sql!(
+            "{column} = {default}",
+            column = key.plan_column,
+            default = key.default
+        )
+    });
+    Ok(tx.batch_execute(&sql!(
+        "update {plan} as {SENT} set {assignments} where verdict = 'insert'",
+        plan = stage.plan(),
+        SENT,
+        assignments = sql::list(assignments),
+    ))?)
 }

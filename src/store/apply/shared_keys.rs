@@ -1,91 +1,98 @@
-//! Keys that hold within one file only: several objects may share one, in one table or across
-//! tables.
+//! Keys that hold within one file only: several objects may share one, in one table or across tables.
+//!
+//! Objects that share a key in one table are stored under generated identifiers, which depend on
+//! their content. So when one is sent again with a change, it has to be paired with the stored one
+//! that it replaces. Across tables nothing is paired, and the sender gets a warning.
 
-use super::Stage;
-use super::compare::run_by_hashing;
-use super::report::count_and_report;
+use super::column::StagedColumn;
+use super::stage::run_by_hashing;
+use super::{STORED, Stage, report};
 use crate::failure::Result;
-use crate::model::{Problem, Problems};
-use crate::store::Tx;
+use crate::model::Problems;
+use crate::model::catalogue::keys;
 use crate::store::catalog::Relation;
-use crate::store::untyped::{self as sql, Ident, Literal, statement};
+use crate::store::identity::{self, IdentitySql};
+use crate::store::sql::{self, Literal, Sql, sql, statement};
+use crate::store::{Tx, feature_rows};
 use crate::table::generated_id;
 
-impl Stage {
-    /// Gives changed objects that share a key the identifiers of the stored ones that they replace.
-    /// `whole` says that the file is all of its source.
-    pub fn pair_shared_keys(&self, tx: &mut Tx<'_>, whole: bool) -> Result<()> {
-        if !self.layout.identity.is_source_id()
-            || !(self.contents.has_shared_keys || self.stores_shared_keys(tx)?)
-        {
-            return Ok(());
-        }
-        let [sent_place, stored_place] = match self.layout.geometry_columns().next() {
-            Some(n) => [format!("v{n}"), Ident(&self.columns[n].name).to_string()]
-                .map(|value| format!("coalesce(md5(st_asewkb({value}::geometry)), '')")),
-            None => ["''"; 2].map(str::to_owned),
-        };
-        let statement = statement!(
-            "pair_shared_keys",
-            stage = self.name,
-            sent = self.sent("true"),
-            stored = self.relation.rows(None),
-            source = Literal(&self.source),
-            suffix = Literal(generated_id::SUFFIX_PATTERN),
-            order = sql::list(self.relation.row_key().iter().map(|name| Ident(name))),
-            sent_place = sent_place,
-            stored_place = stored_place,
-            whole = whole,
-        );
-        run_by_hashing(tx, &statement)
+/// Gives changed objects that share a key the identifiers of the stored ones that they replace.
+/// `is_whole_source` says that the file is all of its source.
+pub fn pair_shared_keys(tx: &mut Tx<'_>, stage: &Stage, is_whole_source: bool) -> Result<()> {
+    if !stage.layout.identity.is_source_id() {
+        return Ok(());
     }
+    if !stage.contents.has_shared_keys && !table_has_shared_keys(tx, stage)? {
+        return Ok(());
+    }
+    let geometry = stage
+        .layout
+        .geometry_columns()
+        .next()
+        .map(|place| &stage.columns[place]);
+    let statement = statement!(
+        "apply/pair_shared_keys",
+        stage = stage.name(),
+        sent = stage.all_sent_rows(),
+        stored = feature_rows::all(&stage.table),
+        source = Literal(&stage.source),
+        suffix = Literal(generated_id::SUFFIX_PATTERN),
+        order = sql::list(IdentitySql::of_row(&stage.table).values(STORED)),
+        sent_place = place_hash(geometry.map(StagedColumn::sent)),
+        stored_place = place_hash(geometry.map(|column| column.of(STORED))),
+        is_whole_source,
+    );
+    run_by_hashing(tx, &statement)
+}
 
-    fn stores_shared_keys(&self, tx: &mut Tx<'_>) -> Result<bool> {
-        if let Some(known) = self.stores_shared_keys {
-            return Ok(known);
-        }
-        let stored = self.relation.rows(None);
-        let query = format!(
-            r#"select from {stored} as t where "$source" = $1 and "$id" like '_%~%' limit 1"#
-        );
-        Ok(tx.query_opt(&query, &[&self.source])?.is_some())
+/// A text that is equal for objects at the same place, and for those without one.
+fn place_hash(geometry: Option<Sql>) -> Sql {
+    match geometry {
+        Some(geometry) => sql!(
+            "coalesce(md5(st_asewkb({geometry}::geometry)), '')",
+            geometry
+        ),
+        None => sql!("''"),
     }
+}
 
-    /// Warns of the features that this delivery inserted while an older one with their key is in
-    /// another table.
-    pub fn report_namesakes(
-        &self,
-        tx: &mut Tx<'_>,
-        tables: &[&Relation],
-        delivery: i64,
-        problems: &mut Problems,
-    ) -> Result<()> {
-        for other in tables {
-            if !other.table.owned
-                || other.id == self.relation.id
-                || other.created_by == Some(delivery)
-            {
-                continue;
-            }
-            let namesakes = statement!(
-                "namesakes",
-                plan = self.plan(),
-                other = other.name(),
-                other_id = other.id.unwrap_or(0),
-                delivery = delivery,
-            );
-            let message = format!(
-                "the feature is new in table {}, and table {} has one with its key",
-                self.layout.table, other.table.name
-            );
-            let remedy = "If it has changed its kind or code, --mode sync removes the old one.";
-            count_and_report(
-                tx,
-                &namesakes,
-                &Problem::warning("key-in-other-table", message, remedy),
-                problems,
-            )?;
-        }
-        Ok(())
+fn table_has_shared_keys(tx: &mut Tx<'_>, stage: &Stage) -> Result<bool> {
+    if let Some(known) = stage.contents.table_has_shared_keys {
+        return Ok(known);
     }
+    let query = sql!(
+        r#"select from {rows} as stored where "$source" = $1 and "$id" like '_%~%' limit 1"#,
+        rows = feature_rows::all(&stage.table),
+    );
+    Ok(tx.query_opt(&query, &[&stage.source])?.is_some())
+}
+
+/// Warns of the features that the stage inserted while an older one with their key is in another of
+/// these tables.
+pub fn report_keys_in_other_tables(
+    tx: &mut Tx<'_>,
+    stage: &Stage,
+    tables: &[&Relation],
+    delivery: i64,
+    problems: &mut Problems,
+) -> Result<()> {
+    for other in tables {
+        let is_older = other.table.owned && other.created_by != Some(delivery);
+        if !is_older || other.id == Some(stage.table.id()) {
+            continue;
+        }
+        let rows = statement!(
+            "apply/key_in_other_table",
+            plan = stage.plan(),
+            other_rows = feature_rows::all(other),
+            same_feature =
+                IdentitySql::by_source(other).equals(STORED, Stage::sent_source_and_id()),
+            history_key = identity::as_history_key(Stage::sent_source_and_id()),
+            other_id = other.id.map_or_else(|| sql!("null"), |id| sql!("{id}", id)),
+            delivery,
+        );
+        let problem = keys::key_in_other_table(&stage.layout.table, &other.table.name);
+        report::each_row(tx, &rows, &problem, problems)?;
+    }
+    Ok(())
 }

@@ -1,256 +1,297 @@
-//! A temporary table of one layout's rows.
+//! A temporary table of the rows that a file sends to one table.
+//!
+//! Beside it lies a second one, the plan, for the rows that have got a verdict. A [`Stage`] knows
+//! the two, and gives the other steps the pieces of SQL that relate its rows to the stored ones.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::sieve::Sieve;
-use super::{Op, RowSink, unfit};
+use super::column::{Reprojection, StagedColumn};
+use super::fill::StageContents;
+use super::{SENT, STORED};
 use crate::failure::Result;
-use crate::model::{Change, Problem};
-use crate::store::catalog::{Relation, SqlColumn, type_sql};
-use crate::store::copy::CopyIn;
-use crate::store::untyped::{self as sql, statement};
-use crate::store::{Tx, systems};
-use crate::table::{Cell, Holds, Layout, Row, generated_id};
+use crate::model::catalogue::geometry;
+use crate::store::catalog::SqlColumn;
+use crate::store::identity::{IdentitySql, SOURCE_AND_ID};
+use crate::store::sql::{self, Sql, sql, statement};
+use crate::store::{ManagedTable, Tx, feature_rows, systems};
+use crate::table::{Holds, Identity, Layout};
 
-/// The columns of a stage before those of its layout.
-const LEADING_COLUMNS: usize = 8;
+/// Fewer rows than this are found through an index, however small their table.
+const ALWAYS_LOOKED_UP: u64 = 5000;
 
 /// Whose rows these are, and the system of their coordinates.
 #[derive(Debug, Clone, Copy)]
-pub struct Origin<'a> {
+pub struct RowOrigin<'a> {
     pub source: &'a str,
     pub srid: i32,
 }
 
 /// Where a stage gets its temporary tables.
-pub enum Room {
+pub enum StageTables {
     New,
     /// From an earlier stage, if they fit. Each new table holds locks until the commit, and an
     /// archive of a thousand files would use up the server's.
-    After(Box<Stage>),
+    OfEarlierStage(Box<Stage>),
     /// From the session's earlier transactions, because making them takes longer than applying a
-    /// small file. No two stages of one transaction have the same number.
-    Lasting(usize),
+    /// small file. No two stages of one transaction may have the same number.
+    OfSession {
+        number: usize,
+    },
 }
 
 pub struct Stage {
-    pub relation: Relation,
+    pub table: ManagedTable,
     pub source: String,
-    pub contents: Contents,
+    pub contents: StageContents,
     pub(super) layout: Layout,
-    pub(super) columns: Vec<SqlColumn>,
-    pub(super) name: String,
+    pub(super) columns: Vec<StagedColumn>,
+    /// The system of the rows' coordinates.
     pub(super) srid: i32,
-    /// How far reprojection there and back may move a vertex.
-    pub(super) tolerance: f64,
-    pub(super) sieve: Sieve,
-    /// Whether stored objects of the source share a key, if the sieve has shown that.
-    pub(super) stores_shared_keys: Option<bool>,
-}
-
-/// What has been staged, so that no statement runs in vain.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Contents {
-    pub(super) rows: u64,
-    /// The rows that are only mentioned.
-    pub(super) mentions: u64,
-    /// The rows that stand for a record of the file, changed or not.
-    pub records: u64,
-    /// The records that have an official identifier.
-    pub identified: u64,
-    pub has_deletes: bool,
-    pub(super) has_archive: bool,
-    pub(super) has_shared_keys: bool,
-}
-
-impl Contents {
-    fn note(&mut self, op: Op, row: &Row, layout: &Layout) {
-        let identifier = layout
-            .official_identifier
-            .and_then(|column| row.cell(column).first());
-        self.records += u64::from(matches!(
-            op,
-            Op::Put | Op::Insert | Op::Update | Op::Delete | Op::Discard
-        ));
-        self.identified +=
-            u64::from(op == Op::Put && identifier.is_some_and(|text| !text.is_empty()));
-        self.has_deletes |= matches!(op, Op::Delete | Op::Discard);
-        self.has_archive |= op == Op::Archive;
-        self.has_shared_keys |= generated_id::is_shared(&row.id);
-    }
-}
-
-/// A name for a temporary table.
-pub(super) fn temporary(purpose: &str) -> String {
-    static NEXT: AtomicU64 = AtomicU64::new(0);
-    format!(
-        "pg_temp.geobridge_{purpose}_{}",
-        NEXT.fetch_add(1, Ordering::Relaxed)
-    )
+    name: Sql,
 }
 
 impl Stage {
     /// Makes an empty stage.
     pub fn create(
         tx: &mut Tx<'_>,
-        relation: Relation,
+        table: ManagedTable,
         layout: &Layout,
-        origin: Origin<'_>,
-        room: Room,
+        origin: RowOrigin<'_>,
+        tables: StageTables,
     ) -> Result<Self> {
         let mut stage = Self {
-            columns: relation.columns_of(layout)?,
-            relation,
+            columns: staged_columns(tx, &table, layout, origin.srid)?,
+            table,
             source: origin.source.to_owned(),
-            contents: Contents::default(),
+            contents: StageContents::default(),
             layout: layout.clone(),
-            name: temporary("stage"),
             srid: origin.srid,
-            tolerance: 0.0,
-            sieve: Sieve::default(),
-            stores_shared_keys: None,
+            name: Sql::default(),
         };
-        stage.prepare_reprojection(tx)?;
-        let statements = match room {
-            Room::After(spare) if spare.columns == stage.columns && spare.srid == stage.srid => {
-                stage.name = spare.name;
-                format!("truncate {}, {}", stage.name, stage.plan())
+        let statements = match tables {
+            StageTables::OfEarlierStage(earlier) if stage.can_reuse(&earlier) => {
+                stage.name = earlier.name;
+                sql!(
+                    "truncate {stage}, {plan}",
+                    stage = stage.name,
+                    plan = stage.plan()
+                )
             }
-            Room::Lasting(number) if stage.relation.table.owned => {
-                stage.name.clear();
-                let shape = xxh3_64(stage.definition("").as_bytes());
-                stage.name = format!("pg_temp.geobridge_lasting_{number}_{shape:x}");
-                let empty = statement!("empty_stage", stage = stage.name, plan = stage.plan());
-                format!("{}; {empty}", stage.definition("preserve rows"))
+            StageTables::OfSession { number } if stage.table.table.owned => {
+                // Stages with the same definition get the same name, and so the same tables.
+                let shape = xxh3_64(stage.definition("").as_str().as_bytes());
+                stage.name = sql!("pg_temp.geobridge_lasting_{number}_{shape}", number, shape);
+                let create = stage.definition("preserve rows");
+                let empty =
+                    statement!("apply/empty_stage", stage = stage.name, plan = stage.plan());
+                sql!("{create}; {empty}", create, empty)
             }
-            _ => stage.definition("drop"),
+            _ => {
+                stage.name = temporary_name("stage");
+                stage.definition("drop")
+            }
         };
         tx.batch_execute(&statements)?;
         Ok(stage)
     }
 
-    fn definition(&self, on_commit: &str) -> String {
-        let column = |(n, column): (usize, &SqlColumn)| match column.holds {
-            Holds::Geometry { .. } => format!(", c{n} geometry"),
-            Holds::Value { .. } => format!(", c{n} {}", type_sql(column.holds)),
-        };
+    fn can_reuse(&self, earlier: &Self) -> bool {
+        earlier.columns == self.columns && earlier.srid == self.srid
+    }
+
+    fn definition(&self, on_commit: &'static str) -> Sql {
         statement!(
-            "create_stage",
+            "apply/create_stage",
             stage = self.name,
-            columns = sql::joined(self.columns.iter().enumerate().map(column), ""),
+            columns = sql::further(self.columns.iter().map(StagedColumn::definition)),
             plan = self.plan(),
-            targets = self.targets(),
-            sent = self.sent("true"),
-            table = self.relation.name(),
-            on_commit = on_commit,
+            row_key = self.row_key_for_plan(),
+            sent = self.all_sent_rows(),
+            table = self.table.name(),
+            on_commit = Sql::constant(on_commit),
         )
     }
 
-    fn prepare_reprojection(&mut self, tx: &mut Tx<'_>) -> Result<()> {
-        let brings_geometry = |n: &usize| {
-            let column = &self.layout.columns[*n];
-            column.fixed || matches!(column.holds, Holds::Geometry { of: Some(_), .. })
-        };
-        let Some(other) = (0..self.columns.len())
-            .filter(brings_geometry)
-            .find_map(|n| self.other_srid(n))
-        else {
-            return Ok(());
-        };
-        if other == 0 || self.srid == 0 {
-            let (table, own) = (&self.layout.table, self.srid);
-            let message = format!(
-                "table {table} has SRID {other} and the file SRID {own}, and a local system cannot be reprojected"
-            );
-            let remedy = "Give the file's system with --srid, or use another --schema.";
-            return Err(Problem::error("crs-mismatch", message, remedy).into());
+    /// The temporary table of the rows.
+    pub(super) fn name(&self) -> &Sql {
+        &self.name
+    }
+
+    /// The temporary table of the rows that have a verdict.
+    pub(super) fn plan(&self) -> Sql {
+        sql!("{stage}_plan", stage = self.name)
+    }
+
+    /// The columns in which the plan has the key of each stored row, in the order of
+    /// [`IdentitySql::of_row`].
+    pub(super) fn plan_key(place: usize) -> Sql {
+        sql!("key_{place}", place)
+    }
+
+    /// Selects the stored row's key into those columns.
+    pub(super) fn row_key_for_plan(&self) -> Sql {
+        let values = IdentitySql::of_row(&self.table).values(STORED);
+        sql::list(
+            values.into_iter().enumerate().map(|(place, value)| {
+                sql!("{value} as {name}", value, name = Self::plan_key(place))
+            }),
+        )
+    }
+
+    pub(super) fn column_named(&self, name: &str) -> Option<&StagedColumn> {
+        self.columns.iter().find(|column| column.name() == name)
+    }
+
+    /// The names of the columns, as an array in the order of a row's mask.
+    pub(super) fn column_names(&self) -> Sql {
+        sql::text_array(self.columns.iter().map(StagedColumn::name))
+    }
+
+    /// A subquery of the staged rows that meet `filter`, with their values converted.
+    pub(super) fn sent_rows(&self, filter: &Sql) -> Sql {
+        let values = sql::further(self.columns.iter().map(StagedColumn::selection));
+        statement!("apply/sent_rows", values, stage = self.name, filter)
+    }
+
+    pub(super) fn all_sent_rows(&self) -> Sql {
+        self.sent_rows(&sql!("true"))
+    }
+
+    /// How the rows find their features.
+    pub(super) fn identity(&self) -> IdentitySql {
+        IdentitySql::of_layout(&self.table, &self.layout)
+    }
+
+    /// The sent row's values for [`Self::identity`].
+    pub(super) fn sent_identity(&self) -> Vec<Sql> {
+        match &self.layout.identity {
+            Identity::SourceId => Self::sent_source_and_id(),
+            Identity::Key(places) => places
+                .iter()
+                .map(|place| self.columns[*place].sent())
+                .collect(),
         }
-        self.tolerance = systems::describe(tx, self.srid)?.precision() * 0.75;
-        Ok(())
     }
 
-    /// Stages the rows that `produce` gives. Each key has one row that does something, at most.
-    /// With `mention_all`, the keys of the rows that the sieve holds back are staged too.
-    pub fn fill(
-        &mut self,
-        tx: &mut Tx<'_>,
-        mention_all: bool,
-        produce: impl FnOnce(&mut RowSink<'_>) -> Result<()>,
-    ) -> Result<()> {
-        let mut copy = CopyIn::start(
-            tx,
-            &format!("copy {} from stdin (format binary)", self.name),
-        )?;
-        let mut mask = Vec::new();
-        produce(&mut |op, row| {
-            self.contents.note(op, row, &self.layout);
-            if !(matches!(op, Op::Put | Op::Insert) && self.is_stored_as_sent(row)) {
-                self.mask_of(row, &mut mask);
-                self.write(&mut copy, op, row, &mask)
-            } else if mention_all || generated_id::is_shared(&row.id) {
-                // Objects that share a key are paired by which of them the file still has.
-                self.write(
-                    &mut copy,
-                    Op::Mention,
-                    &Row {
-                        id: row.id.clone(),
-                        ..Row::default()
-                    },
-                    &[],
-                )
-            } else {
-                Ok(None)
-            }
-        })?;
-        copy.finish()?;
-        self.sieve = Sieve::default();
-        Ok(())
+    pub(super) fn sent_source_and_id() -> Vec<Sql> {
+        SOURCE_AND_ID.iter().map(|name| SENT.column(name)).collect()
     }
 
-    /// A whole record sets what it does not mention to null, unless the database has a default for
-    /// that.
-    fn mask_of(&self, row: &Row, mask: &mut Vec<bool>) {
-        let whole = !matches!(row.change, Change::Upsert | Change::Update);
-        let is_set = |(n, column): (usize, &SqlColumn)| match row.cell(n) {
-            Cell::Absent => whole && column.default_sql.is_none(),
-            Cell::Default(_) => whole,
-            _ => true,
+    /// Whether the sent and the stored row are one feature.
+    pub(super) fn same_feature(&self) -> Sql {
+        self.identity().equals(STORED, self.sent_identity())
+    }
+
+    /// What follows `left join` to bring in the stored row. Run it by [`Self::run_join`].
+    pub(super) fn stored_rows(&self) -> Sql {
+        let rows = feature_rows::all(&self.table);
+        let same_feature = self.same_feature();
+        if self.looks_rows_up() {
+            sql!(
+                "lateral (select * from {rows} as stored where {same_feature} offset 0) \
+                 as stored on true",
+                rows,
+                same_feature,
+            )
+        } else {
+            sql!("{rows} as stored on {same_feature}", rows, same_feature)
+        }
+    }
+
+    /// Runs a statement that joins [`Self::stored_rows`], the way that was chosen.
+    pub(super) fn run_join(&self, tx: &mut Tx<'_>, statement: &Sql) -> Result<()> {
+        if self.looks_rows_up() {
+            Ok(tx.batch_execute(statement)?)
+        } else {
+            run_by_hashing(tx, statement)
+        }
+    }
+
+    /// Whether the stored rows are best found one by one through an index. The planner is not
+    /// asked: it has no statistics on the stage, and none on a source that is new.
+    fn looks_rows_up(&self) -> bool {
+        let has_index = match &self.layout.identity {
+            Identity::SourceId => self.table.table.owned,
+            Identity::Key(places) => places
+                .iter()
+                .any(|place| self.columns[*place].target.is_indexed),
         };
-        mask.clear();
-        mask.extend(self.columns.iter().enumerate().map(is_set));
-        mask.push(whole);
+        let few = ALWAYS_LOOKED_UP.max(self.table.estimated_rows() / 4);
+        has_index && self.contents.rows - self.contents.mentions < few
     }
 
-    fn write(
-        &mut self,
-        copy: &mut CopyIn<'_>,
-        op: Op,
-        row: &Row,
-        mask: &[bool],
-    ) -> Result<Option<Problem>> {
-        self.contents.rows += 1;
-        self.contents.mentions += u64::from(op == Op::Mention);
-        let written = copy.row(LEADING_COLUMNS + self.columns.len(), |out| {
-            out.bytes(&self.contents.rows.to_be_bytes());
-            out.bytes(&row.line.to_be_bytes());
-            out.bytes(&(op as i16).to_be_bytes());
-            if mask.contains(&false) {
-                out.bits(mask);
-            } else {
-                out.null();
-            }
-            out.bytes(row.class.as_bytes());
-            out.bytes(row.source.as_deref().unwrap_or(&self.source).as_bytes());
-            out.bytes(row.id.as_bytes());
-            out.jsonb(row.detail.as_deref());
-            let mut columns = self.columns.iter().enumerate();
-            columns.try_for_each(|(n, column)| {
-                out.cell(row.cell(n), column.holds, self.srid)
-                    .map_err(|_| column)
-            })
-        })?;
-        Ok(written.err().map(|column| unfit(row, &column.name)))
+    /// The detail that the sent row makes of a stored one.
+    pub(super) fn merged_detail(&self, stored: &Sql) -> Sql {
+        statement!(
+            "apply/merged_detail",
+            stored,
+            column_names = self.column_names()
+        )
     }
+}
+
+fn staged_columns(
+    tx: &mut Tx<'_>,
+    table: &ManagedTable,
+    layout: &Layout,
+    file_srid: i32,
+) -> Result<Vec<StagedColumn>> {
+    let targets = table.columns_of(layout)?;
+    let tolerance = reprojection_tolerance(tx, layout, &targets, file_srid)?;
+    let columns = targets.into_iter().enumerate().map(|(place, target)| {
+        let reprojection = other_srid(&target, file_srid).map(|column_srid| Reprojection {
+            file_srid,
+            column_srid,
+            tolerance,
+        });
+        StagedColumn::new(place, target, reprojection)
+    });
+    Ok(columns.collect())
+}
+
+/// The system of a geometry column, if it is not the file's.
+fn other_srid(column: &SqlColumn, file_srid: i32) -> Option<i32> {
+    match column.holds {
+        Holds::Geometry {
+            srid: Some(srid), ..
+        } if srid != file_srid => Some(srid),
+        _ => None,
+    }
+}
+
+/// How far reprojection there and back may move a vertex. Refuses one from or to a local system.
+fn reprojection_tolerance(
+    tx: &mut Tx<'_>,
+    layout: &Layout,
+    targets: &[SqlColumn],
+    file_srid: i32,
+) -> Result<f64> {
+    for (column, target) in layout.columns.iter().zip(targets) {
+        let may_bring_geometry =
+            column.fixed || matches!(column.holds, Holds::Geometry { of: Some(_), .. });
+        if may_bring_geometry && let Some(table_srid) = other_srid(target, file_srid) {
+            if table_srid == 0 || file_srid == 0 {
+                return Err(geometry::local_system(&layout.table, table_srid, file_srid).into());
+            }
+            return Ok(systems::describe(tx, file_srid)?.precision() * 0.75);
+        }
+    }
+    Ok(0.0)
+}
+
+/// A name that no other temporary table has.
+pub(super) fn temporary_name(purpose: &'static str) -> Sql {
+    static NEXT: AtomicU64 = AtomicU64::new(0);
+    sql!(
+        "pg_temp.geobridge_{purpose}_{number}",
+        purpose = Sql::constant(purpose),
+        number = NEXT.fetch_add(1, Ordering::Relaxed),
+    )
+}
+
+/// Runs a statement whose joins take linear time, whatever the planner believes of their sizes.
+pub(super) fn run_by_hashing(tx: &mut Tx<'_>, statement: &Sql) -> Result<()> {
+    Ok(tx.batch_execute(&statement!("apply/by_hashing", statement))?)
 }

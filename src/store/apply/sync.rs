@@ -1,92 +1,96 @@
 //! The features of a source that a whole delivery lacks.
+//!
+//! A delivery may be an archive of many files, and a stage is emptied for the next one. So the
+//! features that a stage names are first noted as seen. At the end, what is neither seen nor still
+//! in a stage is left over.
 
-use super::Stage;
-use super::compare::run_by_hashing;
+use super::stage::run_by_hashing;
+use super::{STORED, Stage};
 use crate::failure::Result;
-use crate::store::Tx;
-use crate::store::catalog::Relation;
-use crate::store::untyped::{self as sql, Literal, statement};
+use crate::store::identity::IdentitySql;
+use crate::store::sql::{self, Literal, Sql, sql, statement};
+use crate::store::{ManagedTable, Tx, feature_rows};
 
-pub struct Leftovers<'a> {
-    pub relation: &'a Relation,
-    source: &'a str,
-    /// The source's features in the table, leftovers included.
-    pub of_source: u64,
-    pub count: u64,
+/// Makes the temporary tables that a delivery's sync needs.
+pub fn begin_sync(tx: &mut Tx<'_>) -> Result<()> {
+    Ok(tx.batch_execute(statement!("sync/begin"))?)
 }
 
-impl Stage {
-    /// Notes which stored features the rows name, so that the stage can be used again before the
-    /// sync.
-    pub fn spare_from_sync(&self, tx: &mut Tx<'_>) -> Result<()> {
-        let statement = statement!(
-            "sync_spare",
-            table_id = self.relation.id.unwrap_or(0),
-            key = self.relation.key_sql(),
-            sent = self.sent("true"),
-            stored = self.stored(),
-        );
-        self.run_joining(tx, &statement)
-    }
+/// Notes which stored features a stage names, so that it can be used again before the sync.
+pub fn note_seen(tx: &mut Tx<'_>, stage: &Stage) -> Result<()> {
+    let statement = statement!(
+        "sync/note_seen",
+        table_id = stage.table.id(),
+        key = IdentitySql::of_table(&stage.table).history_key(STORED),
+        sent = stage.all_sent_rows(),
+        stored = stage.stored_rows(),
+    );
+    stage.run_join(tx, &statement)
+}
+
+/// The features of one source in one table that the delivery lacks.
+pub struct Leftovers<'a> {
+    pub table: ManagedTable,
+    source: &'a str,
+    pub count: u64,
+    /// The source's features in the table, leftovers included.
+    pub of_source: u64,
 }
 
 impl<'a> Leftovers<'a> {
-    /// Makes the temporary tables that a delivery's sync needs.
-    pub fn begin(tx: &mut Tx<'_>) -> Result<()> {
-        Ok(tx.batch_execute(statement!("sync_begin"))?)
-    }
-
-    /// Finds them in one table, given the delivery's remaining stages for that table and source.
+    /// Finds them, given the delivery's stages that have not been used again.
     pub fn find(
         tx: &mut Tx<'_>,
-        relation: &'a Relation,
+        table: ManagedTable,
         source: &'a str,
-        stages: &[&Stage],
+        stages: &[Stage],
     ) -> Result<Self> {
-        let table_id = relation.id.unwrap_or(0);
-        let of_source = statement!(
-            "sync_features",
-            rows = relation.rows(None),
-            table_id = table_id,
-            source = Literal(source)
-        );
-        let lacks = |stage: &&Stage| {
-            format!(
-                "not exists (select from {} as s where {})",
-                stage.sent("true"),
-                stage.same_feature()
-            )
-        };
-        let find = statement!(
-            "sync_find",
-            table_id = table_id,
+        let table_id = table.id();
+        let own_stages = stages
+            .iter()
+            .filter(|stage| stage.table.id() == table_id && stage.source == source);
+        let features_of_source = statement!(
+            "sync/features_of_source",
+            rows = feature_rows::all(&table),
+            table_id,
             source = Literal(source),
-            key = relation.key_sql(),
-            of_source = of_source,
-            unstaged = sql::all(stages.iter().map(lacks)),
+        );
+        let find = statement!(
+            "sync/find_leftovers",
+            table_id,
+            source = Literal(source),
+            key = IdentitySql::of_table(&table).history_key(STORED),
+            features_of_source,
+            is_unstaged = sql::all(own_stages.map(is_not_in)),
         );
         run_by_hashing(tx, &find)?;
-        let found =
-            "select count(*) from pg_temp.geobridge_leftover where table_id = $1 and source = $2";
-        let counts = tx.query_one(
-            &format!("select ({found}), count(*) from {of_source}"),
-            &[&table_id, &source],
-        )?;
+        let count = statement!("sync/count_leftovers", features_of_source);
+        let counts = tx.query_one(&count, &[&table_id, &source])?;
         Ok(Self {
-            relation,
+            table,
             source,
             count: sql::count(&counts, 0)?,
             of_source: sql::count(&counts, 1)?,
         })
     }
 
+    /// Deletes them, and returns how many there were.
     pub fn delete(&self, tx: &mut Tx<'_>) -> Result<u64> {
-        let delete = format!(
-            "delete from {} as t using pg_temp.geobridge_leftover as gone
-            where gone.table_id = $1 and gone.source = $2 and {}",
-            self.relation.name(),
-            self.relation.has_key("gone.key")
+        let identity = IdentitySql::of_table(&self.table);
+        let delete = statement!(
+            "sync/delete_leftovers",
+            table = self.table.name(),
+            is_leftover = identity.has_history_key(STORED, &sql!("leftover.key")),
         );
-        Ok(tx.execute(&delete, &[&self.relation.id, &self.source])?)
+        Ok(tx.execute(&delete, &[&self.table.id(), &self.source])?)
     }
+}
+
+/// Whether the stage lacks the stored feature.
+fn is_not_in(stage: &Stage) -> Sql {
+    sql!(
+        "not exists (select from {sent} as sent where {same_feature})",
+        sent = stage.all_sent_rows(),
+        same_feature = stage.same_feature(),
+    )
 }

@@ -1,0 +1,234 @@
+//! Reduces staged rows to what a check-out's holder changed, and finds what they may not change.
+//!
+//! It is a three-way merge, field by field. The *base* is a feature as it was checked out, the
+//! holder's version is the staged row, and the office's is the stored one. A field that the holder
+//! left as in the base is taken out of the row's mask, so the office's value stands. One that both
+//! have changed, to different values, is a conflict.
+
+use super::column::StagedColumn;
+use super::report::about_row;
+use super::stage::temporary_name;
+use super::{Op, SENT, STORED, Stage};
+use crate::failure::Result;
+use crate::model::catalogue::checkins;
+use crate::model::{Problem, Problems};
+use crate::store::sql::{self, Alias, Literal, Sql, sql, statement};
+use crate::store::{Tx, feature_rows};
+use crate::table::Holds;
+
+/// As `checkin/compare.sql` calls the base, and the row of `geobridge.checkout_feature` that has it.
+const BASE: Alias = Alias("base");
+const FEATURE: Alias = Alias("feature");
+
+/// Merges the rows with what happened to them since they were checked out. Returns what stands
+/// against applying them.
+pub fn merge_with_checkout(tx: &mut Tx<'_>, stage: &Stage, checkout: i32) -> Result<Problems> {
+    let compared = compare(tx, stage, checkout)?;
+    let mut problems = Problems::default();
+    for row in tx.query(&statement!("checkin/changed_rows", compared), &[])? {
+        for problem in objections(stage, &row) {
+            problems.push(about_row(problem, &row));
+        }
+    }
+    tx.batch_execute(&statement!(
+        "checkin/merge",
+        stage = stage.name(),
+        compared,
+        column_names = stage.column_names(),
+        mention = Op::Mention,
+    ))?;
+    Ok(problems)
+}
+
+/// Compares the three versions of each row into a temporary table, and returns its name.
+fn compare(tx: &mut Tx<'_>, stage: &Stage, checkout: i32) -> Result<Sql> {
+    let mut fields: Vec<FieldComparison> = stage
+        .columns
+        .iter()
+        .map(|column| FieldComparison::of_column(column, checkout))
+        .collect();
+    fields.push(FieldComparison::of_detail(stage));
+    let compared = temporary_name("compared");
+    tx.batch_execute(&statement!(
+        "checkin/compare",
+        compared,
+        sent = stage.all_sent_rows(),
+        stored = stage.stored_rows(),
+        base = feature_rows::of_state(&stage.table, &FEATURE.column("base"), None),
+        checkout,
+        table_id = stage.table.id(),
+        is_feature = stage
+            .identity()
+            .is_checkout_feature(FEATURE, stage.sent_identity()),
+        holder_changed = sql::list(fields.iter().map(|field| &field.holder_changed)),
+        office_changed = sql::list(fields.iter().map(|field| &field.office_changed)),
+        disagree = sql::list(fields.iter().map(|field| &field.disagree)),
+        base_values = sql::list(fields.iter().map(|field| &field.base_value)),
+        office_values = sql::list(fields.iter().map(|field| &field.office_value)),
+        holder_values = sql::list(fields.iter().map(|field| &field.holder_value)),
+        put = Op::Put,
+        update = Op::Update,
+        delete = Op::Delete,
+        discard = Op::Discard,
+    ))?;
+    Ok(compared)
+}
+
+/// The SQL of one field, for each array in `checkin/compare.sql`.
+struct FieldComparison {
+    holder_changed: Sql,
+    office_changed: Sql,
+    /// Whether the holder's value differs from the office's.
+    disagree: Sql,
+    base_value: Sql,
+    office_value: Sql,
+    holder_value: Sql,
+}
+
+impl FieldComparison {
+    fn of_column(column: &StagedColumn, checkout: i32) -> Self {
+        let (base, office) = (column.of(BASE), column.of(STORED));
+        let show = if column.target.holds.is_geometry() {
+            show_geometry
+        } else {
+            show_value
+        };
+        Self {
+            holder_changed: sql!(
+                "{is_mentioned} and {differs}",
+                is_mentioned = column.is_mentioned(),
+                differs = differs_from_base(column, checkout),
+            ),
+            office_changed: column.distinct(&office, &base),
+            disagree: column.differs_from(STORED),
+            base_value: show(&base),
+            office_value: show(&office),
+            holder_value: show(&column.sent()),
+        }
+    }
+
+    /// All that belongs to no column counts as one field.
+    fn of_detail(stage: &Stage) -> Self {
+        let base_detail = BASE.column(feature_rows::DETAIL);
+        let base = without_columns(stage, &base_detail);
+        let office = without_columns(stage, &STORED.column(feature_rows::DETAIL));
+        let holder = without_columns(stage, &stage.merged_detail(&base_detail));
+        Self {
+            holder_changed: sql!("{holder} is distinct from {base}", holder, base),
+            office_changed: sql!("{office} is distinct from {base}", office, base),
+            disagree: sql!("{holder} is distinct from {office}", holder, office),
+            base_value: show_value(&base),
+            office_value: show_value(&office),
+            holder_value: show_value(&holder),
+        }
+    }
+}
+
+/// Whether the holder changed a column, as opposed to the way through the file.
+fn differs_from_base(column: &StagedColumn, checkout: i32) -> Sql {
+    let differs = column.differs_from(BASE);
+    if column.target.holds.is_geometry() {
+        // A label that moved is a change, though the geometry is not.
+        let labels_differ = sql!(
+            "{SENT}.detail->{slot} is distinct from {base_detail}->{slot}",
+            SENT,
+            slot = Literal(column.name()),
+            base_detail = BASE.column(feature_rows::DETAIL),
+        );
+        sql!(
+            "({differs} or {FEATURE}.writable and {labels_differ})",
+            differs,
+            FEATURE,
+            labels_differ
+        )
+    } else if column.target.holds == Holds::TEXT {
+        let is_as_written = statement!(
+            "checkin/is_as_written",
+            base = column.of(BASE),
+            sent = column.sent(),
+            checkout,
+        );
+        sql!(
+            "({differs} and ({is_as_written}) is not true)",
+            differs,
+            is_as_written
+        )
+    } else {
+        differs
+    }
+}
+
+fn without_columns(stage: &Stage, detail: &Sql) -> Sql {
+    sql!(
+        "geobridge.essence({detail} - {columns})",
+        detail,
+        columns = stage.column_names()
+    )
+}
+
+fn show_value(value: &Sql) -> Sql {
+    sql!("left({value}::text, 150)", value)
+}
+
+fn show_geometry(value: &Sql) -> Sql {
+    show_value(&sql!("st_astext({value}::geometry)", value))
+}
+
+/// Why a compared row that changes something may not.
+fn objections(stage: &Stage, row: &postgres::Row) -> Vec<Problem> {
+    let is_checked_out: bool = row.get("checked_out");
+    let is_writable: bool = row.get("writable");
+    let is_present: bool = row.get("present");
+    let deletes: bool = row.get("deletes");
+
+    let is_new = !is_checked_out && !is_present;
+    let is_deleted_by_both = is_writable && deletes && !is_present;
+    if is_new || is_deleted_by_both {
+        Vec::new()
+    } else if !is_writable {
+        vec![checkins::outside_checkout()]
+    } else if !is_present {
+        vec![checkins::office_deleted_feature()]
+    } else {
+        conflicts(stage, row, deletes)
+    }
+}
+
+/// One for each field that the office has changed, and the holder has changed otherwise or deleted.
+fn conflicts(stage: &Stage, row: &postgres::Row, deletes: bool) -> Vec<Problem> {
+    let holder_changed: Vec<Option<bool>> = row.get("holder_changed");
+    let office_changed: Vec<Option<bool>> = row.get("office_changed");
+    let disagree: Vec<Option<bool>> = row.get("disagree");
+    let base_values: Vec<Option<&str>> = row.get("base_values");
+    let office_values: Vec<Option<&str>> = row.get("office_values");
+    let holder_values: Vec<Option<&str>> = row.get("holder_values");
+
+    let names = stage
+        .columns
+        .iter()
+        .map(StagedColumn::name)
+        .chain(["detail"]);
+    let mut conflicts = Vec::new();
+    for (field, name) in names.enumerate() {
+        if office_changed[field] != Some(true) {
+            continue;
+        }
+        let (problem, theirs) = if deletes {
+            (
+                checkins::holder_deletes_changed_feature(name),
+                Some("deleted"),
+            )
+        } else if holder_changed[field] == Some(true) && disagree[field] == Some(true) {
+            (checkins::both_changed_field(name), holder_values[field])
+        } else {
+            continue;
+        };
+        conflicts.push(problem.with_value(format!(
+            "base: {}; ours: {}; theirs: {}",
+            base_values[field].unwrap_or("null"),
+            office_values[field].unwrap_or("null"),
+            theirs.unwrap_or("null"),
+        )));
+    }
+    conflicts
+}
