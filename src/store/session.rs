@@ -1,10 +1,14 @@
 //! A connection that is ready for work.
+//!
+//! Opening a [`Session`] applies the settings that geobridge's SQL counts on, and brings schema
+//! `geobridge` up to date. A job then works in its transactions. The session also holds the
+//! advisory locks that must outlast a transaction.
 
 use postgres::Client;
 
 use super::client::Connection;
 use super::connect::Database;
-use super::untyped::statement;
+use super::sql::statement;
 use super::{Tx, migrate};
 use crate::failure::Result;
 
@@ -25,7 +29,7 @@ impl Session {
 
     fn prepare(client: Client) -> Result<Self> {
         let mut client = Connection::new(client);
-        client.batch_execute(statement!("open_session"))?;
+        client.batch_execute(statement!("session/settings"))?;
         migrate::bring_up_to_date(&mut client)?;
         client.batch_execute(statement!("catalog"))?;
         Ok(Self { client })
@@ -46,6 +50,39 @@ impl Session {
     /// A transaction that sees one snapshot, taken at its first query.
     pub fn begin_snapshot(&mut self, read_only: bool) -> Result<Tx<'_>> {
         Ok(self.client.snapshot(read_only)?)
+    }
+
+    /// For a writer that tries again by itself: while it waits for a row, it keeps others from the
+    /// whole schema.
+    pub fn give_way_sooner(&mut self) -> Result<()> {
+        Ok(self.client.batch_execute("set geobridge.patience = '3s'")?)
+    }
+
+    /// Runs `job` while holding the named lock, which spans its transactions.
+    pub fn holding<T>(
+        &mut self,
+        lock: &str,
+        job: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let wait = "select pg_advisory_lock(hashtextextended($1, 0))";
+        self.client.execute(wait, &[&lock])?;
+        let outcome = job(self);
+        // If this fails the connection is gone, and the lock with it.
+        let _ = self.unlock(lock);
+        outcome
+    }
+
+    /// Takes the named lock if it is free. It lasts until [`Self::unlock`], or as long as the
+    /// connection.
+    pub fn try_lock(&mut self, lock: &str) -> Result<bool> {
+        let attempt = "select pg_try_advisory_lock(hashtextextended($1, 0))";
+        Ok(self.client.query_one(attempt, &[&lock])?.get(0))
+    }
+
+    pub fn unlock(&mut self, lock: &str) -> Result<()> {
+        let release = "select pg_advisory_unlock(hashtextextended($1, 0))";
+        self.client.execute(release, &[&lock])?;
+        Ok(())
     }
 
     pub(super) fn client(&mut self) -> &mut Connection {

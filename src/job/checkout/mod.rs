@@ -1,21 +1,27 @@
 //! Handing features to a subcontractor: two files from one snapshot, and locks on what may change.
+//!
+//! The *writable* file has the selected features, which are locked until it is checked in. The
+//! *read-only* file has their surroundings and what they link to. Both are exports, written in the
+//! transaction that takes the locks, so they show exactly what was locked.
 
 mod features;
+mod handles;
 
 pub use crate::store::checkouts::Checkout;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use serde::Serialize;
 
 use super::Progress;
-use super::export::{self, Destination, Draft, Extract, Plan, Report, Selection};
+use super::export::{
+    self, Destination, Extract, Naming, Plan, Report, Selection, SnapshotAccess, UnpublishedFile,
+};
 use crate::failure::{Failure, Result};
 use crate::format::{Conversions, Format};
-use crate::mapping::spec::FileRules;
 use crate::model::Purpose;
-use crate::store::checkouts;
+use crate::store::checkouts::{self, NewCheckout};
 use crate::store::scan::Rows;
 use crate::store::{Session, Tx, locks};
 
@@ -51,51 +57,43 @@ pub fn checkout(
 ) -> Result<CheckedOut> {
     let name = &options.name;
     check_name(name)?;
-    let (schema, format) = session.commit(|tx| {
-        let mut plan = Plan::new(tx, &options.selection, options.format)?;
+    let Plan { schema, format, .. } = session.commit(|tx| {
+        let plan = Plan::new(tx, &options.selection, options.format)?;
         require_way_back(&plan)?;
         plan.start_history(tx)?;
-        Ok((plan.schema, plan.format))
+        Ok(plan)
     })?;
+
     std::fs::create_dir_all(&options.folder)
         .map_err(|error| Failure::at_path(&options.folder, &error))?;
-    let [ecw, ecr] = [Purpose::Writable, Purpose::ReadOnly].map(|purpose| Destination {
-        path: options.folder.join(format.file_name(name, purpose)),
-        overwrite: true,
-    });
-    let drafts = [ecw.draft()?, ecr.draft()?];
-    let attempt = |session: &mut Session| {
+    let writable = CheckoutFile::begin(options, format, Purpose::Writable)?;
+    let read_only = CheckoutFile::begin(options, format, Purpose::ReadOnly)?;
+
+    let (writable_report, read_only_report) = with_retries(session, &schema, |session| {
         session.commit(checkouts::release_expired)?;
-        export::in_snapshot(
-            session,
-            &options.selection,
-            Some(format),
-            false,
-            |tx, plan| lock_and_write(tx, plan, options, &drafts, progress),
-        )
-    };
-    let [writable, read_only] = session.holding(&locks::schema_lock(&schema), |session| {
-        for _ in 1..ATTEMPTS {
-            match attempt(session) {
-                Err(Failure::Fault(_)) => {}
-                outcome => return outcome,
-            }
-        }
-        attempt(session)
+        let access = SnapshotAccess::ReadWrite;
+        export::in_snapshot(session, &options.selection, format, access, |tx, plan| {
+            locks::limit_waiting(tx)?;
+            let checkout = open(tx, plan, options)?;
+            let naming = features::enter(tx, checkout, plan, options.margin)?;
+            Ok((
+                writable.write(tx, checkout, plan, &naming, progress)?,
+                read_only.write(tx, checkout, plan, &naming, progress)?,
+            ))
+        })
     })?;
-    let [writable_draft, read_only_draft] = drafts;
-    if let Err(failure) = ecr
-        .publish(read_only_draft)
-        .and_then(|_| ecw.publish(writable_draft))
-    {
+    let writable_report = writable_report.of(writable.path());
+    let read_only_report = read_only_report.of(read_only.path());
+
+    // Without its files nobody can return the check-out, so its locks must not stay.
+    if let Err(failure) = read_only.publish().and_then(|()| writable.publish()) {
         release(session, name)?;
         return Err(failure);
     }
-    let checkout = checkouts::named(&mut session.begin()?, name)?;
     Ok(CheckedOut {
-        checkout,
-        writable: writable.of(&ecw.path),
-        read_only: read_only.of(&ecr.path),
+        checkout: checkouts::named(&mut session.begin()?, name)?,
+        writable: writable_report,
+        read_only: read_only_report,
     })
 }
 
@@ -112,63 +110,103 @@ fn check_name(name: &str) -> Result<()> {
     ))
 }
 
-/// Enters the check-out, and writes the writable file and the read-only one.
-fn lock_and_write(
-    tx: &mut Tx<'_>,
-    plan: &mut Plan,
-    options: &CheckoutOptions,
-    [ecw, ecr]: &[Draft; 2],
-    progress: Progress<'_>,
-) -> Result<[Report; 2]> {
-    locks::limit_waiting(tx)?;
-    let mut mapping = plan.mapping.clone().unwrap_or_default();
-    mapping.file = FileRules {
-        srid: Some(plan.srid),
-        ..plan.file.clone()
-    };
-    let checkout = checkouts::open(
-        tx,
-        &options.name,
-        options.holder.as_deref(),
-        options.lasts,
-        &plan.schema,
-        &mapping,
-    )?;
-    let naming = features::enter(tx, checkout, plan, options.margin)?;
-    let mut write = |purpose, draft: &Draft| -> Result<Report> {
-        let rows = Rows::CheckedOut {
-            checkout,
-            writable: purpose == Purpose::Writable,
-        };
-        let mut conversions = Conversions::remembering_texts();
-        let report = Extract {
-            plan,
-            rows,
-            naming: &naming,
-            purpose,
-        }
-        .write(tx, draft.path(), &mut conversions, progress)?;
-        checkouts::note_spellings(tx, checkout, conversions.respelt())?;
-        Ok(report)
-    };
-    Ok([
-        write(Purpose::Writable, ecw)?,
-        write(Purpose::ReadOnly, ecr)?,
-    ])
-}
-
 /// The returned file is applied by the conversion table that wrote it, so that must be of its
 /// format.
 fn require_way_back(plan: &Plan) -> Result<()> {
-    let format = plan.format.name;
-    plan.format.for_checkout()?;
-    match plan.selected().find(|outlet| outlet.origin.name != format) {
-        Some(outlet) => Err(Failure::Usage(format!(
-            "table {} is mapped to {}, so a {format} file could not be checked in; give a --mapping for {format}, or choose with --table",
-            outlet.table(),
-            outlet.origin.name
+    let format = plan.format.for_checkout()?.name;
+    match plan.selected().find(|table| table.origin.name != format) {
+        Some(table) => Err(Failure::Usage(format!(
+            "table {} is mapped to {}, so a {format} file could not be checked in; give a \
+             --mapping for {format}, or choose with --table",
+            table.name(),
+            table.origin.name
         ))),
         None => Ok(()),
+    }
+}
+
+/// Runs `attempt` while no other job writes to the schema, and again after a failure that may pass.
+fn with_retries<T>(
+    session: &mut Session,
+    schema: &str,
+    attempt: impl Fn(&mut Session) -> Result<T>,
+) -> Result<T> {
+    session.holding(&locks::schema_lock(schema), |session| {
+        for _ in 1..ATTEMPTS {
+            match attempt(session) {
+                Err(Failure::Fault(_)) => {}
+                outcome => return outcome,
+            }
+        }
+        attempt(session)
+    })
+}
+
+/// Enters the check-out, with the conversion table and the system that its file will come back in.
+fn open(tx: &mut Tx<'_>, plan: &Plan, options: &CheckoutOptions) -> Result<i32> {
+    let mut mapping = plan.mapping.clone().unwrap_or_default();
+    mapping.file = plan.file.clone();
+    mapping.file.srid = Some(plan.srid);
+    let new = NewCheckout {
+        name: &options.name,
+        holder: options.holder.as_deref(),
+        lasts: options.lasts,
+        schema: &plan.schema,
+        format: &mapping.format,
+    };
+    checkouts::open(tx, new, &mapping)
+}
+
+/// One of a check-out's two files, until it is published.
+struct CheckoutFile {
+    purpose: Purpose,
+    destination: Destination,
+    file: UnpublishedFile,
+}
+
+impl CheckoutFile {
+    fn begin(options: &CheckoutOptions, format: &Format, purpose: Purpose) -> Result<Self> {
+        let name = format.file_name(&options.name, purpose);
+        let destination = Destination {
+            path: options.folder.join(name),
+            overwrite: true,
+        };
+        Ok(Self {
+            purpose,
+            file: destination.begin()?,
+            destination,
+        })
+    }
+
+    fn path(&self) -> &Path {
+        &self.destination.path
+    }
+
+    /// Also notes the texts that the format had to respell, which are no change if they return so.
+    fn write(
+        &self,
+        tx: &mut Tx<'_>,
+        checkout: i32,
+        plan: &Plan,
+        naming: &Naming,
+        progress: Progress<'_>,
+    ) -> Result<Report> {
+        let writable = self.purpose == Purpose::Writable;
+        let extract = Extract {
+            plan,
+            rows: Rows::CheckedOut { checkout, writable },
+            naming,
+            purpose: self.purpose,
+        };
+        let mut conversions = Conversions::remembering_texts();
+        let report = extract.write(tx, self.file.path(), &mut conversions, progress)?;
+        checkouts::note_spellings(tx, checkout, conversions.respelt())?;
+        Ok(report)
+    }
+
+    fn publish(self) -> Result<()> {
+        self.destination.publish(self.file)?;
+        Ok(())
     }
 }
 
@@ -178,6 +216,7 @@ pub fn release(session: &mut Session, name: &str) -> Result<()> {
     session.commit(|tx| {
         let schema = checkouts::named(tx, name)?.schema;
         locks::write_to_schemas(tx, &[schema])?;
+        // A check-in may have ended it while this waited for the lock.
         let checkout = checkouts::named(tx, name)?;
         if checkout.state == "returned" {
             return Err(Failure::Usage(format!(

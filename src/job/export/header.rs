@@ -1,64 +1,75 @@
 //! What an export says about itself.
+//!
+//! A header has fields that no table holds, such as a map sheet's name. They come from the latest
+//! file of the same format and source. The system and the classes are the export's own.
 
-use super::Plan;
+use super::{Filter, Plan};
 use crate::failure::Result;
 use crate::model::{Class, Header, Text};
-use crate::store::scan::{Filter, Scan};
 use crate::store::{Tx, deliveries};
 
-/// The latest delivery's header, with the export's system and classes. `sources` are those of the
-/// rows.
+/// `sources` are those of the rows.
 pub(super) fn header(tx: &mut Tx<'_>, plan: &Plan, sources: &[Text]) -> Result<Header> {
-    let only = match sources {
-        [only] => Some(only.as_str()),
-        // Rows that people drew have the default source, and go out as part of the one that files
-        // brought.
-        [one, other] if one == "default" => Some(other.as_str()),
-        [one, other] if other == "default" => Some(one.as_str()),
-        _ => None,
-    };
-    let mut header = deliveries::latest_header(tx, &plan.schema, plan.format.name, only)?;
+    let source = single_source(sources);
+    let mut header = deliveries::latest_header(tx, &plan.schema, plan.format.name, source)?;
     // A header that names one of several sources would claim the others' features for it.
-    if only.is_none()
-        && header
-            .fields
-            .values()
-            .any(|value| sources.iter().any(|source| source == value))
-    {
+    if source.is_none() && names_one_of(&header, sources) {
         header = Header::default();
     }
-    header.source = only.filter(|_| header.native.is_empty()).map(str::to_owned);
+    // Where the header has native data, that says in the format's own terms whose file it is.
+    if header.native.is_empty() {
+        header.source = source.map(str::to_owned);
+    }
     header.crs = plan.system.crs.clone();
     header.classes = classes(tx, plan)?;
     Ok(header)
 }
 
+/// Rows that people drew have the default source, and go out as part of the one that files brought.
+fn single_source(sources: &[Text]) -> Option<&str> {
+    match sources {
+        [only] => Some(only),
+        [one, other] if one == "default" => Some(other),
+        [one, other] if other == "default" => Some(one),
+        _ => None,
+    }
+}
+
+fn names_one_of(header: &Header, sources: &[Text]) -> bool {
+    let mut values = header.fields.values();
+    values.any(|value| sources.iter().any(|source| source == value))
+}
+
 fn classes(tx: &mut Tx<'_>, plan: &Plan) -> Result<Vec<Class>> {
+    // An auxiliary record may be any row of any table, so its class must be declared.
     let declares_all = plan.format.conventions.auxiliary_records;
-    let mut classes: Vec<Class> = Vec::new();
-    for outlet in plan
-        .outlets
-        .iter()
-        .filter(|outlet| outlet.selected || declares_all)
-    {
-        let codes = match outlet.exporter.class_column() {
-            Some(column) if declares_all => Scan {
-                filter: &Filter::default(),
-                ..plan.scan(outlet)
+    let everything = Filter::default();
+    let mut classes = Vec::new();
+    for table in &plan.tables {
+        if !table.selected && !declares_all {
+            continue;
+        }
+        let codes = match table.exporter.class_column() {
+            Some(column) if declares_all => {
+                plan.scan_with(table, &everything).distinct(tx, column)?
             }
-            .distinct(tx, column)?,
             _ => Vec::new(),
         };
-        for mut class in outlet.exporter.classes(codes) {
-            if let Some(known) = classes.iter_mut().find(|known| known.name == class.name) {
-                class
-                    .fields
-                    .retain(|field| known.fields.iter().all(|it| it.name != field.name));
-                known.fields.append(&mut class.fields);
-            } else {
-                classes.push(class);
-            }
+        for class in table.exporter.classes(codes) {
+            add_class(&mut classes, class);
         }
     }
     Ok(classes)
+}
+
+/// A class that is in several tables gets the fields of them all.
+fn add_class(classes: &mut Vec<Class>, mut class: Class) {
+    let Some(known) = classes.iter_mut().find(|known| known.name == class.name) else {
+        classes.push(class);
+        return;
+    };
+    class
+        .fields
+        .retain(|field| known.fields.iter().all(|other| other.name != field.name));
+    known.fields.append(&mut class.fields);
 }

@@ -1,150 +1,155 @@
 //! The identifiers under which rows go out, so that no two features merge.
+//!
+//! A stored identifier is unique only within its source and table, and a file may bring several of
+//! those together. Mostly none is shared, and all go out as they are stored. Otherwise each gets a
+//! number before it, provided that the partner cannot be relying on them. If the partner may be,
+//! the user is asked to choose one source.
 
 use std::collections::BTreeSet;
 
 use compact_str::format_compact;
 use foldhash::HashMap;
 
-use super::Plan;
-use super::plan::Outlet;
+use super::plan::LISTED_SOURCES;
+use super::{ExportedTable, Plan};
 use crate::failure::{Failure, Result};
 use crate::format::{Identifiers, TableScheme};
 use crate::model::Text;
 use crate::store::Tx;
-use crate::store::scan::{self, Namespace};
+use crate::store::scan::{self, IdentifiedRows, Namespace, Rows};
 use crate::table::{Row, generated_id};
 
-#[derive(Default)]
 pub struct Naming {
-    /// The sources of the selected rows.
+    /// The sources of the selected rows, sorted.
     pub sources: Vec<Text>,
-    pub rule: Rule,
+    pub renaming: Renaming,
 }
 
-#[derive(Default)]
-pub enum Rule {
-    #[default]
+pub enum Renaming {
     AsStored,
     /// Each identifier gets the number of its source and, among these tables, of its table before
     /// it.
-    Prefixed(Vec<Text>),
-    /// By table, source and `source_id`.
+    Prefixed {
+        tables: Vec<Text>,
+    },
+    /// A check-out's handles, by table, source and `source_id`.
     Handles(HashMap<(Text, Text, Text), Text>),
 }
 
 impl Naming {
     pub fn sources_of(tx: &mut Tx<'_>, plan: &Plan) -> Result<Vec<Text>> {
         let mut sources = BTreeSet::new();
-        for outlet in plan.selected() {
-            sources.extend(plan.scan(outlet).sources_present(tx)?);
+        for table in plan.selected() {
+            sources.extend(plan.scan(table).sources_present(tx)?);
         }
         Ok(sources.into_iter().collect())
     }
 
-    /// `must_last` says that the reader will be sent changes to these features later.
-    pub fn for_export(tx: &mut Tx<'_>, plan: &Plan, must_last: bool) -> Result<Self> {
+    pub(super) fn for_export(tx: &mut Tx<'_>, plan: &Plan, rows: Rows<'_>) -> Result<Self> {
         let sources = Self::sources_of(tx, plan)?;
-        let target = &plan.format.conventions;
-        let unkeyed: Vec<&Outlet> = plan
-            .selected()
-            .filter(|outlet| !outlet.exporter.is_keyed())
-            .collect();
-        // Identifiers that held within a class may not hold within a file, and the other way round.
-        let by_table = unkeyed.len() > 1
-            && unkeyed
-                .iter()
-                .any(|outlet| outlet.origin.conventions.identifiers != target.identifiers);
-        if target.tables == TableScheme::Columns
-            || unkeyed.is_empty()
-            || sources.len() < 2 && !by_table
-        {
-            return Ok(Self {
-                sources,
-                rule: Rule::AsStored,
-            });
-        }
-        let mut tables: Vec<Text> = plan
-            .outlets
-            .iter()
-            .filter(|_| by_table)
-            .map(|outlet| outlet.table().into())
-            .collect();
-        tables.dedup();
-        let scans: Vec<_> = unkeyed
-            .iter()
-            .map(|outlet| {
-                let namespace = match (target.identifiers, outlet.exporter.class_column()) {
-                    (Identifiers::PerFile, _) => Namespace::Named(""),
-                    (Identifiers::PerClass, Some(column)) => Namespace::ByColumn(column),
-                    (Identifiers::PerClass, None) => Namespace::Named(outlet.table()),
-                };
-                (
-                    plan.scan(outlet),
-                    namespace,
-                    tables
-                        .iter()
-                        .position(|table| table == outlet.table())
-                        .unwrap_or(0),
-                )
-            })
-            .collect();
-        let Some(shared) = scan::shared_identifier(tx, &scans)? else {
-            return Ok(Self {
-                sources,
-                rule: Rule::AsStored,
-            });
-        };
-        let is_files_own = |identifiers| identifiers == Identifiers::PerFile;
-        let may_renumber = is_files_own(target.identifiers)
-            || unkeyed
-                .iter()
-                .all(|outlet| is_files_own(outlet.origin.conventions.identifiers));
-        if sources.len() < 2 || may_renumber && !(must_last && target.deletions) {
-            return Ok(Self {
-                sources,
-                rule: Rule::Prefixed(tables),
-            });
-        }
-        Err(shared_by_sources(&shared, &sources))
+        let renaming = choose_renaming(tx, plan, &sources, rows)?;
+        Ok(Self { sources, renaming })
     }
 
-    pub fn apply(&self, outlet: &Outlet, row: &mut Row) {
-        let source = || row.source.clone().unwrap_or_default();
-        match &self.rule {
-            Rule::AsStored => {}
-            Rule::Prefixed(tables) => {
-                let source = self
-                    .sources
-                    .binary_search(&source())
-                    .unwrap_or(self.sources.len());
-                outlet.exporter.rename(row, |table, id| {
-                    let scope = source * tables.len().max(1)
-                        + tables.iter().position(|known| known == table).unwrap_or(0)
-                        + 1;
-                    (!generated_id::sent_key(id).is_empty())
-                        .then(|| format_compact!("{scope}-{id}"))
+    /// Renames the row, and the targets of its links.
+    pub(super) fn apply(&self, table: &ExportedTable, row: &mut Row) {
+        match &self.renaming {
+            Renaming::AsStored => {}
+            Renaming::Prefixed { tables } => {
+                let source = row.source.clone().unwrap_or_default();
+                let place = self.sources.binary_search(&source);
+                let earlier_scopes = place.unwrap_or(self.sources.len()) * tables.len().max(1);
+                table.exporter.rename(row, |table, id| {
+                    prefixed(earlier_scopes + table_number(tables, table) + 1, id)
                 });
             }
-            Rule::Handles(handles) => {
-                let source = source();
-                outlet.exporter.rename(row, |table, id| {
-                    handles
-                        .get(&(table.into(), source.clone(), id.into()))
-                        .cloned()
+            Renaming::Handles(handles) => {
+                let source = row.source.clone().unwrap_or_default();
+                table.exporter.rename(row, |table, id| {
+                    let feature = (table.into(), source.clone(), id.into());
+                    handles.get(&feature).cloned()
                 });
             }
         }
     }
 }
 
-pub fn shared_by_sources(identifier: &str, sources: &[Text]) -> Failure {
-    Failure::Usage(format!(
-        "identifier {identifier} belongs to features of several sources, which one file would merge; choose one with --source: {}",
-        sources
+/// A feature that came without a key needs no prefix.
+fn prefixed(scope: usize, id: &str) -> Option<Text> {
+    if generated_id::sent_key(id).is_empty() {
+        return None;
+    }
+    Some(format_compact!("{scope}-{id}"))
+}
+
+fn table_number(tables: &[Text], table: &str) -> usize {
+    tables.iter().position(|name| name == table).unwrap_or(0)
+}
+
+fn choose_renaming(
+    tx: &mut Tx<'_>,
+    plan: &Plan,
+    sources: &[Text],
+    rows: Rows<'_>,
+) -> Result<Renaming> {
+    let target = &plan.format.conventions;
+    // A table with key columns is known by those, whatever the source.
+    let unkeyed: Vec<&ExportedTable> = plan
+        .selected()
+        .filter(|table| !table.exporter.is_keyed())
+        .collect();
+    let mixes_sources = sources.len() > 1;
+    // Identifiers that held within a class may not hold within a file, and the other way round.
+    let mixes_tables = unkeyed.len() > 1
+        && unkeyed
             .iter()
-            .take(20)
-            .map(Text::as_str)
-            .collect::<Vec<_>>()
-            .join(", ")
+            .any(|table| table.origin.conventions.identifiers != target.identifiers);
+    let may_merge = !unkeyed.is_empty() && (mixes_sources || mixes_tables);
+    if target.tables == TableScheme::Columns || !may_merge {
+        return Ok(Renaming::AsStored);
+    }
+
+    let mut tables: Vec<Text> = Vec::new();
+    if mixes_tables {
+        tables.extend(plan.tables.iter().map(|table| table.name().into()));
+        tables.dedup();
+    }
+    let scans = unkeyed.iter().map(|table| IdentifiedRows {
+        scan: plan.scan(table),
+        namespace: namespace(table, target.identifiers),
+        table_number: table_number(&tables, table.name()),
+    });
+    let Some(shared) = scan::shared_identifier(tx, &scans.collect::<Vec<_>>())? else {
+        return Ok(Renaming::AsStored);
+    };
+
+    // Identifiers that hold only within one file are nobody's to rely on.
+    let are_file_numbers = target.identifiers == Identifiers::PerFile
+        || unkeyed
+            .iter()
+            .all(|table| table.origin.conventions.identifiers == Identifiers::PerFile);
+    // A prefix changes with the sources, and a later change must find its feature.
+    let must_last = matches!(rows, Rows::Changed(_)) && target.deletions;
+    if mixes_sources && (must_last || !are_file_numbers) {
+        return Err(shared_by_sources(&shared, sources));
+    }
+    Ok(Renaming::Prefixed { tables })
+}
+
+/// Among which features of the file the table's identifiers must differ.
+fn namespace(table: &ExportedTable, identifiers: Identifiers) -> Namespace<'_> {
+    match (identifiers, table.exporter.class_column()) {
+        (Identifiers::PerFile, _) => Namespace::Named(""),
+        (Identifiers::PerClass, Some(column)) => Namespace::ByColumn(column),
+        (Identifiers::PerClass, None) => Namespace::Named(table.name()),
+    }
+}
+
+pub fn shared_by_sources(identifier: &str, sources: &[Text]) -> Failure {
+    let listed = &sources[..sources.len().min(LISTED_SOURCES)];
+    Failure::Usage(format!(
+        "identifier {identifier} belongs to features of several sources, which one file would \
+         merge; choose one with --source: {}",
+        listed.join(", ")
     ))
 }

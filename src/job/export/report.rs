@@ -1,4 +1,7 @@
 //! What an export wrote, and what it had to convert.
+//!
+//! A [`Report`] is counted up while the rows go out. Its fields are what `--json` prints, so their
+//! names are for users to rely on.
 
 use std::collections::BTreeMap;
 use std::fmt::{self, Display};
@@ -6,10 +9,12 @@ use std::path::Path;
 
 use serde::Serialize;
 
+use super::Plan;
 use crate::failure::Result;
 use crate::format::Conversion;
 use crate::job::text::{Inert, plural};
-use crate::model::{Problem, Problems};
+use crate::model::catalogue::exports::conversion_needed;
+use crate::model::{Change, Feature, Problems};
 
 #[derive(Debug, Clone, Default, Serialize)]
 pub struct Report {
@@ -34,6 +39,41 @@ pub struct Report {
 }
 
 impl Report {
+    /// Before the first row.
+    pub(super) fn empty(plan: &Plan) -> Self {
+        let tables = plan.selected().map(|table| (table.name().to_owned(), 0));
+        Self {
+            format: plan.format.name,
+            schema: plan.schema.clone(),
+            srid: plan.srid,
+            tables: tables.collect(),
+            ..Self::default()
+        }
+    }
+
+    /// Counts a feature that is written.
+    pub(super) fn count(&mut self, table: &str, change: Change) {
+        if change == Change::Auxiliary {
+            self.auxiliary += 1;
+        } else if let Some(of_table) = self.tables.get_mut(table) {
+            *of_table += 1;
+            self.features += 1;
+        }
+        match change {
+            Change::Insert => self.inserted += 1,
+            Change::Update | Change::Upsert => self.updated += 1,
+            Change::Delete => self.deleted += 1,
+            _ => {}
+        }
+    }
+
+    pub(super) fn list_unwritten_deletion(&mut self, feature: &Feature) {
+        if (self.unwritten_deletions.len() as u64) < Problems::LISTED_PER_CODE {
+            self.unwritten_deletions.push(feature.name());
+        }
+    }
+
+    /// Once the file has its name.
     pub(in crate::job) fn of(self, path: &Path) -> Self {
         Self {
             file: path.display().to_string(),
@@ -42,58 +82,49 @@ impl Report {
         }
     }
 
+    /// Refuses the export if anything was converted.
     pub(super) fn require_faithful(&self) -> Result<()> {
+        if self.conversions.is_empty() {
+            return Ok(());
+        }
         let mut problems = Problems::default();
-        for Conversion {
-            code,
-            rule,
-            count,
-            first,
-        } in &self.conversions
-        {
-            let message = format!(
-                "{} cannot say all of the data; without --strict, {code} applies {}: {rule}",
+        for conversion in &self.conversions {
+            let problem = conversion_needed(
                 self.format,
-                plural(*count, "time")
+                &conversion.code,
+                conversion.count,
+                &conversion.rule,
             );
-            problems.push(
-                Problem::error(
-                    "not-expressible",
-                    message,
-                    "Leave out --strict, or choose another format or selection.",
-                )
-                .of(first),
-            );
+            problems.push(problem.of(&conversion.first));
         }
-        if problems.has_errors() {
-            Err(problems.into())
-        } else {
-            Ok(())
-        }
+        Err(problems.into())
     }
 
     /// What the file does not say as the tables do, a line each.
     pub fn warnings(&self) -> Vec<String> {
-        let converted = self.conversions.iter().map(|it| {
-            format!(
+        let mut lines = Vec::new();
+        for conversion in &self.conversions {
+            lines.push(format!(
                 "warning[{}]: {} ({}, first in {})",
-                it.code,
-                it.rule,
-                plural(it.count, "time"),
-                Inert(&it.first)
-            )
-        });
-        let deleted = self
-            .unwritten_deletions
-            .iter()
-            .map(|feature| format!("  deleted, but not in the file: {}", Inert(feature)));
-        let dropped = (self.dropped_tables > 0).then(|| {
-            format!(
+                conversion.code,
+                conversion.rule,
+                plural(conversion.count, "time"),
+                Inert(&conversion.first)
+            ));
+        }
+        for feature in &self.unwritten_deletions {
+            lines.push(format!(
+                "  deleted, but not in the file: {}",
+                Inert(feature)
+            ));
+        }
+        if self.dropped_tables > 0 {
+            lines.push(format!(
                 "warning: the feed's reader still has {} that no longer exist here",
                 plural(self.dropped_tables as u64, "table")
-            )
-        });
-        converted.chain(deleted).chain(dropped).collect()
+            ));
+        }
+        lines
     }
 }
 
@@ -107,15 +138,16 @@ impl Display for Report {
             Inert(&self.schema),
             self.format
         )?;
-        let others = [
+        for (count, what) in [
             (self.inserted, "inserted"),
             (self.updated, "updated"),
             (self.deleted, "deleted"),
             (self.auxiliary, "auxiliary"),
-        ];
-        others
-            .into_iter()
-            .filter(|(count, _)| *count > 0)
-            .try_for_each(|(count, what)| write!(out, ", {count} {what}"))
+        ] {
+            if count > 0 {
+                write!(out, ", {count} {what}")?;
+            }
+        }
+        Ok(())
     }
 }

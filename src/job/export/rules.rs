@@ -1,4 +1,8 @@
 //! The conversion tables to export by.
+//!
+//! A schema has a stored one for each format that filled it, and the user may give another. None
+//! need be complete: imports add tables and columns, and so do people. So each is extended here
+//! until every table and column that is to go out has a rule.
 
 use super::Selection;
 use crate::failure::Result;
@@ -8,8 +12,8 @@ use crate::mapping::spec::{TableRule, Unmapped};
 use crate::mapping::{self, Mapping};
 use crate::table::Table;
 
-/// The given table, or else the schema's own and one for its other tables. The first to name a
-/// table exports it.
+/// The given conversion table, or else the schema's own and one for its other tables. That of the
+/// export's format comes first.
 pub(super) fn mappings_for(
     selection: &Selection,
     mut stored: Vec<Mapping>,
@@ -25,78 +29,90 @@ pub(super) fn mappings_for(
         if format.conventions.tables == TableScheme::Columns {
             one_rule_per_table(mapping);
         }
-        mapping::adopt_tables(
-            mapping,
-            &tables,
-            &format_named(&mapping.format)?.conventions,
-            false,
-        );
+        let conventions = &format_named(&mapping.format)?.conventions;
+        let all_tables = false;
+        mapping::adopt_tables(mapping, &tables, conventions, all_tables);
     }
     if selection.mapping.is_none() {
-        let is_named = |name: &str| {
-            chosen
-                .iter()
-                .flat_map(|mapping| &mapping.tables)
-                .any(|rule| rule.table == name)
-        };
-        let unnamed: Vec<Table> = tables
-            .into_iter()
-            .filter(|table| !is_named(&table.name))
-            .collect();
-        if !unnamed.is_empty() {
-            let mut others = Mapping::empty(format.name);
-            mapping::adopt_tables(&mut others, &unnamed, &format.conventions, true);
-            chosen.push(others);
-        }
+        chosen.extend(for_other_tables(&chosen, tables, format));
     }
     Ok(chosen)
 }
 
-/// If the schema was loaded with this table, the tables and columns that its files added belong to
-/// it.
+/// Those of the conversion tables that are of this format, as one.
+pub(super) fn merged_of_format(mappings: &[Mapping], format: &Format) -> Option<Mapping> {
+    let mut merged = None;
+    for mapping in mappings {
+        if mapping.format == format.name {
+            let first = merged.get_or_insert_with(|| mapping.clone());
+            first.inherit(mapping, |_| true);
+        }
+    }
+    merged
+}
+
+/// A conversion table for the tables that none of these names, if there are any.
+fn for_other_tables(
+    mappings: &[Mapping],
+    mut tables: Vec<Table>,
+    format: &'static Format,
+) -> Option<Mapping> {
+    for rule in mappings.iter().flat_map(|mapping| &mapping.tables) {
+        tables.retain(|table| table.name != rule.table);
+    }
+    if tables.is_empty() {
+        return None;
+    }
+    let mut others = Mapping::empty(format.name);
+    let all_tables = true;
+    mapping::adopt_tables(&mut others, &tables, &format.conventions, all_tables);
+    Some(others)
+}
+
+/// If the schema was loaded with this conversion table, the tables and columns that its files added
+/// belong to it.
 fn with_what_imports_added(mut given: Mapping, stored: &[Mapping]) -> Mapping {
     let Some(stored) = stored.iter().find(|stored| stored.format == given.format) else {
         return given;
     };
-    let is_same_rule = |one: &TableRule, other: &TableRule| {
-        one.table == other.table && one.codes == other.codes && one.kind == other.kind
-    };
-    let default = given.unmapped.attributes;
     for rule in &mut given.tables {
-        if let Some(grown) = stored.tables.iter().find(|grown| is_same_rule(grown, rule)) {
-            take_geometries_and_key_name(
-                rule,
-                grown,
-                rule.unmapped.unwrap_or(default) == Unmapped::Add,
-            );
+        let Some(grown) = stored.tables.iter().find(|grown| is_same_rule(grown, rule)) else {
+            continue;
+        };
+        if rule.key_name.is_none() {
+            rule.key_name.clone_from(&grown.key_name);
+        }
+        let unmapped = rule.unmapped.unwrap_or(given.unmapped.attributes);
+        if unmapped == Unmapped::Add || rule.geometry.is_empty() {
+            take_geometries(rule, grown);
         }
     }
-    let is_stored = |rule: &TableRule| {
-        stored
-            .tables
-            .iter()
-            .any(|it| it.table == rule.table && it.inferred == rule.inferred)
-    };
-    if given.tables.iter().all(is_stored) {
+    if given.tables.iter().all(|rule| has_rule_like(stored, rule)) {
         given.inherit_inferred(stored);
     }
     given
 }
 
-fn take_geometries_and_key_name(rule: &mut TableRule, grown: &TableRule, adds: bool) {
+fn is_same_rule(one: &TableRule, other: &TableRule) -> bool {
+    one.table == other.table && one.codes == other.codes && one.kind == other.kind
+}
+
+fn has_rule_like(mapping: &Mapping, rule: &TableRule) -> bool {
+    let mut rules = mapping.tables.iter();
+    rules.any(|own| own.table == rule.table && own.inferred == rule.inferred)
+}
+
+/// Gives a rule the geometry columns that it has gained in imports, with their orientations.
+fn take_geometries(rule: &mut TableRule, grown: &TableRule) {
     let named: Vec<String> = rule.column_names().collect();
-    let is_new = |column: &String| !named.contains(column);
-    let adds_geometries = adds || rule.geometry.is_empty();
-    if rule.key_name.is_none() {
-        rule.key_name.clone_from(&grown.key_name);
-    }
-    for (column, geometry) in grown.geometry.iter().filter(|_| adds_geometries) {
+    for (column, geometry) in &grown.geometry {
         let own = rule
             .geometry
             .entry(column.clone())
             .or_insert_with(|| geometry.clone());
         if own.orientation.is_none() {
-            own.orientation = geometry.orientation.clone().filter(is_new);
+            let orientation = geometry.orientation.clone();
+            own.orientation = orientation.filter(|column| !named.contains(column));
         }
     }
 }
@@ -106,6 +122,7 @@ fn one_rule_per_table(mapping: &mut Mapping) {
     let mut rules: Vec<TableRule> = Vec::new();
     for mut rule in std::mem::take(&mut mapping.tables) {
         if let Some(first) = rules.iter_mut().find(|first| first.table == rule.table) {
+            // Without its constants, the first rule takes the rows of the others too.
             first.set.clear();
         } else {
             rule.unmapped = Some(Unmapped::Add);

@@ -1,84 +1,80 @@
 //! The coordinate system of an export.
+//!
+//! The user or the format may demand one. Otherwise it is the tables' own, unless the partner would
+//! misread that. SRID 0 is a local system, which nothing can be reprojected to or from.
 
-use super::Plan;
+use super::table::{self, ExportedTable};
 use crate::failure::{Failure, Result};
+use crate::format::Format;
 use crate::model::area::{Area, Fit};
+use crate::store::scan::probe;
 use crate::store::systems::{self, System};
-use crate::store::{Tx, scan};
+use crate::store::{Tx, deliveries};
 
-impl Plan {
-    pub(super) fn choose_system(&mut self, tx: &mut Tx<'_>) -> Result<()> {
-        self.srid = match self.file.srid.or(self.format.conventions.required_srid) {
-            Some(wanted) => wanted,
-            None => self.default_srid(tx)?,
-        };
-        self.require_reprojectable()?;
-        let is_placeless = self.srid == 0 && self.selected().all(|outlet| outlet.srid.is_none());
-        self.system = if is_placeless {
-            System::default()
-        } else {
-            systems::describe(tx, self.srid)?
-        };
-        for outlet in &mut self.outlets {
-            outlet.exporter.srid = self.srid;
-            outlet.is_geographic = match outlet.srid {
-                Some(srid) if srid != self.srid => systems::describe(tx, srid)?.is_geographic(),
-                _ => self.system.is_geographic(),
-            };
-        }
-        Ok(())
+/// The tables' own system, unless the partner could not tell it from the file or would not expect
+/// degrees. Then it is the one that the partner's files came in.
+pub(super) fn default_srid(
+    tx: &mut Tx<'_>,
+    tables: &[ExportedTable],
+    format: &Format,
+    schema: &str,
+) -> Result<i32> {
+    let own = own_srid(tables);
+    if own == 0 || format.conventions.has_own_tables() {
+        return Ok(own);
     }
+    let assumed = format.conventions.assumed_srid;
+    let in_degrees = systems::describe(tx, own)?.is_geographic();
+    if assumed.is_none() && !in_degrees {
+        return Ok(own);
+    }
+    if let Some(delivered) = deliveries::delivered_srid(tx, schema, format.name)? {
+        return Ok(delivered);
+    }
+    match assumed {
+        Some(assumed) if in_degrees && lie_in(tx, tables, assumed)? => Ok(assumed),
+        _ => Ok(own),
+    }
+}
 
-    /// The tables' own system, unless the partner could not tell it from the file or would not
-    /// expect degrees.
-    fn default_srid(&self, tx: &mut Tx<'_>) -> Result<i32> {
-        let selected = self
-            .selected()
-            .filter_map(|outlet| outlet.srid)
-            .min_by_key(|srid| *srid == 0);
-        let own = selected
-            .or_else(|| self.outlets.iter().find_map(|outlet| outlet.srid))
-            .unwrap_or(0);
-        if own == 0 || self.format.conventions.has_own_tables() {
-            return Ok(own);
-        }
-        let (assumed, in_degrees) = (
-            self.format.conventions.assumed_srid,
-            systems::describe(tx, own)?.is_geographic(),
-        );
-        if assumed.is_none() && !in_degrees {
-            return Ok(own);
-        }
-        let delivered = scan::delivered_srid(tx, &self.schema, self.format.name)?;
-        match (delivered, assumed) {
-            (Some(delivered), _) => Ok(delivered),
-            (None, Some(assumed)) if in_degrees && self.lies_in(tx, assumed)? => Ok(assumed),
-            _ => Ok(own),
+/// That of the first selected table, where any system goes before a local one. If none of those has
+/// geometry, that of the first other.
+fn own_srid(tables: &[ExportedTable]) -> i32 {
+    let of_selected = table::selected(tables)
+        .filter_map(|table| table.srid)
+        .min_by_key(|srid| *srid == 0);
+    let of_any = tables.iter().find_map(|table| table.srid);
+    of_selected.or(of_any).unwrap_or(0)
+}
+
+/// Whether the first geometry that turns up is within the system's area.
+fn lie_in(tx: &mut Tx<'_>, tables: &[ExportedTable], srid: i32) -> Result<bool> {
+    for table in table::selected(tables) {
+        let layout = table.exporter.layout();
+        if let Some(position) = probe::some_position(tx, &table.relation, layout, srid)? {
+            let fit = Area::of(srid).map(|area| area.fit(position));
+            return Ok(matches!(fit, Some(Fit::Inside)));
         }
     }
+    Ok(false)
+}
 
-    fn lies_in(&self, tx: &mut Tx<'_>, srid: i32) -> Result<bool> {
-        for outlet in self.selected() {
-            if let Some(position) = self.scan(outlet).some_position(tx, srid)? {
-                return Ok(
-                    Area::of(srid).is_some_and(|area| matches!(area.fit(position), Fit::Inside))
-                );
-            }
-        }
-        Ok(false)
-    }
-
-    fn require_reprojectable(&self) -> Result<()> {
-        let srid = self.srid;
-        match self
-            .selected()
-            .find(|outlet| outlet.srid.is_some_and(|own| (own == 0) != (srid == 0)))
-        {
-            Some(outlet) => Err(Failure::Usage(format!(
+pub(super) fn require_reprojectable(tables: &[ExportedTable], srid: i32) -> Result<()> {
+    for table in table::selected(tables) {
+        if table.srid.is_some_and(|own| (own == 0) != (srid == 0)) {
+            return Err(Failure::Usage(format!(
                 "table {} cannot be written in SRID {srid}: a local system cannot be reprojected",
-                outlet.table()
-            ))),
-            None => Ok(()),
+                table.name()
+            )));
         }
     }
+    Ok(())
+}
+
+/// What the file says of its system. Tables without geometry have none, not even a local one.
+pub(super) fn describe(tx: &mut Tx<'_>, tables: &[ExportedTable], srid: i32) -> Result<System> {
+    if srid == 0 && table::selected(tables).all(|table| table.srid.is_none()) {
+        return Ok(System::default());
+    }
+    systems::describe(tx, srid)
 }

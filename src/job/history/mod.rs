@@ -1,4 +1,7 @@
 //! The delivery log, what a delivery changed, and the upkeep of the history.
+//!
+//! These are the jobs behind `log`, `show`, `undo`, `prune` and `feeds`. The log is never pruned,
+//! but the history is, so `show` and `undo` first make sure that it reaches back far enough.
 
 mod undo;
 
@@ -9,7 +12,7 @@ use serde::Serialize;
 
 use super::receipt::Receipt;
 use crate::failure::Result;
-use crate::model::Problem;
+use crate::model::catalogue::history::history_pruned;
 use crate::store::catalog::{self, Relation};
 use crate::store::deliveries::{self, Entry};
 use crate::store::history::{self, TableChanges};
@@ -28,45 +31,21 @@ impl From<Entry> for Logged {
     /// A log never shows an attribute's value.
     fn from(mut entry: Entry) -> Self {
         let mut receipt = Receipt::from_json(entry.receipt.take());
-        receipt
-            .problems
-            .iter_mut()
-            .for_each(|problem| problem.value = None);
+        for problem in &mut receipt.problems {
+            problem.value = None;
+        }
         Self { entry, receipt }
     }
 }
 
 /// The latest deliveries, oldest first.
 pub fn log(session: &mut Session, schema: Option<&str>, limit: Option<i64>) -> Result<Vec<Logged>> {
-    Ok(deliveries::latest(&mut session.begin()?, schema, limit)?
-        .into_iter()
-        .map(Logged::from)
-        .collect())
+    let entries = deliveries::latest(&mut session.begin()?, schema, limit)?;
+    Ok(entries.into_iter().map(Logged::from).collect())
 }
 
 pub fn logged(session: &mut Session, delivery: i64) -> Result<Logged> {
     deliveries::get(&mut session.begin()?, delivery).map(Logged::from)
-}
-
-fn relations_of(tx: &mut Tx<'_>, schemas: &[String]) -> Result<Vec<Relation>> {
-    let mut relations = Vec::new();
-    for schema in schemas {
-        relations.extend(catalog::relations(tx, schema)?);
-    }
-    Ok(relations)
-}
-
-fn require_history(tx: &mut Tx<'_>, delivery: i64) -> Result<()> {
-    if history::is_whole_for(tx, delivery)? {
-        return Ok(());
-    }
-    let message = format!("the history of delivery {delivery} has been pruned");
-    Err(Problem::error(
-        "history-pruned",
-        message,
-        "Its file is still in its folder; a backup has the earlier state.",
-    )
-    .into())
 }
 
 /// Gives each feature that a delivery changed to `take`.
@@ -75,7 +54,8 @@ pub fn show(
     delivery: i64,
     mut take: impl FnMut(ChangedFeature) -> Result<()>,
 ) -> Result<()> {
-    let mut tx = session.begin_snapshot(true)?;
+    let read_only = true;
+    let mut tx = session.begin_snapshot(read_only)?;
     require_history(&mut tx, delivery)?;
     let schemas = history::schemas_of(&mut tx, delivery)?;
     let relations = relations_of(&mut tx, &schemas)?;
@@ -83,6 +63,21 @@ pub fn show(
         changes.each(&mut tx, &mut take)?;
     }
     Ok(())
+}
+
+fn require_history(tx: &mut Tx<'_>, delivery: i64) -> Result<()> {
+    if history::is_whole_for(tx, delivery)? {
+        return Ok(());
+    }
+    Err(history_pruned(delivery).into())
+}
+
+fn relations_of(tx: &mut Tx<'_>, schemas: &[String]) -> Result<Vec<Relation>> {
+    let mut relations = Vec::new();
+    for schema in schemas {
+        relations.extend(catalog::relations(tx, schema)?);
+    }
+    Ok(relations)
 }
 
 /// Deletes the history from before a time. Returns how many entries went, and how many had to stay.

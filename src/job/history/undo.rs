@@ -1,10 +1,15 @@
 //! Reverting a delivery, as a new delivery.
+//!
+//! Each feature that the delivery changed gets back the state that it had before, in one
+//! transaction. The history records that like any other change, so an undo can be undone in turn.
+//! A later change to one of the features would be lost, and so refuses the undo.
 
 use super::{relations_of, require_history};
 use crate::failure::Result;
 use crate::job::check::as_problems;
 use crate::job::receipt::{Receipt, Status};
-use crate::model::{Problem, Problems};
+use crate::model::Problems;
+use crate::model::catalogue::history::{changed_nothing, changed_since, undone_already};
 use crate::store::deliveries::{self, Arrival, Entry};
 use crate::store::history::{self, Reversal, TableChanges};
 use crate::store::{Session, Tx, catalog, locks};
@@ -12,13 +17,9 @@ use crate::store::{Session, Tx, catalog, locks};
 /// A refusal is a receipt too.
 pub fn undo(session: &mut Session, delivery: i64, dry_run: bool) -> Result<Receipt> {
     let mut receipt = Receipt::new(&format!("undo of delivery {delivery}"));
+    let outcome = revert(session, delivery, dry_run, &mut receipt);
     let mut problems = Problems::default();
-    if as_problems(
-        revert(session, delivery, dry_run, &mut receipt),
-        &mut problems,
-    )?
-    .is_none()
-    {
+    if as_problems(outcome, &mut problems)?.is_none() {
         receipt.conclude(Status::Refused, &problems);
     }
     Ok(receipt)
@@ -37,112 +38,86 @@ fn revert(
     let original = Receipt::from_json(entry.receipt.clone());
     require_in_force(&entry, original.status)?;
     require_history(&mut tx, delivery)?;
-    (receipt.schema, receipt.source) = (original.schema, original.source);
+    receipt.schema = original.schema;
+    receipt.source = original.source;
 
     let relations = relations_of(&mut tx, &schemas)?;
     let mut reversals = Vec::new();
     for changes in TableChanges::of(&mut tx, delivery, &relations)? {
-        reversals.push(Reversal::prepare(&mut tx, &changes)?);
+        reversals.push(Reversal::prepare(&mut tx, changes)?);
     }
     require_untouched(&mut tx, &reversals)?;
-    let id = deliveries::begin(
-        &mut tx,
-        Arrival {
-            kind: "undo",
-            file: &receipt.file,
-            sender: None,
-            ticket: None,
-        },
-    )?;
-    reversals.sort_by_key(|reversal| catalog::depth(&relations, &reversal.relation.table.name));
-    put_back(&mut tx, &reversals, receipt)?;
 
-    receipt.conclude(
-        if dry_run {
-            Status::Checked
-        } else {
-            Status::Applied
-        },
-        &Problems::default(),
-    );
-    if !dry_run {
-        receipt.delivery = Some(id);
-        deliveries::mark_undone(&mut tx, &entry, id)?;
-        deliveries::finish(&mut tx, id, &receipt.to_json())?;
-        tx.commit()?;
+    let arrival = Arrival {
+        kind: "undo",
+        file: &receipt.file,
+        sender: None,
+        ticket: None,
+    };
+    let undo = deliveries::begin(&mut tx, arrival)?;
+    reversals.sort_by_key(|reversal| catalog::depth(&relations, reversal.table_name()));
+    put_back(&mut tx, &reversals, receipt)?;
+    // A deferred rule must fail a dry run too.
+    tx.check_constraints_at_once()?;
+
+    if dry_run {
+        receipt.conclude(Status::Checked, &Problems::default());
+        return Ok(());
+    }
+    receipt.conclude(Status::Applied, &Problems::default());
+    receipt.delivery = Some(undo);
+    deliveries::mark_undone(&mut tx, &entry, undo)?;
+    deliveries::finish(&mut tx, undo, &receipt.to_json())?;
+    Ok(tx.commit()?)
+}
+
+fn require_in_force(entry: &Entry, status: Status) -> Result<()> {
+    if let Some(undo) = entry.undone_by {
+        return Err(undone_already(entry.delivery, undo).into());
+    }
+    if status != Status::Applied {
+        return Err(changed_nothing(entry.delivery).into());
     }
     Ok(())
 }
 
-fn require_in_force(entry: &Entry, status: Status) -> Result<()> {
-    let why = match entry.undone_by {
-        Some(undo) => format!("was undone by delivery {undo}"),
-        None if status != Status::Applied => "changed nothing".to_owned(),
-        None => return Ok(()),
-    };
-    let message = format!("delivery {} {why}", entry.delivery);
-    Err(Problem::error(
-        "nothing-to-undo",
-        message,
-        "`geobridge log` lists the deliveries.",
-    )
-    .into())
-}
-
-fn require_untouched(tx: &mut Tx<'_>, reversals: &[Reversal<'_>]) -> Result<()> {
-    let remedy = "Undo the later delivery first, or put the edit back.";
-    let problem = Problem::error(
-        "changed-since",
-        "the feature has changed since the delivery",
-        remedy,
-    );
+fn require_untouched(tx: &mut Tx<'_>, reversals: &[Reversal]) -> Result<()> {
     let mut problems = Problems::default();
     for reversal in reversals {
-        let (keys, count) = reversal.overtaken(tx)?;
-        for key in &keys {
-            problems.push(
-                problem
-                    .clone()
-                    .of(format!("{} {key}", reversal.relation.table.name)),
-            );
+        let changed = reversal.changed_since(tx)?;
+        for key in &changed.first_keys {
+            problems.push(changed_since().of(format!("{} {key}", reversal.table_name())));
         }
-        if count > keys.len() as u64 {
-            problems.count_more(&problem, count - keys.len() as u64);
+        let unlisted = changed.count - changed.first_keys.len() as u64;
+        if unlisted > 0 {
+            problems.count_more(&changed_since(), unlisted);
         }
     }
     if problems.has_errors() {
-        Err(problems.into())
-    } else {
-        Ok(())
+        return Err(problems.into());
     }
+    Ok(())
 }
 
 /// Rows that others refer to come first and go last; the others go first, to free their unique
 /// values.
-fn put_back(tx: &mut Tx<'_>, parents_first: &[Reversal<'_>], receipt: &mut Receipt) -> Result<()> {
-    let mut count = |reversal: &Reversal<'_>, changes| {
-        receipt.count_changes(
-            reversal.relation.schema(),
-            &reversal.relation.table.name,
-            changes,
-        );
-    };
+fn put_back(tx: &mut Tx<'_>, parents_first: &[Reversal], receipt: &mut Receipt) -> Result<()> {
     for reversal in parents_first {
-        let deleted = if reversal.relation.is_parent {
-            0
-        } else {
-            reversal.delete(tx)?
-        };
-        let (inserted, updated) = reversal.restore(tx)?;
-        count(reversal, [inserted, updated, deleted]);
+        let mut deleted = 0;
+        if !reversal.table.is_parent {
+            deleted = reversal.delete_inserted(tx)?;
+        }
+        let updated = reversal.restore_updated(tx)?;
+        let inserted = reversal.restore_deleted(tx)?;
+        reversal.restore_side_rows(tx)?;
+        let counts = [inserted, updated, deleted];
+        receipt.count_changes(reversal.table.schema(), reversal.table_name(), counts);
     }
-    for reversal in parents_first
-        .iter()
-        .rev()
-        .filter(|reversal| reversal.relation.is_parent)
-    {
-        count(reversal, [0, 0, reversal.delete(tx)?]);
+    for reversal in parents_first.iter().rev() {
+        if reversal.table.is_parent {
+            let counts = [0, 0, reversal.delete_inserted(tx)?];
+            receipt.count_changes(reversal.table.schema(), reversal.table_name(), counts);
+        }
     }
-    // A deferred rule must fail a dry run too.
-    Ok(tx.check_constraints_at_once()?)
+    Ok(())
 }

@@ -1,6 +1,10 @@
 //! The problems of undoing a delivery and reading the history.
+//!
+//! They concern no file, so none has a line.
 
 use super::section;
+
+const SEE_THE_LOG: &str = "`geobridge log` lists the deliveries.";
 
 section! {
     "Undo and history";
@@ -8,15 +12,36 @@ section! {
     NOTHING_TO_UNDO = Error(
         "nothing-to-undo",
         "The delivery was refused, was a duplicate, or has been undone.",
-    ) {}
+    ) {
+        fn undone_already(delivery: i64, undo: i64) {
+            message: "delivery {delivery} was undone by delivery {undo}",
+            remedy: SEE_THE_LOG,
+        }
+
+        fn changed_nothing(delivery: i64) {
+            message: "delivery {delivery} changed nothing",
+            remedy: SEE_THE_LOG,
+        }
+    }
 
     CHANGED_SINCE = Error(
         "changed-since",
         "A later change to a feature stands in the way of an undo.",
-    ) {}
+    ) {
+        fn changed_since() {
+            message: "the feature has changed since the delivery",
+            remedy: "Undo the later delivery first, or put the edit back.",
+        }
+    }
 
     HISTORY_PRUNED = Error(
         "history-pruned",
-        "The delivery is older than the history.",
-    ) {}
+        "`show` or `undo` names a delivery that is older than what pruning has left of the \
+         history.",
+    ) {
+        fn history_pruned(delivery: i64) {
+            message: "the history of delivery {delivery} has been pruned",
+            remedy: "Its file is still in its folder; a backup has the earlier state.",
+        }
+    }
 }

@@ -1,19 +1,27 @@
-//! Check-outs and their locks. The triggers of `sql/migrations` enforce those against every client.
+//! Check-outs and their locks.
+//!
+//! A check-out is a row of `geobridge.checkout`, and each of its features is one of
+//! `geobridge.checkout_feature`. A feature is locked while that row says so and the check-out has
+//! not expired. The triggers of `sql/migrations` enforce this against every client.
 
 mod features;
 
-pub use features::{CheckoutFeature, add, features, name_features, new_keys};
+pub use features::{
+    CheckoutFeature, add_read_only, add_writable, features, name_features, new_keys,
+};
 
 use std::time::Duration;
 
+use postgres::types::Type;
 use serde::Serialize;
+use serde::de::DeserializeOwned;
 
 use super::deliveries::timestamp;
-use super::untyped::statement;
+use super::sql::statement;
 use super::{Tx, mappings};
 use crate::failure::{Failure, Result};
-use crate::mapping::Mapping;
-use crate::model::{Extent, Problem};
+use crate::model::Extent;
+use crate::model::catalogue::checkouts::checkout_exists;
 
 /// A check-out as `geobridge.checkouts` shows it.
 #[derive(Debug, Clone, Serialize)]
@@ -28,32 +36,44 @@ pub struct Checkout {
     pub state: String,
     pub checked_out_at: jiff::Timestamp,
     pub expires_at: Option<jiff::Timestamp>,
+    /// How many are writable.
     pub features: i64,
     /// West, south, east and north, in degrees.
     pub bbox: Option<Vec<f64>>,
 }
 
+impl Checkout {
+    fn read(row: &postgres::Row) -> Self {
+        Self {
+            id: row.get("id"),
+            name: row.get("name"),
+            holder: row.get("holder"),
+            schema: row.get("schema_name"),
+            format: row.get("format"),
+            state: row.get("state"),
+            checked_out_at: timestamp(row.get("checked_out_at")),
+            expires_at: row.get::<_, Option<_>>("expires_at").map(timestamp),
+            features: row.get("features"),
+            bbox: row.get("bbox"),
+        }
+    }
+}
+
+/// What a check-out is opened with.
+#[derive(Clone, Copy)]
+pub struct NewCheckout<'a> {
+    pub name: &'a str,
+    /// The default is the database role.
+    pub holder: Option<&'a str>,
+    pub lasts: Option<Duration>,
+    pub schema: &'a str,
+    pub format: &'a str,
+}
+
 /// The check-outs, oldest first: all, or those that can still be returned.
 pub fn list(tx: &mut Tx<'_>, all: bool) -> Result<Vec<Checkout>> {
-    let query = "select *, case when area is not null then array[st_xmin(area), st_ymin(area), st_xmax(area), st_ymax(area)] end as bbox
-        from geobridge.checkouts where $1 or state <> 'returned' order by id";
-    let checkout = |row: &postgres::Row| Checkout {
-        id: row.get("id"),
-        name: row.get("name"),
-        holder: row.get("holder"),
-        schema: row.get("schema_name"),
-        format: row.get("format"),
-        state: row.get("state"),
-        checked_out_at: timestamp(row.get("checked_out_at")),
-        expires_at: row.get::<_, Option<_>>("expires_at").map(timestamp),
-        features: row.get("features"),
-        bbox: row.get("bbox"),
-    };
-    Ok(tx
-        .query_typed(query, &[(&all, postgres::types::Type::BOOL)])?
-        .iter()
-        .map(checkout)
-        .collect())
+    let rows = tx.query_typed(statement!("checkouts/list"), &[(&all, Type::BOOL)])?;
+    Ok(rows.iter().map(Checkout::read).collect())
 }
 
 /// The latest check-out of this name.
@@ -70,99 +90,79 @@ pub fn named(tx: &mut Tx<'_>, name: &str) -> Result<Checkout> {
 
 /// The conversion table that the check-out was written with, and the source of features that it
 /// adds.
-pub fn terms<M: serde::de::DeserializeOwned>(
-    tx: &mut Tx<'_>,
-    checkout: i32,
-) -> Result<(M, String)> {
-    let row = tx.query_one(
-        "select mapping::text, source from geobridge.checkout where id = $1",
-        &[&checkout],
-    )?;
-    Ok((mappings::parse(row.get(0))?, row.get(1)))
+pub fn terms<M: DeserializeOwned>(tx: &mut Tx<'_>, checkout: i32) -> Result<(M, String)> {
+    let query = "select mapping::text, source from geobridge.checkout where id = $1";
+    let row = tx.query_one(query, &[&checkout])?;
+    Ok((mappings::parse(row.get("mapping"))?, row.get("source")))
 }
 
 /// Takes the locks of expired check-outs away, so that others can have them.
 pub fn release_expired(tx: &mut Tx<'_>) -> Result<()> {
-    let unlock = "update geobridge.checkout_feature set locked = false
-        where locked and checkout in (select id from geobridge.checkout where expires_at <= clock_timestamp())";
+    let unlock = "update geobridge.checkout_feature set locked = false where locked
+        and checkout in (select id from geobridge.checkout where expires_at <= clock_timestamp())";
     Ok(tx.batch_execute(unlock)?)
 }
 
-pub fn open(
-    tx: &mut Tx<'_>,
-    name: &str,
-    holder: Option<&str>,
-    lasts: Option<Duration>,
-    schema: &str,
-    mapping: &Mapping,
-) -> Result<i32> {
-    tx.execute(
-        "update geobridge.checkout set state = 'released' where name = $1 and state = 'open' and expires_at <= now()",
-        &[&name],
-    )?;
-    let insert = "insert into geobridge.checkout (name, holder, schema_name, format, source, mapping, expires_at)
-        values ($1, coalesce($2, session_user::text), $3, $4, 'default', $5::text::json, clock_timestamp() + make_interval(secs => $6))
-        on conflict (name) where state = 'open' do nothing returning id";
-    let seconds = lasts.map(|duration| duration.as_secs_f64());
-    let row = tx.query_opt(
-        insert,
+/// Enters a check-out without features, and returns its number. `mapping` is the conversion table
+/// that will read its file back.
+pub fn open(tx: &mut Tx<'_>, new: NewCheckout<'_>, mapping: &impl Serialize) -> Result<i32> {
+    let free_expired_name = "update geobridge.checkout set state = 'released'
+        where name = $1 and state = 'open' and expires_at <= now()";
+    tx.execute(free_expired_name, &[&new.name])?;
+    let json = mappings::to_json(mapping)?;
+    let seconds = new.lasts.map(|duration| duration.as_secs_f64());
+    let inserted = tx.query_opt(
+        statement!("checkouts/open"),
         &[
-            &name,
-            &holder,
-            &schema,
-            &mapping.format,
-            &mappings::to_json(mapping)?,
+            &new.name,
+            &new.holder,
+            &new.schema,
+            &new.format,
+            &json,
             &seconds,
         ],
     )?;
-    let taken = || {
-        Problem::error(
-            "checkout-exists",
-            format!("check-out {name} is still open"),
-            "Choose another name, or release it.",
-        )
-    };
-    Ok(row.ok_or_else(taken)?.get(0))
+    match inserted {
+        Some(row) => Ok(row.get(0)),
+        None => Err(checkout_exists(new.name).into()),
+    }
 }
 
 /// Notes the area on the map, and the source that most features have.
 pub fn summarise(tx: &mut Tx<'_>, checkout: i32, area: Option<Extent>, srid: i32) -> Result<()> {
-    let corners = area
-        .filter(|_| srid != 0)
-        .map(|area| vec![area.west, area.south, area.east, area.north]);
-    tx.execute(
-        statement!("summarise_checkout"),
-        &[&checkout, &corners, &srid],
-    )?;
+    // A local system has no place on a map.
+    let corners = match area {
+        Some(area) if srid != 0 => Some(vec![area.west, area.south, area.east, area.north]),
+        _ => None,
+    };
+    let update = statement!("checkouts/summarise");
+    tx.execute(update, &[&checkout, &corners, &srid])?;
     Ok(())
 }
 
 /// Notes texts as they are stored and as the check-out's files have them.
 pub fn note_spellings(tx: &mut Tx<'_>, checkout: i32, texts: &[(String, String)]) -> Result<()> {
-    let (stored, written): (Vec<&String>, Vec<&String>) = texts
-        .iter()
-        .map(|(stored, written)| (stored, written))
-        .unzip();
-    let insert = "insert into geobridge.checkout_spelling select distinct $1::integer, * from unnest($2::text[], $3::text[])";
+    let stored: Vec<&String> = texts.iter().map(|(stored, _)| stored).collect();
+    let written: Vec<&String> = texts.iter().map(|(_, written)| written).collect();
+    let insert = "insert into geobridge.checkout_spelling
+        select distinct $1::integer, * from unnest($2::text[], $3::text[])";
     tx.execute(insert, &[&checkout, &stored, &written])?;
     Ok(())
 }
 
 /// Lifts the locks for this transaction alone: others see them until it commits.
 pub fn unlock(tx: &mut Tx<'_>, checkout: i32) -> Result<()> {
-    tx.execute(
-        "update geobridge.checkout_feature set locked = false where checkout = $1 and locked",
-        &[&checkout],
-    )?;
+    let update = "update geobridge.checkout_feature set locked = false
+        where checkout = $1 and locked";
+    tx.execute(update, &[&checkout])?;
     Ok(())
 }
 
 /// Ends the locks for good, as `released` or `returned`.
 pub fn close(tx: &mut Tx<'_>, checkout: i32, state: &str) -> Result<()> {
     unlock(tx, checkout)?;
-    tx.execute(
-        "update geobridge.checkout set state = $2, closed_at = clock_timestamp() where id = $1",
-        &[&checkout, &state],
-    )?;
+    let update = "update geobridge.checkout set state = $2, closed_at = clock_timestamp()
+        where id = $1";
+    tx.execute(update, &[&checkout, &state])?;
     Ok(())
 }

@@ -1,72 +1,87 @@
-//! Where each feed stands.
+//! Where each feed stands, and which changes a differential export holds.
+//!
+//! A *feed* is a name for one reader's place in the history. The place is a snapshot, and the
+//! reader has had all that this sees. An export takes the [`Window`] from there to its own
+//! snapshot, and then the feed advances.
+//!
+//! A file and a transaction cannot be committed together. So the feed is put *in doubt* before the
+//! file appears, and stays so if it then fails to advance. Its next file suits a reader with or
+//! without the doubtful one.
 
+mod difference;
 mod window;
 
+pub(super) use difference::TableDifference;
 pub use window::Window;
 
 use serde::Serialize;
 
 use super::Tx;
 use super::deliveries::timestamp;
+use super::sql::statement;
 use crate::failure::{Failure, Result};
 
 #[derive(Debug, Serialize)]
 pub struct Feed {
     pub name: String,
+    /// What it exports, as the flags that select it.
     pub subject: String,
     pub advanced_at: jiff::Timestamp,
 }
 
+/// What a feed's reader has once it has had a file.
+pub struct FeedPosition {
+    snapshot: String,
+    table_ids: Vec<i32>,
+}
+
+impl FeedPosition {
+    /// All that the transaction sees of these tables.
+    pub fn now(tx: &mut Tx<'_>, table_ids: Vec<i32>) -> Result<Self> {
+        let row = tx.query_one("select pg_current_snapshot()::text", &[])?;
+        Ok(Self {
+            snapshot: row.get(0),
+            table_ids,
+        })
+    }
+}
+
 /// Registers a feed if it is new, so that no history is pruned under its first export.
 pub fn register(tx: &mut Tx<'_>, name: &str, subject: &str) -> Result<()> {
-    let upsert = "insert into geobridge.feed (name, subject, snapshot) values ($1, $2, pg_current_snapshot())
-        on conflict (name) do update set subject = case when feed.table_ids = '{}' then $2 else feed.subject end returning subject";
-    let stored: String = tx.query_one(upsert, &[&name, &subject])?.get(0);
+    let row = tx.query_one(statement!("feeds/register"), &[&name, &subject])?;
+    let stored: &str = row.get(0);
     if stored == subject {
         return Ok(());
     }
     Err(Failure::Usage(format!(
-        "feed {name} exports {stored}, not {subject}; use another name, or start afresh with `geobridge feeds --drop {name}`"
+        "feed {name} exports {stored}, not {subject}; use another name, or start afresh with \
+         `geobridge feeds --drop {name}`"
     )))
 }
 
-/// The transaction's snapshot, to which a feed advances.
-pub fn position(tx: &mut Tx<'_>) -> Result<String> {
-    Ok(tx
-        .query_one("select pg_current_snapshot()::text", &[])?
-        .get(0))
-}
-
-/// Notes that a file is about to go out. If the feed then fails to advance, the next file allows
-/// for both.
-pub fn doubt(tx: &mut Tx<'_>, name: &str) -> Result<()> {
-    tx.execute(
-        "update geobridge.feed set in_doubt = true where name = $1",
-        &[&name],
-    )?;
+/// Notes that a file is about to go out.
+pub fn put_in_doubt(tx: &mut Tx<'_>, name: &str) -> Result<()> {
+    let update = "update geobridge.feed set in_doubt = true where name = $1";
+    tx.execute(update, &[&name])?;
     Ok(())
 }
 
-pub fn advance(tx: &mut Tx<'_>, name: &str, position: &str, tables: &[i32]) -> Result<()> {
-    let update = "update geobridge.feed set snapshot = $2::text::pg_snapshot, table_ids = $3, in_doubt = false,
-        advanced_at = clock_timestamp() where name = $1";
-    tx.execute(update, &[&name, &position, &tables])?;
+/// Notes that the file has gone out.
+pub fn advance(tx: &mut Tx<'_>, name: &str, to: &FeedPosition) -> Result<()> {
+    let update = statement!("feeds/advance");
+    tx.execute(update, &[&name, &to.snapshot, &to.table_ids])?;
     Ok(())
 }
 
 pub fn list(tx: &mut Tx<'_>) -> Result<Vec<Feed>> {
-    let rows = tx.query(
-        "select name, subject, advanced_at from geobridge.feed order by name",
-        &[],
-    )?;
-    Ok(rows
-        .iter()
-        .map(|row| Feed {
-            name: row.get(0),
-            subject: row.get(1),
-            advanced_at: timestamp(row.get(2)),
-        })
-        .collect())
+    let query = "select name, subject, advanced_at from geobridge.feed order by name";
+    let rows = tx.query(query, &[])?;
+    let feeds = rows.iter().map(|row| Feed {
+        name: row.get("name"),
+        subject: row.get("subject"),
+        advanced_at: timestamp(row.get("advanced_at")),
+    });
+    Ok(feeds.collect())
 }
 
 pub fn drop(tx: &mut Tx<'_>, name: &str) -> Result<()> {

@@ -1,125 +1,140 @@
 //! Putting the features of one table back as they were before a delivery.
+//!
+//! The delivery's changes are first copied to a temporary table, since putting them back adds to
+//! the history that they are read from. The statements call a row of that table `changed`.
 
 use super::TableChanges;
 use crate::failure::Result;
 use crate::model::Problems;
-use crate::store::Tx;
-use crate::store::catalog::{Relation, SOURCE_AND_ID, SqlColumn};
-use crate::store::untyped::{self as sql, Ident, Literal, statement};
+use crate::store::catalog::SqlColumn;
+use crate::store::identity::IdentitySql;
+use crate::store::sql::{self, Alias, Ident, Literal, Sql, sql, statement};
+use crate::store::{ManagedTable, Tx};
 
-pub struct Reversal<'a> {
-    pub relation: &'a Relation,
+const ROW: Alias = Alias("stored");
+/// As `restore_deleted.sql` calls the row that a state gives.
+const PAST_ROW: Alias = Alias("past");
+
+pub struct Reversal {
+    pub table: ManagedTable,
     /// A temporary table of the delivery's changes.
-    changes: String,
+    changes: Sql,
 }
 
-impl<'a> Reversal<'a> {
+/// The features that later changes have left in another state than the delivery did.
+#[derive(Default)]
+pub struct ChangedSince {
+    /// The keys of as many as a receipt lists.
+    pub first_keys: Vec<String>,
+    pub count: u64,
+}
+
+impl Reversal {
     /// Keeps others from writing to the table, and notes the states of the delivery's features.
-    pub fn prepare(tx: &mut Tx<'_>, of: &TableChanges<'a>) -> Result<Self> {
-        let (relation, query) = (of.relation, &of.query);
-        let changes = format!("pg_temp.geobridge_reversal_{}", relation.id.unwrap_or(0));
-        tx.batch_execute(&format!(
-            "lock table {} in share row exclusive mode",
-            relation.name()
+    pub fn prepare(tx: &mut Tx<'_>, of: TableChanges) -> Result<Self> {
+        let table = of.table;
+        tx.batch_execute(&sql!(
+            "lock table {table} in share row exclusive mode",
+            table = table.name()
         ))?;
-        tx.batch_execute(&format!(
-            "create temp table {changes} on commit drop as {query}; analyze {changes} (key)"
+        let changes = sql!("pg_temp.geobridge_reversal_{id}", id = table.id());
+        tx.batch_execute(&sql!(
+            "create temp table {changes} on commit drop as {query}; analyze {changes} (key)",
+            changes,
+            query = of.query,
         ))?;
-        Ok(Self { relation, changes })
+        Ok(Self { table, changes })
     }
 
-    /// The keys of the first features that later changes have left in another state, and the number
-    /// of all.
-    pub fn overtaken(&self, tx: &mut Tx<'_>) -> Result<(Vec<String>, u64)> {
-        let name = if self.relation.key() == SOURCE_AND_ID {
-            "key[2]"
-        } else {
-            "array_to_string(key, '|')"
-        };
-        let query = format!(
-            "select {name}, count(*) over () from {}
-            where changed_since and jsonb_strip_nulls(after) is distinct from jsonb_strip_nulls(present) order by key limit {}",
-            self.changes,
-            Problems::LISTED_PER_CODE
+    pub fn table_name(&self) -> &str {
+        &self.table.table.name
+    }
+
+    pub fn changed_since(&self, tx: &mut Tx<'_>) -> Result<ChangedSince> {
+        let query = statement!(
+            "history/changed_since",
+            name = IdentitySql::of_table(&self.table).name_in(&sql!("changed.key")),
+            changes = self.changes,
+            limit = Problems::LISTED_PER_CODE,
         );
         let rows = tx.query(&query, &[])?;
-        let count = rows
-            .first()
-            .map(|row| sql::count(row, 1))
-            .transpose()?
-            .unwrap_or(0);
-        Ok((rows.iter().map(|row| row.get(0)).collect(), count))
+        let Some(first) = rows.first() else {
+            return Ok(ChangedSince::default());
+        };
+        Ok(ChangedSince {
+            first_keys: rows.iter().map(|row| row.get(0)).collect(),
+            count: sql::count(first, 1)?,
+        })
     }
 
-    /// Deletes what the delivery inserted.
-    pub fn delete(&self, tx: &mut Tx<'_>) -> Result<u64> {
-        let (table, has_key, changes) = (
-            self.relation.name(),
-            self.relation.has_key("c.key"),
-            &self.changes,
+    /// Deletes what the delivery inserted, and counts it.
+    pub fn delete_inserted(&self, tx: &mut Tx<'_>) -> Result<u64> {
+        let delete = statement!(
+            "history/delete_inserted",
+            table = self.table.name(),
+            row = ROW,
+            changes = self.changes,
+            has_changed_key = self.has_changed_key(),
         );
-        Ok(tx.execute(
-            &format!(
-                "delete from {table} as t using {changes} as c where c.before is null and {has_key}"
-            ),
-            &[],
-        )?)
+        Ok(tx.execute(&delete, &[])?)
     }
 
-    /// Restores what the delivery deleted and what it updated, and counts both.
-    pub fn restore(&self, tx: &mut Tx<'_>) -> Result<(u64, u64)> {
-        let updated = tx.execute(&self.update(), &[])?;
-        let inserted = tx.execute(&self.insert(), &[])?;
-        if !self.relation.table.owned {
-            let table_id = self.relation.id.unwrap_or(0);
-            tx.batch_execute(&statement!(
-                "restore_kept",
-                table_id = table_id,
-                changes = self.changes
-            ))?;
-        }
-        Ok((inserted, updated))
-    }
-
-    fn update(&self) -> String {
-        let writable = self
-            .relation
-            .columns
-            .iter()
-            .filter(|column| !column.is_read_only);
-        statement!(
-            "restore_updated",
-            table = self.relation.name(),
+    /// Gives the rows that the delivery updated their old values, and counts them.
+    pub fn restore_updated(&self, tx: &mut Tx<'_>) -> Result<u64> {
+        let columns = self.table.columns.iter();
+        let writable = columns.filter(|column| !column.is_read_only);
+        let update = statement!(
+            "history/restore_updated",
+            table = self.table.name(),
+            row = ROW,
             columns = sql::list(writable.map(|column| Ident(&column.name))),
             changes = self.changes,
-            has_key = self.relation.has_key("c.key"),
-        )
+            has_changed_key = self.has_changed_key(),
+        );
+        Ok(tx.execute(&update, &[])?)
     }
 
-    fn insert(&self) -> String {
-        let columns = || {
-            self.relation
-                .columns
-                .iter()
-                .filter(|column| !column.is_generated)
-        };
-        statement!(
-            "restore_deleted",
-            table = self.relation.name(),
-            columns = sql::list(columns().map(|column| Ident(&column.name))),
-            values = sql::list(columns().map(restored_value)),
+    /// Inserts the rows that the delivery deleted, and counts them.
+    pub fn restore_deleted(&self, tx: &mut Tx<'_>) -> Result<u64> {
+        let columns = self.table.columns.iter();
+        let stored = columns.filter(|column| !column.is_generated);
+        let insert = statement!(
+            "history/restore_deleted",
+            table = self.table.name(),
+            columns = sql::list(stored.clone().map(|column| Ident(&column.name))),
+            values = sql::list(stored.map(restored_value)),
             changes = self.changes,
-        )
+        );
+        Ok(tx.execute(&insert, &[])?)
+    }
+
+    /// Puts back the source, identifier and detail that a user's own table has in the side table.
+    pub fn restore_side_rows(&self, tx: &mut Tx<'_>) -> Result<()> {
+        if self.table.table.owned {
+            return Ok(());
+        }
+        let restore = statement!(
+            "history/restore_side_rows",
+            table_id = self.table.id(),
+            changes = self.changes,
+        );
+        Ok(tx.batch_execute(&restore)?)
+    }
+
+    fn has_changed_key(&self) -> Sql {
+        IdentitySql::of_table(&self.table).has_history_key(ROW, &sql!("changed.key"))
     }
 }
 
 /// A column that is newer than the deletion gets its default.
-fn restored_value(column: &SqlColumn) -> String {
-    let old = format!("past.{}", Ident(&column.name));
+fn restored_value(column: &SqlColumn) -> Sql {
+    let old = PAST_ROW.column(&column.name);
     match &column.default_sql {
-        Some(default) => format!(
-            "case when c.before ? {} then {old} else {default} end",
-            Literal(&column.name)
+        Some(default) => sql!(
+            "case when changed.before ? {name} then {old} else {default} end",
+            name = Literal(&column.name),
+            old,
+            default,
         ),
         None => old,
     }

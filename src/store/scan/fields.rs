@@ -1,11 +1,18 @@
 //! The fields that a scan asks the server for, and the row that they make.
+//!
+//! [`select_list`] and [`read_row`] must agree on the order. It is: the change, whether arcs were
+//! lost, the source, the identifier, the detail, and then the layout's columns. Values come as
+//! text, and geometries as EWKB.
 
-use super::{Scan, srid_sql};
+use super::ROW;
+use super::geometry::GeometrySql;
 use crate::failure::{Failure, Result};
-use crate::model::{Change, Problem, Text, ValueType, wkb};
+use crate::model::catalogue::exports::coordinate_not_finite;
+use crate::model::{Change, Text, ValueType, wkb};
 use crate::store::catalog::SqlColumn;
 use crate::store::copy::ReadFields;
-use crate::store::untyped::{self as sql, Ident};
+use crate::store::feature_rows;
+use crate::store::sql::{self, Sql, sql};
 use crate::table::{Cell, Holds, Row};
 
 /// What a row's geometries lost on their way out of the database.
@@ -15,83 +22,117 @@ pub struct Losses {
     pub measures: bool,
 }
 
-impl Scan<'_> {
-    /// The select list that [`read_row`] reads, after the change.
-    pub(super) fn fields(&self, columns: &[SqlColumn]) -> String {
-        let mut fields = Vec::new();
-        let mut loses_arcs = Vec::new();
-        let mut other_srid = None;
-        for column in columns {
-            let name = format!("t.{}", Ident(&column.name));
-            fields.push(match column.holds {
-                Holds::Geometry { srid, .. } if srid == Some(self.srid) => {
-                    format!("{name}::geometry")
-                }
-                Holds::Geometry { .. } => {
-                    let geometry = format!("{name}::geometry");
-                    other_srid.get_or_insert_with(|| srid_sql(column, &geometry));
-                    if self.stroke {
-                        loses_arcs.push(format!("st_hasarc({geometry})"));
-                    }
-                    self.reprojected(&geometry)
-                }
-                Holds::Value {
-                    of: ValueType::Timestamp,
-                    array: false,
-                } => format!("{name}::timestamp::text"),
-                Holds::Value {
-                    of: ValueType::Timestamp,
-                    array: true,
-                } => format!("{name}::timestamp[]::text[]"),
-                Holds::Value { array: false, .. } => format!("{name}::text"),
-                Holds::Value { array: true, .. } => format!("{name}::text[]"),
-            });
-        }
-        let values = sql::joined(fields.iter().map(|field| format!(", {field}")), "");
-        format!(
-            r#"{}, t."$source", t."$id", ({})::text{values}"#,
-            sql::any(loses_arcs),
-            self.detail(other_srid)
-        )
-    }
+/// How geometries get into the scan's system.
+#[derive(Clone, Copy)]
+pub(super) struct Projection {
+    pub srid: i32,
+    /// Arcs become straight segments first.
+    pub stroke: bool,
+}
 
-    fn reprojected(&self, geometry: &str) -> String {
-        let srid = self.srid;
+impl Projection {
+    /// For a geometry that may be in another system.
+    fn of_geometry(self, geometry: &Sql) -> Sql {
         let straight = if self.stroke {
-            format!("st_curvetoline({geometry}, 90)")
+            // With 90 segments to a quarter circle, each spans a degree.
+            sql!("st_curvetoline({geometry}, 90)", geometry)
         } else {
-            geometry.to_owned()
+            geometry.clone()
         };
-        format!(
-            "case st_srid({geometry}) when {srid} then {geometry} else st_transform({straight}, {srid}) end"
+        sql!(
+            "case st_srid({geometry}) when {srid} then {geometry}
+                else st_transform({straight}, {srid}) end",
+            geometry,
+            straight,
+            srid = self.srid,
         )
     }
 
     /// The detail with its labels in the scan's system. `table_srid` is the table's, if that may be
-    /// another.
-    fn detail(&self, table_srid: Option<String>) -> String {
-        let srid = self.srid;
-        let projected = |from: &str| {
-            format!(r#"geobridge.project_detail(t."$detail", coalesce({from}, {srid}), {srid})"#)
-        };
-        match table_srid {
-            Some(from) => projected(&from),
-            None => format!(
-                r#"case when t."$detail" @? '$.*.srid' then {} else t."$detail" end"#,
-                projected("null")
-            ),
+    /// another. Otherwise only a detail that states a system of its own needs the work.
+    fn of_detail(self, table_srid: Option<&Sql>) -> Sql {
+        let detail = ROW.column(feature_rows::DETAIL);
+        let projected = sql!(
+            "geobridge.project_detail({detail}, coalesce({from}, {srid}), {srid})",
+            detail,
+            from = table_srid.unwrap_or(&sql!("null")),
+            srid = self.srid,
+        );
+        if table_srid.is_some() {
+            return projected;
         }
+        sql!(
+            "case when {detail} @? '$.*.srid' then {projected} else {detail} end",
+            detail,
+            projected
+        )
     }
 }
 
-pub(super) fn read_row(mut fields: ReadFields<'_>, columns: &[SqlColumn]) -> Result<(Row, Losses)> {
-    let change = match fields.bytes()? {
+/// A change as the first field has it.
+pub(in crate::store) fn change_sql(change: Change) -> Sql {
+    Sql::constant(match change {
+        Change::Insert => "'i'",
+        Change::Update => "'u'",
+        Change::Delete => "'d'",
+        Change::Upsert => "'?'",
+        _ => "'r'",
+    })
+}
+
+fn read_change(field: Option<&[u8]>) -> Change {
+    match field {
         Some(b"i") => Change::Insert,
         Some(b"u") => Change::Update,
         Some(b"d") => Change::Delete,
         Some(b"?") => Change::Upsert,
         _ => Change::Replace,
-    };
+    }
+}
+
+/// The fields that follow the change.
+pub(super) fn select_list(columns: &[SqlColumn], projection: Projection) -> Sql {
+    let mut values = Vec::new();
+    let mut loses_arcs = Vec::new();
+    let mut table_srid = None;
+    for column in columns {
+        match column.holds {
+            Holds::Value { of, array } => values.push(value_as_text(&column.name, of, array)),
+            Holds::Geometry { srid, .. } if srid == Some(projection.srid) => {
+                values.push(GeometrySql::of(column).value);
+            }
+            Holds::Geometry { .. } => {
+                let geometry = GeometrySql::of(column);
+                values.push(projection.of_geometry(&geometry.value));
+                if projection.stroke {
+                    loses_arcs.push(sql!("st_hasarc({geometry})", geometry = geometry.value));
+                }
+                table_srid.get_or_insert(geometry.srid);
+            }
+        }
+    }
+    sql!(
+        "{loses_arcs}, {source}, {id}, ({detail})::text{further_values}",
+        loses_arcs = sql::any(loses_arcs),
+        source = ROW.column(feature_rows::SOURCE),
+        id = ROW.column(feature_rows::SOURCE_ID),
+        detail = projection.of_detail(table_srid.as_ref()),
+        further_values = sql::further(values),
+    )
+}
+
+fn value_as_text(column: &str, of: ValueType, array: bool) -> Sql {
+    let mut value = ROW.column(column);
+    let brackets = Sql::constant(if array { "[]" } else { "" });
+    if of == ValueType::Timestamp {
+        // A `timestamptz` goes out in the session's zone, without naming it.
+        value = sql!("{value}::timestamp{brackets}", value, brackets);
+    }
+    sql!("{value}::text{brackets}", value, brackets)
+}
+
+pub(super) fn read_row(mut fields: ReadFields<'_>, columns: &[SqlColumn]) -> Result<(Row, Losses)> {
+    let change = read_change(fields.bytes()?);
     let mut losses = Losses {
         arcs: fields.bytes()? == Some(&[1]),
         measures: false,
@@ -111,9 +152,8 @@ pub(super) fn read_row(mut fields: ReadFields<'_>, columns: &[SqlColumn]) -> Res
             Holds::Geometry { .. } => match fields.bytes()? {
                 Some(ewkb) => {
                     losses.measures |= has_measures(ewkb);
-                    Some(Cell::Geometry(
-                        wkb::read_ewkb(ewkb).map_err(|_| unreadable(&row, column))?,
-                    ))
+                    let geometry = wkb::read_ewkb(ewkb).map_err(|_| unreadable(&row, column))?;
+                    Some(Cell::Geometry(geometry))
                 }
                 None => None,
             },
@@ -130,15 +170,5 @@ fn has_measures(ewkb: &[u8]) -> bool {
 }
 
 fn unreadable(row: &Row, column: &SqlColumn) -> Failure {
-    let message = format!(
-        "column {} has a coordinate that is no finite number",
-        column.name
-    );
-    Problem::error(
-        "not-exportable",
-        message,
-        "Correct the row, or leave it out with --where.",
-    )
-    .of(row.name())
-    .into()
+    coordinate_not_finite(&column.name).of(row.name()).into()
 }

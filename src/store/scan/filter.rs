@@ -1,12 +1,16 @@
 //! The conditions that select rows.
+//!
+//! A [`Filter`] holds what the user or a job asked for, and turns it into SQL on a scan's row. The
+//! shape and the condition are the user's own text, so the server checks them first, and a mistake
+//! in one is reported as that.
 
+use super::geometry::GeometrySql;
+use super::{ROW, has_value};
 use crate::failure::{Failure, Result};
 use crate::model::{Extent, Position, Text};
 use crate::store::catalog::Relation;
-use crate::store::untyped::{self as sql, Ident, Literal};
-use crate::store::{Tx, systems};
-
-use super::{Scan, srid_sql};
+use crate::store::sql::{self, Sql, sql};
+use crate::store::{Tx, feature_rows, systems};
 
 /// Which rows of a table are wanted. All that is given must hold.
 #[derive(Debug, Clone, Default)]
@@ -18,8 +22,9 @@ pub struct Filter {
     pub within: Option<String>,
     /// SQL on the table's columns.
     pub condition: Option<String>,
+    /// Rows with one of these `source_id`s.
     pub ids: Option<Vec<Text>>,
-    /// Rows whose bounding box is within `distance` of one of these positions in the scan's system.
+    /// Rows whose bounding box is within a distance of one of these positions in the scan's system.
     pub near: Option<(Vec<Position>, f64)>,
 }
 
@@ -29,153 +34,94 @@ impl Filter {
         self.bbox.is_none() && self.within.is_none() && self.condition.is_none()
     }
 
-    /// Finds the user's mistakes in the polygon and the condition, before any row is read.
+    /// Finds the user's mistakes in the shape and the condition, before any row is read.
     pub fn check(&self, tx: &mut Tx<'_>, relations: &[&Relation]) -> Result<()> {
         if let Some(wkt) = &self.within {
-            let query = "select st_srid(area), st_isvalidreason(area) from cast($1::text as geometry) as area";
-            let row = tx
-                .query_one(query, &[wkt])
-                .map_err(|error| mistake("--within is no WKT", error))?;
-            systems::describe(tx, row.get(0))?;
-            let validity: &str = row.get(1);
-            if validity != "Valid Geometry" {
-                return Err(Failure::Usage(format!(
-                    "--within is no valid shape: {validity}"
-                )));
-            }
+            check_shape(tx, wkt)?;
         }
-        for relation in relations.iter().filter(|_| self.condition.is_some()) {
-            let query = format!(
-                "select from {} as t limit 0",
-                relation.rows(self.condition.as_deref())
-            );
-            let choice = if relations.len() > 1 {
-                " (choose tables with --table)"
-            } else {
-                ""
-            };
-            let what = format!("--where does not fit table {}{choice}", relation.table.name);
-            tx.query(&query, &[])
-                .map_err(|error| mistake(&what, error))?;
+        if let Some(condition) = self.condition_sql() {
+            check_condition(tx, &condition, relations)?;
         }
         Ok(())
     }
+
+    /// The user's condition. It applies to the table under its own name.
+    pub(super) fn condition_sql(&self) -> Option<Sql> {
+        self.condition.as_deref().map(Sql::from_administrator)
+    }
+
+    /// All but the user's condition, for a row with these geometries in a scan in this system.
+    /// One geometry in the right place is enough.
+    pub(super) fn tests(&self, geometries: &[GeometrySql], srid: i32) -> Vec<Sql> {
+        let mut tests = Vec::new();
+        if let Some(source) = &self.source {
+            tests.push(has_value(feature_rows::SOURCE, source));
+        }
+        if let Some(ids) = &self.ids {
+            let id = ROW.column(feature_rows::SOURCE_ID);
+            tests.push(sql!("{id} = any ({ids})", id, ids = sql::text_array(ids)));
+        }
+        if let Some(bbox) = self.bbox {
+            let touches = geometries.iter().map(|geometry| geometry.touches_box(bbox));
+            tests.push(sql::any(touches));
+        }
+        if let Some(wkt) = &self.within {
+            let touches = geometries
+                .iter()
+                .map(|geometry| geometry.touches_shape(wkt));
+            tests.push(sql::any(touches));
+        }
+        if let Some((positions, distance)) = &self.near {
+            let is_near = geometries
+                .iter()
+                .map(|geometry| geometry.is_near(positions, *distance, srid));
+            tests.push(sql::any(is_near));
+        }
+        tests
+    }
+}
+
+fn check_shape(tx: &mut Tx<'_>, wkt: &str) -> Result<()> {
+    let query = "select st_srid(area), st_isvalidreason(area)
+        from cast($1::text as geometry) as area";
+    let row = tx
+        .query_one(query, &[&wkt])
+        .map_err(|error| mistake("--within is no WKT", error))?;
+    // This explains an SRID that is unknown.
+    systems::describe(tx, row.get(0))?;
+    match row.get(1) {
+        "Valid Geometry" => Ok(()),
+        reason => Err(Failure::Usage(format!(
+            "--within is no valid shape: {reason}"
+        ))),
+    }
+}
+
+fn check_condition(tx: &mut Tx<'_>, condition: &Sql, relations: &[&Relation]) -> Result<()> {
+    let advice = if relations.len() > 1 {
+        " (choose tables with --table)"
+    } else {
+        ""
+    };
+    for relation in relations {
+        let rows = feature_rows::matching(relation, Some(condition));
+        let query = sql!("select from {rows} as {row} limit 0", rows, row = ROW);
+        if let Err(error) = tx.query(&query, &[]) {
+            let what = format!("--where does not fit table {}{advice}", relation.table.name);
+            return Err(mistake(&what, error));
+        }
+    }
+    Ok(())
 }
 
 /// The server's complaint as the user's mistake, unless it is one that may pass.
 fn mistake(what: &str, error: postgres::Error) -> Failure {
-    let complaint = error
-        .as_db_error()
-        .map(|server| server.message().to_owned());
-    match (Failure::from(error), complaint) {
-        (Failure::Usage(_) | Failure::Refused(_), Some(complaint)) => {
-            Failure::Usage(format!("{what}: {complaint}"))
-        }
-        (failure, _) => failure,
-    }
-}
-
-impl Scan<'_> {
-    /// A subquery of the selected rows: the table's, or else the one with this state.
-    pub(in crate::store) fn selected(&self, state: Option<&str>) -> String {
-        let Filter {
-            source,
-            bbox,
-            within,
-            condition,
-            ids,
-            near,
-        } = self.filter;
-        let rows = match state {
-            Some(state) => self.relation.row_of_state(state, condition.as_deref()),
-            None => self.relation.rows(condition.as_deref()),
-        };
-        let mut conditions = vec![self.is_of_rule()];
-        conditions.extend(
-            source
-                .as_deref()
-                .map(|source| format!(r#"t."$source" = {}"#, Literal(source))),
-        );
-        conditions.extend(
-            ids.as_ref()
-                .map(|ids| format!(r#"t."$id" = any ({})"#, sql::text_array(ids))),
-        );
-        conditions.extend(bbox.map(|bbox| self.touches_box(bbox)));
-        conditions.extend(within.as_deref().map(|wkt| self.touches_shape(wkt)));
-        conditions.extend(
-            near.as_ref()
-                .map(|(positions, distance)| self.is_near(positions, *distance)),
-        );
-        format!("(select * from {rows} as t where {})", sql::all(conditions))
-    }
-
-    /// Whether `t` has the constants of the layout's rule, and not those of a rule that comes
-    /// before it.
-    pub(super) fn is_of_rule(&self) -> String {
-        let equals =
-            |column: &str, value: &str| format!("t.{} = {}", Ident(column), Literal(value));
-        let mut conditions = Vec::new();
-        for (column, value) in &self.layout.constants {
-            conditions.push(equals(&self.layout.columns[*column].name, value));
-        }
-        for constants in &self.layout.unless {
-            let is_theirs = sql::all(
-                constants
-                    .iter()
-                    .map(|(column, value)| equals(column, value)),
-            );
-            conditions.push(format!("({is_theirs}) is not true"));
-        }
-        sql::all(conditions)
-    }
-
-    fn touches_box(
-        &self,
-        Extent {
-            west,
-            south,
-            east,
-            north,
-        }: Extent,
-    ) -> String {
-        let area = format!("st_makeenvelope({west}, {south}, {east}, {north})");
-        self.any_geometry(|geometry, srid| {
-            format!("st_intersects({geometry}, st_setsrid({area}, {srid}))")
-        })
-    }
-
-    fn touches_shape(&self, wkt: &str) -> String {
-        let area = format!("{}::geometry", Literal(wkt));
-        self.any_geometry(|geometry, srid| {
-            let (assumed, stated) = (format!("st_setsrid({area}, {srid})"), format!("st_transform({area}, {srid})"));
-            format!("st_intersects({geometry}, case st_srid({area}) when 0 then {assumed} else {stated} end)")
-        })
-    }
-
-    fn is_near(&self, positions: &[Position], distance: f64) -> String {
-        let points = sql::list(positions.iter().map(|at| format!("({} {})", at.x, at.y)));
-        let points = format!(
-            "st_dump('SRID={};MULTIPOINT({points})'::geometry)",
-            self.srid
-        );
-        self.any_geometry(|geometry, srid| {
-            let around = format!("st_expand(geom, {distance})");
-            let placed =
-                format!("case st_srid(geom) when {srid} then {around} else st_transform({around}, {srid}) end");
-            format!("{geometry} && any (array(select {placed} from {points}))")
-        })
-    }
-
-    /// Whether one of the row's geometries meets `test`, which gets the SQL of a geometry and of
-    /// its SRID.
-    pub(in crate::store) fn any_geometry(&self, test: impl Fn(&str, &str) -> String) -> String {
-        let columns = self
-            .layout
-            .geometry_columns()
-            .filter_map(|n| self.relation.column(&self.layout.columns[n].name));
-        sql::any(columns.map(|column| {
-            let geometry = format!("t.{}::geometry", Ident(&column.name));
-            test(&geometry, &srid_sql(column, &geometry))
-        }))
+    let Some(server) = error.as_db_error() else {
+        return error.into();
+    };
+    let message = format!("{what}: {}", server.message());
+    match Failure::from(error) {
+        Failure::Usage(_) | Failure::Refused(_) => Failure::Usage(message),
+        passing @ Failure::Fault(_) => passing,
     }
 }

@@ -1,12 +1,16 @@
 //! Whether rows that are different features would go out under one identifier.
+//!
+//! An identifier is unique only within its *scope*: its source and, for some formats, its table. A
+//! file has one *namespace* for all its features, or one for each class. So two features merge if
+//! they have one identifier and one namespace, and come from two scopes.
 
-use super::Scan;
+use super::{ROW, Scan};
 use crate::failure::Result;
-use crate::store::Tx;
-use crate::store::untyped::{self as sql, Ident, Literal, statement};
+use crate::store::sql::{self, Literal, Sql, sql, statement};
+use crate::store::{Tx, feature_rows};
 use crate::table::generated_id;
 
-/// Among which rows identifiers must differ.
+/// Among which rows of a file identifiers must differ.
 #[derive(Debug, Clone, Copy)]
 pub enum Namespace<'a> {
     Named(&'a str),
@@ -14,26 +18,39 @@ pub enum Namespace<'a> {
     ByColumn(&'a str),
 }
 
-/// An identifier that rows of one namespace have from two scopes, if there is one. A scope is a
-/// source, and the number that comes with a scan.
-pub fn shared_identifier(
-    tx: &mut Tx<'_>,
-    scans: &[(Scan<'_>, Namespace<'_>, usize)],
-) -> Result<Option<String>> {
-    let rows = scans.iter().map(|(scan, namespace, scope)| {
-        let space = match namespace {
-            Namespace::Named(name) => Literal(name).to_string(),
-            Namespace::ByColumn(column) => format!("{}::text", Ident(column)),
+/// The rows of one scan, with where their identifiers come from and go to.
+pub struct IdentifiedRows<'a> {
+    pub scan: Scan<'a>,
+    pub namespace: Namespace<'a>,
+    /// Equal for the scans whose rows of one source have one scope.
+    pub table_number: usize,
+}
+
+impl IdentifiedRows<'_> {
+    fn query(&self) -> Sql {
+        let space = match self.namespace {
+            Namespace::Named(name) => sql!("{name}", name = Literal(name)),
+            Namespace::ByColumn(column) => sql!("{class}::text", class = ROW.column(column)),
         };
-        format!(
-            r#"select {space} as space, "$id" as id, "$source" || ' {scope}' as scope from {} as t"#,
-            scan.selected(None)
+        sql!(
+            "select {space} as space, {id} as id, {source} || ' {table_number}' as scope
+            from {selected} as {row}",
+            space,
+            id = ROW.column(feature_rows::SOURCE_ID),
+            source = ROW.column(feature_rows::SOURCE),
+            table_number = self.table_number,
+            selected = self.scan.selected(),
+            row = ROW,
         )
-    });
+    }
+}
+
+/// An identifier that rows of one namespace have from two scopes, if there is one.
+pub fn shared_identifier(tx: &mut Tx<'_>, scans: &[IdentifiedRows<'_>]) -> Result<Option<String>> {
     let query = statement!(
-        "shared_identifier",
+        "scan/shared_identifier",
         suffix = Literal(generated_id::SUFFIX_PATTERN),
-        rows = sql::joined(rows, " union all ")
+        rows = sql::joined(scans.iter().map(IdentifiedRows::query), " union all "),
     );
     Ok(tx.query_opt(&query, &[])?.map(|row| row.get(0)))
 }

@@ -1,21 +1,36 @@
 //! Selecting rows of a table, and streaming them out.
+//!
+//! A [`Scan`] reads the rows that a [`Filter`] selects, as the columns of one layout and in one
+//! coordinate system. [`Rows`] says whether their present states are wanted, their changes, or
+//! those of a check-out. The server does the selecting and reprojecting, and sends the rows by
+//! binary COPY, so memory does not grow with the table.
 
 mod fields;
 mod filter;
+mod geometry;
 mod identifiers;
+pub mod probe;
 
 pub use fields::Losses;
+pub(super) use fields::change_sql;
 pub use filter::Filter;
-pub use identifiers::{Namespace, shared_identifier};
+pub use identifiers::{IdentifiedRows, Namespace, shared_identifier};
 
-use super::Tx;
-use super::catalog::{Relation, SqlColumn};
+use fields::Projection;
+use geometry::GeometrySql;
+
+use super::catalog::Relation;
 use super::copy::copy_out;
-use super::feeds::Window;
-use super::untyped::{self as sql, Ident, statement};
+use super::feeds::{TableDifference, Window};
+use super::identity::IdentitySql;
+use super::sql::{self, Alias, Literal, Sql, sql, statement};
+use super::{ManagedTable, Tx, feature_rows, history};
 use crate::failure::Result;
-use crate::model::{Position, Text};
-use crate::table::{Holds, Layout, Row};
+use crate::model::{Change, Text};
+use crate::table::{Layout, Row};
+
+/// What a scan's SQL calls a row. Feeds and check-outs take its state, which settles the name.
+pub(super) const ROW: Alias = history::STATE_ROW;
 
 /// Which states of the selected rows are wanted.
 #[derive(Debug, Clone, Copy)]
@@ -25,30 +40,26 @@ pub enum Rows<'a> {
     Gone(&'a Window),
     /// The features that entered the selection in the window, or changed.
     Changed(&'a Window),
+    /// The writable or the read-only features of a check-out, whatever the filter says.
     CheckedOut {
         checkout: i32,
         writable: bool,
     },
 }
 
-/// One query of a scan: the SQL of where its rows `t` come from, and of their change.
-pub(super) struct Origin {
-    change: String,
-    from: String,
+/// One query of a scan.
+pub(super) struct ScanQuery {
+    /// A row's change, as [`change_sql`] spells it.
+    pub change: Sql,
+    /// What follows `from`, with any `where`. It calls each row [`ROW`].
+    pub from: Sql,
 }
 
-impl Origin {
-    pub const REPLACE: &str = "'r'";
-    pub const UPSERT: &str = "'?'";
-    pub const INSERT: &str = "'i'";
-    pub const UPDATE: &str = "'u'";
-    pub const DELETE: &str = "'d'";
-
-    pub fn new(change: &str, from: String) -> Self {
-        Self {
-            change: change.to_owned(),
-            from,
-        }
+impl ScanQuery {
+    /// For rows that all have the same change.
+    pub fn new(change: Change, from: Sql) -> Self {
+        let change = change_sql(change);
+        Self { change, from }
     }
 }
 
@@ -72,167 +83,165 @@ impl Scan<'_> {
         mut take: impl FnMut(Row, Losses) -> Result<()>,
     ) -> Result<()> {
         let columns = self.relation.columns_of(self.layout)?;
-        let fields = self.fields(&columns);
-        let order = match self.relation.row_key().as_slice() {
-            [] => r#"row(t.*)::text collate "C""#.to_owned(),
-            key => sql::list(key.iter().map(|name| format!("t.{}", Ident(name)))),
+        let projection = Projection {
+            srid: self.srid,
+            stroke: self.stroke,
         };
-        for Origin { change, from } in self.origins(tx, rows)? {
-            copy_out(
-                tx,
-                &format!("select {change}, {fields} from {from} order by {order}"),
-                |fields| {
-                    let (row, losses) = fields::read_row(fields, &columns)?;
-                    take(row, losses)
-                },
-            )?;
+        let fields = fields::select_list(&columns, projection);
+        let order = self.order();
+        for ScanQuery { change, from } in self.queries(tx, rows)? {
+            let query = sql!(
+                "select {change}, {fields} from {from} order by {order}",
+                change,
+                fields,
+                from,
+                order,
+            );
+            copy_out(tx, &query, |fields| {
+                let (row, losses) = fields::read_row(fields, &columns)?;
+                take(row, losses)
+            })?;
         }
         Ok(())
     }
 
-    fn origins(&self, tx: &mut Tx<'_>, rows: Rows<'_>) -> Result<Vec<Origin>> {
-        let from = match rows {
-            Rows::Gone(window) => return Ok(window.gone(self).into_iter().collect()),
-            Rows::Changed(window) => return window.changed(tx, self),
-            Rows::Present => format!("{} as t", self.selected(None)),
-            Rows::CheckedOut { checkout, writable } => format!(
-                "geobridge.checkout_feature as c join {} as t on {}
-                where c.checkout = {checkout} and c.table_id = {} and c.writable = {writable} and {}",
-                self.relation.rows(None),
-                self.relation.has_key("c.key"),
-                self.relation.id.unwrap_or(0),
-                self.is_of_rule()
-            ),
-        };
-        Ok(vec![Origin::new(Origin::REPLACE, from)])
-    }
-
-    /// The distinct values of a column, or of `$source`, among the selected rows.
+    /// The distinct values of a column among the selected rows.
     pub fn distinct(&self, tx: &mut Tx<'_>, column: &str) -> Result<Vec<Text>> {
-        let query = format!(
-            r#"select distinct t.{}::text collate "C" from {} as t order by 1"#,
-            Ident(column),
-            self.selected(None)
+        let query = sql!(
+            r#"select distinct {value}::text collate "C" from {selected} as {row} order by 1"#,
+            value = ROW.column(column),
+            selected = self.selected(),
+            row = ROW,
         );
-        Ok(tx
-            .query(&query, &[])?
-            .iter()
-            .filter_map(|row| row.get::<_, Option<&str>>(0).map(Text::from))
-            .collect())
+        let rows = tx.query(&query, &[])?;
+        let values = rows.iter().filter_map(|row| row.get::<_, Option<&str>>(0));
+        Ok(values.map(Text::from).collect())
     }
 
     /// The sources of the selected rows. An index tells at once if the table has only one.
     pub fn sources_present(&self, tx: &mut Tx<'_>) -> Result<Vec<Text>> {
         if self.relation.table.owned && self.filter.source.is_none() {
-            let row = tx.query_one(
-                &format!(
-                    "select min(source), max(source) from {}",
-                    self.relation.name()
-                ),
-                &[],
-            )?;
-            let (first, last): (Option<&str>, Option<&str>) = (row.get(0), row.get(1));
+            let table = self.relation.name();
+            let query = sql!("select min(source), max(source) from {table}", table);
+            let row = tx.query_one(&query, &[])?;
+            let first: Option<&str> = row.get(0);
+            let last: Option<&str> = row.get(1);
             if first == last {
                 return Ok(first.map(Text::from).into_iter().collect());
             }
         }
-        self.distinct(tx, "$source")
+        self.distinct(tx, feature_rows::SOURCE)
     }
 
-    /// The table that a link column refers to: its foreign key's, or else the one that has its
-    /// identifiers.
-    pub fn link_table(
-        &self,
-        tx: &mut Tx<'_>,
-        column: &str,
-        candidates: &[&Relation],
-    ) -> Result<Option<Text>> {
-        let table = self.relation.name();
-        if let Some(row) =
-            tx.query_opt(statement!("foreign_key_table"), &[&table.as_str(), &column])?
-        {
-            return Ok(Some(row.get::<_, &str>(0).into()));
-        }
-        let ids = format!("select unnest(array[{}])::text from {table}", Ident(column));
-        let mut holders = Vec::new();
-        for candidate in candidates {
-            let query = format!(
-                r#"select from {} as t where t."$id" in ({ids}) limit 1"#,
-                candidate.rows(None)
-            );
-            if tx.query_opt(&query, &[])?.is_some() {
-                holders.push(Text::new(&candidate.table.name));
-            }
-        }
-        holders.dedup();
-        Ok(holders.pop().filter(|_| holders.is_empty()))
-    }
-
-    /// Where one of the table's geometries lies in a system.
-    pub fn some_position(&self, tx: &mut Tx<'_>, srid: i32) -> Result<Option<Position>> {
-        let Some(column) = self.layout.geometry_columns().next() else {
-            return Ok(None);
-        };
-        let geometry = format!("t.{}::geometry", Ident(&self.layout.columns[column].name));
-        let query = format!(
-            "select st_x(place), st_y(place) from {} as t, st_transform(st_centroid(st_envelope({geometry})), {srid}) as place
-            where not st_isempty(place) limit 1",
-            self.relation.name()
-        );
-        Ok(tx
-            .query_opt(&query, &[])?
-            .map(|row| Position::new(row.get(0), row.get(1))))
-    }
-
-    /// The system of the first geometry column; for one without a type, that of its first geometry.
+    /// The table's own system, if the layout has a geometry.
     pub fn table_srid(&self, tx: &mut Tx<'_>) -> Result<Option<i32>> {
-        let Some(column) = self
-            .layout
-            .geometry_columns()
-            .next()
-            .map(|n| &self.layout.columns[n])
-        else {
-            return Ok(None);
+        probe::table_srid(tx, self.relation, self.layout)
+    }
+
+    fn queries(&self, tx: &mut Tx<'_>, rows: Rows<'_>) -> Result<Vec<ScanQuery>> {
+        let query = match rows {
+            Rows::Present => Some(self.present_rows(Change::Replace)),
+            Rows::Gone(window) => TableDifference { window, scan: self }.gone(),
+            Rows::Changed(window) => return TableDifference { window, scan: self }.changed(tx),
+            Rows::CheckedOut { checkout, writable } => self.checked_out_rows(checkout, writable),
         };
-        if let Holds::Geometry {
-            srid: Some(srid), ..
-        } = column.holds
-        {
-            return Ok(Some(srid));
-        }
-        let query = format!(
-            "select st_srid({0}) from {1} where {0} is not null limit 1",
-            Ident(&column.name),
-            self.relation.name()
+        Ok(query.into_iter().collect())
+    }
+
+    /// All the selected rows, as this change.
+    pub(super) fn present_rows(&self, change: Change) -> ScanQuery {
+        let from = sql!("{selected} as {row}", selected = self.selected(), row = ROW);
+        ScanQuery::new(change, from)
+    }
+
+    /// A table that is not managed has none.
+    fn checked_out_rows(&self, checkout: i32, writable: bool) -> Option<ScanQuery> {
+        let table = ManagedTable::of(self.relation)?;
+        let identity = IdentitySql::of_table(&table);
+        let from = statement!(
+            "scan/checked_out_rows",
+            rows = feature_rows::all(&table),
+            row = ROW,
+            has_feature_key = identity.has_history_key(ROW, &sql!("feature.key")),
+            checkout,
+            table_id = table.id(),
+            writable,
+            is_of_rule = self.is_of_rule(),
         );
-        Ok(tx.query_opt(&query, &[])?.map(|row| row.get(0)))
+        Some(ScanQuery::new(Change::Replace, from))
+    }
+
+    /// By the key or, in a table without one, by all the values.
+    fn order(&self) -> Sql {
+        let identity = IdentitySql::of_row(self.relation);
+        if identity.is_empty() {
+            return sql!(r#"row({row}.*)::text collate "C""#, row = ROW);
+        }
+        sql::list(identity.values(ROW))
+    }
+
+    /// A subquery of the selected rows, with the columns of [`feature_rows`].
+    pub(super) fn selected(&self) -> Sql {
+        let condition = self.filter.condition_sql();
+        self.selected_among(&feature_rows::matching(self.relation, condition.as_ref()))
+    }
+
+    /// Like [`Self::selected`], for the one row that has this state in the history.
+    pub(super) fn selected_state(&self, state: &Sql) -> Sql {
+        let condition = self.filter.condition_sql();
+        let row = feature_rows::of_state(self.relation, state, condition.as_ref());
+        self.selected_among(&row)
+    }
+
+    fn selected_among(&self, rows: &Sql) -> Sql {
+        let mut conditions = vec![self.is_of_rule()];
+        conditions.extend(self.filter.tests(&self.geometries(), self.srid));
+        sql!(
+            "(select * from {rows} as {row} where {conditions})",
+            rows,
+            row = ROW,
+            conditions = sql::all(conditions),
+        )
+    }
+
+    /// Whether the row has the constants of the layout's rule, and not those of a rule that comes
+    /// before it.
+    fn is_of_rule(&self) -> Sql {
+        let mut conditions = Vec::new();
+        for (column, value) in &self.layout.constants {
+            conditions.push(has_value(&self.layout.columns[*column].name, value));
+        }
+        for constants in &self.layout.unless {
+            let tests = constants.iter().map(|(name, value)| has_value(name, value));
+            let is_theirs = sql::all(tests);
+            conditions.push(sql!("({is_theirs}) is not true", is_theirs));
+        }
+        sql::all(conditions)
+    }
+
+    /// The row's geometries that the layout has columns for.
+    pub(super) fn geometries(&self) -> Vec<GeometrySql> {
+        let places = self.layout.geometry_columns();
+        let names = places.map(|place| &self.layout.columns[place].name);
+        let columns = names.filter_map(|name| self.relation.column(name));
+        columns.map(GeometrySql::of).collect()
     }
 }
 
-/// The system of the latest file in this format that was applied to the schema.
-pub fn delivered_srid(tx: &mut Tx<'_>, schema: &str, format: &str) -> Result<Option<i32>> {
-    Ok(tx
-        .query_opt(statement!("delivered_srid"), &[&schema, &format])?
-        .map(|row| row.get(0)))
+fn has_value(column: &str, value: &str) -> Sql {
+    sql!(
+        "{column} = {value}",
+        column = ROW.column(column),
+        value = Literal(value)
+    )
 }
 
 /// Keeps the tables from being rewritten or emptied, which a snapshot would not be shielded from.
 /// It takes no snapshot itself.
 pub fn hold_still(tx: &mut Tx<'_>, relations: &[&Relation]) -> Result<()> {
-    if !relations.is_empty() {
-        tx.batch_execute(&format!(
-            "lock table {} in access share mode",
-            sql::list(relations.iter().map(|it| it.name()))
-        ))?;
+    if relations.is_empty() {
+        return Ok(());
     }
-    Ok(())
-}
-
-fn srid_sql(column: &SqlColumn, geometry: &str) -> String {
-    match column.holds {
-        Holds::Geometry {
-            srid: Some(srid), ..
-        } => srid.to_string(),
-        _ => format!("st_srid({geometry})"),
-    }
+    let tables = sql::list(relations.iter().map(|relation| relation.name()));
+    Ok(tx.batch_execute(&sql!("lock table {tables} in access share mode", tables))?)
 }

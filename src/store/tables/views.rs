@@ -1,215 +1,111 @@
-//! The views that draw a table's labels and dimensions, and those that a conversion table asks for.
+//! Views: those that a conversion table asks for, and telling geobridge's own from a user's.
+//!
+//! A view that geobridge made has a comment that starts with [`MARK`]. Only such a view is ever
+//! replaced, or dropped and created again so that a column under it can widen.
 
-use std::fmt::Write;
+use indexmap::IndexMap;
 
 use crate::failure::{Failure, Result};
 use crate::store::Tx;
-use crate::store::catalog::Relation;
-use crate::store::untyped::{self as sql, Ident, Literal, statement};
-use crate::table::{Holds, Layout};
+use crate::store::sql::{self, Ident, Literal, Sql, sql, statement};
 
 /// Marks the views that geobridge may replace.
-const MARK: &str = "Made by geobridge from";
+pub(super) const MARK: &str = "Made by geobridge from";
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Drawn {
-    Labels,
-    Dimensions,
+/// What a view has beside its query.
+pub(super) struct ExistingView {
+    /// The statements that give it its grants again.
+    grants: Sql,
+    pub comment: String,
 }
 
-impl Drawn {
-    fn view(self, relation: &Relation) -> String {
-        let suffix = if self == Self::Labels {
-            "labels"
-        } else {
-            "dimensions"
-        };
-        sql::qualified(
-            &relation.schema,
-            &format!("{}_{suffix}", relation.table.name),
-        )
+impl ExistingView {
+    pub fn find(tx: &mut Tx<'_>, view: &Sql) -> Result<Option<Self>> {
+        let row = tx.query_opt(statement!("tables/view_grants"), &[&view.as_str()])?;
+        Ok(row.map(|row| Self {
+            grants: Sql::from_server(row.get::<_, String>(0)),
+            comment: row.get::<_, Option<String>>(1).unwrap_or_default(),
+        }))
+    }
+
+    pub fn is_made_by_geobridge(&self) -> bool {
+        self.comment.starts_with(MARK)
     }
 }
 
-/// The grants and the comment of a view, if it exists.
-fn inspect(tx: &mut Tx<'_>, view: &str) -> Result<Option<(String, String)>> {
-    let row = tx.query_opt(statement!("view_grants"), &[&view])?;
-    Ok(row.map(|row| {
-        (
-            row.get(0),
-            row.get::<_, Option<String>>(1).unwrap_or_default(),
-        )
-    }))
-}
-
-/// Creates the views that the layout's rows need, or extends them to new geometry columns.
-pub fn create_views(tx: &mut Tx<'_>, relation: &Relation, layout: &Layout) -> Result<()> {
-    for (is_needed, drawn) in [
-        (layout.has_labels, Drawn::Labels),
-        (layout.has_dimensions, Drawn::Dimensions),
-    ] {
-        let is_outdated =
-            |(_, old): (String, String)| old.starts_with(MARK) && old != comment(relation);
-        if is_needed && inspect(tx, &drawn.view(relation))?.is_none_or(is_outdated) {
-            create_view(tx, relation, layout, drawn)?;
+/// Creates the conversion table's views that are missing.
+pub fn create_mapping_views(
+    tx: &mut Tx<'_>,
+    schema: &str,
+    views: &IndexMap<String, String>,
+) -> Result<()> {
+    let comment = format!("{MARK} the conversion table");
+    for (name, query) in views {
+        let view = sql::qualified(schema, name);
+        if ExistingView::find(tx, &view)?.is_some() {
+            continue;
         }
+        let query = mapping_view_query(schema, query);
+        // Unlike `batch_execute`, this runs one statement and no more.
+        tx.execute(&sql!("create view {view} as {query}", view, query), &[])
+            .map_err(|error| naming_the_view(name, error.into()))?;
+        tx.batch_execute(&set_comment(&view, &comment))?;
     }
     Ok(())
 }
 
-fn geometries(relation: &Relation) -> impl Iterator<Item = (&str, i32)> {
-    relation
-        .table
-        .columns
-        .iter()
-        .filter_map(|column| match column.holds {
-            Holds::Geometry { srid, .. } => Some((column.name.as_str(), srid.unwrap_or(0))),
-            Holds::Value { .. } => None,
-        })
+/// The query of a view in a conversion table, where `{schema}` stands for the schema.
+pub(in crate::store) fn mapping_view_query(schema: &str, query: &str) -> Sql {
+    Sql::from_administrator(&query.replace("{schema}", &Ident(schema).to_string()))
 }
 
-fn comment(relation: &Relation) -> String {
-    format!(
-        "{MARK} {}",
-        sql::list(geometries(relation).map(|(name, _)| name))
-    )
-}
-
-/// The column that holds the text of a geometry column's first label.
-fn label_text<'a>(layout: &'a Layout, geometry: &str) -> Option<&'a str> {
-    let (_, text) = layout
-        .label_texts
-        .iter()
-        .find(|(column, _)| layout.columns[*column].name == geometry)?;
-    Some(&layout.columns[*text].name)
-}
-
-fn create_view(tx: &mut Tx<'_>, relation: &Relation, layout: &Layout, drawn: Drawn) -> Result<()> {
-    let Some((_, srid)) = geometries(relation).next() else {
-        return Ok(());
-    };
-    let of_column = |(column, column_srid): (&str, i32)| {
-        let text = label_text(layout, column);
-        let (rows, name) = (drawn_rows(relation, column, text), Literal(column));
-        match drawn {
-            Drawn::Dimensions => statement!(
-                "dimensions_of_column",
-                rows = rows,
-                name = name,
-                srid = srid
-            ),
-            Drawn::Labels => statement!(
-                "labels_of_column",
-                rows = rows,
-                name = name,
-                srid = srid,
-                column_srid = column_srid,
-                first_text = if text.is_some() {
-                    r#"t."$text""#
-                } else {
-                    "label->>'text'"
-                },
-                unkept = if text.is_some() {
-                    r#"'[{"part": 0, "angle": 0}]'"#
-                } else {
-                    "null"
-                },
-            ),
+fn naming_the_view(name: &str, failure: Failure) -> Failure {
+    match failure {
+        Failure::Usage(why) => {
+            Failure::Usage(format!("view {name} of the conversion table: {why}"))
         }
-    };
-    let drawings = sql::joined(geometries(relation).map(of_column), " union all ");
-    let view = drawn.view(relation);
-    Ok(tx.batch_execute(&format!(
-        "create or replace view {view} as select row_number() over () as id, * from ({drawings}) as drawn
-        where text is not null and geom is not null; comment on view {view} is {}",
-        Literal(&comment(relation))
-    ))?)
+        other => other,
+    }
 }
 
-fn drawn_rows(relation: &Relation, column: &str, text: Option<&str>) -> String {
-    let fid = match relation.row_key().as_slice() {
-        [only] => format!("t.{}", Ident(only)),
-        _ => format!("{}::text", relation.key_sql()),
-    };
-    let (detail, kept) = if relation.table.owned {
-        ("t.detail", String::new())
-    } else {
-        let (id, key) = (relation.id.unwrap_or(0), relation.key_sql());
-        (
-            "k.detail",
-            format!("left join geobridge.kept as k on k.table_id = {id} and k.key = {key}"),
-        )
-    };
-    statement!(
-        "drawn_rows",
-        fid = fid,
-        column = Ident(column),
-        text = text.map_or_else(|| "null".to_owned(), |text| format!("t.{}", Ident(text))),
-        detail = detail,
-        table = relation.name(),
-        kept = kept,
-    )
+fn set_comment(view: &Sql, comment: &str) -> Sql {
+    let comment = Literal(comment);
+    sql!("comment on view {view} is {comment};", view, comment)
 }
 
 /// Drops geobridge's own among these views, and returns the statements that create them again.
 /// The others, and those that others depend on, stay.
-pub(super) fn drop_own(tx: &mut Tx<'_>, views: &[String]) -> Result<String> {
-    let mut restore = String::new();
+pub(super) fn drop_own(tx: &mut Tx<'_>, views: &[Sql]) -> Result<Sql> {
+    let mut restorations = Vec::new();
     for view in views {
-        let Some((grants, comment)) =
-            inspect(tx, view)?.filter(|(_, comment)| comment.starts_with(MARK))
-        else {
+        let Some(existing) = ExistingView::find(tx, view)? else {
             continue;
         };
-        if dependents(tx, view, None)?.is_empty() {
-            let query: String = tx
-                .query_one("select pg_get_viewdef(to_regclass($1))", &[view])?
-                .get(0);
-            tx.batch_execute(&format!("drop view {view}"))?;
-            let _ = write!(
-                restore,
-                "create view {view} as {query} comment on view {view} is {}; {grants}",
-                Literal(&comment)
-            );
+        if !existing.is_made_by_geobridge() || !dependents(tx, view, None)?.is_empty() {
+            continue;
         }
+        let row = tx.query_one("select pg_get_viewdef(to_regclass($1))", &[&view.as_str()])?;
+        tx.batch_execute(&sql!("drop view {view}", view))?;
+        // The server ends the query with a semicolon.
+        restorations.push(sql!(
+            "create view {view} as {query} {comment} {grants}",
+            view,
+            query = Sql::from_server(row.get::<_, String>(0)),
+            comment = set_comment(view, &existing.comment),
+            grants = existing.grants,
+        ));
     }
-    Ok(restore)
+    Ok(sql::joined(restorations, " "))
 }
 
 /// The views that use these columns of a table or view, or any of its columns.
 pub(super) fn dependents(
     tx: &mut Tx<'_>,
-    relation: &str,
+    relation: &Sql,
     columns: Option<&[&str]>,
-) -> Result<Vec<String>> {
-    Ok(tx
-        .query(statement!("dependent_views"), &[&relation, &columns])?
-        .iter()
-        .map(|row| row.get(0))
-        .collect())
-}
-
-/// Creates the mapping's views that are missing. `{schema}` in one stands for the schema.
-pub fn create_mapping_views(
-    tx: &mut Tx<'_>,
-    schema: &str,
-    views: &indexmap::IndexMap<String, String>,
-) -> Result<()> {
-    for (name, query) in views {
-        let view = sql::qualified(schema, name);
-        if inspect(tx, &view)?.is_none() {
-            let query = sql::fill(query, &[("schema", &Ident(schema))]);
-            tx.execute(&format!("create view {view} as {query}"), &[])
-                .map_err(|error| match Failure::from(error) {
-                    Failure::Usage(why) => {
-                        Failure::Usage(format!("view {name} of the conversion table: {why}"))
-                    }
-                    other => other,
-                })?;
-            tx.batch_execute(&format!(
-                "comment on view {view} is '{MARK} the conversion table'"
-            ))?;
-        }
-    }
-    Ok(())
+) -> Result<Vec<Sql>> {
+    let query = statement!("tables/dependent_views");
+    let rows = tx.query(query, &[&relation.as_str(), &columns])?;
+    let names = rows.iter().map(|row| row.get::<_, String>(0));
+    Ok(names.map(Sql::from_server).collect())
 }

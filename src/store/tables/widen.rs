@@ -1,230 +1,310 @@
 //! Widening a column for the first arc, height, repeated value or value of another type.
+//!
+//! geobridge gives a column the narrowest type that the files so far needed. When a file needs
+//! more, [`needed`] finds the wider type and how the old values become new ones, and [`apply`]
+//! alters the table. A column whose type the user chose never widens.
 
 use super::views;
 use crate::failure::Result;
+use crate::model::catalogue::tables::{column_to_type, view_in_the_way};
+use crate::model::wording::{Argument, comma};
 use crate::model::{Family, GeometryType, Problem, Spelling, ValueType};
-use crate::store::Tx;
 use crate::store::catalog::{Relation, type_sql};
-use crate::store::untyped::{self as sql, Ident, Literal};
-use crate::table::{Holds, Layout};
+use crate::store::sql::{self, Ident, Literal, Sql, sql, statement};
+use crate::store::{ManagedTable, Tx};
+use crate::table::{Column, Holds, Layout};
 
-struct Widening<'a> {
+/// One column's change of type.
+pub(super) struct Widening<'a> {
     column: &'a str,
     holds: Holds,
     /// The new value, from the columns of the old row.
-    using: String,
+    using: Sql,
 }
 
-/// Tells whether it widened anything.
-pub(super) fn widen(
+impl Widening<'_> {
+    /// Its clause of `alter table`.
+    fn alteration(&self) -> Sql {
+        sql!(
+            "alter {column} type {sql_type} using {using}",
+            column = Ident(self.column),
+            sql_type = type_sql(self.holds),
+            using = self.using,
+        )
+    }
+
+    /// The new value under the column's name, as a state in the history has it.
+    fn field_of_state(&self) -> Sql {
+        let column = Ident(self.column);
+        if self.holds.is_geometry() {
+            sql!("({using})::text as {column}", using = self.using, column)
+        } else {
+            sql!("({using}) as {column}", using = self.using, column)
+        }
+    }
+}
+
+/// The columns that are too narrow for the layout's rows, which are in the system `srid`.
+pub(super) fn needed<'a>(
     tx: &mut Tx<'_>,
-    relation: &Relation,
+    relation: &'a Relation,
     layout: &Layout,
     srid: i32,
     spelling: &Spelling,
-) -> Result<bool> {
+) -> Result<Vec<Widening<'a>>> {
     let mut widenings = Vec::new();
-    for needed in &layout.columns {
-        let Some(existing) = relation
-            .table
-            .column(&needed.name)
-            .filter(|existing| !existing.fixed)
-        else {
+    for wanted in &layout.columns {
+        let Some(existing) = relation.table.column(&wanted.name) else {
             continue;
         };
-        let widened = match (existing.holds, needed.holds) {
-            (
-                Holds::Geometry {
-                    of: Some(old),
-                    srid: own,
-                },
-                Holds::Geometry { of: Some(new), .. },
-            ) if old.widened(new) != old || own == Some(0) && srid != 0 => {
-                // A column that has only ever been empty was given a type just to have one.
-                let is_placeholder =
-                    old == GeometryType::POINT && is_unused(tx, relation, &needed.name)?;
-                let (of, own) = if is_placeholder {
-                    (new, own.filter(|own| *own != 0).or(Some(srid)))
-                } else {
-                    (old.widened(new), own)
-                };
-                let holds = Holds::Geometry {
-                    of: Some(of),
-                    srid: own,
-                };
-                (holds != existing.holds).then(|| (holds, geometry_as(&needed.name, old, of)))
-            }
-            (
-                Holds::Value {
-                    of: old,
-                    array: was,
-                },
-                Holds::Value { of: new, array },
-            ) => {
-                let holds = Holds::Value {
-                    of: wider(old, new),
-                    array: was || array,
-                };
-                (holds != existing.holds)
-                    .then(|| (holds, value_as(&needed.name, (old, was), holds, spelling)))
-            }
-            _ => None,
-        };
-        widenings.extend(widened.map(|(holds, using)| Widening {
-            column: &needed.name,
-            holds,
-            using,
-        }));
+        if existing.fixed {
+            continue;
+        }
+        widenings.extend(match wanted.holds {
+            Holds::Geometry { of: Some(of), .. } => of_geometry(tx, relation, existing, of, srid)?,
+            Holds::Geometry { of: None, .. } => None,
+            Holds::Value { of, array } => of_value(existing, ValueShape { of, array }, spelling),
+        });
     }
-    if widenings.is_empty() {
-        return Ok(false);
-    }
-    let table = relation.name().to_string();
-    tx.batch_execute(&format!("lock table {table}"))?;
-    let names: Vec<&str> = widenings.iter().map(|widening| widening.column).collect();
-    let dependents = views::dependents(tx, &table, Some(&names))?;
-    let restore_views = views::drop_own(tx, &dependents)?;
-    let mut blocking = views::dependents(tx, &table, Some(&names))?;
-    for view in blocking.clone() {
-        blocking.extend(views::dependents(tx, &view, None)?);
-    }
-    if !blocking.is_empty() {
-        return Err(in_the_way(relation, &widenings, &blocking).into());
-    }
-    if let Some(id) = relation.id {
-        rewrite_states(tx, &table, id, &widenings)?;
-    }
-    let alter = |it: &Widening<'_>| {
-        format!(
-            "alter {} type {} using {}",
-            Ident(it.column),
-            type_sql(it.holds),
-            it.using
-        )
-    };
-    tx.batch_execute(&format!(
-        "alter table {table} {}; {restore_views}",
-        sql::list(widenings.iter().map(alter))
-    ))?;
-    Ok(true)
+    Ok(widenings)
 }
 
-fn in_the_way(relation: &Relation, widenings: &[Widening<'_>], views: &[String]) -> Problem {
-    let views = sql::list(views);
-    let columns = sql::list(
-        widenings
-            .iter()
-            .map(|it| format!("{} to {}", it.column, type_sql(it.holds))),
+/// Alters the table and its history. Views of geobridge's own make way, and any other refuses.
+pub(super) fn apply(
+    tx: &mut Tx<'_>,
+    relation: &Relation,
+    widenings: &[Widening<'_>],
+) -> Result<()> {
+    let table = relation.name();
+    tx.batch_execute(&sql!("lock table {table}", table))?;
+
+    let columns: Vec<&str> = widenings.iter().map(|widening| widening.column).collect();
+    let dependents = views::dependents(tx, &table, Some(&columns))?;
+    let restore_views = views::drop_own(tx, &dependents)?;
+    let blocking = blocking_views(tx, &table, &columns)?;
+    if !blocking.is_empty() {
+        return Err(in_the_way(relation, widenings, &blocking).into());
+    }
+
+    if let Some(managed) = ManagedTable::of(relation) {
+        widen_states(tx, &managed, widenings)?;
+    }
+    let alter = sql!(
+        "alter table {table} {alterations}; {restore_views}",
+        table,
+        alterations = sql::list(widenings.iter().map(Widening::alteration)),
+        restore_views,
     );
-    Problem::error(
-        "view-in-the-way",
-        format!(
-            "table {} must widen {columns}, but these views depend on it: {views}",
-            relation.table.name
-        ),
-        "Have the administrator drop the views, apply the file, and create them again.",
+    Ok(tx.batch_execute(&alter)?)
+}
+
+/// The views that use these columns, and then those that use such a view.
+fn blocking_views(tx: &mut Tx<'_>, table: &Sql, columns: &[&str]) -> Result<Vec<Sql>> {
+    let direct = views::dependents(tx, table, Some(columns))?;
+    let mut blocking = direct.clone();
+    for view in &direct {
+        blocking.extend(views::dependents(tx, view, None)?);
+    }
+    Ok(blocking)
+}
+
+fn in_the_way(relation: &Relation, widenings: &[Widening<'_>], views: &[Sql]) -> Problem {
+    let columns = widenings
+        .iter()
+        .map(|widening| column_to_type(widening.column, type_sql(widening.holds).as_str()));
+    view_in_the_way(
+        &relation.table.name,
+        Argument::list(columns, comma()),
+        Argument::list(views.iter().map(Sql::as_str), comma()),
     )
 }
 
+/// Past states widen too, so that each can always be read back as a row of the table.
+fn widen_states(tx: &mut Tx<'_>, table: &ManagedTable, widenings: &[Widening<'_>]) -> Result<()> {
+    let fields = sql::list(widenings.iter().map(Widening::field_of_state));
+    for (holder, state) in [("history", "old"), ("checkout_feature", "base")] {
+        tx.batch_execute(&statement!(
+            "tables/widen_states",
+            holder = sql::qualified("geobridge", holder),
+            state = Ident(state),
+            fields,
+            table = table.name(),
+            table_id = table.id(),
+        ))?;
+    }
+    Ok(())
+}
+
+/// How a geometry column must widen to take geometries of the type `wanted` in the system `srid`.
+fn of_geometry<'a>(
+    tx: &mut Tx<'_>,
+    relation: &Relation,
+    existing: &'a Column,
+    wanted: GeometryType,
+    srid: i32,
+) -> Result<Option<Widening<'a>>> {
+    let Holds::Geometry {
+        of: Some(old),
+        srid: old_srid,
+    } = existing.holds
+    else {
+        return Ok(None);
+    };
+    let mut new = old.widened(wanted);
+    let mut new_srid = old_srid;
+    let lacks_system = old_srid == Some(0) && srid != 0;
+    if new == old && !lacks_system {
+        return Ok(None);
+    }
+    // A column that has only ever been empty was given a type just to have one.
+    if old == GeometryType::POINT && is_unused(tx, relation, &existing.name)? {
+        new = wanted;
+        if matches!(old_srid, None | Some(0)) {
+            new_srid = Some(srid);
+        }
+    }
+    let holds = Holds::Geometry {
+        of: Some(new),
+        srid: new_srid,
+    };
+    if holds == existing.holds {
+        return Ok(None);
+    }
+    Ok(Some(Widening {
+        column: &existing.name,
+        holds,
+        using: geometry_as(Ident(&existing.name), old, new),
+    }))
+}
+
 fn is_unused(tx: &mut Tx<'_>, relation: &Relation, column: &str) -> Result<bool> {
-    let query = format!(
-        "select not exists (select from {} where {} is not null)
-            and not exists (select from geobridge.history where table_id = $1 and old->>$2 is not null)",
-        relation.name(),
-        Ident(column)
+    let query = statement!(
+        "tables/column_is_unused",
+        table = relation.name(),
+        column = Ident(column),
     );
     Ok(tx.query_one(&query, &[&relation.id, &column])?.get(0))
 }
 
-fn wider(old: ValueType, new: ValueType) -> ValueType {
-    match (old, new) {
-        _ if old == new => old,
-        (ValueType::Integer, ValueType::Numeric) | (ValueType::Numeric, ValueType::Integer) => {
-            ValueType::Numeric
-        }
-        _ => ValueType::Text,
+fn geometry_as(column: Ident<'_>, old: GeometryType, new: GeometryType) -> Sql {
+    let mut geometry = sql!("{column}", column);
+    // A mixed column takes each geometry as it is.
+    let is_typed = new.family != Family::Mixed;
+    if is_typed && new.multiple && !old.multiple {
+        geometry = sql!("st_multi({geometry})", geometry);
+    }
+    if is_typed && new.curved && !old.curved {
+        geometry = sql!("st_forcecurve({geometry})", geometry);
+    }
+    if new.heights && !old.heights {
+        geometry = sql!("st_force3d({geometry})", geometry);
+    }
+    geometry
+}
+
+/// The type of a column that is no geometry.
+#[derive(Clone, Copy, PartialEq)]
+struct ValueShape {
+    of: ValueType,
+    array: bool,
+}
+
+impl ValueShape {
+    /// The narrowest type that takes the values of both.
+    fn widened(self, other: Self) -> Self {
+        let of = match (self.of, other.of) {
+            (one, another) if one == another => one,
+            (ValueType::Integer, ValueType::Numeric) | (ValueType::Numeric, ValueType::Integer) => {
+                ValueType::Numeric
+            }
+            _ => ValueType::Text,
+        };
+        let array = self.array || other.array;
+        Self { of, array }
+    }
+
+    fn holds(self) -> Holds {
+        let Self { of, array } = self;
+        Holds::Value { of, array }
     }
 }
 
-fn geometry_as(column: &str, old: GeometryType, new: GeometryType) -> String {
-    let mut sql = Ident(column).to_string();
-    let typed = new.family != Family::Mixed;
-    for (needed, function) in [
-        (typed && new.multiple && !old.multiple, "st_multi"),
-        (typed && new.curved && !old.curved, "st_forcecurve"),
-        (new.heights && !old.heights, "st_force3d"),
-    ] {
-        if needed {
-            sql = format!("{function}({sql})");
-        }
+fn of_value<'a>(
+    existing: &'a Column,
+    wanted: ValueShape,
+    spelling: &Spelling,
+) -> Option<Widening<'a>> {
+    let Holds::Value { of, array } = existing.holds else {
+        return None;
+    };
+    let old = ValueShape { of, array };
+    let new = old.widened(wanted);
+    if new == old {
+        return None;
     }
-    sql
+    Some(Widening {
+        column: &existing.name,
+        holds: new.holds(),
+        using: value_as(Ident(&existing.name), old, new, spelling),
+    })
+}
+
+fn value_as(column: Ident<'_>, old: ValueShape, new: ValueShape, spelling: &Spelling) -> Sql {
+    if old.array {
+        return cast(column, new);
+    }
+    let single = if new.of == ValueType::Text {
+        as_text(column, old.of, spelling)
+    } else {
+        cast(
+            column,
+            ValueShape {
+                array: false,
+                ..new
+            },
+        )
+    };
+    if !new.array {
+        return single;
+    }
+    sql!(
+        "case when {column} is not null then array[{single}] end",
+        column,
+        single
+    )
+}
+
+fn cast(column: Ident<'_>, to: ValueShape) -> Sql {
+    sql!("{column}::{to}", column, to = type_sql(to.holds()))
 }
 
 /// A value that becomes text is spelt as the file had it, so that the next delivery finds it
 /// unchanged.
-fn value_as(
-    column: &str,
-    (old, was_array): (ValueType, bool),
-    holds: Holds,
-    spelling: &Spelling,
-) -> String {
-    let name = Ident(column);
-    let Holds::Value { of: new, array } = holds else {
-        return name.to_string();
-    };
-    if was_array {
-        return format!("{name}::{}", type_sql(holds));
-    }
-    let [no, yes] = spelling.no_and_yes.map(Literal);
-    let date_and_time = format!("{}\"{}\"HH24:MI:SS", spelling.date, spelling.before_time);
-    let spelt = match old {
-        ValueType::Date => format!("to_char({name}, {})", Literal(spelling.date)),
+fn as_text(column: Ident<'_>, of: ValueType, spelling: &Spelling) -> Sql {
+    match of {
+        ValueType::Date => {
+            let pattern = Literal(spelling.date);
+            sql!("to_char({column}, {pattern})", column, pattern)
+        }
         ValueType::Timestamp => {
-            format!(
-                "to_char({name}, {}) || rtrim(rtrim(to_char({name}, '.US'), '0'), '.')",
-                Literal(&date_and_time)
+            let pattern = format!("{}\"{}\"HH24:MI:SS", spelling.date, spelling.before_time);
+            let fraction = sql!("rtrim(rtrim(to_char({column}, '.US'), '0'), '.')", column);
+            sql!(
+                "to_char({column}, {pattern}) || {fraction}",
+                column,
+                pattern = Literal(&pattern),
+                fraction,
             )
         }
-        ValueType::Boolean => format!("case when {name} then {yes} when not {name} then {no} end"),
-        _ => format!("{name}::text"),
-    };
-    let single = if new == ValueType::Text {
-        spelt
-    } else {
-        format!(
-            "{name}::{}",
-            type_sql(Holds::Value {
-                of: new,
-                array: false
-            })
-        )
-    };
-    if array {
-        format!("case when {name} is not null then array[{single}] end")
-    } else {
-        single
+        ValueType::Boolean => {
+            let [no, yes] = spelling.no_and_yes;
+            sql!(
+                "case when {column} then {yes} when not {column} then {no} end",
+                column,
+                yes = Literal(yes),
+                no = Literal(no),
+            )
+        }
+        _ => sql!("{column}::text", column),
     }
-}
-
-/// Past states widen too, so that each can always be read back as a row of the table.
-fn rewrite_states(tx: &mut Tx<'_>, table: &str, id: i32, widenings: &[Widening<'_>]) -> Result<()> {
-    let field = |it: &Widening<'_>| {
-        format!(
-            "({}){} as {}",
-            it.using,
-            if it.holds.is_geometry() { "::text" } else { "" },
-            Ident(it.column)
-        )
-    };
-    let fields = sql::list(widenings.iter().map(field));
-    for (holder, state) in [("history", "old"), ("checkout_feature", "base")] {
-        let widened =
-            format!("select {fields} from jsonb_populate_record(null::{table}, h.{state})");
-        tx.batch_execute(&format!(
-            "update geobridge.{holder} as h set {state} = h.{state} || (select to_jsonb(widened.*) from ({widened}) as widened)
-            where h.table_id = {id} and h.{state} is not null"
-        ))?;
-    }
-    Ok(())
 }

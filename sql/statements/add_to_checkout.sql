@@ -1,4 +1,0 @@
--- Adds rows of table $2 to check-out $1, with their states. $3 says whether they are writable.
-insert into geobridge.checkout_feature (checkout, table_id, key, source, source_id, writable, locked, base)
-select $1, $2, {key}, t."$source", t."$id", $3, $3, {state} from {selected} as t
-on conflict (checkout, table_id, key) do nothing

@@ -1,2 +1,0 @@
-select set_config('search_path', concat_ws(', ', nullif(current_setting('search_path'), '""'), extnamespace::regnamespace), false)
-from pg_extension where extname = 'postgis'

@@ -1,0 +1,97 @@
+//! What the user asks to export, or to check out.
+//!
+//! A [`Selection`] is the flags as they were given. It becomes a plan only once the database has
+//! said which tables and conversion tables there are.
+
+use super::Filter;
+use crate::failure::{Failure, Result};
+use crate::format::{Format, Settings};
+use crate::mapping::Mapping;
+use crate::model::{Extent, number};
+
+/// What to export, or to check out.
+#[derive(Debug, Clone, Default)]
+pub struct Selection {
+    pub schema: Option<String>,
+    pub mapping: Option<Mapping>,
+    /// None means all.
+    pub tables: Vec<String>,
+    pub filter: Filter,
+    /// The system to write in.
+    pub srid: Option<i32>,
+    pub settings: Settings,
+}
+
+impl Selection {
+    /// The schema that was given, or else the one that an import would fill by default.
+    pub(super) fn schema_for(&self, format: Option<&Format>) -> Result<String> {
+        if let Some(schema) = &self.schema {
+            return Ok(schema.clone());
+        }
+        if let Some(mapping) = &self.mapping {
+            return Ok(mapping.schema.as_ref().unwrap_or(&mapping.format).clone());
+        }
+        match format {
+            Some(format) if !format.conventions.has_own_tables() => Ok(format.name.to_owned()),
+            _ => Err(Failure::Usage(
+                "say which tables are meant, with --schema or --mapping".to_owned(),
+            )),
+        }
+    }
+
+    /// Whether `--table` lets this one through.
+    pub(super) fn takes_table(&self, table: &str) -> bool {
+        self.tables.is_empty() || self.tables.iter().any(|name| name == table)
+    }
+
+    /// Whether the table is asked for: by its name, by the conversion table, or since all are.
+    pub(super) fn asks_for(&self, table: &str) -> bool {
+        match &self.mapping {
+            None => self.takes_table(table),
+            Some(mapping) => {
+                self.tables.iter().any(|name| name == table)
+                    || mapping.tables.iter().any(|rule| rule.table == table)
+            }
+        }
+    }
+
+    /// What a feed must go on exporting. Feeds store this text, so it must stay as it is.
+    pub(super) fn as_flags(&self, format: &Format, schema: &str) -> String {
+        let mut flags = vec![format!("--format {} --schema {schema}", format.name)];
+        let mut tables = self.tables.clone();
+        tables.sort();
+        for table in tables {
+            flags.push(format!("--table {table}"));
+        }
+        if let Some(source) = &self.filter.source {
+            flags.push(format!("--source {source}"));
+        }
+        if let Some(bbox) = self.filter.bbox {
+            flags.push(format!(
+                "--bbox {},{},{},{}",
+                bbox.west, bbox.south, bbox.east, bbox.north
+            ));
+        }
+        if let Some(shape) = &self.filter.within {
+            flags.push(format!("--within {shape}"));
+        }
+        if let Some(condition) = &self.filter.condition {
+            flags.push(format!("--where {condition}"));
+        }
+        flags.join(" ")
+    }
+}
+
+/// Reads `W,S,E,N`.
+pub fn parse_bbox(text: &str) -> Result<Extent, String> {
+    let numbers: Option<Vec<f64>> = text.split(',').map(number::parse).collect();
+    match numbers.as_deref() {
+        Some(&[west, south, east, north]) if west <= east && south <= north => Ok(Extent {
+            west,
+            south,
+            east,
+            north,
+        }),
+        _ => Err("a box is four numbers: west, south, east and north".to_owned()),
+    }
+}
