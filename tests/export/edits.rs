@@ -38,7 +38,8 @@ fn an_edited_code_goes_out() {
     let bridge = Bridge::new();
     bridge.load(tango(&[tango_point("DLI", 1, 0, "")]), "");
     bridge.load(swde(&[corners()]), "");
-    bridge.sql("update tango.points set code = 'DIG'; update swde.g5pzg set code = 'GRP' where source_id = '1'");
+    bridge.sql("update tango.points set code = 'DIG'");
+    bridge.sql("update swde.g5pzg set code = 'GRP' where source_id = '1'");
     assert!(exported(&bridge, "--format tango").contains("A,DIG,1,1,"));
     assert!(exported(&bridge, "--format swde").contains("RP,GRP,G5PZG,1,"));
 }
@@ -48,7 +49,8 @@ fn renamed_tables_and_columns_keep_the_senders_names() {
     let bridge = Bridge::new();
     bridge.load(valves(&[valve("", 1, "Průměr=80")]), "");
     let before = exported(&bridge, "--format gasxml");
-    bridge.sql("alter table gasxml.ventil rename prumer to bore; alter table gasxml.ventil rename to valves");
+    bridge.sql("alter table gasxml.ventil rename prumer to bore");
+    bridge.sql("alter table gasxml.ventil rename to valves");
     assert_eq!(exported(&bridge, "--format gasxml"), before);
     bridge.sql("alter table gasxml.valves add owner text default 'city', drop bore");
     let after = exported(&bridge, "--format gasxml");
@@ -73,7 +75,7 @@ fn a_drawn_row_joins_the_sheet_under_a_stable_key() {
 }
 
 #[test]
-fn a_kept_attribute_yields_to_the_column_that_it_gets() {
+fn an_attribute_in_the_detail_yields_to_the_column_that_it_gets() {
     let bridge = Bridge::new();
     bridge.file("first.yaml", "format: tango\ntables: [{ table: trees }]");
     bridge.file(
@@ -84,14 +86,11 @@ fn a_kept_attribute_yields_to_the_column_that_it_gets() {
         tango(&[1, 2].map(|key| tango_point("DLI", key, key, "C,AGE=5\n"))),
         "--mapping first.yaml",
     );
-    bridge.sql("alter table tango.trees add age text; update tango.trees set age = '9' where source_id = '1'");
+    bridge.sql("alter table tango.trees add age text");
+    bridge.sql("update tango.trees set age = '9' where source_id = '1'");
     let text = exported(&bridge, "--format tango --mapping later.yaml");
-    assert_eq!(
-        text.lines()
-            .filter(|line| line.starts_with("C,"))
-            .collect::<Vec<_>>(),
-        ["C,AGE=9", "C,AGE=5"]
-    );
+    let attributes: Vec<&str> = text.lines().filter(|line| line.starts_with("C,")).collect();
+    assert_eq!(attributes, ["C,AGE=9", "C,AGE=5"]);
 }
 
 #[test]

@@ -4,7 +4,7 @@ use crate::support::files::{
     boundary_point, feature, gas, krovak, parcel, polish, record, segment, swde, sxf, tango,
 };
 use crate::support::{Bridge, Dice, counts};
-use crate::{EXCHANGE_FORMATS, export};
+use crate::{EXCHANGE_FORMATS, export, exported_bytes};
 
 const FEATURES: i32 = 40;
 const VALUES: [&str; 7] = ["007", "1,50", "a=b, c", "Łąka", "2020-02-29", "-0", "x  y"];
@@ -15,11 +15,9 @@ fn number(dice: &mut Dice, limit: usize) -> i32 {
 
 /// A rectangle of its own for each key, clockwise and closed.
 fn ring(dice: &mut Dice, key: i32) -> [(i32, i32); 5] {
-    let (west, east, north) = (
-        100 * key,
-        100 * key + 10 + number(dice, 50),
-        10 + number(dice, 50),
-    );
+    let west = 100 * key;
+    let east = west + 10 + number(dice, 50);
+    let north = 10 + number(dice, 50);
     [
         (west, 0),
         (west, north),
@@ -32,12 +30,13 @@ fn ring(dice: &mut Dice, key: i32) -> [(i32, i32); 5] {
 fn gas_feature(dice: &mut Dice, key: i32) -> String {
     let ring = ring(dice, key);
     let [a, b, c, ..] = ring.map(|(east, north)| krovak(east, north));
+    let label = format!(r#"<txt c="{b}" o="1.5" j="11" t="č. {key}"/>"#);
     let shapes = [
         format!(r#"<g n="bod"><po c="{a}" o="0.{key}"/></g>"#),
         format!(r#"<g n="trasa"><sec>{}</sec></g>"#, segment(&ring[..3])),
         format!(r#"<g n="trasa"><sec><ar c1="{a}" c2="{b}" c3="{c}"/></sec></g>"#),
         format!(
-            r#"<g n="plocha"><reg><lr>{}</lr></reg></g><g n="popis"><txt c="{b}" o="1.5" j="11" t="č. {key}"/></g>"#,
+            r#"<g n="plocha"><reg><lr>{}</lr></reg></g><g n="popis">{label}</g>"#,
             segment(&ring)
         ),
         String::new(),
@@ -77,9 +76,11 @@ fn tango_object(dice: &mut Dice, key: i32) -> String {
     let (kind, vertices) = *dice.pick(&[(1, 1), (2, 3), (3, 5)]);
     let height = *dice.pick(&["", "101.25"]);
     let status = if kind == 1 { "" } else { "1" };
-    let vertex =
-        |(east, north): &(i32, i32)| format!("B,,{},{height},{status}\n", polish(*east, *north));
-    let vertices: String = ring[..vertices].iter().map(vertex).collect();
+    let vertices = ring[..vertices]
+        .iter()
+        .map(|(east, north)| format!("B,,{},{height},{status}\n", polish(*east, *north)))
+        .collect::<Vec<_>>()
+        .concat();
     let more = [String::new(), format!("E,{},OBOK\n", 1 + number(dice, 9))];
     format!(
         "A,K{},{kind},{key},,\n{vertices}C,OPIS={}\n{}",
@@ -93,10 +94,11 @@ fn sxf_object(dice: &mut Dice, key: i32) -> String {
     let ring = ring(dice, key);
     let (kind, vertices) = *dice.pick(&[("DOT", 1), ("LIN", 3), ("SQR", 5)]);
     let height = *dice.pick(&["", " 101.25"]);
-    let vertex = |(east, north): &(i32, i32)| {
-        format!("{} {}{height}\n", 6_300_000 + north, 8_400_000 + east)
-    };
-    let metric: String = ring[..vertices].iter().map(vertex).collect();
+    let metric = ring[..vertices]
+        .iter()
+        .map(|(east, north)| format!("{} {}{height}\n", 6_300_000 + north, 8_400_000 + east))
+        .collect::<Vec<_>>()
+        .concat();
     let count = 1 + dice.below(2);
     let names = vec![format!("9 {}\n", dice.pick(&["Ока", "007", "1.50"])); count].concat();
     format!(
@@ -114,21 +116,15 @@ fn generate(seed: u64, make: fn(&mut Dice, i32) -> String) -> Vec<String> {
 fn loses_nothing(format: &str, file: &str) {
     let bridge = Bridge::new();
     let receipt = bridge.load(file, "--schema first --source s");
-    let written = |schema: &str| {
-        export(
-            &bridge,
-            &format!("--format {format} --schema {schema} --strict"),
-        );
-        std::fs::read(bridge.path("out")).unwrap()
-    };
-    let first = written("first");
+    let flags = format!("--format {format} --strict");
+    let first = exported_bytes(&bridge, &format!("{flags} --schema first"));
     assert_eq!(
         counts(&bridge.json(0, "import out --schema first --source s --mode sync")),
         [0, 0, 0]
     );
     bridge.run("import out --schema second --source s");
     assert_eq!(bridge.contents("second"), bridge.contents("first"));
-    assert!(written("second") == first);
+    assert!(exported_bytes(&bridge, &format!("{flags} --schema second")) == first);
     for other in EXCHANGE_FORMATS
         .into_iter()
         .filter(|other| *other != format)
@@ -140,6 +136,7 @@ fn loses_nothing(format: &str, file: &str) {
     }
 }
 
+/// The area of all the schema's geometries together.
 fn area(bridge: &Bridge, schema: &str) -> Vec<String> {
     let columns = bridge.sql(&format!(
         "select format('select st_area(%I) from {schema}.%I', f_geometry_column, f_table_name)

@@ -29,11 +29,25 @@ fn exported(bridge: &Bridge, flags: &str) -> String {
     bridge.read("out", "windows-1250")
 }
 
+/// The bytes of a file that [`export`] writes with these flags.
+#[track_caller]
+fn exported_bytes(bridge: &Bridge, flags: &str) -> Vec<u8> {
+    export(bridge, flags);
+    std::fs::read(bridge.path("out")).unwrap()
+}
+
+/// What an export that ends with this status says on standard error.
+#[track_caller]
+fn complaint(bridge: &Bridge, status: i32, flags: &str) -> String {
+    let command = format!("export --output out {flags}");
+    bridge.exits(status, &command).err
+}
+
+/// The codes of a report's conversions.
 fn conversions(report: &Value) -> Vec<&str> {
-    report["conversions"]
-        .as_array()
-        .unwrap()
+    let conversions = report["conversions"].as_array().unwrap();
+    conversions
         .iter()
-        .map(|it| it["code"].as_str().unwrap())
+        .map(|conversion| conversion["code"].as_str().unwrap())
         .collect()
 }

@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use crate::support::{Bridge, counts};
-use crate::{EXCHANGE_FORMATS, GIS_FORMATS, conversions, export};
+use crate::{EXCHANGE_FORMATS, GIS_FORMATS, complaint, conversions, export};
 
 fn with_table(definition: &str) -> Bridge {
     let bridge = Bridge::new();
@@ -24,10 +24,11 @@ fn goes_everywhere(bridge: &Bridge, srid: i32, rows: usize) {
         let receipt = bridge.json(0, &format!("import out --srid {srid}"));
         assert_eq!(counts(&receipt), [rows as u64, 0, 0], "{format}");
     }
-    for format in GIS_FORMATS
-        .into_iter()
-        .filter(|format| srid != 0 || *format != "geojson")
-    {
+    for format in GIS_FORMATS {
+        // GeoJSON is in WGS 84, which a local system cannot be reprojected to.
+        if srid == 0 && format == "geojson" {
+            continue;
+        }
         let name = format!("out.{format}");
         bridge.run(&format!(
             "export --schema own --format {format} --output {name}"
@@ -38,13 +39,8 @@ fn goes_everywhere(bridge: &Bridge, srid: i32, rows: usize) {
             .output()
             .unwrap();
         assert_eq!(String::from_utf8_lossy(&shown.stderr), "", "{format}");
-        assert_eq!(
-            String::from_utf8_lossy(&shown.stdout)
-                .matches("OGRFeature")
-                .count(),
-            rows,
-            "{format}"
-        );
+        let listing = String::from_utf8_lossy(&shown.stdout);
+        assert_eq!(listing.matches("OGRFeature").count(), rows, "{format}");
     }
 }
 
@@ -53,27 +49,24 @@ fn equal_rows_without_a_key_or_a_geometry_all_go_out() {
     let point = "'SRID=2177;POINT(6450000 5650000)'";
     let bridge = with_table(&format!(
         "(t text, geom geometry(Point, 2177));
-        insert into own.t values ('a', {point}), ('a', {point}), (null, null), ('b', 'SRID=2177;POINT EMPTY')"
+        insert into own.t values
+            ('a', {point}), ('a', {point}), (null, null), ('b', 'SRID=2177;POINT EMPTY')"
     ));
     goes_everywhere(&bridge, 2177, 4);
-    assert!(
-        bridge
-            .exits(
-                2,
-                "export --schema own --format gasxml --feed f --output out"
-            )
-            .err
-            .contains("primary key")
-    );
+    let said = complaint(&bridge, 2, "--schema own --format gasxml --feed f");
+    assert!(said.contains("primary key"), "{said}");
 }
 
 #[test]
 fn values_of_any_type_go_out() {
     let bridge = with_table(
-        r#"(id uuid primary key, j jsonb, b bytea, i interval, at timestamptz, d date, n numeric, a int[], "Jméno 1" text);
+        r#"(id uuid primary key, j jsonb, b bytea, i interval, at timestamptz,
+            d date, n numeric, a int[], "Jméno 1" text);
         insert into own.t values
-            (gen_random_uuid(), '{"a": 1}', '\x00ff', '1 day', '2020-02-29 10:00:00.123456', 'infinity', 'NaN', '{1,null}', 'Жук'),
-            (gen_random_uuid(), null, null, null, null, '0044-03-15 BC', 1.50, '{{1,2},{3,4}}', '')"#,
+            (gen_random_uuid(), '{"a": 1}', '\x00ff', '1 day', '2020-02-29 10:00:00.123456',
+                'infinity', 'NaN', '{1,null}', 'Жук'),
+            (gen_random_uuid(), null, null, null, null,
+                '0044-03-15 BC', 1.50, '{{1,2},{3,4}}', '')"#,
     );
     goes_everywhere(&bridge, 0, 2);
 }
@@ -82,7 +75,8 @@ fn values_of_any_type_go_out() {
 fn a_column_without_a_type_or_system_goes_out() {
     let bridge = with_table(
         "(id serial primary key, geom geometry); insert into own.t (geom) values
-        ('POINT(1 1)'), ('LINESTRING M(0 0 1,5 5 2)'), ('CURVEPOLYGON(CIRCULARSTRING(0 0,4 0,0 0))'), ('TRIANGLE((0 0,0 9,9 0,0 0))')",
+        ('POINT(1 1)'), ('LINESTRING M(0 0 1,5 5 2)'),
+        ('CURVEPOLYGON(CIRCULARSTRING(0 0,4 0,0 0))'), ('TRIANGLE((0 0,0 9,9 0,0 0))')",
     );
     goes_everywhere(&bridge, 0, 4);
     assert_eq!(
@@ -90,12 +84,19 @@ fn a_column_without_a_type_or_system_goes_out() {
         ["measures-left-out"]
     );
     bridge.sql("insert into own.t (geom) values ('POINT(NaN 1)')");
-    assert!(
-        bridge
-            .exits(1, "export --schema own --format gpkg --output out")
-            .err
-            .contains("not-exportable")
+    let said = complaint(&bridge, 1, "--schema own --format gpkg");
+    assert!(said.contains("not-exportable"), "{said}");
+}
+
+#[test]
+fn a_geometry_that_cannot_be_reprojected_refuses_the_export() {
+    let bridge = with_table(
+        "(id serial primary key, geom geometry);
+        insert into own.t (geom) values ('SRID=2177;POINT(6450000 5650000)'), ('POINT(1 1)')",
     );
+    let said = complaint(&bridge, 1, "--schema own --format gpkg");
+    assert!(said.contains("not-exportable"), "{said}");
+    assert!(said.contains("cannot select or reproject"), "{said}");
 }
 
 #[test]

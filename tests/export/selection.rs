@@ -4,7 +4,9 @@ use crate::support::files::{
     LEFT, RIGHT, corners, parcel, record, swde, tango, tango_point, valve, valves,
 };
 use crate::support::{Bridge, counts, problems};
-use crate::{EXCHANGE_FORMATS, GIS_FORMATS, conversions, export, exported};
+use crate::{
+    EXCHANGE_FORMATS, GIS_FORMATS, complaint, conversions, export, exported, exported_bytes,
+};
 
 fn network() -> Bridge {
     let bridge = Bridge::new();
@@ -29,7 +31,8 @@ fn every_flag_narrows_the_selection() {
         ("--source south", 1),
         ("--bbox -699950,-1050001,-699800,-1049999", 2),
         (
-            "--within 'POLYGON((-699750 -1050010,-699650 -1050010,-699700 -1049990,-699750 -1050010))'",
+            "--within 'POLYGON((-699750 -1050010,-699650 -1050010,\
+                -699700 -1049990,-699750 -1050010))'",
             1,
         ),
         (
@@ -73,9 +76,7 @@ fn a_wrong_selection_is_explained_and_leaves_the_old_file() {
         ("--srid 0", "local system"),
         ("--since yesteryear", "no time"),
     ] {
-        let said = bridge
-            .exits(2, &format!("export --format gasxml --output out {flags}"))
-            .err;
+        let said = complaint(&bridge, 2, &format!("--format gasxml {flags}"));
         assert!(said.contains(says), "{flags}: {said}");
     }
     assert_eq!(bridge.read("out", "utf-8"), "last night's");
@@ -89,12 +90,9 @@ fn strict_refuses_what_would_be_converted() {
     assert!(
         conversions(&export(&bridge, "--format tango --schema gasxml")).contains(&"transliterated")
     );
-    let said = bridge
-        .exits(
-            1,
-            "export --format tango --schema gasxml --strict --output strict",
-        )
-        .err;
+    let strict = "export --format tango --schema gasxml --strict --output strict";
+    let said = bridge.exits(1, strict).err;
+    assert!(said.contains("not-expressible"), "{said}");
     assert!(
         said.contains("transliterated") && said.contains("ventil 2"),
         "{said}"
@@ -106,15 +104,13 @@ fn strict_refuses_what_would_be_converted() {
 #[test]
 fn the_same_data_gives_the_same_bytes() {
     let bridge = network();
-    let bytes = |format: &str| {
-        export(&bridge, &format!("--format {format} --schema gasxml"));
-        std::fs::read(bridge.path("out")).unwrap()
-    };
+    let move_first_row_on_disk = "update gasxml.ventil set dn = dn
+        where fid = (select fid from gasxml.ventil order by ctid limit 1)";
     for format in EXCHANGE_FORMATS.into_iter().chain(GIS_FORMATS) {
-        let first = bytes(format);
-        bridge
-            .sql("update gasxml.ventil set dn = dn where fid = (select fid from gasxml.ventil order by ctid limit 1)");
-        assert!(first == bytes(format), "{format}");
+        let flags = format!("--format {format} --schema gasxml");
+        let first = exported_bytes(&bridge, &flags);
+        bridge.sql(move_first_row_on_disk);
+        assert!(first == exported_bytes(&bridge, &flags), "{format}");
     }
 }
 
@@ -132,10 +128,8 @@ fn an_extract_carries_the_records_that_it_refers_to() {
     let report = export(&bridge, "--format swde --table g5dze --where 'fid = 1'");
     assert_eq!([&report["features"], &report["auxiliary"]], [1, 6]);
     let receipt = bridge.json(0, "import out --schema extract");
-    assert_eq!(
-        (counts(&receipt), problems(&receipt, "warning")),
-        ([1, 0, 0], vec![])
-    );
+    assert_eq!(counts(&receipt), [1, 0, 0]);
+    assert_eq!(problems(&receipt, "warning"), [""; 0]);
     assert_eq!(
         bridge.sql("select st_area(geom) from extract.g5dze"),
         ["400"]
@@ -146,12 +140,8 @@ fn an_extract_carries_the_records_that_it_refers_to() {
 fn sources_that_share_identifiers_never_merge() {
     let bridge = network();
     bridge.load(valves(&[valve("", 1, "DN=50")]), "--source south");
-    assert!(
-        bridge
-            .exits(2, "export --format gasxml --output out")
-            .err
-            .contains("--source: default, south")
-    );
+    let said = complaint(&bridge, 2, "--format gasxml");
+    assert!(said.contains("--source: default, south"), "{said}");
     for source in ["a", "b"] {
         let objects = [
             tango_point("DLI", 1, 0, &format!("C,FROM={source}\nE,2,NEXT\n")),
@@ -164,7 +154,8 @@ fn sources_that_share_identifiers_never_merge() {
         ["renumbered"]
     );
     bridge.run("import out --schema back");
-    let linked = r#"select one."from", other."from" from back.points one join back.points other on other.source_id = one.next order by 1"#;
+    let linked = r#"select one."from", other."from"
+        from back.points one join back.points other on other.source_id = one.next order by 1"#;
     assert_eq!(bridge.sql(linked), ["a|a", "b|b"]);
 }
 
@@ -173,7 +164,8 @@ fn gas_xml_is_in_the_system_that_its_reader_assumes() {
     let bridge = Bridge::new();
     bridge.sql(
         "create extension if not exists postgis; create schema drawn;
-        create table drawn.valves as select 1 as id, st_transform('SRID=5514;POINT(-700000 -1050000)', 4326) as geom",
+        create table drawn.valves as
+        select 1 as id, st_transform('SRID=5514;POINT(-700000 -1050000)', 4326) as geom",
     );
     assert_eq!(
         export(&bridge, "--format gasxml --schema drawn")["srid"],

@@ -24,13 +24,14 @@ fn west_checked_out() -> (Bridge, String) {
 /// Returns a file in UTF-8, under a name that tells nothing.
 #[track_caller]
 fn check_in(bridge: &Bridge, status: i32, text: &str, flags: &str) -> Value {
-    bridge.json(
-        status,
-        &format!(
-            "checkin {} {flags}",
-            bridge.file("back", text.replace("windows-1250", "utf-8"))
-        ),
-    )
+    let file = bridge.file("back", text.replace("windows-1250", "utf-8"));
+    bridge.json(status, &format!("checkin {file} {flags}"))
+}
+
+/// The errors of a check-in that must be refused.
+#[track_caller]
+fn refused(bridge: &Bridge, text: &str, flags: &str) -> Vec<String> {
+    problems(&check_in(bridge, 1, text, flags), "error")
 }
 
 fn without_lines(text: &str, part: &str) -> String {
@@ -69,7 +70,7 @@ fn changes_outside_the_check_out_refuse_the_file() {
     ] {
         let file = valves(&[change, feature("u", 1, "DN=1", "")]);
         assert_eq!(
-            problems(&check_in(&bridge, 1, &file, "--checkout job"), "error"),
+            refused(&bridge, &file, "--checkout job"),
             ["outside-checkout@4"]
         );
     }
@@ -78,10 +79,7 @@ fn changes_outside_the_check_out_refuse_the_file() {
         ["checkin-deletes-most"]
     );
     assert_eq!(
-        problems(
-            &check_in(&bridge, 1, &valves(&[valve("", 9, "")]), ""),
-            "error"
-        ),
+        refused(&bridge, &valves(&[valve("", 9, "")]), ""),
         ["checkout-unknown"]
     );
     assert_eq!(bores(&bridge), "1:80 2:80 3:80 4:80 5:80 6:80");
@@ -129,10 +127,7 @@ fn after_a_release_only_true_conflicts_refuse() {
         "base: ok; ours: office; theirs: field"
     );
     assert_eq!(
-        problems(
-            &check_in(&bridge, 1, &valves(&[feature("d", 1, "", "")]), ""),
-            "error"
-        ),
+        refused(&bridge, &valves(&[feature("d", 1, "", "")]), ""),
         ["conflict@4"]
     );
     check_in(
@@ -151,15 +146,8 @@ fn after_a_release_only_true_conflicts_refuse() {
 #[test]
 fn an_unchanged_file_changes_nothing_whatever_its_format_could_not_say() {
     let bridge = cadastre();
-    bridge.load(
-        valves(&[feature(
-            "",
-            1,
-            "Text=a",
-            &format!(r#"<g><po c="{}"/></g>"#, files::krovak(0, 0)),
-        )]),
-        "",
-    );
+    let point = format!(r#"<g><po c="{}"/></g>"#, files::krovak(0, 0));
+    bridge.load(valves(&[feature("", 1, "Text=a", &point)]), "");
     bridge.load(
         tango(&[
             tango_point("DLI", 1, 0, "C,TEXT=a\nE,2,NEXT\n"),
@@ -176,18 +164,13 @@ fn an_unchanged_file_changes_nothing_whatever_its_format_could_not_say() {
     ] {
         bridge.sql(&format!(
             "update {schema}.{table} set {column} = E'Жук\\nžába';
-            insert into {schema}.{table} (code, geom, {column}) select code, geom, '' from {schema}.{table} where fid = 1"
+            insert into {schema}.{table} (code, geom, {column})
+            select code, geom, '' from {schema}.{table} where fid = 1"
         ));
-        let report = bridge.json(
-            0,
-            &format!(
-                "checkout {schema} --schema {schema} --table {table} --where 'fid <> 2' --output ."
-            ),
-        );
-        let receipt = bridge.json(
-            0,
-            &format!("checkin {}", report["writable"]["file"].as_str().unwrap()),
-        );
+        let selection = format!("--schema {schema} --table {table} --where 'fid <> 2'");
+        let report = bridge.json(0, &format!("checkout {schema} {selection} --output ."));
+        let file = report["writable"]["file"].as_str().unwrap();
+        let receipt = bridge.json(0, &format!("checkin {file}"));
         assert_eq!(counts(&receipt), [0, 0, 0], "{schema}");
     }
 }
@@ -205,11 +188,8 @@ fn new_swde_records_get_free_keys_and_keep_their_links() {
         counts(&check_in(&bridge, 0, &file, "--checkout job")),
         [1, 1, 0]
     );
-    assert_eq!(
-        bridge
-            .sql("select g5ijr from swde.g5dze join swde.g5jdr as unit on unit.source_id = g5rjdr"),
-        ["new"]
-    );
+    let linked = "select g5ijr from swde.g5dze join swde.g5jdr as unit on unit.source_id = g5rjdr";
+    assert_eq!(bridge.sql(linked), ["new"]);
 }
 
 #[test]
@@ -261,10 +241,8 @@ fn a_new_sxf_object_takes_no_key_of_another_kind() {
         &sxf("O-38-001", &[well(1, "b"), well(7, "new")]),
         "",
     );
-    assert_eq!(
-        (counts(&receipt), &receipt["new_keys"][0]["assigned"]),
-        ([1, 1, 0], &json!("2000000001"))
-    );
+    assert_eq!(counts(&receipt), [1, 1, 0]);
+    assert_eq!(receipt["new_keys"][0]["assigned"], "2000000001");
 }
 
 #[test]

@@ -5,22 +5,25 @@ use std::process::{Command, Stdio};
 use crate::support::cluster::Cluster;
 use crate::support::files::{feature, gas, tango, tango_point, valve, valves};
 use crate::support::{Bridge, counts};
-use crate::{cadastre, network, own_network};
+use crate::{as_gas_xml, cadastre, network, own_network};
 
 /// Exports gas XML, and returns each feature's flag and key.
 #[track_caller]
 fn changes(bridge: &Bridge, flags: &str) -> String {
-    bridge.run(&format!("export --format gasxml --output out {flags}"));
-    let text = bridge.read("out", "windows-1250");
-    let between =
-        |line: &str, start: &str| Some(line.split_once(start)?.1.split('"').next()?.to_owned());
-    let change = |line: &str| {
-        Some(between(line, "<f c=\"").unwrap_or_default() + &between(line, "<k n=\"ID\" v=\"")?)
-    };
-    text.lines()
-        .filter_map(change)
-        .collect::<Vec<_>>()
-        .join(" ")
+    let mut changes = Vec::new();
+    for line in as_gas_xml(bridge, flags).lines() {
+        if let Some(key) = quoted_after(line, "<k n=\"ID\" v=\"") {
+            let flag = quoted_after(line, "<f c=\"").unwrap_or_default();
+            changes.push(format!("{flag}{key}"));
+        }
+    }
+    changes.join(" ")
+}
+
+/// What follows `start` in the line, up to the next quote.
+fn quoted_after<'a>(line: &'a str, start: &str) -> Option<&'a str> {
+    let (_, rest) = line.split_once(start)?;
+    rest.split('"').next()
 }
 
 fn set_bore(key: i32, bore: &str) -> String {
@@ -69,16 +72,14 @@ fn entering_and_leaving_the_selection_are_inserts_and_deletions() {
     let bridge = network();
     let feed = format!("--feed city {} --where 'dn = $$80$$'", crate::WEST);
     assert_eq!(changes(&bridge, &feed), "1 2");
+    bridge.sql(&set_bore(1, "1"));
     bridge.sql(
-        &(set_bore(1, "1") + "update gasxml.ventil set poloha = st_translate(poloha, -100, 0) where source_id > '2'"),
+        "update gasxml.ventil set poloha = st_translate(poloha, -100, 0) where source_id > '2'",
     );
     assert_eq!(changes(&bridge, &feed), "d1 i3");
-    assert!(
-        bridge
-            .exits(2, "export --format gasxml --feed city --output out")
-            .err
-            .contains("feeds --drop city")
-    );
+    let unselected = "export --format gasxml --feed city --output out";
+    let said = bridge.exits(2, unselected).err;
+    assert!(said.contains("feeds --drop city"), "{said}");
 }
 
 #[test]
@@ -111,18 +112,14 @@ fn a_failure_may_repeat_changes_but_skips_none() {
         .sql("select advanced_at from geobridge.feed")
         .remove(0);
     bridge.sql(&format!(
-        "alter table geobridge.feed add constraint stuck check (advanced_at = '{position}' or table_ids = '{{}}')"
+        "alter table geobridge.feed
+        add constraint stuck check (advanced_at = '{position}' or table_ids = '{{}}')"
     ));
-    assert!(
-        !bridge
-            .command("export --format gasxml --feed city --output lost")
-            .output()
-            .unwrap()
-            .status
-            .success()
-    );
+    let mut export = bridge.command("export --format gasxml --feed city --output lost");
+    assert!(!export.output().unwrap().status.success());
     assert!(bridge.path("lost").exists());
-    bridge.sql("alter table geobridge.feed drop constraint stuck; delete from gasxml.ventil where source_id = '8'");
+    bridge.sql("alter table geobridge.feed drop constraint stuck");
+    bridge.sql("delete from gasxml.ventil where source_id = '8'");
     assert_eq!(changes(&bridge, "--feed city"), "d8 7");
 }
 
@@ -160,11 +157,10 @@ fn a_format_without_deletions_says_so() {
     bridge.run(export);
     bridge.sql("delete from gasxml.ventil where source_id = '2'");
     bridge.exits(1, &format!("{export} --strict"));
+    let said = bridge.exits(0, export).err;
     assert!(
-        bridge
-            .exits(0, export)
-            .err
-            .contains("deleted, but not in the file: ventil 2")
+        said.contains("deleted, but not in the file: ventil 2"),
+        "{said}"
     );
 }
 

@@ -15,13 +15,17 @@ impl Drop for Daemon {
     }
 }
 
+/// A file that gives one valve a new bore.
+fn edit(key: i32, bore: &str) -> String {
+    valves(&[feature("u", key, &format!("DN={bore}"), "")])
+}
+
 #[test]
 fn a_dropped_file_is_matched_by_its_name_or_by_its_mark_and_keys() {
     let bridge = network();
     bridge.run(&format!("checkout west --schema gasxml {WEST} --output ."));
     bridge.run("checkout east --schema gasxml --where 'fid = 6' --output .");
-    let edit = |key, bore: &str| valves(&[feature("u", key, &format!("DN={bore}"), "")]);
-    bridge.file("drop/1-stranger.xml", edit(6, "stranger"));
+    bridge.file("drop/1-unmarked.xml", edit(6, "unmarked"));
     bridge.file("drop/2-back.xml", edit(6, "marked").replace("ec>", "ecw>"));
     bridge.file("drop/west-done.xml", edit(1, "named"));
     bridge.file(
@@ -36,7 +40,7 @@ fn a_dropped_file_is_matched_by_its_name_or_by_its_mark_and_keys() {
             .unwrap(),
     );
     for name in [
-        "failed/1-stranger.xml",
+        "failed/1-unmarked.xml",
         "processed/2-back.xml",
         "processed/west-done.xml",
     ] {

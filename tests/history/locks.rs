@@ -1,6 +1,6 @@
 //! A check-out's locks hold against every client.
 
-use std::process::Stdio;
+use std::process::{Child, Stdio};
 
 use crate::support::files::{feature, valves};
 use crate::support::{Bridge, wait};
@@ -12,6 +12,21 @@ fn check_out(bridge: &Bridge, flags: &str) {
     bridge.run(&format!(
         "checkout west --schema gasxml {WEST} --holder Novák --output . {flags}"
     ));
+}
+
+/// What a check-out of schema `gasxml` that ends with this status says on standard error.
+#[track_caller]
+fn complaint(bridge: &Bridge, status: i32, arguments: &str) -> String {
+    let command = format!("checkout {arguments} --schema gasxml --output .");
+    bridge.exits(status, &command).err
+}
+
+/// Starts a check-out of the western valves, and does not wait for it.
+fn start_check_out(bridge: &Bridge, name: &str) -> Child {
+    let line = format!("checkout {name} --schema gasxml {WEST} --output .");
+    let mut command = bridge.command(&line);
+    command.stdout(Stdio::null()).stderr(Stdio::null());
+    command.spawn().unwrap()
 }
 
 #[test]
@@ -30,22 +45,20 @@ fn a_locked_feature_names_its_check_out_and_holder() {
         ));
     }
     assert!(bridge.refused(valves(&[feature("u", 1, "DN=1", "")]), "")[0].starts_with("locked"));
-    assert!(
-        bridge
-            .exits(1, "checkout all --schema gasxml --output .")
-            .err
-            .contains("check-out west")
-    );
-    assert!(
-        bridge
-            .exits(
-                1,
-                "checkout west --schema gasxml --where 'fid = 6' --output ."
-            )
-            .err
-            .contains("checkout-exists")
-    );
+    let said = complaint(&bridge, 1, "all");
+    assert!(said.contains("[locked]"), "{said}");
+    assert!(said.contains("check-out west"), "{said}");
+    let said = complaint(&bridge, 1, "west --where 'fid = 6'");
+    assert!(said.contains("checkout-exists"), "{said}");
     assert!(!bridge.path("all.ecw.xml").exists());
+}
+
+#[test]
+fn a_check_out_of_nothing_is_refused() {
+    let bridge = network();
+    let said = complaint(&bridge, 1, "west --bbox 0,0,1,1");
+    assert!(said.contains("nothing-selected"), "{said}");
+    assert_eq!(bridge.run("checkouts --all"), "");
 }
 
 #[test]
@@ -56,15 +69,9 @@ fn a_snapshot_from_before_the_check_out_is_no_way_round() {
         .batch_execute("begin isolation level repeatable read; select 1")
         .unwrap();
     check_out(&bridge, "");
-    assert!(
-        editor
-            .batch_execute(EDIT)
-            .unwrap_err()
-            .as_db_error()
-            .unwrap()
-            .message()
-            .contains("check-out")
-    );
+    let error = editor.batch_execute(EDIT).unwrap_err();
+    let said = error.as_db_error().unwrap().message();
+    assert!(said.contains("check-out"), "{said}");
 }
 
 #[test]
@@ -74,32 +81,20 @@ fn an_edit_under_way_gets_into_the_file() {
     editor.batch_execute(&format!("begin; {EDIT}")).unwrap();
     std::thread::scope(|scope| {
         scope.spawn(|| check_out(&bridge, ""));
-        let waiting = "select 1 from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'";
+        let waiting = "select 1 from pg_stat_activity
+            where datname = current_database() and wait_event_type = 'Lock'";
         wait("the check-out waits", || !bridge.sql(waiting).is_empty());
         editor.batch_execute("commit").unwrap();
     });
-    assert!(
-        bridge
-            .read("west.ecw.xml", "windows-1250")
-            .contains("edited")
-    );
+    let writable = bridge.read("west.ecw.xml", "windows-1250");
+    assert!(writable.contains("edited"), "{writable}");
 }
 
 #[test]
 fn of_several_that_race_one_wins() {
     let bridge = network();
-    let start = |name| {
-        bridge
-            .command(&format!(
-                "checkout {name} --schema gasxml {WEST} --output ."
-            ))
-            .stdout(Stdio::null())
-            .stderr(Stdio::null())
-            .spawn()
-    };
-    let mut statuses = ["a", "b", "c"]
-        .map(start)
-        .map(|child| child.unwrap().wait().unwrap().code());
+    let racers = ["a", "b", "c"].map(|name| start_check_out(&bridge, name));
+    let mut statuses = racers.map(|mut racer| racer.wait().unwrap().code());
     statuses.sort_unstable();
     assert_eq!(statuses, [Some(0), Some(1), Some(1)]);
 }
@@ -124,12 +119,7 @@ fn locks_end_when_they_expire_or_are_released() {
 fn a_format_that_could_not_return_is_refused() {
     let bridge = network();
     for format in ["tango", "gpkg"] {
-        let said = bridge
-            .exits(
-                2,
-                &format!("checkout west --schema gasxml --format {format} --output ."),
-            )
-            .err;
+        let said = complaint(&bridge, 2, &format!("west --format {format}"));
         assert!(said.contains("checked in"), "{said}");
     }
 }

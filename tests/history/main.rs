@@ -11,6 +11,7 @@ mod folder;
 mod locks;
 mod manual;
 mod replica;
+mod tables;
 mod triggers;
 mod undo;
 
@@ -23,14 +24,8 @@ const WEST: &str = "--bbox -699950,-1050050,-699750,-1049950";
 /// Valves 1 to 6 in table `gasxml.ventil`, as delivery 1.
 fn network() -> Bridge {
     let bridge = Bridge::new();
-    bridge.load(
-        valves(
-            &(1..=6)
-                .map(|key| valve("", key, "DN=80;Stav=ok"))
-                .collect::<Vec<_>>(),
-        ),
-        "",
-    );
+    let features: Vec<String> = (1..=6).map(|key| valve("", key, "DN=80;Stav=ok")).collect();
+    bridge.load(valves(&features), "");
     bridge
 }
 
@@ -54,15 +49,17 @@ fn own_network() -> Bridge {
     let bridge = Bridge::new();
     bridge.sql(
         "create extension if not exists postgis; create schema net;
-        create table net.valves (no int primary key, bore int, touched timestamptz, place geometry(Point, 5514))",
+        create table net.valves (
+            no int primary key, bore int, touched timestamptz, place geometry(Point, 5514))",
     );
-    let rule = "{ table: valves, match: ventil, key: { no: ID }, geometry: { place: poloha }, columns: { bore: DN } }";
+    let rule = "{ table: valves, match: ventil, key: { no: ID }, \
+        geometry: { place: poloha }, columns: { bore: DN } }";
     bridge.file(
         "own.yaml",
         format!("format: gasxml\nschema: net\ntables: [{rule}]"),
     );
     bridge.load(
-        valves(&[valve("", 1, "DN=80;Kept=a"), valve("", 2, "DN=80;Kept=b")]),
+        valves(&[valve("", 1, "DN=80;Note=a"), valve("", 2, "DN=80;Note=b")]),
         "--mapping own.yaml",
     );
     bridge
@@ -73,4 +70,11 @@ fn bores(bridge: &Bridge) -> String {
     bridge
         .sql("select concat(source_id, ':', dn) from gasxml.ventil order by source_id")
         .join(" ")
+}
+
+/// The text of an export to gas XML with these flags.
+#[track_caller]
+fn as_gas_xml(bridge: &Bridge, flags: &str) -> String {
+    bridge.run(&format!("export --format gasxml --output out {flags}"));
+    bridge.read("out", "windows-1250")
 }

@@ -12,18 +12,13 @@ fn run_blocks(bridge: &Bridge, page: &str) -> String {
         .skip(1)
         .map(|rest| rest.split("```").next().unwrap());
     let binaries = Path::new(env!("CARGO_BIN_EXE_geobridge")).parent().unwrap();
-    std::os::unix::fs::symlink(
-        Path::new(env!("CARGO_MANIFEST_DIR")).join("deploy"),
-        bridge.path("deploy"),
-    )
-    .unwrap();
+    let path = format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap());
+    let deploy = Path::new(env!("CARGO_MANIFEST_DIR")).join("deploy");
+    std::os::unix::fs::symlink(deploy, bridge.path("deploy")).unwrap();
     let output = Command::new("bash")
         .args(["-euc", &blocks.collect::<String>()])
         .current_dir(bridge.folder())
-        .env(
-            "PATH",
-            format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap()),
-        )
+        .env("PATH", path)
         .env("GEOBRIDGE_DATABASE", &bridge.url)
         .output()
         .unwrap();

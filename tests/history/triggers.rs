@@ -14,16 +14,22 @@ fn as_of(bridge: &Bridge, table: &str, time: &str) -> Vec<String> {
     ))
 }
 
-/// Runs each statement, and asserts that the table's state before each can be had afterwards.
+/// Prunes all that may go, and counts the entries that stay.
+fn entries_after_pruning(bridge: &Bridge) -> String {
+    bridge.run("prune --before now");
+    let count = "select count(*) from geobridge.history";
+    bridge.sql(count).remove(0)
+}
+
+/// Runs each statement, with the table for `@`, and asserts that the table's state before each can
+/// be had afterwards.
 #[track_caller]
 fn remembers(bridge: &Bridge, table: &str, statements: &[&str]) {
     let mut states = Vec::new();
     for statement in statements {
-        states.push((
-            statement,
-            now(bridge),
-            bridge.sql(&format!("select t::text from {table} as t order by 1")),
-        ));
+        let time = now(bridge);
+        let rows = bridge.sql(&format!("select t::text from {table} as t order by 1"));
+        states.push((statement, time, rows));
         bridge.sql(&statement.replace('@', table));
     }
     for (statement, time, rows) in states {
@@ -42,9 +48,12 @@ fn every_kind_of_statement_is_recorded() {
         "insert into @ (dn) values ('drawn')",
         "insert into @ (source, source_id) values ('default', '3'), ('default', '7')
             on conflict (source, source_id) do update set dn = 'upsert'",
-        "merge into @ using (values ('4'), ('5'), ('8')) as s (id) on source_id = id when matched and id = '4' then delete
-            when matched then update set dn = 'merged' when not matched then insert (source_id) values (id)",
-        "with gone as (delete from @ where source_id = '6' returning source_id) insert into @ (source_id) select * from gone",
+        "merge into @ using (values ('4'), ('5'), ('8')) as s (id) on source_id = id
+            when matched and id = '4' then delete
+            when matched then update set dn = 'merged'
+            when not matched then insert (source_id) values (id)",
+        "with gone as (delete from @ where source_id = '6' returning source_id)
+            insert into @ (source_id) select * from gone",
         "truncate @",
     ];
     remembers(&bridge, "gasxml.ventil", &statements);
@@ -54,9 +63,10 @@ fn every_kind_of_statement_is_recorded() {
 fn a_table_with_triggers_of_its_own_is_recorded_in_order() {
     let bridge = own_network();
     bridge.sql(
-        "create function net.touch() returns trigger language plpgsql
-            as 'begin update net.valves set touched = clock_timestamp() where no = new.no; return null; end';
-        create trigger touch after insert or update of bore on net.valves for each row execute function net.touch()",
+        "create function net.touch() returns trigger language plpgsql as 'begin
+            update net.valves set touched = clock_timestamp() where no = new.no; return null; end';
+        create trigger touch after insert or update of bore on net.valves
+            for each row execute function net.touch()",
     );
     let statements = [
         "insert into @ (no) values (3)",
@@ -71,10 +81,18 @@ fn an_editor_needs_no_rights_on_the_history() {
     let bridge = network();
     let role = format!("editor_{}", std::process::id());
     let recorded = bridge.sql(&format!(
-        "begin; create role {role}; grant usage on schema gasxml to {role}; grant all on gasxml.ventil to {role};
-        set role {role}; set search_path = gasxml;
-        insert into ventil (dn) values ('1'); update ventil set dn = '2' where dn = '1'; truncate ventil;
-        reset role; select changed_by, count(*), count(delivery) from geobridge.history group by 1; rollback"
+        "begin;
+        create role {role};
+        grant usage on schema gasxml to {role};
+        grant all on gasxml.ventil to {role};
+        set role {role};
+        set search_path = gasxml;
+        insert into ventil (dn) values ('1');
+        update ventil set dn = '2' where dn = '1';
+        truncate ventil;
+        reset role;
+        select changed_by, count(*), count(delivery) from geobridge.history group by 1;
+        rollback"
     ));
     assert_eq!(recorded, [format!("{role}|9|0")]);
 }
@@ -114,25 +132,14 @@ fn show_lists_a_delivery_value_by_value() {
         !shown.contains("later") && !shown.contains("stav: \"ok\" ->"),
         "{shown}"
     );
-    assert_eq!(
-        bridge
-            .run("show 1 --json")
-            .matches(r#""after":"80""#)
-            .count(),
-        6
-    );
+    let first_load = bridge.run("show 1 --json");
+    assert_eq!(first_load.matches(r#""after":"80""#).count(), 6);
     bridge.exits(2, "show 9");
 }
 
 #[test]
 fn pruning_stops_at_a_feed_and_at_an_open_check_out() {
     let bridge = network();
-    let entries_left = || {
-        bridge.run("prune --before now");
-        bridge
-            .sql("select count(*) from geobridge.history")
-            .remove(0)
-    };
     bridge.load(valves(&[feature("u", 5, "DN=1", "")]), "");
     bridge.run("export --format gasxml --feed city --output out");
     bridge.sql("update gasxml.ventil set dn = '2' where source_id = '5'");
@@ -141,22 +148,15 @@ fn pruning_stops_at_a_feed_and_at_an_open_check_out() {
         crate::WEST
     ));
     bridge.sql("update gasxml.ventil set dn = '3' where source_id = '5'");
-    assert_eq!(entries_left(), "2");
+    assert_eq!(entries_after_pruning(&bridge), "2");
     bridge.run("feeds --drop city");
-    assert_eq!(entries_left(), "1");
+    assert_eq!(entries_after_pruning(&bridge), "1");
     bridge.run("release west");
-    assert_eq!(entries_left(), "0");
-    assert!(
-        bridge
-            .exits(1, "undo 2 --json")
-            .out
-            .contains("history-pruned")
-    );
-    assert!(
-        bridge
-            .exits(2, "export --format gasxml --since 1 --output out")
-            .err
-            .contains("pruned")
-    );
+    assert_eq!(entries_after_pruning(&bridge), "0");
+    let receipt = bridge.exits(1, "undo 2 --json").out;
+    assert!(receipt.contains("history-pruned"), "{receipt}");
+    let since = "export --format gasxml --since 1 --output out";
+    let said = bridge.exits(2, since).err;
+    assert!(said.contains("pruned"), "{said}");
     assert_eq!(bores(&bridge), "1:80 2:80 3:80 4:80 5:3 6:80");
 }

@@ -4,13 +4,14 @@ use serde_json::Value;
 
 use crate::support::files::{boundary_point, feature, krovak, swde, valve, valves};
 use crate::support::{Bridge, counts, problems};
-use crate::{WEST, bores, cadastre, network, own_network};
+use crate::{WEST, as_gas_xml, bores, cadastre, network, own_network};
 
 #[track_caller]
 fn undo(bridge: &Bridge, receipt: &Value) -> Value {
     bridge.json(0, &format!("undo {}", receipt["delivery"]))
 }
 
+/// A file with an update, a deletion and an insert.
 fn diff() -> String {
     valves(&[
         feature("u", 1, "DN=100;Nové=x", ""),
@@ -22,17 +23,14 @@ fn diff() -> String {
 #[test]
 fn an_undo_is_a_delivery_that_can_be_undone() {
     let bridge = network();
-    let (before, receipt, after) = (bores(&bridge), bridge.load(diff(), ""), bores(&bridge));
+    let before = bores(&bridge);
+    let receipt = bridge.load(diff(), "");
+    let after = bores(&bridge);
     assert_eq!(counts(&bridge.json(0, "undo 2 --dry-run")), [1, 1, 1]);
     assert_eq!(bores(&bridge), after);
     let undone = undo(&bridge, &receipt);
-    assert_eq!(
-        (
-            bores(&bridge),
-            bridge.sql("select count(nove) from gasxml.ventil")
-        ),
-        (before, vec!["0".to_owned()])
-    );
+    assert_eq!(bores(&bridge), before);
+    assert_eq!(bridge.sql("select count(nove) from gasxml.ventil"), ["0"]);
     assert_eq!(
         problems(&bridge.json(1, "undo 2"), "error"),
         ["nothing-to-undo"]
@@ -54,6 +52,7 @@ fn a_first_load_is_undone_once_the_later_deliveries_are() {
         .map(|problem| &problem["feature"])
         .collect();
     assert_eq!(named, ["ventil 1", "ventil 2"]);
+    assert_eq!(problems(&refusal, "error"), ["changed-since"; 2]);
     undo(&bridge, &receipt);
     bridge.sql("insert into gasxml.ventil (source_id, dn) values ('9', 'drawn')");
     assert_eq!(counts(&bridge.json(0, "undo 1")), [0, 0, 6]);
@@ -63,39 +62,26 @@ fn a_first_load_is_undone_once_the_later_deliveries_are() {
 #[test]
 fn a_sync_that_widened_columns_is_undone() {
     let bridge = network();
-    let exported = || {
-        bridge.run("export --format gasxml --table ventil --output out");
-        bridge.read("out", "windows-1250")
-    };
-    let before = exported();
+    let before = as_gas_xml(&bridge, "--table ventil");
     bridge.load(valves(&[feature("u", 1, "DN=90", "")]), "");
     let pair = format!(
         r#"<g n="poloha"><po c="{};5" o="0"/><po c="{};6" o="0"/></g>"#,
         krovak(0, 0),
         krovak(1, 1)
     );
-    undo(
-        &bridge,
-        &bridge.load(
-            valves(&[feature("", 1, "DN=1;DN=2", &pair)]),
-            "--mode sync --force",
-        ),
-    );
+    let widening = valves(&[feature("", 1, "DN=1;DN=2", &pair)]);
+    let receipt = bridge.load(widening, "--mode sync --force");
+    undo(&bridge, &receipt);
     bridge.run("undo 2");
-    assert_eq!(exported(), before);
+    assert_eq!(as_gas_xml(&bridge, "--table ventil"), before);
 }
 
 #[test]
 fn the_parcels_go_back_with_their_point() {
     let bridge = cadastre();
     let before = bridge.contents("swde");
-    assert_eq!(
-        counts(&undo(
-            &bridge,
-            &bridge.load(swde(&[boundary_point(2, 11, 25, 0)]), "")
-        )),
-        [0, 3, 0]
-    );
+    let receipt = bridge.load(swde(&[boundary_point(2, 11, 25, 0)]), "");
+    assert_eq!(counts(&undo(&bridge, &receipt)), [0, 3, 0]);
     assert_eq!(bridge.contents("swde"), before);
 }
 
@@ -103,7 +89,8 @@ fn the_parcels_go_back_with_their_point() {
 fn columns_that_changed_since_keep_their_values() {
     let bridge = network();
     let receipt = bridge.load(diff(), "");
-    bridge.sql("alter table gasxml.ventil rename stav to state; alter table gasxml.ventil add owner text not null default 'us'");
+    bridge.sql("alter table gasxml.ventil rename stav to state");
+    bridge.sql("alter table gasxml.ventil add owner text not null default 'us'");
     undo(&bridge, &receipt);
     assert_eq!(
         bridge.sql("select dn, state, owner, count(*) from gasxml.ventil group by 1, 2, 3"),
@@ -115,27 +102,18 @@ fn columns_that_changed_since_keep_their_values() {
 fn a_users_table_gets_back_what_has_no_column_despite_its_triggers() {
     let bridge = own_network();
     bridge.sql(
-        "create function net.touch() returns trigger language plpgsql as 'begin new.touched = now(); return new; end';
+        "create function net.touch() returns trigger language plpgsql
+            as 'begin new.touched = now(); return new; end';
         create trigger touch before update on net.valves for each row execute function net.touch()",
     );
-    let exported = || {
-        bridge.run("export --format gasxml --mapping own.yaml --output out");
-        bridge.read("out", "windows-1250")
-    };
-    let before = exported();
-    let first = bridge.load(
-        valves(&[feature("u", 1, "DN=90;Kept=z", ""), feature("d", 2, "", "")]),
-        "--mapping own.yaml",
-    );
-    undo(
-        &bridge,
-        &bridge.load(
-            valves(&[feature("u", 1, "DN=100", "")]),
-            "--mapping own.yaml",
-        ),
-    );
+    let own = "--mapping own.yaml";
+    let before = as_gas_xml(&bridge, own);
+    let changes = [feature("u", 1, "DN=90;Note=z", ""), feature("d", 2, "", "")];
+    let first = bridge.load(valves(&changes), own);
+    let second = bridge.load(valves(&[feature("u", 1, "DN=100", "")]), own);
+    undo(&bridge, &second);
     undo(&bridge, &first);
-    assert_eq!(exported(), before);
+    assert_eq!(as_gas_xml(&bridge, own), before);
 }
 
 #[test]
