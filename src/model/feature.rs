@@ -1,16 +1,35 @@
 //! One record of a file, in no format's terms.
+//!
+//! Readers give [`Feature`]s and writers take them. A feature says what the file said and no more:
+//! its values are still text, and its links are not resolved. Which table it goes to, and what its
+//! [`Change`] does there, is decided later.
 
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::{Dimension, Family, Geometry, Label, Text};
 
-/// What only one format understands. Its reader fills it, the database keeps it, and its own writer
-/// alone gets it back. People edit rows in between, so a writer uses it only where it still agrees
-/// with the rest of the feature. An ordinary feature has none.
+/// Native data: what only one format understands. Its reader fills it, the database stores it, and
+/// its own writer alone gets it back. People edit rows in between, so a writer uses it only where
+/// it still agrees with the rest of the feature. An ordinary feature has none.
 pub type Native = serde_json::Map<String, serde_json::Value>;
 
 /// One record: its identity, values, links and geometries.
+///
+/// ```
+/// use geobridge::model::{Attribute, Change, Feature, KeyPart, Kind};
+///
+/// // An update of one attribute of the pipe with a composite key.
+/// let mut pipe = Feature::new("pipe");
+/// pipe.key.push(KeyPart { name: "Town".into(), value: "12".into() });
+/// pipe.key.push(KeyPart { name: "No".into(), value: "7".into() });
+/// pipe.change = Change::Update;
+/// pipe.attributes.push(Attribute::new("DN", "100"));
+///
+/// assert_eq!(pipe.id().as_deref(), Some("12|7"));
+/// assert_eq!(pipe.name(), "pipe 12|7");
+/// assert_eq!(pipe.implied_kind(), Kind::Info);
+/// ```
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Feature {
@@ -26,15 +45,20 @@ pub struct Feature {
     pub key: SmallVec<[KeyPart; 1]>,
     /// The record's name within one file, for [`Target::Record`]. A new name is no change.
     pub record: Option<Text>,
+    /// What the record asks for.
     pub change: Change,
     /// In file order. A name repeats if the attribute does.
     pub attributes: Vec<Attribute>,
+    /// Its references to other records.
     pub links: Vec<Link>,
+    /// Its geometries. Most formats have at most one.
     pub shapes: SmallVec<[Shape; 1]>,
+    /// What only its format understands about the record.
     pub native: Native,
 }
 
 impl Feature {
+    /// A feature of this class that has nothing else yet.
     pub fn new(class: impl Into<Text>) -> Self {
         Self {
             class: class.into(),
@@ -47,23 +71,19 @@ impl Feature {
         match self.key.as_slice() {
             [] => None,
             [only] => Some(only.value.clone()),
-            parts => Some(
-                parts
-                    .iter()
-                    .map(|part| part.value.as_str())
-                    .collect::<Vec<_>>()
-                    .join("|")
-                    .into(),
-            ),
+            parts => {
+                let values: Vec<&str> = parts.iter().map(|part| part.value.as_str()).collect();
+                Some(values.join("|").into())
+            }
         }
     }
 
     /// How a problem names this feature: its class and key.
     pub fn name(&self) -> String {
-        self.id().map_or_else(
-            || self.class.to_string(),
-            |id| format!("{} {id}", self.class),
-        )
+        match self.id() {
+            Some(id) => format!("{} {id}", self.class),
+            None => self.class.to_string(),
+        }
     }
 
     /// The kind that the first geometry suggests, for a feature that states none.
@@ -82,10 +102,16 @@ impl Feature {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
+// A plain doc comment would become part of the JSON schema of conversion tables.
+#[allow(missing_docs, reason = "they are there for rustdoc alone")]
 pub enum Kind {
+    #[cfg_attr(doc, doc = "A point, or a symbol on one.")]
     Point,
+    #[cfg_attr(doc, doc = "A line.")]
     Line,
+    #[cfg_attr(doc, doc = "An area.")]
     Area,
+    #[cfg_attr(doc, doc = "A text on the map that is an object of its own.")]
     Text,
     /// Values without geometry.
     Info,
@@ -123,6 +149,7 @@ pub enum Change {
     Insert,
     /// Update what is mentioned; the key must exist.
     Update,
+    /// Delete the object with this key.
     Delete,
     /// An earlier version. It deletes the object if the file has no current one.
     Earlier,
@@ -133,11 +160,14 @@ pub enum Change {
 /// One part of a key. The name is empty in a format whose keys have none.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct KeyPart {
+    /// What the file calls this part.
     pub name: Text,
+    /// The identifier, as in the file.
     pub value: Text,
 }
 
 impl KeyPart {
+    /// The key of a format whose keys have no names.
     pub fn unnamed(value: impl Into<Text>) -> Self {
         Self {
             name: Text::default(),
@@ -149,11 +179,14 @@ impl KeyPart {
 /// A named value, spelt as in the file. `None` is null, which differs from an empty text.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Attribute {
+    /// The name in the file.
     pub name: Text,
+    /// The text of the value, which [`ValueType::parse`](super::ValueType::parse) can read.
     pub value: Option<Text>,
 }
 
 impl Attribute {
+    /// An attribute that is not null.
     pub fn new(name: impl Into<Text>, value: impl Into<Text>) -> Self {
         Self {
             name: name.into(),
@@ -163,14 +196,26 @@ impl Attribute {
 }
 
 /// A named reference to another record.
+///
+/// ```
+/// use geobridge::model::{Feature, Link, Target};
+///
+/// let owner = Target::Object { class: Some("person".into()), id: "7".into() };
+/// let mut parcel = Feature::new("parcel");
+/// parcel.links.push(Link::new("owner", owner));
+/// assert_eq!(parcel.links[0].name, "owner");
+/// ```
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Link {
+    /// The name of the relation in the file.
     pub name: Text,
+    /// The record that it points at.
     pub target: Target,
 }
 
 impl Link {
+    /// A link of this name to the target.
     pub fn new(name: impl Into<Text>, target: Target) -> Self {
         Self {
             name: name.into(),
@@ -183,12 +228,27 @@ impl Link {
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Target {
     /// An object by its key. The class is absent where identifiers hold across classes.
-    Object { class: Option<Text>, id: Text },
+    Object {
+        /// The object's [`Feature::class`].
+        class: Option<Text>,
+        /// The object's [`Feature::id`].
+        id: Text,
+    },
     /// A record of the same file, by its [`Feature::record`].
     Record(Text),
 }
 
 /// One geometry of a feature, with all that is drawn along with it.
+///
+/// ```
+/// use geobridge::model::{Label, Part, Position, Shape};
+///
+/// // A symbol that points north, with its number beside it.
+/// let mut shape = Shape::new(Part::Point(Position::new(10.0, 20.0)).into());
+/// shape.orientation = Some(90.0);
+/// shape.labels.push(Label::new("V1", Position::new(12.0, 20.0)));
+/// assert!(!shape.geometry.is_empty());
+/// ```
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Shape {
@@ -198,14 +258,18 @@ pub struct Shape {
     pub geometry: Geometry,
     /// A symbol's rotation.
     pub orientation: Option<f64>,
+    /// The texts that are drawn with it.
     pub labels: Vec<Label>,
+    /// The dimensions whose points are lines of the geometry.
     pub dimensions: Vec<Dimension>,
     /// The vertices that stand on point features, in vertex order.
     pub point_refs: Vec<PointRef>,
+    /// What only its format understands about the geometry.
     pub native: Native,
 }
 
 impl Shape {
+    /// An unnamed shape that is just this geometry.
     pub fn new(geometry: Geometry) -> Self {
         Self {
             geometry,
@@ -219,6 +283,8 @@ impl Shape {
 pub struct PointRef {
     /// Its place among [`Geometry::positions`]. A ring's closing vertex has no entry of its own.
     pub vertex: usize,
+    /// The point's [`Feature::class`].
     pub class: Text,
+    /// The point's [`Feature::id`].
     pub id: Text,
 }

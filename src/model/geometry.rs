@@ -1,17 +1,36 @@
 //! Geometry with arcs and heights.
+//!
+//! There is one form for all that the formats can draw. A [`Geometry`] is a list of [`Part`]s, and
+//! a part is a [`Position`], a [`Path`], or the paths that are an area's rings. Arcs stay arcs: a
+//! path marks the points that are the middle of one.
 
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
+use super::{Family, GeometryType};
+
 /// Easting, northing and an optional height.
+///
+/// ```
+/// use geobridge::model::Position;
+///
+/// let ground = Position::new(3.0, 4.0);
+/// let roof = Position { z: Some(12.5), ..ground };
+/// assert!(roof.coincides(ground));
+/// assert_eq!(roof.distance(Position::new(0.0, 0.0)), 5.0);
+/// ```
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub struct Position {
+    /// The easting, or the longitude.
     pub x: f64,
+    /// The northing, or the latitude.
     pub y: f64,
+    /// The height, if the file gives one.
     pub z: Option<f64>,
 }
 
 impl Position {
+    /// A position without a height.
     pub const fn new(x: f64, y: f64) -> Self {
         Self { x, y, z: None }
     }
@@ -21,14 +40,37 @@ impl Position {
         self.x == other.x && self.y == other.y
     }
 
+    /// The distance on the map, whatever their heights.
     pub fn distance(self, other: Self) -> f64 {
         (self.x - other.x).hypot(self.y - other.y)
+    }
+
+    /// Whether it is a place on the map, whatever its height.
+    pub(crate) fn is_finite(self) -> bool {
+        self.x.is_finite() && self.y.is_finite()
     }
 }
 
 /// A connected run of straight segments and circular arcs. As a ring, it repeats its first point.
+///
+/// ```
+/// use geobridge::model::{Path, Position};
+///
+/// // Ten metres to the east, and then a half circle to the left.
+/// let points = vec![
+///     Position::new(0.0, 0.0),
+///     Position::new(10.0, 0.0),
+///     Position::new(15.0, 5.0),
+///     Position::new(10.0, 10.0),
+/// ];
+/// let path = Path { points, arcs: vec![2] };
+///
+/// assert!(!path.is_closed());
+/// assert_eq!(path.pieces(), [(false, &path.points[..2]), (true, &path.points[1..])]);
+/// ```
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Path {
+    /// Its vertices and the middles of its arcs, in order.
     pub points: Vec<Position>,
     /// The points that are the middle of an arc, ascending: `i` means an arc through `i - 1`, `i`
     /// and `i + 1`. So none is first or last, and no two are neighbours.
@@ -36,6 +78,7 @@ pub struct Path {
 }
 
 impl Path {
+    /// A path without arcs.
     pub fn straight(points: Vec<Position>) -> Self {
         Self {
             points,
@@ -43,11 +86,12 @@ impl Path {
         }
     }
 
+    /// Whether it ends where it starts, whatever the heights.
     pub fn is_closed(&self) -> bool {
-        self.points
-            .first()
-            .zip(self.points.last())
-            .is_some_and(|(first, last)| first.coincides(*last))
+        match (self.points.first(), self.points.last()) {
+            (Some(first), Some(last)) => first.coincides(*last),
+            _ => false,
+        }
     }
 
     /// The path in pieces that share their ends: `(true, three points)` for an arc, and
@@ -56,6 +100,7 @@ impl Path {
         let mut pieces = Vec::new();
         let mut start = 0;
         for &middle in &self.arcs {
+            // The fields are public, so an entry may break their rule.
             if middle <= start || middle + 1 >= self.points.len() {
                 continue;
             }
@@ -75,6 +120,7 @@ impl Path {
 /// One point, line or area.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub enum Part {
+    /// A single position.
     Point(Position),
     /// At least two points.
     Line(Path),
@@ -84,6 +130,7 @@ pub enum Part {
 }
 
 impl Part {
+    /// Whether it is a point, a line or an area.
     pub fn family(&self) -> Family {
         match self {
             Self::Point(_) => Family::Point,
@@ -92,6 +139,7 @@ impl Part {
         }
     }
 
+    /// A line's path or an area's rings. A point has none.
     pub fn paths(&self) -> &[Path] {
         match self {
             Self::Point(_) => &[],
@@ -100,6 +148,7 @@ impl Part {
         }
     }
 
+    /// As [`Part::paths`], to change them.
     pub fn paths_mut(&mut self) -> &mut [Path] {
         match self {
             Self::Point(_) => &mut [],
@@ -108,15 +157,14 @@ impl Part {
         }
     }
 
+    /// Every point, ring by ring, the middles of arcs and closing points included.
     pub fn positions(&self) -> impl Iterator<Item = &Position> {
-        let point = if let Self::Point(position) = self {
-            Some(position)
-        } else {
-            None
+        let point = match self {
+            Self::Point(position) => Some(position),
+            _ => None,
         };
-        point
-            .into_iter()
-            .chain(self.paths().iter().flat_map(|path| &path.points))
+        let on_paths = self.paths().iter().flat_map(|path| &path.points);
+        point.into_iter().chain(on_paths)
     }
 
     fn positions_mut(&mut self) -> impl Iterator<Item = &mut Position> {
@@ -124,23 +172,38 @@ impl Part {
             Self::Point(position) => (Some(position), &mut [][..]),
             other => (None, other.paths_mut()),
         };
-        point
-            .into_iter()
-            .chain(paths.iter_mut().flat_map(|path| &mut path.points))
+        let on_paths = paths.iter_mut().flat_map(|path| &mut path.points);
+        point.into_iter().chain(on_paths)
     }
 }
 
 /// Any number of parts, usually of one family.
+///
+/// ```
+/// use geobridge::model::{Family, Geometry, Part, Path, Position};
+///
+/// let start = Position::new(0.0, 0.0);
+/// let end = Position::new(30.0, 40.0);
+/// let mut pipe = Geometry::from(Part::Line(Path::straight(vec![start, end])));
+/// assert_eq!(pipe.column_type().unwrap().name(), "MultiLineString");
+///
+/// pipe.parts.push(Part::Point(end));
+/// assert_eq!(pipe.family(), Some(Family::Mixed));
+/// assert_eq!(pipe.positions().count(), 3);
+/// ```
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Geometry {
+    /// The parts in order. A single one needs no allocation.
     pub parts: SmallVec<[Part; 1]>,
 }
 
 impl Geometry {
+    /// Whether it has no parts, which a table stores as null.
     pub fn is_empty(&self) -> bool {
         self.parts.is_empty()
     }
 
+    /// What its parts are; `None` if it has none.
     pub fn family(&self) -> Option<Family> {
         self.parts.iter().map(Part::family).reduce(Family::with)
     }
@@ -150,17 +213,26 @@ impl Geometry {
         self.parts.iter().flat_map(Part::positions)
     }
 
+    /// As [`Geometry::positions`], to change them.
     pub fn positions_mut(&mut self) -> impl Iterator<Item = &mut Position> {
         self.parts.iter_mut().flat_map(Part::positions_mut)
     }
 
-    pub fn has_arcs(&self) -> bool {
-        self.parts
-            .iter()
-            .flat_map(Part::paths)
-            .any(|path| !path.arcs.is_empty())
+    /// Every line and ring.
+    pub(crate) fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.parts.iter().flat_map(Part::paths)
     }
 
+    pub(crate) fn paths_mut(&mut self) -> impl Iterator<Item = &mut Path> {
+        self.parts.iter_mut().flat_map(Part::paths_mut)
+    }
+
+    /// Whether any line or ring has an arc.
+    pub fn has_arcs(&self) -> bool {
+        self.paths().any(|path| !path.arcs.is_empty())
+    }
+
+    /// Whether any point has a height.
     pub fn has_heights(&self) -> bool {
         self.positions().any(|position| position.z.is_some())
     }
@@ -191,117 +263,5 @@ impl FromIterator<Part> for Geometry {
         Self {
             parts: parts.into_iter().collect(),
         }
-    }
-}
-
-/// Points, lines, areas, or more than one of these.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Family {
-    Point,
-    Line,
-    Area,
-    Mixed,
-}
-
-impl Family {
-    fn with(self, other: Self) -> Self {
-        if self == other { self } else { Self::Mixed }
-    }
-}
-
-/// The type of a geometry column.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub struct GeometryType {
-    pub family: Family,
-    pub multiple: bool,
-    pub curved: bool,
-    pub heights: bool,
-}
-
-impl GeometryType {
-    pub const POINT: Self = Self {
-        family: Family::Point,
-        multiple: false,
-        curved: false,
-        heights: false,
-    };
-
-    /// The narrowest type that holds both.
-    pub fn widened(self, other: Self) -> Self {
-        let family = self.family.with(other.family);
-        Self {
-            family,
-            multiple: self.multiple || other.multiple || family == Family::Mixed,
-            curved: self.curved || other.curved || family == Family::Mixed,
-            heights: self.heights || other.heights,
-        }
-    }
-
-    /// Its Simple Features name, without the `Z`.
-    pub fn name(self) -> &'static str {
-        match (self.family, self.multiple, self.curved) {
-            (Family::Point, false, _) => "Point",
-            (Family::Point, true, _) => "MultiPoint",
-            (Family::Line, false, false) => "LineString",
-            (Family::Line, false, true) => "CompoundCurve",
-            (Family::Line, true, false) => "MultiLineString",
-            (Family::Line, true, true) => "MultiCurve",
-            (Family::Area, false, false) => "Polygon",
-            (Family::Area, false, true) => "CurvePolygon",
-            (Family::Area, true, false) => "MultiPolygon",
-            (Family::Area, true, true) => "MultiSurface",
-            (Family::Mixed, ..) => "Geometry",
-        }
-    }
-}
-
-/// A bounding box.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub struct Extent {
-    pub west: f64,
-    pub south: f64,
-    pub east: f64,
-    pub north: f64,
-}
-
-impl Extent {
-    pub fn at(position: Position) -> Self {
-        Self {
-            west: position.x,
-            south: position.y,
-            east: position.x,
-            north: position.y,
-        }
-    }
-
-    pub fn of<'a>(positions: impl IntoIterator<Item = &'a Position>) -> Option<Self> {
-        positions
-            .into_iter()
-            .map(|position| Self::at(*position))
-            .reduce(Self::union)
-    }
-
-    pub fn union(self, other: Self) -> Self {
-        Self {
-            west: self.west.min(other.west),
-            south: self.south.min(other.south),
-            east: self.east.max(other.east),
-            north: self.north.max(other.north),
-        }
-    }
-
-    /// The box with this margin all round.
-    pub fn grown(self, margin: f64) -> Self {
-        Self {
-            west: self.west - margin,
-            south: self.south - margin,
-            east: self.east + margin,
-            north: self.north + margin,
-        }
-    }
-
-    pub fn contains(self, position: Position) -> bool {
-        (self.west..=self.east).contains(&position.x)
-            && (self.south..=self.north).contains(&position.y)
     }
 }

@@ -1,12 +1,15 @@
 //! Reading and printing coordinates, angles and other measures.
+//!
+//! A file is mostly coordinates, so both directions have a fast path for plain decimals. It gives
+//! exactly what the general path would. What is printed always reads back as the same number.
 
 /// A finite number, with a decimal point or a decimal comma and blanks around it.
 pub fn parse(text: &str) -> Option<f64> {
     let text = text.trim_ascii();
-    plain_decimal(text.as_bytes())
+    let number = plain_decimal(text.as_bytes())
         .or_else(|| fast_float2::parse(text).ok())
-        .or_else(|| fast_float2::parse(text.replacen(',', ".", 1)).ok())
-        .filter(|number| number.is_finite())
+        .or_else(|| fast_float2::parse(text.replacen(',', ".", 1)).ok())?;
+    number.is_finite().then_some(number)
 }
 
 /// Up to 15 digits are exact in floating point, as is a small power of ten, so one division rounds
@@ -24,7 +27,8 @@ fn plain_decimal(text: &[u8]) -> Option<f64> {
     if unsigned.len() > TENS.len() || !unsigned.first()?.is_ascii_digit() {
         return None;
     }
-    let (mut digits, mut decimals) = (0_i64, None);
+    let mut digits = 0_i64;
+    let mut decimals = None;
     for (place, byte) in unsigned.iter().enumerate() {
         match byte {
             b'0'..=b'9' => digits = digits * 10 + i64::from(byte - b'0'),
@@ -57,8 +61,9 @@ pub fn print(out: &mut String, number: f64) {
 fn in_thousandths(number: f64) -> Option<i64> {
     let thousandths = (number * 1000.0 + 0.5_f64.copysign(number)) as i64;
     // Up to 15 digits, no other decimal is the same number.
-    (thousandths != 0 && number.abs() < 1e12 && thousandths as f64 / 1000.0 == number)
-        .then_some(thousandths)
+    let is_exact = number.abs() < 1e12 && thousandths as f64 / 1000.0 == number;
+    // Zero takes the general path, which keeps its sign.
+    (is_exact && thousandths != 0).then_some(thousandths)
 }
 
 fn print_thousandths(out: &mut String, thousandths: i64) {
@@ -76,6 +81,7 @@ fn print_thousandths(out: &mut String, thousandths: i64) {
     }
 }
 
+/// The number as [`print`] writes it.
 pub fn to_text(number: f64) -> String {
     let mut text = String::new();
     print(&mut text, number);
@@ -85,21 +91,29 @@ pub fn to_text(number: f64) -> String {
 /// The roundest number near `estimate` that `fits`, or else `estimate`. It undoes a change of unit
 /// without the noise of floating point: 100 grads come back as 100, not as 100.00000000000001.
 pub fn roundest(estimate: f64, fits: impl Fn(f64) -> bool) -> f64 {
-    let rounded = (0..=15)
-        .map(|decimals| 10_f64.powi(decimals))
-        .map(|scale| (estimate * scale).round() / scale);
+    let rounded = (0..=15).map(|decimals| round_to(estimate, decimals));
     let neighbours = [estimate, estimate.next_up(), estimate.next_down()];
-    rounded
-        .chain(neighbours)
-        .find(|candidate| fits(*candidate))
-        .unwrap_or(estimate)
-        + 0.0
+    let fitting = rounded.chain(neighbours).find(|candidate| fits(*candidate));
+    without_negative_zero(fitting.unwrap_or(estimate))
+}
+
+fn round_to(number: f64, decimals: i32) -> f64 {
+    let scale = 10_f64.powi(decimals);
+    (number * scale).round() / scale
+}
+
+fn without_negative_zero(number: f64) -> f64 {
+    number + 0.0
 }
 
 /// Degrees in `[0, 360)`, rounded to a billionth so that a change of unit and back gives the same.
 pub fn normal_angle(degrees: f64) -> f64 {
     let angle = (degrees.rem_euclid(360.0) * 1e9).round() / 1e9;
-    if angle < 360.0 { angle + 0.0 } else { 0.0 }
+    if angle < 360.0 {
+        without_negative_zero(angle)
+    } else {
+        0.0
+    }
 }
 
 #[cfg(test)]
@@ -128,10 +142,9 @@ mod tests {
 
     #[test]
     fn millimetres_are_printed_and_read_as_any_number_is() {
-        for thousandths in (-3000..3000_i64)
-            .chain((0..3000).map(|n| 7_480_000_000 + 37 * n))
-            .chain([999_999_999_999_999])
-        {
+        let near_zero = -3000..3000_i64;
+        let eastings = (0..3000).map(|n| 7_480_000_000 + 37 * n);
+        for thousandths in near_zero.chain(eastings).chain([999_999_999_999_999]) {
             let number = thousandths as f64 / 1000.0;
             for number in [number, number.next_up()] {
                 assert_eq!(to_text(number), number.to_string());
@@ -143,11 +156,9 @@ mod tests {
     #[test]
     fn a_change_of_unit_is_undone_exactly() {
         let degrees = normal_angle(0.24797_f64.to_degrees());
-        assert_eq!(
-            roundest(degrees.to_radians(), |radians| normal_angle(
-                radians.to_degrees()
-            ) == degrees),
-            0.24797
-        );
+        let radians = roundest(degrees.to_radians(), |radians| {
+            normal_angle(radians.to_degrees()) == degrees
+        });
+        assert_eq!(radians, 0.24797);
     }
 }

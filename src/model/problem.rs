@@ -1,4 +1,8 @@
 //! Errors, which refuse a file, and warnings, which say what was assumed or repaired.
+//!
+//! A [`Problem`] is data, so that a reader can go on and find the next one: the sender then learns
+//! of them all at once. geobridge's own come from its catalogue, and the place that finds one adds
+//! the line and the feature. [`Problems`] collects those of a file in bounded memory.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -8,28 +12,50 @@ use serde::{Deserialize, Serialize};
 use super::catalogue::{Code, Message};
 use super::wording::{Argument, NamedArguments, Phrase, shortened};
 
+/// Whether a problem stops a file.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Severity {
+    /// The file is refused.
     Error,
+    /// The file is taken, with something assumed or repaired.
     Warning,
 }
 
-/// One thing that is wrong with a file, and what to do about it.
+/// One thing that is wrong with a file, and what to do about it. The methods cut each text
+/// after 600 characters.
+///
+/// ```
+/// use geobridge::model::{Problem, Severity};
+///
+/// let problem = Problem::error("number-invalid", "a height is no number", "Write it in digits.")
+///     .at(7)
+///     .of("valve V1")
+///     .with_value("high");
+///
+/// assert_eq!(problem.severity, Severity::Error);
+/// assert_eq!(problem.line, Some(7));
+/// assert_eq!(problem.value.as_deref(), Some("high"));
+/// ```
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Problem {
+    /// Whether it stops the file.
     pub severity: Severity,
+    /// What kind of problem it is, such as `unknown-key`. Programs may rely on it.
     pub code: Cow<'static, str>,
     /// The member of an archive.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub file: Option<String>,
+    /// The line of the file, counted from 1.
     #[serde(default)]
     pub line: Option<u64>,
+    /// The feature, as [`Feature::name`](super::Feature::name) gives it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub feature: Option<String>,
-    /// Goes to logs and the status page, so it never holds an attribute's value.
+    /// What is wrong. It goes to logs and the status page, so it never holds an attribute's value.
     pub message: String,
+    /// What to do about it.
     pub remedy: String,
     /// The offending text. It may be personal data, so only the sender sees it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -96,6 +122,7 @@ impl Problem {
         }
     }
 
+    /// A problem that refuses the file.
     pub fn error(
         code: &'static str,
         message: impl Into<String>,
@@ -104,6 +131,7 @@ impl Problem {
         Self::new(Severity::Error, code, message.into(), remedy.into())
     }
 
+    /// A problem that lets the file through.
     pub fn warning(
         code: &'static str,
         message: impl Into<String>,
@@ -112,14 +140,15 @@ impl Problem {
         Self::new(Severity::Warning, code, message.into(), remedy.into())
     }
 
-    /// Line 0 stands for none.
+    /// Names the line of the file. Line 0 stands for none.
     pub fn at(self, line: u64) -> Self {
         Self {
-            line: Some(line).filter(|line| *line > 0),
+            line: (line > 0).then_some(line),
             ..self
         }
     }
 
+    /// Names the feature.
     pub fn of(self, feature: impl Into<String>) -> Self {
         Self {
             feature: Some(shortened(feature.into())),
@@ -127,6 +156,7 @@ impl Problem {
         }
     }
 
+    /// Adds the offending text.
     pub fn with_value(self, value: impl Into<String>) -> Self {
         Self {
             value: Some(shortened(value.into())),
@@ -137,20 +167,49 @@ impl Problem {
 
 /// All the problems of a file: counted in full, and listed up to a cap for each code, so that a
 /// flood of one never hides another.
+///
+/// ```
+/// use geobridge::model::{Problem, Problems, Severity};
+///
+/// let mut problems = Problems::default();
+/// for line in 1..=250 {
+///     let problem = Problem::warning("ring-closed", "a ring was open", "Close it.");
+///     problems.push(problem.at(line));
+/// }
+///
+/// assert!(!problems.has_errors());
+/// assert_eq!(problems.count(Severity::Warning), 250);
+/// assert_eq!(problems.listed().len(), 100);
+/// ```
 #[derive(Debug, Clone, Default)]
 pub struct Problems {
     listed: Vec<Problem>,
-    counts: BTreeMap<(Severity, Cow<'static, str>), u64>,
+    counts: BTreeMap<CountedAs, u64>,
+}
+
+/// What problems are counted by. Errors sort before warnings.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+struct CountedAs {
+    severity: Severity,
+    code: Cow<'static, str>,
+}
+
+impl From<&Problem> for CountedAs {
+    fn from(problem: &Problem) -> Self {
+        Self {
+            severity: problem.severity,
+            code: problem.code.clone(),
+        }
+    }
 }
 
 impl Problems {
+    /// How many problems of one code and severity are listed. Further ones are only counted.
     pub const LISTED_PER_CODE: u64 = 100;
 
+    /// Counts the problem, and lists it unless its code has reached the cap.
     pub fn push(&mut self, problem: Problem) {
-        let count = self
-            .counts
-            .entry((problem.severity, problem.code.clone()))
-            .or_default();
+        let count = self.counts.entry(CountedAs::from(&problem)).or_default();
         *count += 1;
         if *count <= Self::LISTED_PER_CODE {
             self.listed.push(problem);
@@ -159,47 +218,48 @@ impl Problems {
 
     /// Counts `more` problems like this one without listing them.
     pub fn count_more(&mut self, like: &Problem, more: u64) {
-        *self
-            .counts
-            .entry((like.severity, like.code.clone()))
-            .or_default() += more;
+        *self.counts.entry(CountedAs::from(like)).or_default() += more;
     }
 
     /// Takes over other problems, marking them as found in an archive's `member`.
-    pub fn absorb(&mut self, mut other: Self, member: Option<&str>) {
+    pub fn absorb(&mut self, other: Self, member: Option<&str>) {
+        let mut unlisted = other.counts;
         for mut problem in other.listed {
-            if let Some(count) = other
-                .counts
-                .get_mut(&(problem.severity, problem.code.clone()))
-            {
+            if let Some(count) = unlisted.get_mut(&CountedAs::from(&problem)) {
                 *count -= 1;
             }
-            problem.file = problem.file.or_else(|| member.map(str::to_owned));
+            if problem.file.is_none() {
+                problem.file = member.map(str::to_owned);
+            }
             self.push(problem);
         }
-        for (key, unlisted) in other.counts {
-            *self.counts.entry(key).or_default() += unlisted;
+        for (counted_as, count) in unlisted {
+            *self.counts.entry(counted_as).or_default() += count;
         }
     }
 
+    /// How many errors or warnings there are, listed or not.
     pub fn count(&self, severity: Severity) -> u64 {
         self.counts
             .iter()
-            .filter(|((of, _), _)| *of == severity)
+            .filter(|(counted_as, _)| counted_as.severity == severity)
             .map(|(_, count)| count)
             .sum()
     }
 
+    /// Whether the file has to be refused.
     pub fn has_errors(&self) -> bool {
         self.count(Severity::Error) > 0
     }
 
+    /// Each code with its full count: the errors by name, then the warnings.
     pub fn counts_by_code(&self) -> impl Iterator<Item = (&str, u64)> {
         self.counts
             .iter()
-            .map(|((_, code), count)| (code.as_ref(), *count))
+            .map(|(counted_as, count)| (counted_as.code.as_ref(), *count))
     }
 
+    /// The problems within the cap, in the order in which they were added.
     pub fn listed(&self) -> &[Problem] {
         &self.listed
     }

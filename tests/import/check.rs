@@ -1,6 +1,8 @@
 //! `check`, which needs no database, and the exit statuses.
 
-use crate::support::files::{LEFT, corners, parcel, swde, tango, tango_point, valve, valves};
+use crate::support::files::{
+    LEFT, corners, krovak, parcel, swde, tango, tango_point, valve, valves,
+};
 use crate::support::{Bridge, problems};
 
 fn without_database() -> Bridge {
@@ -35,10 +37,8 @@ fn check_shows_every_problem_with_its_line() {
 #[test]
 fn check_summarises_a_sound_file() {
     let bridge = without_database();
-    let printed = bridge.run(&format!(
-        "check {}",
-        bridge.file("map.swd", swde(&[parcel(1, 11, LEFT, ""), corners()]))
-    ));
+    bridge.file("map.swd", swde(&[parcel(1, 11, LEFT, ""), corners()]));
+    let printed = bridge.run("check map.swd");
     for line in [
         "map.swd: checked",
         "SRID 2177",
@@ -48,6 +48,24 @@ fn check_summarises_a_sound_file() {
     ] {
         assert!(printed.contains(line), "{line} in {printed}");
     }
+}
+
+#[test]
+fn check_finds_coordinates_that_do_not_fit_their_system() {
+    let bridge = without_database();
+    let sound = valves(&[valve("", 0, "")]);
+    bridge.file(
+        "swapped.xml",
+        sound.replace(&krovak(0, 0), "-1050000;-700000"),
+    );
+    bridge.file("far.xml", sound.replace(&krovak(0, 0), "1000;1000"));
+
+    let swapped = bridge.json(1, "check swapped.xml --srid 5514");
+    assert_eq!(problems(&swapped, "error"), ["coordinates-slip@4"]);
+    let far = bridge.json(0, "check far.xml --srid 5514");
+    assert_eq!(problems(&far, "warning"), ["coordinates-outside@4"]);
+    let without_system = bridge.json(1, "check far.xml");
+    assert_eq!(problems(&without_system, "error"), ["crs-missing@4"]);
 }
 
 #[test]

@@ -1,26 +1,30 @@
 //! Databases as administrators have them, and imports that meet in one.
 
-use std::process::Stdio;
+use std::process::{Child, Stdio};
 
 use crate::support::files::{gas, valve, valves};
 use crate::support::{Bridge, counts};
+
+/// Starts to import the features, in an order that is this racer's own.
+fn start_import(bridge: &Bridge, racer: usize, features: &[String]) -> Child {
+    let mut own = features.to_vec();
+    own.rotate_left(racer * 10);
+    let name = format!("{racer}.xml");
+    bridge.file(&name, valves(&own));
+    bridge
+        .command(&format!("import {name} --json"))
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap()
+}
 
 #[test]
 fn imports_that_race_on_a_fresh_database_double_nothing() {
     let bridge = Bridge::new();
     let features: Vec<String> = (1..=50).map(|key| valve("", key, "DN=50")).collect();
-    let start = |n: usize| {
-        let mut own = features.clone();
-        own.rotate_left(n * 10);
-        let name = format!("{n}.xml");
-        bridge.file(&name, valves(&own));
-        bridge
-            .command(&format!("import {name} --json"))
-            .stdout(Stdio::piped())
-            .spawn()
-            .unwrap()
-    };
-    let racers: Vec<_> = (0..4).map(start).collect();
+    let racers: Vec<_> = (0..4)
+        .map(|racer| start_import(&bridge, racer, &features))
+        .collect();
     let mut inserted = 0;
     for racer in racers {
         let output = racer.wait_with_output().unwrap();

@@ -1,5 +1,7 @@
 //! Gas XML files as diffs.
 
+use serde_json::Value;
+
 use crate::support::files::{feature, gas, valve, valves};
 use crate::support::{Bridge, problems};
 use crate::{geometry, tally};
@@ -94,40 +96,35 @@ fn changes_to_one_key_apply_in_file_order() {
     );
 }
 
+fn pipe(keys: &str, dn: u8) -> String {
+    format!("<f>{keys}<p n=\"DN\" v=\"{dn}\"/></f>")
+}
+
 #[test]
 fn a_composite_key_is_the_same_in_any_order() {
     let bridge = Bridge::new();
-    let pipe = |keys: &str, dn: u8| format!("<f>{keys}<p n=\"DN\" v=\"{dn}\"/></f>");
     let first = [
         pipe(r#"<k n="A" v="1|2"/><k n="B" v="3"/>"#, 1),
         pipe(r#"<k n="A" v="1"/><k n="B" v="2|3"/>"#, 2),
     ];
     bridge.load(gas("roura", &first), "");
-    assert_eq!(
-        tally(&bridge.load(
-            gas("roura", &[pipe(r#"<k n="B" v="3"/><k n="A" v="1|2"/>"#, 9)]),
-            ""
-        )),
-        "updated=1"
-    );
+    let reordered = gas("roura", &[pipe(r#"<k n="B" v="3"/><k n="A" v="1|2"/>"#, 9)]);
+    assert_eq!(tally(&bridge.load(reordered, "")), "updated=1");
     assert_eq!(
         bridge.sql("select dn from gasxml.roura order by fid"),
         ["9", "2"]
     );
 }
 
+/// A text without a key.
+fn note(text: &str) -> String {
+    let label = format!("<txt c=\"-700000;-1050000\" o=\"0\" j=\"11\" t=\"{text}\"/>");
+    format!("<f>{}</f>", geometry("popis", &label))
+}
+
 #[test]
-fn features_without_a_key_are_all_kept_and_never_doubled() {
+fn features_without_a_key_are_all_stored_and_never_doubled() {
     let bridge = Bridge::new();
-    let note = |text: &str| {
-        format!(
-            "<f>{}</f>",
-            geometry(
-                "popis",
-                &format!("<txt c=\"-700000;-1050000\" o=\"0\" j=\"11\" t=\"{text}\"/>")
-            )
-        )
-    };
     assert_eq!(
         tally(&bridge.load(valves(&[note("a"), note("a"), note("b")]), "")),
         "inserted=3"
@@ -146,8 +143,8 @@ fn features_without_a_key_are_all_kept_and_never_doubled() {
 #[test]
 fn what_would_not_change_is_not_written() {
     let bridge = with_three_valves();
-    let versions = || bridge.sql("select xmin, ctid from gasxml.ventil order by fid");
-    let before = versions();
+    let versions = "select xmin, ctid from gasxml.ventil order by fid";
+    let before = bridge.sql(versions);
     assert_eq!(
         tally(&bridge.load(valves(&[valve("i", 2, "DN=80"), valve("", 3, "")]), "")),
         "unchanged=2"
@@ -160,21 +157,25 @@ fn what_would_not_change_is_not_written() {
         (dry["status"].as_str(), tally(&dry).as_str()),
         (Some("checked"), "inserted=1 updated=1")
     );
-    assert_eq!(versions(), before);
+    assert_eq!(bridge.sql(versions), before);
     assert!(bridge.try_sql("select new from gasxml.ventil").is_err());
     assert_eq!(bridge.sql("select count(*) from geobridge.delivery"), ["2"]);
+}
+
+/// Sends the same file each time.
+fn status_of_one_valve(bridge: &Bridge, flags: &str) -> Value {
+    bridge.load(valves(&[valve("", 1, "")]), flags)["status"].clone()
 }
 
 #[test]
 fn a_file_is_a_duplicate_within_its_schema_and_source() {
     let bridge = Bridge::new();
-    let status = |flags: &str| bridge.load(valves(&[valve("", 1, "")]), flags)["status"].clone();
     assert_eq!(
-        ["", "", "--force"].map(status),
+        ["", "", "--force"].map(|flags| status_of_one_valve(&bridge, flags)),
         ["applied", "duplicate", "applied"]
     );
     assert_eq!(
-        ["--source north", "--schema other"].map(status),
+        ["--source north", "--schema other"].map(|flags| status_of_one_valve(&bridge, flags)),
         ["applied", "applied"]
     );
     assert_eq!(
@@ -183,11 +184,11 @@ fn a_file_is_a_duplicate_within_its_schema_and_source() {
     );
     bridge.sql("drop schema gasxml cascade");
     bridge.load(valves(&[valve("", 2, "")]), "");
-    assert_eq!(status(""), "applied");
+    assert_eq!(status_of_one_valve(&bridge, ""), "applied");
 }
 
 #[test]
-fn a_sync_spares_other_sources_and_rows_that_people_added() {
+fn a_sync_leaves_other_sources_and_rows_that_people_added() {
     let bridge = with_three_valves();
     bridge.load(valves(&[valve("", 7, "")]), "--source north");
     bridge.sql("insert into gasxml.ventil (dn) values ('by hand')");
@@ -237,23 +238,12 @@ fn each_slip_of_the_coordinates_has_a_flag_that_mends_it() {
         ("700000;1050000", "--negate"),
         ("1050000;700000", "--swap-axes --negate"),
     ] {
-        let file = valves(&[feature(
-            "",
-            1,
-            "",
-            &geometry("poloha", &format!("<po c=\"{position}\"/>")),
-        )]);
-        let receipt = bridge.json(
-            1,
-            &format!("import {} --srid 5514", bridge.file("slip.xml", &file)),
-        );
-        assert!(
-            receipt["problems"][0]["remedy"]
-                .as_str()
-                .unwrap()
-                .contains(flags),
-            "{receipt}"
-        );
+        let point = geometry("poloha", &format!("<po c=\"{position}\"/>"));
+        let file = valves(&[feature("", 1, "", &point)]);
+        bridge.file("slip.xml", &file);
+        let receipt = bridge.json(1, "import slip.xml --srid 5514");
+        let remedy = receipt["problems"][0]["remedy"].as_str().unwrap();
+        assert!(remedy.contains(flags), "{receipt}");
         bridge.load(&file, flags);
         assert_eq!(
             bridge.sql("select st_astext(poloha) from gasxml.ventil"),

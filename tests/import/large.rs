@@ -1,5 +1,5 @@
-//! Deliveries large enough to be read on two threads, spooled to disk, and sieved for unchanged
-//! rows.
+//! Deliveries large enough to be read on two threads, spooled to disk, and to have their unchanged
+//! rows filtered out early.
 
 use crate::support::Bridge;
 use crate::support::files::{polish, tango, tango_point, valve, valves};
@@ -10,26 +10,21 @@ const MANY: i32 = 2500;
 /// Labelled trees, and three that share a key. `height` gives each one's attribute, or leaves it
 /// out.
 fn trees(height: impl Fn(i32) -> Option<i32>) -> String {
-    let tree = |key: i32, east: i32| {
-        let label = format!(
-            "D,1,\"{}\",{},100,7,1.5,,,1\n",
-            "lipa ".repeat(80),
-            polish(east, 1)
-        );
-        Some(tango_point(
-            "DLI",
-            key,
-            east,
-            &format!("C,H={}\n{label}", height(east)?),
-        ))
-    };
-    let sharing = (1..=3).filter_map(|n| tree(9999, MANY + n));
-    tango(
-        &(1..=MANY)
-            .filter_map(|n| tree(n, n))
-            .chain(sharing)
-            .collect::<Vec<_>>(),
-    )
+    let own_keys = (1..=MANY).map(|east| (east, east));
+    let shared_key = (1..=3).map(|n| (9999, MANY + n));
+    let mut objects = Vec::new();
+    for (key, east) in own_keys.chain(shared_key) {
+        if let Some(height) = height(east) {
+            objects.push(tree(key, east, height));
+        }
+    }
+    tango(&objects)
+}
+
+fn tree(key: i32, east: i32, height: i32) -> String {
+    let text = "lipa ".repeat(80);
+    let label = format!("D,1,\"{text}\",{},100,7,1.5,,,1\n", polish(east, 1));
+    tango_point("DLI", key, east, &format!("C,H={height}\n{label}"))
 }
 
 #[test]
@@ -46,10 +41,9 @@ fn a_full_delivery_writes_only_its_differences() {
         bridge.sql("select st_x(geom) - 6450000 from tango.points where h = '6' order by 1"),
         ["7", "2502"]
     );
-    assert_eq!(
-        bridge.sql("select count(*) from tango.points join before using (fid) where points.xmin::text <> version"),
-        ["2"]
-    );
+    let rewritten = "select count(*) from tango.points join before using (fid)
+        where points.xmin::text <> version";
+    assert_eq!(bridge.sql(rewritten), ["2"]);
 }
 
 #[test]
@@ -62,7 +56,8 @@ fn a_full_delivery_puts_right_what_was_edited_in_any_column() {
         "update tango.points set h = null where source_id = '1';
         update tango.points set code = 'DIG' where source_id = '2';
         update tango.points set geom = st_translate(geom, 0.001, 0) where source_id = '3';
-        update tango.points set detail = jsonb_set(detail, '{geom,labels,0,height}', '2.5') where source_id = '4';
+        update tango.points set detail = jsonb_set(detail, '{geom,labels,0,height}', '2.5')
+            where source_id = '4';
         update tango.points set detail = null where source_id = '5'",
     );
     assert_eq!(

@@ -32,6 +32,25 @@ fn difference<T: PartialEq>(before: &BTreeMap<usize, T>, after: &BTreeMap<usize,
 
 type Valves = BTreeMap<usize, [&'static str; 2]>;
 
+/// The old values, with those that are mentioned in their place.
+fn overlaid(old: [&'static str; 2], mentioned: [Option<&'static str>; 2]) -> [&'static str; 2] {
+    [
+        mentioned[0].unwrap_or(old[0]),
+        mentioned[1].unwrap_or(old[1]),
+    ]
+}
+
+/// The properties `A` and `B`, as far as they are mentioned.
+fn properties(values: [Option<&str>; 2]) -> String {
+    let mut mentioned = Vec::new();
+    for (name, value) in ["A", "B"].into_iter().zip(values) {
+        if let Some(value) = value {
+            mentioned.push(format!("{name}={value}"));
+        }
+    }
+    mentioned.join(";")
+}
+
 /// Applies one gas feature, and tells whether it is allowed. A value of `None` is not mentioned.
 fn apply_flag(
     state: &mut Valves,
@@ -40,12 +59,11 @@ fn apply_flag(
     values: [Option<&'static str>; 2],
 ) -> bool {
     let stored = state.get(&key).copied();
-    let over = |old: [&'static str; 2]| [values[0].unwrap_or(old[0]), values[1].unwrap_or(old[1])];
     match (flag, stored) {
         ("u", None) => return false,
-        ("i", Some(old)) => return old == over(["", ""]),
+        ("i", Some(old)) => return old == overlaid(["", ""], values),
         ("d", _) => state.remove(&key),
-        _ => state.insert(key, over(stored.unwrap_or_default())),
+        _ => state.insert(key, overlaid(stored.unwrap_or_default(), values)),
     };
     true
 }
@@ -54,22 +72,17 @@ fn apply_flag(
 fn gas_diffs_follow_the_flags() {
     let (bridge, mut dice) = (Bridge::new(), Dice(1));
     bridge.load(valves(&[feature("", 0, "A=x;B=x", "")]), "");
-    let (mut state, mut refusals) = (Valves::from([(0, ["x", "x"])]), 0);
+    let mut state = Valves::from([(0, ["x", "x"])]);
+    let mut refusals = 0;
     for _ in 0..30 {
-        let (mut next, mut allowed, mut features) = (state.clone(), true, Vec::new());
+        let mut next = state.clone();
+        let mut allowed = true;
+        let mut features = Vec::new();
         for _ in 0..=dice.below(5) {
-            let (flag, key) = (*dice.pick(&["", "", "", "i", "u", "d", "d"]), dice.below(4));
+            let flag = *dice.pick(&["", "", "", "i", "u", "d", "d"]);
+            let key = dice.below(4);
             let values = [0, 1].map(|_| *dice.pick(&[None, Some(""), Some("x"), Some("y")]));
-            let mentioned = ["A", "B"]
-                .iter()
-                .zip(values)
-                .filter_map(|(name, value)| Some(format!("{name}={}", value?)));
-            features.push(feature(
-                flag,
-                key,
-                &mentioned.collect::<Vec<_>>().join(";"),
-                "",
-            ));
+            features.push(feature(flag, key, &properties(values), ""));
             allowed &= apply_flag(&mut next, flag, key, values);
         }
         if allowed {
@@ -97,19 +110,23 @@ fn gas_diffs_follow_the_flags() {
     );
 }
 
+/// Parcel n is a triangle on points n, n + 1 and n + 2.
+fn triangle(key: i32, status: u8, area: usize) -> String {
+    let fields = format!("D,G5PEW,D,{area}\n");
+    parcel(key, status, &[key, key + 1, key + 2], &fields)
+}
+
+/// The row that a triangle should have: its key, its stated area and the eastings of its ring.
+fn triangle_row(key: i32, area: usize, eastings: &[i32]) -> String {
+    let first = usize::try_from(key).unwrap();
+    let ring = [0, 1, 2, 0].map(|corner| eastings[first + corner].to_string());
+    format!("{key}|{area}|{}", ring.join(" "))
+}
+
 #[test]
 fn swde_parcels_follow_their_versions_and_points() {
     let (bridge, mut dice) = (Bridge::new(), Dice(2));
-    // Parcel n is a triangle on points n, n + 1 and n + 2. Point n lies 10n metres north, and moves
-    // east or west.
-    let triangle = |key: i32, status, area| {
-        parcel(
-            key,
-            status,
-            &[key, key + 1, key + 2],
-            &format!("D,G5PEW,D,{area}\n"),
-        )
-    };
+    // Point n lies 10n metres north, and moves east or west.
     let mut eastings = [0; 6];
     let mut parcels = BTreeMap::from([(0, 0)]);
     let points: String = (0..6)
@@ -135,20 +152,17 @@ fn swde_parcels_follow_their_versions_and_points() {
             }
         }
         assert_accounted_for(&bridge.load(swde(&records), "--force"));
-        let row = |(key, area): (&i32, &usize)| {
-            let ring = [0, 1, 2, 0]
-                .map(|corner| eastings[usize::try_from(key + corner).unwrap()].to_string());
-            format!("{key}|{area}|{}", ring.join(" "))
-        };
         let stored = bridge.sql(
-            "select source_id, g5pew, (select string_agg((st_x(p.geom) - 6450000)::text, ' ' order by path)
-            from st_dumppoints(t.geom) as p) from swde.g5dze as t order by 1",
+            "select source_id, g5pew,
+                (select string_agg((st_x(p.geom) - 6450000)::text, ' ' order by path)
+                from st_dumppoints(t.geom) as p)
+            from swde.g5dze as t order by 1",
         );
-        assert_eq!(
-            stored,
-            parcels.iter().map(row).collect::<Vec<_>>(),
-            "{records:#?}"
-        );
+        let expected: Vec<String> = parcels
+            .iter()
+            .map(|(key, area)| triangle_row(*key, *area, &eastings))
+            .collect();
+        assert_eq!(stored, expected, "{records:#?}");
     }
 }
 

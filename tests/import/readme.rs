@@ -8,15 +8,10 @@ const NETWORK: &[u8] = include_bytes!("../../deploy/example/network.xml");
 
 /// The first code block that holds this text.
 fn block(with: &str) -> &'static str {
-    README
-        .split("```")
-        .skip(1)
-        .step_by(2)
-        .find(|block| block.contains(with))
-        .unwrap()
-        .split_once('\n')
-        .unwrap()
-        .1
+    let mut blocks = README.split("```").skip(1).step_by(2);
+    let block = blocks.find(|block| block.contains(with)).unwrap();
+    let (_language, code) = block.split_once('\n').unwrap();
+    code
 }
 
 #[test]
@@ -44,13 +39,8 @@ fn its_commands_run_and_print_its_receipt() {
 #[test]
 fn its_conversion_table_works() {
     let bridge = Bridge::new();
-    bridge.load(
-        NETWORK,
-        &format!(
-            "--mapping {}",
-            bridge.file("valves.yaml", block("format: gasxml"))
-        ),
-    );
+    bridge.file("valves.yaml", block("format: gasxml"));
+    bridge.load(NETWORK, "--mapping valves.yaml");
     assert_eq!(
         bridge.sql("select valve_no, is_open from net.valves order by 1 limit 1"),
         ["V1|t"]

@@ -6,12 +6,11 @@ use crate::tally;
 
 /// Trees that all have identifier 1, each with its place and name.
 fn trees(trees: &[(i32, &str)]) -> String {
-    tango(
-        &trees
-            .iter()
-            .map(|(east, name)| tango_point("DLI", 1, *east, &format!("C,N={name}\n")))
-            .collect::<Vec<_>>(),
-    )
+    let objects: Vec<String> = trees
+        .iter()
+        .map(|(east, name)| tango_point("DLI", 1, *east, &format!("C,N={name}\n")))
+        .collect();
+    tango(&objects)
 }
 
 #[test]
@@ -46,7 +45,8 @@ fn a_sheet_from_the_next_zone_is_reprojected_with_a_warning() {
         problems(&bridge.load(&beyond, ""), "warning"),
         ["crs-reprojected"]
     );
-    let easting = "select st_srid(geom), round(st_x(st_transform(geom, 28409))) from sxf.points where sem_9 = 'b'";
+    let easting = "select st_srid(geom), round(st_x(st_transform(geom, 28409)))
+        from sxf.points where sem_9 = 'b'";
     assert_eq!(bridge.sql(easting), ["28408|9400100"]);
     assert_eq!(tally(&bridge.load(&beyond, "--force")), "unchanged=1");
 }
@@ -67,22 +67,33 @@ fn tango_files_without_a_source_never_overwrite_each_other() {
     );
 }
 
+/// Imports these trees for one source, and returns the tally.
+fn send(bridge: &Bridge, file: &[(i32, &str)], flags: &str) -> String {
+    tally(&bridge.load(trees(file), &format!("--source park {flags}")))
+}
+
 #[test]
 fn objects_that_share_a_key_are_told_apart_by_content_and_place() {
     let bridge = Bridge::new();
-    let send = |file: &[(i32, &str)], mode: &str| {
-        tally(&bridge.load(trees(file), &format!("--source park {mode}")))
-    };
-    assert_eq!(send(&[(1, "a"), (2, "b"), (3, "c")], ""), "inserted=3");
-    assert_eq!(send(&[(3, "c"), (1, "a"), (2, "b")], ""), "unchanged=3");
     assert_eq!(
-        send(&[(1, "x"), (2, "y"), (3, "c")], ""),
+        send(&bridge, &[(1, "a"), (2, "b"), (3, "c")], ""),
+        "inserted=3"
+    );
+    assert_eq!(
+        send(&bridge, &[(3, "c"), (1, "a"), (2, "b")], ""),
+        "unchanged=3"
+    );
+    assert_eq!(
+        send(&bridge, &[(1, "x"), (2, "y"), (3, "c")], ""),
         "updated=2 unchanged=1"
     );
-    assert_eq!(send(&[(2, "y"), (3, "c"), (1, "x")], ""), "unchanged=3");
-    assert_eq!(send(&[(8, "p"), (9, "q")], ""), "inserted=2");
     assert_eq!(
-        send(&[(9, "q"), (3, "c"), (2, "y")], "--mode sync"),
+        send(&bridge, &[(2, "y"), (3, "c"), (1, "x")], ""),
+        "unchanged=3"
+    );
+    assert_eq!(send(&bridge, &[(8, "p"), (9, "q")], ""), "inserted=2");
+    assert_eq!(
+        send(&bridge, &[(9, "q"), (3, "c"), (2, "y")], "--mode sync"),
         "deleted=2 unchanged=3"
     );
     assert_eq!(

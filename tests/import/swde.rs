@@ -41,9 +41,9 @@ fn the_status_decides_what_a_record_does() {
         bridge.sql("select st_x(geom) from swde.g5pzg where source_id = '6'"),
         ["6450040"]
     );
-    let kept =
+    let earlier =
         bridge.sql("select state->>'g5pew' from geobridge.earlier_version where source_id = '1'");
-    assert_eq!(kept, ["400"]);
+    assert_eq!(earlier, ["400"]);
 }
 
 #[test]
@@ -81,7 +81,8 @@ fn parcels_follow_in_a_users_tables_and_another_system() {
         create table swde.marks (no int primary key, shape geometry(Point, 4326));
         create table swde.plots (no int primary key, shape geometry(Polygon, 4326))",
     );
-    let rules = "[{table: marks, match: G5PZG, key: {no: $id}}, {table: plots, match: G5DZE, key: {no: $id}}]";
+    let rules = "[{table: marks, match: G5PZG, key: {no: $id}}, \
+                 {table: plots, match: G5DZE, key: {no: $id}}]";
     bridge.file("own.yaml", format!("format: swde\ntables: {rules}"));
     bridge.load(
         swde(&[parcel(1, 11, LEFT, ""), corners()]),
@@ -111,18 +112,14 @@ fn points_may_move_onto_each_others_old_places() {
     assert_eq!(rows, ["400|6450020", "400|6450040"]);
 }
 
+fn arc_end(key: i32, east: i32, height: i32) -> String {
+    let body = format!("P,G,{},{height};\n", polish(east, 0));
+    record("RP", "G5PZG", key, 11, &body)
+}
+
 #[test]
 fn an_arc_keeps_its_radius_and_takes_the_new_height() {
     let bridge = Bridge::new();
-    let end = |key, east, height| {
-        record(
-            "RP",
-            "G5PZG",
-            key,
-            11,
-            &format!("P,G,{},{height};\n", polish(east, 0)),
-        )
-    };
     let bend = record(
         "RL",
         "G5GRN",
@@ -130,17 +127,22 @@ fn an_arc_keeps_its_radius_and_takes_the_new_height() {
         11,
         "GL;\nP,P,G5PZG,1;\nOAM,10;\nP,P,G5PZG,2;\nGX;\n",
     );
-    bridge.load(swde(&[bend, end(1, 0, 100), end(2, 10, 100)]), "");
-    bridge.load(swde(&[end(2, 20, 104)]), "");
-    let query = "select st_hasarc(geom), round(st_length(st_force2d(geom))::numeric, 2), st_zmax(geom) from swde.g5grn";
+    bridge.load(swde(&[bend, arc_end(1, 0, 100), arc_end(2, 10, 100)]), "");
+    bridge.load(swde(&[arc_end(2, 20, 104)]), "");
+    let query = "select st_hasarc(geom), round(st_length(st_force2d(geom))::numeric, 2),
+        st_zmax(geom) from swde.g5grn";
     assert_eq!(bridge.sql(query), ["t|31.42|104"]);
+}
+
+/// A share in a property, with a link to its owner.
+fn share(key: i32, link: &str) -> String {
+    record("RD", "G5UDZ", key, 11, link)
 }
 
 #[test]
 fn links_hold_their_target_and_its_table() {
     let bridge = Bridge::new();
     bridge.load(swde(&[record("RD", "G5OSF", 7, 11, "")]), "");
-    let share = |key, link: &str| record("RD", "G5UDZ", key, 11, link);
     let file = [
         share(1, "WG,G5RPOD,G5OSF,7;\n"),
         share(2, "WL,G5RPOD,G5INS-7-11;\n"),
@@ -155,9 +157,13 @@ fn links_hold_their_target_and_its_table() {
     assert_eq!(links, ["7|g5osf", "7|g5ins", "8|g5osf"]);
 }
 
+/// The fields of a parcel that was verified in this year, and has the year as its area.
+fn verified(year: u16) -> String {
+    format!("D,G5DTW,D,{year}.03.01-10:00:00\nD,G5PEW,D,{year}\n")
+}
+
 #[test]
 fn an_older_record_does_not_replace_a_newer_one() {
-    let verified = |year: u16| format!("D,G5DTW,D,{year}.03.01-10:00:00\nD,G5PEW,D,{year}\n");
     let bridge = with_two_parcels(&verified(2020), &verified(2020));
     let file = swde(&[
         parcel(1, 11, LEFT, &verified(2019)),
@@ -172,9 +178,13 @@ fn an_older_record_does_not_replace_a_newer_one() {
     );
 }
 
+/// The field with a parcel's official identifier.
+fn official(number: &str) -> String {
+    format!("D,G5IDD,D,{number}\n")
+}
+
 #[test]
 fn another_district_under_the_same_keys_needs_a_source() {
-    let official = |number: &str| format!("D,G5IDD,D,{number}\n");
     let bridge = with_two_parcels(&official("A.1"), "");
     // The second parcel has no stored identifier, so it counts neither way.
     let other = swde(&[

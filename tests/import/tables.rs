@@ -35,16 +35,21 @@ fn awkward_names_get_columns_of_their_own_and_keep_them() {
         &long,
         &format!("{long}y"),
     ];
-    let property = |(n, name): (usize, &&str)| format!("<p n=\"{name}\" v=\"{n}\"/>");
-    let mut properties: Vec<String> = names.iter().enumerate().map(property).collect();
+    let mut properties: Vec<String> = names
+        .iter()
+        .enumerate()
+        .map(|(n, name)| format!("<p n=\"{name}\" v=\"{n}\"/>"))
+        .collect();
     bridge.load(valves(&[feature("", 1, "", &properties.concat())]), "");
     properties.reverse();
     assert_eq!(
         tally(&bridge.load(valves(&[feature("", 1, "", &properties.concat())]), "")),
         "unchanged=1"
     );
-    let by_comment = "select col_description(attrelid, attnum) from pg_attribute, gasxml.ventil as t
-        where attrelid = t.tableoid and attnum > 4 and attname <> 'detail' order by to_jsonb(t)->>attname::text";
+    let by_comment = "select col_description(attrelid, attnum)
+        from pg_attribute, gasxml.ventil as t
+        where attrelid = t.tableoid and attnum > 4 and attname <> 'detail'
+        order by to_jsonb(t)->>attname::text";
     assert_eq!(
         bridge.sql(by_comment),
         names.map(|name| name.replace("&quot;", "\""))
@@ -145,7 +150,10 @@ fn a_repeated_attribute_makes_an_array_and_the_history_still_reads() {
 fn widening_keeps_the_label_view_and_names_a_users_view() {
     let bridge = Bridge::new();
     bridge.load(placed(1, &(point("") + &text("low"))), "");
-    bridge.sql("grant select on gasxml.ventil_labels to public; create view map as select poloha from gasxml.ventil");
+    bridge.sql(
+        "grant select on gasxml.ventil_labels to public;
+        create view map as select poloha from gasxml.ventil",
+    );
     let higher = bridge.file("higher.xml", placed(2, &(point(";250") + &text("high"))));
     assert!(
         bridge
@@ -240,11 +248,12 @@ fn decimals_keep_every_digit() {
         "-7",
         "0.00001000",
     ];
-    let area = |(key, value)| record("RD", "G5KLU", key, 11, &format!("D,G5PEW,D,{value}\n"));
-    bridge.load(
-        swde(&values.iter().enumerate().map(area).collect::<Vec<_>>()),
-        "",
-    );
+    let records: Vec<String> = values
+        .iter()
+        .enumerate()
+        .map(|(key, value)| record("RD", "G5KLU", key, 11, &format!("D,G5PEW,D,{value}\n")))
+        .collect();
+    bridge.load(swde(&records), "");
     assert_eq!(
         bridge.sql("select g5pew from swde.g5klu order by fid"),
         values

@@ -26,14 +26,16 @@ pub fn feature(
     } else {
         format!(" c=\"{change}\"")
     };
-    let property =
-        |(name, value): (&str, &str)| ["<p n=\"", name, "\" v=\"", value, "\"/>"].concat();
     let properties: String = properties
         .split(';')
         .filter_map(|pair| pair.split_once('='))
-        .map(property)
+        .map(|(name, value)| property(name, value))
         .collect();
     format!("<f{flag}><k n=\"ID\" v=\"{key}\"/>{properties}{geometry}</f>")
+}
+
+fn property(name: &str, value: &str) -> String {
+    format!("<p n=\"{name}\" v=\"{value}\"/>")
 }
 
 /// A position in EPSG:5514, whose origin here is -700000, -1050000.
@@ -43,27 +45,18 @@ pub fn krovak(east: i32, north: i32) -> String {
 
 /// A gas point in geometry `poloha`, 100 m east for each step of its key.
 pub fn valve(change: &str, key: i32, properties: &str) -> String {
-    feature(
-        change,
-        key,
-        properties,
-        &format!(
-            "<g n=\"poloha\"><po c=\"{}\" o=\"0\"/></g>",
-            krovak(100 * key, 0)
-        ),
-    )
+    let position = krovak(100 * key, 0);
+    let geometry = format!("<g n=\"poloha\"><po c=\"{position}\" o=\"0\"/></g>");
+    feature(change, key, properties, &geometry)
 }
 
 /// A gas segment.
 pub fn segment(points: &[(i32, i32)]) -> String {
-    format!(
-        "<se><c>{}</c></se>",
-        points
-            .iter()
-            .map(|(east, north)| krovak(*east, *north))
-            .collect::<Vec<_>>()
-            .join("</c><c>")
-    )
+    let positions: Vec<String> = points
+        .iter()
+        .map(|(east, north)| krovak(*east, *north))
+        .collect();
+    format!("<se><c>{}</c></se>", positions.join("</c><c>"))
 }
 
 /// A position in EPSG:2177, northing first, whose origin here is 6450000, 5650000.
@@ -90,30 +83,20 @@ pub fn record(
     format!("{base},,{class},{key},{class}-{key}-{status},{status};\n{body}X;\n")
 }
 
+/// An SWDE point to which parcels can refer.
 pub fn boundary_point(key: i32, status: u8, east: i32, north: i32) -> String {
-    record(
-        "RP",
-        "G5PZG",
-        key,
-        status,
-        &format!("P,G,{},;\n", polish(east, north)),
-    )
+    let body = format!("P,G,{},;\n", polish(east, north));
+    record("RP", "G5PZG", key, status, &body)
 }
 
 /// A parcel on boundary points. `fields` is its `D` and `WG` lines.
 pub fn parcel(key: i32, status: u8, corners: &[i32], fields: &str) -> String {
-    let ring = corners
+    let ring: Vec<String> = corners
         .iter()
         .map(|corner| format!("P,P,G5PZG,{corner};\n"))
-        .collect::<Vec<_>>()
-        .concat();
-    record(
-        "RO",
-        "G5DZE",
-        key,
-        status,
-        &format!("GL;\nK,+;\n{ring}PZ;\nGX;\n{fields}"),
-    )
+        .collect();
+    let body = format!("GL;\nK,+;\n{}PZ;\nGX;\n{fields}", ring.concat());
+    record("RO", "G5DZE", key, status, &body)
 }
 
 /// The corners of two squares of 20 m side by side, [`LEFT`] and [`RIGHT`]: 1 to 3 below, 4 to 6

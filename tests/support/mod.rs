@@ -1,4 +1,7 @@
 //! Drives the real binary against a real PostGIS, so that a scenario takes a few lines.
+//!
+//! `tests/run` starts a server. Each test makes a [`Bridge`], which is a database and a folder of
+//! its own there, writes files with the functions of [`files`], and runs commands on them.
 
 #![allow(dead_code, reason = "each test program uses a part of this")]
 #![allow(
@@ -92,11 +95,9 @@ impl Bridge {
     /// A file's text, decoded from the named encoding.
     pub fn read(&self, name: &str, encoding: &str) -> String {
         let bytes = std::fs::read(self.path(name)).unwrap();
-        encoding_rs::Encoding::for_label(encoding.as_bytes())
-            .unwrap()
-            .decode(&bytes)
-            .0
-            .into_owned()
+        let encoding = encoding_rs::Encoding::for_label(encoding.as_bytes()).unwrap();
+        let (text, ..) = encoding.decode(&bytes);
+        text.into_owned()
     }
 
     /// The binary, in the folder and on the database. Words are split at blanks, except within
@@ -104,11 +105,12 @@ impl Bridge {
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_geobridge"));
         for (index, piece) in line.split('\'').enumerate() {
-            if index % 2 == 0 {
-                command.args(piece.split_whitespace())
+            let is_quoted = index % 2 == 1;
+            if is_quoted {
+                command.arg(piece);
             } else {
-                command.arg(piece)
-            };
+                command.args(piece.split_whitespace());
+            }
         }
         command
             .current_dir(self.folder())
@@ -116,11 +118,12 @@ impl Bridge {
         command
     }
 
+    /// Runs a command that must end with this status.
     #[track_caller]
     pub fn exits(&self, status: i32, line: &str) -> Printed {
         let output = self.command(line).output().unwrap();
-        let [out, err] = [output.stdout, output.stderr]
-            .map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+        let out = String::from_utf8_lossy(&output.stdout).into_owned();
+        let err = String::from_utf8_lossy(&output.stderr).into_owned();
         assert_eq!(
             output.status.code(),
             Some(status),
@@ -129,6 +132,7 @@ impl Bridge {
         Printed { out, err }
     }
 
+    /// Runs a command that must succeed, and returns its standard output.
     #[track_caller]
     pub fn run(&self, line: &str) -> String {
         self.exits(0, line).out
@@ -149,10 +153,9 @@ impl Bridge {
     /// Imports content that must be refused, and returns each error as `code@line`.
     #[track_caller]
     pub fn refused(&self, content: impl AsRef<[u8]>, flags: &str) -> Vec<String> {
-        problems(
-            &self.json(1, &format!("import {} {flags}", self.file("sent", content))),
-            "error",
-        )
+        let name = self.file("sent", content);
+        let receipt = self.json(1, &format!("import {name} {flags}"));
+        problems(&receipt, "error")
     }
 
     pub fn connect(&self) -> Client {
@@ -166,23 +169,19 @@ impl Bridge {
             .connect()
             .simple_query(statements)
             .map_err(|error| error.as_db_error().unwrap().to_string())?;
-        let rows = messages.iter().filter_map(|message| {
+        let mut rows = Vec::new();
+        for message in &messages {
             if let SimpleQueryMessage::Row(row) = message {
-                Some(row)
-            } else {
-                None
-            }
-        });
-        Ok(rows
-            .map(|row| {
-                (0..row.len())
+                let cells: Vec<&str> = (0..row.len())
                     .map(|n| row.get(n).unwrap_or_default())
-                    .collect::<Vec<_>>()
-                    .join("|")
-            })
-            .collect())
+                    .collect();
+                rows.push(cells.join("|"));
+            }
+        }
+        Ok(rows)
     }
 
+    /// As [`Bridge::try_sql`], for statements that must succeed.
     #[track_caller]
     pub fn sql(&self, statements: &str) -> Vec<String> {
         self.try_sql(statements).unwrap()
@@ -192,23 +191,21 @@ impl Bridge {
     pub fn contents(&self, schema: &str) -> BTreeMap<String, Vec<String>> {
         let tables = self.sql(&format!(
             "select table_name, string_agg(quote_ident(column_name), ',' order by column_name)
-            from information_schema.columns join information_schema.tables using (table_schema, table_name)
-            where table_schema = '{schema}' and table_type = 'BASE TABLE' and column_name not in ('fid', 'source', 'detail')
+            from information_schema.columns
+            join information_schema.tables using (table_schema, table_name)
+            where table_schema = '{schema}' and table_type = 'BASE TABLE'
+                and column_name not in ('fid', 'source', 'detail')
             group by 1"
         ));
         assert!(!tables.is_empty(), "schema {schema} has no tables");
-        let rows = |(table, columns): (&str, &str)| {
-            (
-                table.to_owned(),
-                self.sql(&format!(
-                    r#"select row({columns})::text from {schema}."{table}" order by 1"#
-                )),
-            )
-        };
-        tables
-            .iter()
-            .map(|line| rows(line.split_once('|').unwrap()))
-            .collect()
+        let mut contents = BTreeMap::new();
+        for line in &tables {
+            let (table, columns) = line.split_once('|').unwrap();
+            let query =
+                format!(r#"select row({columns})::text from {schema}."{table}" order by 1"#);
+            contents.insert(table.to_owned(), self.sql(&query));
+        }
+        contents
     }
 }
 
@@ -229,20 +226,20 @@ pub fn counts(receipt: &Value) -> [u64; 3] {
 
 /// A receipt's errors or warnings, each as `code@line` or, without a line, `code`.
 pub fn problems(receipt: &Value, severity: &str) -> Vec<String> {
-    let listed = receipt["problems"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .filter(|problem| problem["severity"] == severity);
-    let line = |problem: &Value| {
-        problem["line"]
-            .as_u64()
-            .map(|line| format!("@{line}"))
-            .unwrap_or_default()
-    };
+    let listed = receipt["problems"].as_array().unwrap();
     listed
-        .map(|problem| format!("{}{}", problem["code"].as_str().unwrap(), line(problem)))
+        .iter()
+        .filter(|problem| problem["severity"] == severity)
+        .map(code_and_line)
         .collect()
+}
+
+fn code_and_line(problem: &Value) -> String {
+    let code = problem["code"].as_str().unwrap();
+    match problem["line"].as_u64() {
+        Some(line) => format!("{code}@{line}"),
+        None => code.to_owned(),
+    }
 }
 
 /// Waits for something that must happen. The limit only keeps a broken build from hanging.

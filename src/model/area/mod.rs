@@ -1,4 +1,9 @@
 //! Where coordinate systems apply, and the usual slips that put coordinates elsewhere.
+//!
+//! An [`Area`] here is a system's area of use, not a polygon. It is two boxes from a built-in
+//! table, so that `check` needs no database. A position within the wider box passes. For any other,
+//! each known [`Slip`] is undone in turn, and the first that leads into the narrower box explains
+//! it.
 
 mod polish;
 mod slip;
@@ -10,17 +15,44 @@ pub use slip::Slip;
 
 use std::ops::RangeInclusive;
 
+use super::catalogue::coordinates;
+use super::wording::{self, Argument};
 use super::{Extent, Position, Problem};
 
 const KILOMETRE: f64 = 1000.0;
 const EARTH_RADIUS: f64 = 6371.0 * KILOMETRE;
 const S_JTSK: i32 = 5514;
-const GEOGRAPHIC: [i32; 9] = [4326, 4258, 4284, 4200, 7683, 4740, 4156, 4179, 9702];
+const WGS_84: i32 = 4326;
+const GEOGRAPHIC: [i32; 9] = [WGS_84, 4258, 4284, 4200, 7683, 4740, 4156, 4179, 9702];
 
-/// SK-42, SK-95 and GSK-2011: what a zone's number is added to for its code, and the zones that
-/// have one.
-static GAUSS_KRUGER: [(i32, RangeInclusive<i32>); 3] =
-    [(28400, 2..=32), (20000, 4..=32), (20900, 4..=32)];
+/// The Gauss-Krüger zones of one datum that have an EPSG code.
+struct GaussKrugerZones {
+    /// What a zone's number is added to for its code.
+    base: i32,
+    numbers: RangeInclusive<i32>,
+}
+
+impl GaussKrugerZones {
+    fn srids(&self) -> RangeInclusive<i32> {
+        self.base + self.numbers.start()..=self.base + self.numbers.end()
+    }
+}
+
+/// SK-42, SK-95 and GSK-2011.
+static GAUSS_KRUGER: [GaussKrugerZones; 3] = [
+    GaussKrugerZones {
+        base: 28400,
+        numbers: 2..=32,
+    },
+    GaussKrugerZones {
+        base: 20000,
+        numbers: 4..=32,
+    },
+    GaussKrugerZones {
+        base: 20900,
+        numbers: 4..=32,
+    },
+];
 
 /// Where the coordinates of one system lie.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -29,53 +61,57 @@ pub struct Area {
     bounds: Extent,
     /// The system's area of use, from the EPSG registry. A slip must lead here.
     core: Extent,
-    family: Family,
+    family: SystemFamily,
 }
 
 /// Systems that get mistaken for one another.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Family {
+enum SystemFamily {
     Polish,
     GaussKruger { base: i32 },
     Geographic,
     Other,
 }
 
+/// How a position relates to a system's area.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Fit {
     Inside,
+    /// Outside, for a known reason.
     Slip(Slip),
     Outside,
 }
 
 impl Area {
+    /// `None` for a system whose area geobridge does not know.
     pub fn of(srid: i32) -> Option<Self> {
+        use SystemFamily::{Other, Polish};
+        // The core is west, south, east and north. It and the margin are in kilometres.
         let (family, core, margin) = match srid {
-            S_JTSK => (Family::Other, [-952, -1353, -160, -911], 50),
-            3120 => (Family::Polish, [4411, 5286, 4861, 5662], 50),
-            2172 => (Family::Polish, [4429, 5620, 4774, 5977], 50),
-            2173 => (Family::Polish, [3305, 5841, 3706, 6148], 50),
-            2174 => (Family::Polish, [3519, 5373, 3879, 5816], 50),
-            2175 => (Family::Polish, [191, 773, 289, 990], 50),
+            S_JTSK => (Other, [-952, -1353, -160, -911], 50),
+            // The five zones of the 1965 system.
+            3120 => (Polish, [4411, 5286, 4861, 5662], 50),
+            2172 => (Polish, [4429, 5620, 4774, 5977], 50),
+            2173 => (Polish, [3305, 5841, 3706, 6148], 50),
+            2174 => (Polish, [3519, 5373, 3879, 5816], 50),
+            2175 => (Polish, [191, 773, 289, 990], 50),
+            // The 2000 system, whose eastings start with the zone's number, 5 to 8.
             2176..=2179 => {
                 let meridian = (srid - 2171) * 1000 + 500;
-                (
-                    Family::Polish,
-                    [meridian - 150, 5429, meridian + 150, 6201],
-                    100,
-                )
+                (Polish, [meridian - 150, 5429, meridian + 150, 6201], 100)
             }
-            2180 => (Family::Polish, [145, 126, 877, 908], 100),
-            32601..=32660 | 25828..=25838 => (Family::Other, [166, 0, 834, 9329], 300),
-            32701..=32760 => (Family::Other, [166, 1116, 834, 10000], 300),
+            // The 1992 system.
+            2180 => (Polish, [145, 126, 877, 908], 100),
+            // UTM, north and south of the equator.
+            32601..=32660 | 25828..=25838 => (Other, [166, 0, 834, 9329], 300),
+            32701..=32760 => (Other, [166, 1116, 834, 10000], 300),
             _ if GEOGRAPHIC.contains(&srid) => return Some(Self::geographic()),
             _ => return Self::gauss_kruger(srid),
         };
-        let [west, south, east, north] = core;
-        let bounds = kilometres([west - margin, south - margin, east + margin, north + margin]);
+        let core = kilometres(core);
         Some(Self {
-            bounds,
-            core: kilometres(core),
+            bounds: core.grown(f64::from(margin) * KILOMETRE),
+            core,
             family,
         })
     }
@@ -94,20 +130,21 @@ impl Area {
                 ..core
             },
             core,
-            family: Family::Geographic,
+            family: SystemFamily::Geographic,
         }
     }
 
     /// Maps in these systems cover far more of the world than the registry says.
     fn gauss_kruger(srid: i32) -> Option<Self> {
-        let &(base, _) = GAUSS_KRUGER
+        let zones = GAUSS_KRUGER
             .iter()
-            .find(|(base, zones)| zones.contains(&srid.saturating_sub(*base)))?;
+            .find(|zones| zones.srids().contains(&srid))?;
+        let base = zones.base;
         let west = (srid - base) * 1000;
         Some(Self {
             bounds: kilometres([west, -10_000, west + 1000, 10_000]),
             core: kilometres([west, 3800, west + 1000, 9400]),
-            family: Family::GaussKruger { base },
+            family: SystemFamily::GaussKruger { base },
         })
     }
 
@@ -123,55 +160,61 @@ impl Area {
     /// The simplest explanation comes first.
     #[cold]
     fn slip(&self, position: Position) -> Option<Slip> {
-        let explains = |slip: &Slip| self.is_in_core(slip.undo(position));
-        let in_metres = Slip::of_axes().find(explains);
-        if self.family == Family::Geographic {
-            return in_metres;
+        let of_axes = Slip::of_axes().find(|slip| self.is_in_core(slip.undo(position)));
+        if of_axes.is_some() || self.family == SystemFamily::Geographic {
+            return of_axes;
         }
-        in_metres
-            .or_else(|| self.sibling(position).map(Slip::of_system))
-            .or_else(|| Slip::of_units().find(explains))
+        if let Some(srid) = self.related_system_at(position) {
+            return Some(Slip::of_system(srid));
+        }
+        Slip::of_units().find(|slip| self.is_in_core(slip.undo(position)))
     }
 
     fn is_in_core(&self, position: Position) -> bool {
-        let Family::GaussKruger { .. } = self.family else {
-            return self.core.contains(position);
-        };
-        // A zone narrows towards the pole, which tells swapped axes from a neighbouring zone.
-        let half_width = EARTH_RADIUS * 3_f64.to_radians() * (position.y / EARTH_RADIUS).cos()
-            + 60.0 * KILOMETRE;
-        self.core.contains(position)
-            && (position.x - self.core.west.midpoint(self.core.east)).abs() <= half_width
+        if !self.core.contains(position) {
+            return false;
+        }
+        match self.family {
+            SystemFamily::GaussKruger { .. } => {
+                let meridian = self.core.west.midpoint(self.core.east);
+                (position.x - meridian).abs() <= half_width_of_zone(position.y)
+            }
+            _ => true,
+        }
     }
 
-    fn sibling(&self, position: Position) -> Option<i32> {
+    /// The likeliest system of the same family whose area holds the position.
+    fn related_system_at(&self, position: Position) -> Option<i32> {
         likely_srids(position)
             .into_iter()
             .find(|srid| Self::of(*srid).is_some_and(|area| area.family == self.family))
     }
 }
 
-fn kilometres(sides: [i32; 4]) -> Extent {
-    let [west, south, east, north] = sides.map(|side| f64::from(side) * KILOMETRE);
+/// A Gauss-Krüger zone narrows towards the pole. That tells swapped axes from the next zone.
+fn half_width_of_zone(northing: f64) -> f64 {
+    const MARGIN: f64 = 60.0 * KILOMETRE;
+    let at_equator = EARTH_RADIUS * 3_f64.to_radians();
+    let latitude = northing / EARTH_RADIUS;
+    at_equator * latitude.cos() + MARGIN
+}
+
+fn kilometres([west, south, east, north]: [i32; 4]) -> Extent {
     Extent {
-        west,
-        south,
-        east,
-        north,
+        west: f64::from(west) * KILOMETRE,
+        south: f64::from(south) * KILOMETRE,
+        east: f64::from(east) * KILOMETRE,
+        north: f64::from(north) * KILOMETRE,
     }
 }
 
 /// The systems whose area holds the position, the likeliest first. UTM is left out: every zone
 /// would fit.
 pub fn likely_srids(position: Position) -> Vec<i32> {
-    let zones = GAUSS_KRUGER
-        .iter()
-        .flat_map(|(base, zones)| zones.clone().map(move |zone| base + zone));
-    let known = [S_JTSK]
-        .into_iter()
+    let known = std::iter::once(S_JTSK)
         .chain(polish::srids())
-        .chain(zones)
-        .chain([4326]);
+        .chain(GAUSS_KRUGER.iter().flat_map(GaussKrugerZones::srids))
+        .chain([WGS_84]);
     known
         .filter(|srid| Area::of(*srid).is_some_and(|area| area.is_in_core(position)))
         .collect()
@@ -179,40 +222,22 @@ pub fn likely_srids(position: Position) -> Vec<i32> {
 
 /// The warning for coordinates that no slip explains.
 pub fn outside(srid: i32) -> Problem {
-    Problem::warning(
-        "coordinates-outside",
-        format!(
-            "the coordinates lie far outside the area of EPSG:{srid}, and are taken as they are"
-        ),
-        "Check where they appear on a map. If they are in another system, name it with --srid.",
-    )
+    coordinates::outside(srid)
 }
 
 /// The error for a file with coordinates and no system. `assumed` is the system that its format
 /// usually has.
 pub fn crs_missing(position: Position, assumed: Option<i32>) -> Problem {
-    const CAUSE: &str = "the file names no coordinate system";
-    let slip = assumed.and_then(|srid| match Area::of(srid)?.fit(position) {
-        Fit::Slip(slip) => Some((srid, slip)),
-        Fit::Inside | Fit::Outside => None,
-    });
-    let likely: Vec<_> = likely_srids(position)
-        .iter()
-        .map(|srid| format!("EPSG:{srid}"))
-        .collect();
-    let finding = match slip {
-        Some((srid, slip)) => format!(
-            "its coordinates would fit EPSG:{srid}, but {}",
-            slip.cause()
-        ),
-        None if likely.is_empty() => "its coordinates fit none of the usual ones".to_owned(),
-        None => format!("its coordinates fit {}", likely.join(" or ")),
-    };
-    let remedy = match slip {
-        Some((srid, slip)) => slip.with_system(srid).remedy(),
-        None => "Ask the sender which system it is, and give its EPSG code with --srid (0 for a local system), \
-                 or as `srid` under `file:` in a conversion table."
-            .to_owned(),
-    };
-    Problem::error("crs-missing", format!("{CAUSE}; {finding}"), remedy)
+    if let Some(srid) = assumed
+        && let Some(area) = Area::of(srid)
+        && let Fit::Slip(slip) = area.fit(position)
+    {
+        return slip.problem_without_system(srid);
+    }
+    let likely = likely_srids(position);
+    if likely.is_empty() {
+        return coordinates::no_system_and_none_likely();
+    }
+    let names = likely.iter().map(|srid| format!("EPSG:{srid}"));
+    coordinates::no_system_but_likely_ones(Argument::list(names, wording::or()))
 }

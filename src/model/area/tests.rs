@@ -1,3 +1,5 @@
+//! The names of Polish systems, and what is said of positions outside a system's area.
+
 use super::*;
 
 fn fit(srid: i32, x: f64, y: f64) -> Fit {
@@ -27,13 +29,8 @@ fn polish_systems_are_found_by_their_usual_names() {
 fn a_polish_code_gives_the_names_that_give_it() {
     for srid in polish::srids() {
         let (system, zone) = polish_system(srid).unwrap();
-        assert_eq!(
-            polish_srid(
-                system,
-                &zone.map(|zone| zone.to_string()).unwrap_or_default()
-            ),
-            Some(srid)
-        );
+        let zone = zone.map(|zone| zone.to_string()).unwrap_or_default();
+        assert_eq!(polish_srid(system, &zone), Some(srid));
     }
     assert_eq!(polish_system(5514), None);
 }
@@ -89,6 +86,7 @@ fn a_slip_is_named_with_its_settings() {
             panic!("no slip for {srid} {x} {y}")
         };
         let problem = slip.problem(srid);
+        assert_eq!(problem.code, "coordinates-slip");
         assert!(problem.message.contains(cause), "{problem:?}");
         assert!(
             problem.remedy.starts_with(&format!("Give {flags},")),
@@ -111,9 +109,26 @@ fn a_missing_system_comes_with_the_likely_ones() {
         (1000.0, 1000.0, None, "none"),
     ] {
         let problem = crs_missing(Position::new(x, y), assumed);
+        assert_eq!(problem.code, "crs-missing");
         assert!(
             problem.message.contains(finding) && problem.remedy.contains("--srid"),
             "{problem:?}"
         );
     }
+}
+
+#[test]
+fn a_combined_slip_lists_every_cause_and_setting() {
+    let problem = crs_missing(Position::new(1045e6, 740e6), Some(5514));
+    assert_eq!(
+        problem.message,
+        "the file names no coordinate system; its coordinates would fit EPSG:5514, but they are \
+         in millimetres, and the axes are swapped, and the signs are dropped or reversed"
+    );
+    assert_eq!(
+        problem.remedy,
+        "Give --srid 5514 --scale 0.001 --swap-axes --negate, or set `srid: 5514` and \
+         `scale: 0.001` and `swap_axes: true` and `negate: true` under `file:` in a conversion \
+         table."
+    );
 }

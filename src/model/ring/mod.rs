@@ -1,14 +1,27 @@
-//! Rings: closing them, their direction, and which lies in which.
+//! Rings: closing them, their direction, and sorting them into outer rings and holes.
+//!
+//! A ring is a [`Path`] that ends where it starts. This file has what concerns a single ring. The
+//! sorting has three layers, each of which uses only the one before:
+//!
+//! 1. `containment` tests whether one ring lies in another.
+//! 2. `search` finds the smallest ring around each ring, without testing every pair.
+//! 3. [`nesting`] has the rules by which the formats turn that into outer rings and holes.
 
+mod budget;
+mod containment;
+pub mod nesting;
+mod search;
 #[cfg(test)]
 mod tests;
 
+pub use containment::{Outline, Overhang};
+
 use std::borrow::Cow;
 
-use super::{Extent, Path, Position, arc};
+use super::{Path, Position, arc};
 
-/// How many points of a ring may be tried, to find one that is not on another ring.
-const PROBES: usize = 64;
+/// PostGIS takes no ring with fewer points. The closing point counts.
+const FEWEST_POINTS: usize = 4;
 
 /// What [`close`] had to do. A reader reports both.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -25,13 +38,15 @@ pub fn close(path: &mut Path) -> Repairs {
             was_short: true,
         };
     };
+    // Ends that differ only in height are joined too, but the ring was closed on the map.
     let was_open = !first.coincides(last);
     if first != last {
         path.points.push(first);
     }
-    let was_short = path.points.len() < 4 && path.arcs.is_empty();
-    if path.points.len() < 4 {
-        path.points.resize(4, first);
+    // Three points are enough for a whole circle, so padding that is no repair.
+    let was_short = path.points.len() < FEWEST_POINTS && path.arcs.is_empty();
+    if path.points.len() < FEWEST_POINTS {
+        path.points.resize(FEWEST_POINTS, first);
     }
     Repairs {
         was_open,
@@ -50,63 +65,19 @@ pub fn outline(ring: &Path) -> Cow<'_, [Position]> {
 
 /// Positive for a ring that runs anticlockwise.
 pub fn signed_area(points: &[Position]) -> f64 {
-    let Some(origin) = points.first() else {
+    // Measuring from a point of the ring keeps the products small, and so precise.
+    let Some(&origin) = points.first() else {
         return 0.0;
     };
-    let cross = |a: Position, b: Position| {
-        (a.x - origin.x) * (b.y - origin.y) - (b.x - origin.x) * (a.y - origin.y)
-    };
-    points
+    let doubled: f64 = points
         .windows(2)
-        .map(|pair| cross(pair[0], pair[1]))
-        .sum::<f64>()
-        / 2.0
+        .map(|segment| cross_product(origin, segment[0], segment[1]))
+        .sum();
+    doubled / 2.0
 }
 
-/// Whether the point is inside the ring; `None` on the ring itself.
-pub fn encloses(ring: &[Position], point: Position) -> Option<bool> {
-    let mut inside = false;
-    for pair in ring.windows(2) {
-        let (a, b) = (pair[0], pair[1]);
-        let side = (b.x - a.x) * (point.y - a.y) - (b.y - a.y) * (point.x - a.x);
-        if side == 0.0 && Extent::at(a).union(Extent::at(b)).contains(point) {
-            return None;
-        }
-        if (a.y > point.y) != (b.y > point.y) && (side > 0.0) == (b.y > a.y) {
-            inside = !inside;
-        }
-    }
-    Some(inside)
-}
-
-/// A ring prepared for asking what lies in it.
-pub struct Outline<'a> {
-    points: Cow<'a, [Position]>,
-    extent: Option<Extent>,
-    pub area: f64,
-}
-
-impl<'a> Outline<'a> {
-    pub fn new(ring: &'a Path) -> Self {
-        let points = outline(ring);
-        Self {
-            extent: Extent::of(points.iter()),
-            area: signed_area(&points).abs(),
-            points,
-        }
-    }
-
-    /// Whether the other ring lies in this one. They may touch.
-    pub fn contains(&self, other: &Outline<'_>) -> bool {
-        let covers = self
-            .extent
-            .zip(other.extent)
-            .is_some_and(|(own, other)| own.union(other) == own);
-        // Asking about every point would take quadratic time for rings that share their border.
-        let mut probes = other.points.iter().step_by(other.points.len() / PROBES + 1);
-        covers
-            && probes
-                .find_map(|point| encloses(&self.points, *point))
-                .unwrap_or(self.area > other.area)
-    }
+/// Twice the area of the triangle: positive if `point` is to the left of the way from `from` to
+/// `to`.
+fn cross_product(from: Position, to: Position, point: Position) -> f64 {
+    (to.x - from.x) * (point.y - from.y) - (to.y - from.y) * (point.x - from.x)
 }

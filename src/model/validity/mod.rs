@@ -1,5 +1,10 @@
 //! Finds areas that break the rules of Simple Features, as `ST_IsValid` would.
+//!
+//! Every area of a file passes through here, and most are one small ring. For those it is enough to
+//! compare every two segments. Anything else is laid out as numbered segments (`rings`), over which
+//! a line is swept (`sweep`). Arcs count as short segments, and no test has a tolerance (`plane`).
 
+mod flaw;
 mod plane;
 mod rings;
 mod sweep;
@@ -7,31 +12,16 @@ mod sweep;
 mod tests;
 
 use super::{Family, Geometry, Part, Position};
-use plane::{Point, is_apart, side};
+use flaw::AreaFlaw;
+use plane::{Segment, is_apart, side};
 use rings::Rings;
 
 /// Up to this many points, comparing every two segments is quicker than sorting them.
 const SMALL_RING: usize = 40;
 
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Flaw {
-    /// A clause, such as "a ring crosses itself".
-    pub what: &'static str,
-    pub near: Position,
-}
-
-impl Flaw {
-    fn new(what: &'static str, near: Point) -> Self {
-        Self {
-            what,
-            near: Position::new(near.x, near.y),
-        }
-    }
-}
-
 /// One flaw of the geometry's areas. A shape so intricate that the search would be slow passes
 /// unchecked.
-pub fn flaw(geometry: &Geometry) -> Option<Flaw> {
+pub fn flaw(geometry: &Geometry) -> Option<AreaFlaw> {
     if let [Part::Area(rings)] = geometry.parts.as_slice()
         && let [ring] = rings.as_slice()
         && ring.arcs.is_empty()
@@ -39,31 +29,46 @@ pub fn flaw(geometry: &Geometry) -> Option<Flaw> {
     {
         return None;
     }
-    let mut areas = geometry
-        .parts
-        .iter()
-        .filter(|part| part.family() == Family::Area)
-        .map(Part::paths)
-        .peekable();
-    areas.peek()?;
-    Rings::new(areas)
-        .and_then(|rings| sweep::check(&rings))
-        .err()
+    if !geometry.parts.iter().any(is_area) {
+        return None;
+    }
+    let areas = geometry.parts.iter().filter(|part| is_area(part));
+    match Rings::new(areas.map(Part::paths)) {
+        Ok(rings) => sweep::check(&rings).err(),
+        Err(flaw) => Some(flaw),
+    }
+}
+
+fn is_area(part: &Part) -> bool {
+    part.family() == Family::Area
 }
 
 /// The usual case, without allocating. False leaves the question open.
 fn is_plainly_simple(ring: &[Position]) -> bool {
-    let point = |index: usize| Point::from(ring[index]);
     match ring.len() {
-        4 => side(point(0), point(1), point(2)).is_ne(),
-        // A spike or a repeated point makes two segments meet that are not neighbours.
-        length @ 5..=SMALL_RING => (2..length - 1).all(|second| {
-            let (start, segment) = (
-                usize::from(second == length - 2),
-                [point(second), point(second + 1)],
-            );
-            (start..second - 1).all(|first| is_apart([point(first), point(first + 1)], segment))
-        }),
+        4 => side(ring[0].into(), ring[1].into(), ring[2].into()).is_ne(),
+        5..=SMALL_RING => only_neighbours_meet(ring),
         _ => false,
     }
+}
+
+/// This also rules out a spike or a repeated point, for either makes two segments meet that are not
+/// neighbours.
+fn only_neighbours_meet(ring: &[Position]) -> bool {
+    let last = ring.len() - 2;
+    for later in 2..=last {
+        let later_segment = segment(ring, later);
+        // The last segment is a neighbour of the first.
+        let earliest = usize::from(later == last);
+        for earlier in earliest..later - 1 {
+            if !is_apart(segment(ring, earlier), later_segment) {
+                return false;
+            }
+        }
+    }
+    true
+}
+
+fn segment(ring: &[Position], start: usize) -> Segment {
+    [ring[start].into(), ring[start + 1].into()]
 }

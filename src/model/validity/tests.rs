@@ -1,3 +1,5 @@
+//! Each flaw of an area is found and named, and sound areas pass.
+
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
@@ -15,21 +17,21 @@ fn ring(points: impl IntoIterator<Item = (u32, u32)>) -> Path {
 
 /// Parts are divided by `|` and rings by `,`. A point is two digits.
 fn areas(text: &str) -> Geometry {
-    let point = |digits: &str| {
-        digits
-            .parse::<u32>()
-            .map(|both| (both / 10, both % 10))
-            .unwrap()
-    };
-    let part = |rings: &str| {
-        Part::Area(
-            rings
-                .split(',')
-                .map(|one| ring(one.split_whitespace().map(point)))
-                .collect(),
-        )
-    };
-    text.split('|').map(part).collect()
+    text.split('|').map(area).collect()
+}
+
+fn area(text: &str) -> Part {
+    let rings = text.split(',');
+    Part::Area(
+        rings
+            .map(|one| ring(one.split_whitespace().map(point)))
+            .collect(),
+    )
+}
+
+fn point(digits: &str) -> (u32, u32) {
+    let both: u32 = digits.parse().unwrap();
+    (both / 10, both % 10)
 }
 
 #[test]
@@ -106,15 +108,28 @@ fn the_last_of_many_holes_is_checked() {
     assert!(flaw(&Part::Area(rings).into()).is_some());
 }
 
+fn mirrored_with_repeated_points(points: &[(u32, u32)]) -> Path {
+    ring(points.iter().flat_map(|&(x, y)| [(y, x); 2]))
+}
+
+fn is_flawed(rings: impl Iterator<Item = Path>) -> bool {
+    flaw(&Part::Area(rings.collect()).into()).is_some()
+}
+
 proptest! {
-    #![proptest_config(Config { cases: 2000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config {
+        cases: 2000,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::default()
+    })]
 
     #[test]
     fn the_verdict_is_the_same_mirrored_and_with_repeated_points(
         rings in prop::collection::vec(prop::collection::vec((0..6_u32, 0..6_u32), 3..6), 1..3),
     ) {
-        let plain = rings.iter().map(|points| ring(points.iter().copied())).collect();
-        let other = rings.iter().map(|points| ring(points.iter().flat_map(|&(x, y)| [(y, x); 2]))).collect();
-        prop_assert_eq!(flaw(&Part::Area(plain).into()).is_some(), flaw(&Part::Area(other).into()).is_some());
+        let plain = rings.iter().map(|points| ring(points.iter().copied()));
+        let other = rings.iter().map(|points| mirrored_with_repeated_points(points));
+        prop_assert_eq!(is_flawed(plain), is_flawed(other));
     }
 }
