@@ -7,7 +7,7 @@
 use foldhash::HashMap;
 
 use super::outline::{Step, place};
-use crate::model::ring::{Outline, Overhang, nesting};
+use crate::model::ring::{Outline, Strictness, nesting};
 use crate::model::{Geometry, Part, Path};
 
 /// A point at which a loop may start.
@@ -119,7 +119,7 @@ pub(super) fn nest(rings: Vec<Path>) -> Geometry {
 /// For each ring, the index of its area's outer ring, which may be itself.
 pub(super) fn outer_rings<'a>(rings: impl IntoIterator<Item = &'a Path>) -> Vec<usize> {
     let outlines: Vec<_> = rings.into_iter().map(Outline::new).collect();
-    nesting::by_containment(&outlines, Overhang::Refused)
+    nesting::by_containment(&outlines, Strictness::Strict)
         .into_iter()
         .enumerate()
         .map(|(ring, outer)| outer.unwrap_or(ring))

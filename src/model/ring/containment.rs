@@ -2,8 +2,7 @@
 //!
 //! Rings that do not cross are wholly inside or wholly outside each other, so a few vertices settle
 //! the question. The inner ring must be the smaller, and its bounding box must fit. Then its
-//! vertices vote, and the first side with two votes wins: rounding may have put a single vertex on
-//! the wrong side. Rings may touch, so a vertex on the other ring has no vote.
+//! vertices vote on which side it is. Rings may touch, so a vertex on the other ring has no vote.
 
 use std::borrow::Cow;
 
@@ -11,17 +10,17 @@ use super::budget::StepBudget;
 use super::{cross_product, outline, signed_area};
 use crate::model::{Extent, Path, Position};
 
-const VOTES_TO_WIN: usize = 2;
 /// How many vertices of a long ring are asked, if no budget limits the time.
 const SAMPLE_SIZE: usize = 64;
 
-/// Whether a ring may stick out of the bounding box of a ring that it lies in. That happens only in
-/// an invalid area, where the two rings cross.
+/// How to judge rings that cross, as they do only in an invalid area.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Overhang {
-    Refused,
-    /// As long as the centre of its own box is inside.
-    Allowed,
+pub enum Strictness {
+    /// The inner ring's whole box must fit, and the first vote decides.
+    Strict,
+    /// Only the centre of its box must fit, and it takes two votes to decide. So a hole stays a
+    /// hole if rounding has pushed a vertex out of its outer ring.
+    Lenient,
 }
 
 /// A ring prepared for asking what lies in it. Its arcs are straight segments.
@@ -63,24 +62,36 @@ impl<'a> Outline<'a> {
     pub(super) fn contains(
         &self,
         inner: &Outline<'_>,
-        overhang: Overhang,
+        strictness: Strictness,
         budget: &mut StepBudget,
     ) -> bool {
-        self.area > inner.area && self.has_box_for(inner, overhang) && self.wins_vote(inner, budget)
+        self.area > inner.area
+            && self.has_box_for(inner, strictness)
+            && self.wins_vote(inner, strictness, budget)
     }
 
-    fn has_box_for(&self, inner: &Outline<'_>, overhang: Overhang) -> bool {
+    fn has_box_for(&self, inner: &Outline<'_>, strictness: Strictness) -> bool {
         if !self.extent.contains(inner.centre) {
             return false;
         }
-        match overhang {
-            Overhang::Refused => self.extent.union(inner.extent) == self.extent,
-            Overhang::Allowed => true,
+        match strictness {
+            Strictness::Strict => self.extent.union(inner.extent) == self.extent,
+            Strictness::Lenient => true,
         }
     }
 
     /// A tie counts as inside, so a ring whose vertices are all on this one lies in it.
-    fn wins_vote(&self, inner: &Outline<'_>, budget: &mut StepBudget) -> bool {
+    fn wins_vote(
+        &self,
+        inner: &Outline<'_>,
+        strictness: Strictness,
+        budget: &mut StepBudget,
+    ) -> bool {
+        // Skipping the first vertex keeps it from voting twice, since it also closes the ring.
+        let (votes_to_win, skipped) = match strictness {
+            Strictness::Strict => (1, 0),
+            Strictness::Lenient => (2, 1),
+        };
         // Asking every vertex takes quadratic time for rings that share their border.
         let stride = if budget.is_limited() {
             1
@@ -89,25 +100,18 @@ impl<'a> Outline<'a> {
         };
         let mut inside = 0;
         let mut outside = 0;
-        for vertex in inner.every_nth_vertex(stride) {
+        for &vertex in inner.points.iter().skip(skipped).step_by(stride) {
             budget.spend(self.points.len());
             match encloses(&self.points, vertex) {
                 Some(true) => inside += 1,
                 Some(false) => outside += 1,
                 None => {}
             }
-            if inside == VOTES_TO_WIN || outside == VOTES_TO_WIN || budget.is_exceeded() {
+            if inside == votes_to_win || outside == votes_to_win || budget.is_exceeded() {
                 break;
             }
         }
         inside >= outside
-    }
-
-    /// The first vertex comes last, as the one that closes the ring.
-    fn every_nth_vertex(&self, stride: usize) -> impl Iterator<Item = Position> {
-        let before_last = &self.points[..self.points.len().saturating_sub(1)];
-        let sample = before_last.iter().step_by(stride).skip(1);
-        sample.chain(self.points.last()).copied()
     }
 }
 

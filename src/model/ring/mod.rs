@@ -14,7 +14,7 @@ mod search;
 #[cfg(test)]
 mod tests;
 
-pub use containment::{Outline, Overhang};
+pub use containment::{Outline, Strictness};
 
 use std::borrow::Cow;
 

@@ -9,31 +9,31 @@
 
 use super::budget::StepBudget;
 use super::search::{indexes_by, smallest_containers};
-use super::{Outline, Overhang};
+use super::{Outline, Strictness};
 use crate::model::Path;
 
 /// For each ring, the outer ring whose hole it is, or `None` if it is an outer ring.
-pub fn by_containment(rings: &[Outline<'_>], overhang: Overhang) -> Vec<Option<usize>> {
-    outer_ring_of_each(rings, overhang, &mut StepBudget::unlimited())
+pub fn by_containment(rings: &[Outline<'_>], strictness: Strictness) -> Vec<Option<usize>> {
+    outer_ring_of_each(rings, strictness, &mut StepBudget::unlimited())
 }
 
 /// As [`by_containment`], but it gives up on rings that are too entangled to sort in linear time.
 pub fn by_containment_in_linear_time(
     rings: &[Outline<'_>],
-    overhang: Overhang,
+    strictness: Strictness,
 ) -> Option<Vec<Option<usize>>> {
     let vertices = rings.iter().map(Outline::vertex_count).sum();
     let mut budget = StepBudget::for_vertices(vertices);
-    let outer_rings = outer_ring_of_each(rings, overhang, &mut budget);
+    let outer_rings = outer_ring_of_each(rings, strictness, &mut budget);
     (!budget.is_exceeded()).then_some(outer_rings)
 }
 
 fn outer_ring_of_each(
     rings: &[Outline<'_>],
-    overhang: Overhang,
+    strictness: Strictness,
     budget: &mut StepBudget,
 ) -> Vec<Option<usize>> {
-    let containers = smallest_containers(rings, rings, overhang, budget);
+    let containers = smallest_containers(rings, rings, strictness, budget);
     let mut outer_rings = vec![None; rings.len()];
     // The largest come first, so a ring's container has its role by the time it is asked.
     for ring in indexes_by(rings, |ring| -ring.area) {
@@ -109,23 +109,23 @@ struct FlaggedHole<'a> {
 
 /// For each hole, its place in `outer_paths`, or `None` if it lies in none of them.
 fn area_of_each(holes: &[FlaggedHole<'_>], outer_paths: &[&Path]) -> Vec<Option<usize>> {
-    const OVERHANG: Overhang = Overhang::Refused;
+    const STRICT: Strictness = Strictness::Strict;
     let budget = &mut StepBudget::unlimited();
     let outer_rings: Vec<_> = outer_paths.iter().map(|path| Outline::new(path)).collect();
     let hole_rings: Vec<_> = holes.iter().map(|hole| Outline::new(hole.path)).collect();
-    let hole_around_area = smallest_containers(&outer_rings, &hole_rings, OVERHANG, budget);
+    let hole_around_area = smallest_containers(&outer_rings, &hole_rings, STRICT, budget);
 
-    let mut areas = smallest_containers(&hole_rings, &outer_rings, OVERHANG, budget);
+    let mut areas = smallest_containers(&hole_rings, &outer_rings, STRICT, budget);
     for (place, hole) in holes.iter().enumerate() {
         let Some(smallest) = areas[place] else {
             continue;
         };
         let before = &outer_rings[hole.area_before];
-        if smallest == hole.area_before || !before.contains(&hole_rings[place], OVERHANG, budget) {
+        if smallest == hole.area_before || !before.contains(&hole_rings[place], STRICT, budget) {
             continue;
         }
         let is_on_island = hole_around_area[smallest]
-            .is_some_and(|lake| before.contains(&hole_rings[lake], OVERHANG, budget));
+            .is_some_and(|lake| before.contains(&hole_rings[lake], STRICT, budget));
         if !is_on_island {
             areas[place] = Some(hole.area_before);
         }

@@ -6,7 +6,7 @@
 //! as the budget lets it.
 
 use super::budget::StepBudget;
-use super::{Outline, Overhang};
+use super::{Outline, Strictness};
 
 /// What it costs to carry one ring on the line past one stop.
 const STEPS_PER_RING_ON_LINE: usize = 4;
@@ -18,7 +18,7 @@ const STEPS_PER_RING_ON_LINE: usize = 4;
 pub(super) fn smallest_containers(
     rings: &[Outline<'_>],
     candidates: &[Outline<'_>],
-    overhang: Overhang,
+    strictness: Strictness,
     budget: &mut StepBudget,
 ) -> Vec<Option<usize>> {
     let mut containers = vec![None; rings.len()];
@@ -42,7 +42,7 @@ pub(super) fn smallest_containers(
             }
             let around = &candidates[candidate];
             let is_smaller = smallest.is_none_or(|best| around.area < candidates[best].area);
-            if is_smaller && around.contains(ring, overhang, budget) {
+            if is_smaller && around.contains(ring, strictness, budget) {
                 smallest = Some(candidate);
             }
         }

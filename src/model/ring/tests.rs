@@ -25,9 +25,9 @@ fn square(low: u16, high: u16) -> Path {
     ])
 }
 
-fn contains(outer: &Path, inner: &Path, overhang: Overhang) -> bool {
+fn contains(outer: &Path, inner: &Path, strictness: Strictness) -> bool {
     let budget = &mut StepBudget::unlimited();
-    Outline::new(outer).contains(&Outline::new(inner), overhang, budget)
+    Outline::new(outer).contains(&Outline::new(inner), strictness, budget)
 }
 
 fn outlines(rings: &[Path]) -> Vec<Outline<'_>> {
@@ -102,7 +102,7 @@ fn a_ring_contains_those_within_it_even_if_they_touch() {
         (square(4, 9), false),
     ] {
         assert_eq!(
-            contains(&outer, &other, Overhang::Refused),
+            contains(&outer, &other, Strictness::Strict),
             expected,
             "{other:?}"
         );
@@ -110,21 +110,21 @@ fn a_ring_contains_those_within_it_even_if_they_touch() {
 }
 
 #[test]
-fn one_vertex_on_the_wrong_side_is_outvoted() {
+fn a_lenient_test_outvotes_one_vertex_on_the_wrong_side() {
     let triangle = path(&[(0, 0), (90, 0), (0, 90), (0, 0)]);
     let mut corners = [(10, 10), (46, 45), (10, 40)];
     for _ in 0..corners.len() {
         corners.rotate_left(1);
         let hole = path(&[corners[0], corners[1], corners[2], corners[0]]);
-        assert!(contains(&triangle, &hole, Overhang::Refused), "{hole:?}");
+        assert!(contains(&triangle, &hole, Strictness::Lenient), "{hole:?}");
     }
 }
 
 #[test]
-fn a_ring_may_stick_out_of_the_box_only_where_that_is_allowed() {
+fn only_a_lenient_test_lets_a_ring_stick_out_of_the_box() {
     let hole = path(&[(10, 10), (91, 20), (10, 40), (10, 10)]);
-    assert!(contains(&square(0, 90), &hole, Overhang::Allowed));
-    assert!(!contains(&square(0, 90), &hole, Overhang::Refused));
+    assert!(contains(&square(0, 90), &hole, Strictness::Lenient));
+    assert!(!contains(&square(0, 90), &hole, Strictness::Strict));
 }
 
 #[test]
@@ -133,11 +133,11 @@ fn a_budget_ends_the_sorting_of_rings_that_share_a_long_border() {
     let rings = [20, 10].map(|north| path(&[&border[..], &[(1, north), (0, 0)]].concat()));
     let rings = outlines(&rings);
     assert_eq!(
-        nesting::by_containment_in_linear_time(&rings, Overhang::Allowed),
+        nesting::by_containment_in_linear_time(&rings, Strictness::Lenient),
         None
     );
     assert_eq!(
-        nesting::by_containment(&rings, Overhang::Allowed),
+        nesting::by_containment(&rings, Strictness::Lenient),
         [None, Some(0)]
     );
 }
@@ -257,9 +257,9 @@ proptest! {
         let expected: Vec<_> = rings.iter().map(|ring| planted_outer_ring(&rings, ring)).collect();
 
         let outlines: Vec<_> = rings.iter().map(|ring| Outline::new(&ring.path)).collect();
-        for overhang in [Overhang::Refused, Overhang::Allowed] {
-            prop_assert_eq!(&nesting::by_containment(&outlines, overhang), &expected);
-            let in_linear_time = nesting::by_containment_in_linear_time(&outlines, overhang);
+        for strictness in [Strictness::Strict, Strictness::Lenient] {
+            prop_assert_eq!(&nesting::by_containment(&outlines, strictness), &expected);
+            let in_linear_time = nesting::by_containment_in_linear_time(&outlines, strictness);
             prop_assert_eq!(in_linear_time.as_ref(), Some(&expected));
         }
 
