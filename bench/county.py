@@ -1,4 +1,8 @@
-"""A made-up county: parcels of eight vertices that share their boundary points, in EPSG:2178."""
+"""A generated county: parcels of eight vertices that share their boundary points, in EPSG:2178.
+
+Each parcel and point is computed from its number alone, so a county of any size takes no memory
+and is the same in every run.
+"""
 
 import math
 import zlib
@@ -64,7 +68,8 @@ class County:
     def point(self, x: int, y: int) -> Point:
         key = y * (2 * self.columns + 1) + x + 1
         shift_east, shift_north = divmod(zlib.crc32(key.to_bytes(8, "big")) % 250_000, 500)
-        east, north = ORIGIN_CM[0] + x * SPACING_CM + shift_east, ORIGIN_CM[1] + y * SPACING_CM + shift_north
+        east = ORIGIN_CM[0] + x * SPACING_CM + shift_east
+        north = ORIGIN_CM[1] + y * SPACING_CM + shift_north
         return Point(key, f"{east / 100:.2f}", f"{north / 100:.2f}")
 
     def points(self) -> Iterator[Point]:

@@ -1,11 +1,15 @@
-"""The county as files: in the four formats, and as CSV for the other contenders."""
+"""The county as files: in the four formats, and as CSV for the other contenders.
+
+Each kind of file is a function that yields its lines.
+"""
 
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from county import VILLAGES, County, Parcel
 
-CYRILLIC = dict(zip(VILLAGES, ("Берёзки", "Дубрава", "Заречье", "Ольховка", "Новый Стан"), strict=True))
+RUSSIAN_VILLAGES = ("Берёзки", "Дубрава", "Заречье", "Ольховка", "Новый Стан")
+CYRILLIC = dict(zip(VILLAGES, RUSSIAN_VILLAGES, strict=True))
 
 
 def gas_features(parcels: Iterable[Parcel]) -> Iterator[str]:
@@ -21,18 +25,22 @@ def gas_features(parcels: Iterable[Parcel]) -> Iterator[str]:
         properties = "".join(f'<p n="{name}" v="{value}"/>' for name, value in values.items())
         vertices = "".join(f"<c>{point.east};{point.north}</c>" for point in parcel.ring)
         outline = f'<g n="outline"><reg><lr><se>{vertices}</se></lr></reg></g>'
-        yield f'<f c="{"u" if parcel.revalued else "i"}"><k n="ID" v="{parcel.key}"/>{properties}{outline}</f>'
+        change = "u" if parcel.revalued else "i"
+        yield f'<f c="{change}"><k n="ID" v="{parcel.key}"/>{properties}{outline}</f>'
     yield from ("</fc>", "</ec>")
 
 
 def gasxml(county: County) -> Iterator[str]:
     """The one format in which a change is sent as the changed parcels alone."""
-    return gas_features(parcel for parcel in county.parcels() if parcel.revalued or not county.revalued)
+    if county.revalued:
+        return gas_features(parcel for parcel in county.parcels() if parcel.revalued)
+    return gas_features(county.parcels())
 
 
 def swde(county: County) -> Iterator[str]:
     fields = {"G5IDD": "ZN,", "G5NAZ": "ZN,", "G5PEW": "FL,,", "G5WRT": "NO,", "G5DTW": "DH,"}
-    yield from ("SWDE.w.2.00.(C) GUGiK 2000;", "SN;", "NS,UX,2000", "NS,OS,21", "SX;", "SP;", "B,G5NRP,ZN,;")
+    yield from ("SWDE.w.2.00.(C) GUGiK 2000;", "SN;", "NS,UX,2000", "NS,OS,21", "SX;")
+    yield from ("SP;", "B,G5NRP,ZN,;")
     yield from (f"B,{name},{kind};" for name, kind in fields.items())
     yield from ("SX;", "ST;", "TD,G5PZG,RP;", "TP,G5NRP;", "X;", "TD,G5DZE,RO;")
     yield from (f"TP,{name};" for name in fields)
@@ -46,7 +54,8 @@ def swde(county: County) -> Iterator[str]:
         yield from (f"D,{name},D,{value}" for name, value in zip(fields, values, strict=True))
         yield "X;"
     for key, east, north in county.points():
-        yield from (f"RP,,G5PZG,{key},B{key},11;", f"P,G,{north},{east},;", f"D,G5NRP,D,40-{key}", "X;")
+        yield f"RP,,G5PZG,{key},B{key},11;"
+        yield from (f"P,G,{north},{east},;", f"D,G5NRP,D,40-{key}", "X;")
     yield from ("SX;", "SWDEX;")
 
 
@@ -55,8 +64,11 @@ def tango(county: County) -> Iterator[str]:
     for parcel in county.parcels():
         yield f"A,GPE,3,{parcel.key},,"
         yield from (f"B,,{point.north},{point.east},,1" for point in parcel.ring)
-        yield from (f"C,NUMBER={parcel.number}", f"C,VILLAGE={parcel.village}", f"C,AREA={parcel.area}")
-        yield from (f"C,VALUE={parcel.value}", "C,SURVEYED=2021-05-14 09:41:07")
+        yield f"C,NUMBER={parcel.number}"
+        yield f"C,VILLAGE={parcel.village}"
+        yield f"C,AREA={parcel.area}"
+        yield f"C,VALUE={parcel.value}"
+        yield "C,SURVEYED=2021-05-14 09:41:07"
 
 
 def sxf(county: County) -> Iterator[str]:
@@ -64,8 +76,12 @@ def sxf(county: County) -> Iterator[str]:
     for parcel in county.parcels():
         yield from (".OBJ 81200000 SQR", f".KEY {parcel.key}", str(len(parcel.ring)))
         yield from (f"{point.north} {point.east}" for point in parcel.ring)
-        yield from (".SEM 5", f"9 {CYRILLIC[parcel.village]}", f"201 {parcel.number}", f"202 {parcel.area}")
-        yield from (f"203 {parcel.value}", "204 20210514")
+        yield ".SEM 5"
+        yield f"9 {CYRILLIC[parcel.village]}"
+        yield f"201 {parcel.number}"
+        yield f"202 {parcel.area}"
+        yield f"203 {parcel.value}"
+        yield "204 20210514"
     yield ".END"
 
 
@@ -73,8 +89,8 @@ def parcel_csv(county: County) -> Iterator[str]:
     yield "source_id,number,village,area,value,surveyed,WKT"
     for parcel in county.parcels():
         vertices = ",".join(f"{point.east} {point.north}" for point in parcel.ring)
-        values = f"{parcel.key},{parcel.number},{parcel.village},{parcel.area},{parcel.value},2021-05-14 09:41:07"
-        yield f'{values},"MULTIPOLYGON((({vertices})))"'
+        values = f"{parcel.key},{parcel.number},{parcel.village},{parcel.area},{parcel.value}"
+        yield f'{values},2021-05-14 09:41:07,"MULTIPOLYGON((({vertices})))"'
 
 
 def point_csv(county: County) -> Iterator[str]:

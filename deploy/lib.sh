@@ -1,6 +1,7 @@
 # shellcheck shell=bash
-# What the scripts share: installing what is missing, building, the daemon and a private PostgreSQL cluster.
-# Sourcing this file sets ROOT to the checkout. Descriptor 9 is for a caller's lock; servers do not inherit it.
+# What the scripts share: installing what is missing, building, the daemon and a private PostgreSQL
+# cluster. Sourcing this file sets ROOT to the checkout. Descriptor 9 is for a caller's lock;
+# servers do not inherit it.
 
 ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
@@ -53,7 +54,8 @@ is_installed() { [[ $(dpkg-query -W -f '${db:Status-Status}' "$1" 2>/dev/null) =
 # Installs those of the Debian packages that are missing.
 need_packages() {
     local package missing=()
-    have dpkg-query || die "this script installs Debian packages; elsewhere, follow the README by hand"
+    have dpkg-query ||
+        die "this script installs Debian packages; elsewhere, follow the README by hand"
     for package; do
         is_installed "$package" || missing+=("$package")
     done
@@ -88,7 +90,8 @@ need_postgres() {
     local version status=0 settings=/etc/postgresql-common/createcluster.d/geobridge.conf
     version=$(postgres_version)
     if ! is_installed "postgresql-$version"; then
-        # Left alone, the package would create a cluster that nobody asked for and start it at every boot.
+        # Left alone, the package would create a cluster that nobody asked for and start it at
+        # every boot.
         as_root mkdir -p "${settings%/*}"
         echo 'create_main_cluster = false' | as_root tee "$settings" >/dev/null
         (need_packages "postgresql-$version") || status=$?
@@ -106,7 +109,8 @@ manifest_value() { sed -n "s/^$1 = \"\(.*\)\"/\1/p" "$ROOT/Cargo.toml" | head -n
 
 rust_is_at_least() {
     local found
-    found=$(cargo --version 2>/dev/null) && printf '%s\n' "$1" "$(cut -d ' ' -f 2 <<<"$found")" | sort -C -V
+    found=$(cargo --version 2>/dev/null) || return
+    printf '%s\n' "$1" "$(cut -d ' ' -f 2 <<<"$found")" | sort -C -V
 }
 
 # Installs what any cargo command needs besides Rust: a C compiler and the libraries that geobridge
@@ -139,8 +143,8 @@ need_rust() {
     PATH=$(dirname "$(rustup which cargo)"):$PATH
 }
 
-# build PROFILE: builds with a profile of Cargo.toml, and prints the binary's path.
-build() (
+# cargo_build PROFILE: builds with a profile of Cargo.toml, and prints the binary's path.
+cargo_build() (
     cd "$ROOT" || exit
     cargo build --profile "$1" --locked --message-format json-render-diagnostics |
         sed -n 's/.*"executable":"\([^"]*\)".*/\1/p'
@@ -151,7 +155,7 @@ need_geobridge() {
     if [[ -z ${GEOBRIDGE_BINARY:-} ]]; then
         need_rust
         say "Building geobridge; the first time takes some minutes"
-        GEOBRIDGE_BINARY=$(build "$1") || die "the build failed"
+        GEOBRIDGE_BINARY=$(cargo_build "$1") || die "the build failed"
     fi
     GEOBRIDGE_BINARY=$(realpath -e "$GEOBRIDGE_BINARY") || die "GEOBRIDGE_BINARY names no file"
     export GEOBRIDGE_BINARY
@@ -174,7 +178,8 @@ daemon_stop() {
     wait "$DAEMON"
 }
 
-# deliver FILE FOLDER: drops a file, waits for the daemon and prints the receipt. Fails if the file is refused.
+# deliver FILE FOLDER: drops a file, waits for the daemon and prints the receipt. Fails if the
+# file is refused.
 deliver() {
     local name=${1##*/} before receipt
     before=$(receipts "$2" "$name")
@@ -185,7 +190,8 @@ deliver() {
     [[ $receipt == "$2"/processed/* ]]
 }
 
-# receipts FOLDER NAME: those of a file, which gets another name in there each time that it is sent again.
+# receipts FOLDER NAME: those of a file, which gets another name in there each time that it is
+# sent again.
 receipts() { find "$1" -mindepth 2 -name "*${2%.*}*.receipt.txt" ! -name '.*' | sort; }
 
 has_new_receipt() {
@@ -195,8 +201,9 @@ has_new_receipt() {
 
 # A private cluster
 #
-# It lives in one folder, CLUSTER, that only its owner can enter, and asks for no password on the socket there. It
-# has no TCP port unless a caller sets listen_addresses, and there it always asks for one.
+# It lives in one folder, CLUSTER, that only its owner can enter, and asks for no password on the
+# socket there. It has no TCP port unless a caller sets listen_addresses, and there it always asks
+# for one.
 
 # PostgreSQL refuses to run as root. The caller's PG* variables are meant for another server.
 as_cluster_owner() {
@@ -207,8 +214,8 @@ as_cluster_owner() {
     (cd / && "${command[@]}")
 }
 
-# Whether a cluster can live in a new folder under FOLDER: its owner must get there, a socket's path may have 107
-# bytes, and the path goes into URLs and settings as it is.
+# Whether a cluster can live in a new folder under FOLDER: its owner must get there, a socket's
+# path may have 107 bytes, and the path goes into URLs and settings as it is.
 can_hold_cluster() {
     local LC_ALL=C
     [[ $1 =~ ^[A-Za-z0-9/._-]{1,70}$ ]] && as_cluster_owner test -x "$1"
@@ -216,8 +223,8 @@ can_hold_cluster() {
 
 cluster_is_running() { as_cluster_owner pg_ctl status -D "$CLUSTER/data" &>/dev/null; }
 
-# cluster_start FOLDER [SETTING=VALUE]...: creates the cluster if need be, starts it, and sets CLUSTER_URL, to which
-# a caller appends &dbname=NAME. Every new database has PostGIS.
+# cluster_start FOLDER [SETTING=VALUE]...: creates the cluster if need be, starts it, and sets
+# CLUSTER_URL, to which a caller appends &dbname=NAME. Every new database has PostGIS.
 cluster_start() {
     CLUSTER=$1
     CLUSTER_URL="postgresql://postgres@/?host=$CLUSTER&port=${CLUSTER_PORT:=5432}&sslmode=disable"
@@ -230,7 +237,8 @@ cluster_start() {
     if [[ ! -d $CLUSTER/data ]]; then
         # Under another name until it is whole, in case of a Ctrl-C.
         as_cluster_owner rm -rf "$CLUSTER/new"
-        as_cluster_owner initdb -D "$CLUSTER/new" -U postgres --auth-local trust --auth-host scram-sha-256 \
+        as_cluster_owner initdb -D "$CLUSTER/new" -U postgres \
+            --auth-local trust --auth-host scram-sha-256 \
             -E UTF8 --locale C.UTF-8 --no-sync >/dev/null
         as_cluster_owner mv "$CLUSTER/new" "$CLUSTER/data"
     fi
@@ -238,10 +246,13 @@ cluster_start() {
     cluster_stop fast
     as_cluster_owner pg_ctl start -s -D "$CLUSTER/data" -l "$CLUSTER/log" -o "$options" 9>&- ||
         die "PostgreSQL did not start: $(tail -n 5 "$CLUSTER/log")"
-    cluster_sql template1 'set client_min_messages = warning; create extension if not exists postgis'
+    cluster_sql template1 '
+        set client_min_messages = warning;
+        create extension if not exists postgis'
 }
 
-# Starts a cluster in a new temporary folder, which cluster_remove deletes. Takes settings like cluster_start.
+# Starts a cluster in a new temporary folder, which cluster_remove deletes. Takes settings like
+# cluster_start.
 cluster_start_throwaway() {
     local parent=${TMPDIR:-/tmp}
     can_hold_cluster "$parent" || parent=/tmp
@@ -249,7 +260,9 @@ cluster_start_throwaway() {
 }
 
 # cluster_sql DATABASE SQL
-cluster_sql() { as_cluster_owner psql -qAtX -v ON_ERROR_STOP=1 -d "$CLUSTER_URL&dbname=$1" <<<"$2"; }
+cluster_sql() {
+    as_cluster_owner psql -qAtX -v ON_ERROR_STOP=1 -d "$CLUSTER_URL&dbname=$1" <<<"$2"
+}
 
 # cluster_stop MODE
 cluster_stop() {
