@@ -8,7 +8,7 @@ use std::fmt::Display;
 use std::io;
 use std::path::Path;
 
-use openssl::error::ErrorStack;
+use openssl::error::{Error as OpensslError, ErrorStack};
 
 use super::tls::CertificateRefusal;
 
@@ -84,7 +84,7 @@ pub(super) fn may_depend_on_tls(error: &postgres::Error) -> bool {
 
 /// OpenSSL's words for an error, without its codes and the lines of its source.
 pub(super) fn openssl_reason(errors: &ErrorStack) -> String {
-    match errors.errors().iter().find_map(|error| error.reason()) {
+    match errors.errors().iter().find_map(OpensslError::reason) {
         Some(reason) => reason.to_owned(),
         None => errors.to_string(),
     }
