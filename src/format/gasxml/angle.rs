@@ -1,36 +1,45 @@
-//! Radians to the model's degrees and back.
+//! The file's angles, to the model's degrees and back.
+//!
+//! Both run anticlockwise from east, so only the unit differs. The way back looks for the roundest
+//! number that gives the same degrees, so that `0.31` does not return as `0.3099999999`.
 
 use std::f64::consts::TAU;
 
 use crate::model::number;
 
-/// An angle's unit, as the number of them in a radian.
+/// A radian, or a fraction of one.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Unit(f64);
+pub(super) struct RadianUnit {
+    per_radian: f64,
+}
 
-pub(super) const RADIANS: Unit = Unit(1.0);
-/// The specification says hundredths, but its example fits its own points only as thousandths.
-pub(super) const MILLIRADIANS: Unit = Unit(1000.0);
+pub(super) const RADIANS: RadianUnit = RadianUnit { per_radian: 1.0 };
+/// The unit of a dimension's axis. The specification says hundredths, but its example fits its own
+/// points only as thousandths.
+pub(super) const MILLIRADIANS: RadianUnit = RadianUnit { per_radian: 1000.0 };
 
-impl Unit {
+impl RadianUnit {
     pub fn to_degrees(self, angle: f64) -> f64 {
-        number::normal_angle((angle / self.0 % TAU).to_degrees())
+        let radians = angle / self.per_radian % TAU;
+        number::normal_angle(radians.to_degrees())
     }
 
     /// Whether degrees alone would bring back another number for the same direction.
-    pub fn is_unusual(self, angle: f64) -> bool {
-        !(0.0..TAU - 1e-9).contains(&(angle / self.0))
+    pub fn is_outside_one_turn(self, angle: f64) -> bool {
+        !(0.0..TAU - 1e-9).contains(&(angle / self.per_radian))
     }
 
-    /// The angle in this unit: the `kept` number if that still gives it.
-    pub fn express(self, degrees: f64, kept: Option<&str>) -> f64 {
+    /// The angle in this unit. It is the number that was `sent`, if that still gives these degrees.
+    pub fn angle_for(self, degrees: f64, sent: Option<&str>) -> f64 {
         let degrees = number::normal_angle(degrees);
-        let fits = |angle: f64| self.to_degrees(angle) == degrees;
-        let kept = kept.and_then(number::parse).filter(|angle| fits(*angle));
-        kept.unwrap_or_else(|| {
-            number::roundest(degrees.to_radians() * self.0, |angle| {
-                fits(angle) && !self.is_unusual(angle)
-            })
+        if let Some(sent) = sent.and_then(number::parse)
+            && self.to_degrees(sent) == degrees
+        {
+            return sent;
+        }
+        let estimate = degrees.to_radians() * self.per_radian;
+        number::roundest(estimate, |angle| {
+            self.to_degrees(angle) == degrees && !self.is_outside_one_turn(angle)
         })
     }
 }

@@ -1,42 +1,49 @@
 //! The exchange XML of the Czech gas utilities.
+//!
+//! A file holds collections of features. A feature has keys, properties and named geometries:
+//!
+//! ```xml
+//! <ec>
+//!   <fc k="valve">
+//!     <f c="i">
+//!       <k n="ID" v="7"/>
+//!       <p n="material" v="steel"/>
+//!       <g n="position"><po c="-600000.5;-1100000.25" o="0"/></g>
+//!     </f>
+//!   </fc>
+//! </ec>
+//! ```
+//!
+//! `tag` lists the elements. `read` turns a file into features and `write` does the reverse. The
+//! other modules hold what the two must agree on, such as angles, escapes and native data.
 
 mod angle;
-mod annotation;
-mod curves;
-mod draw;
-mod emitter;
+mod arc_centre;
+mod detect;
 mod escape;
-mod feature;
-mod geometry;
+mod justification;
 mod markup;
-mod parser;
+mod native;
 mod problems;
-mod reader;
-mod sector;
+mod read;
+mod settings;
+mod tag;
 #[cfg(test)]
 mod tests;
-mod tokens;
-mod writer;
+mod write;
 
-use super::{
-    Conventions, Format, Identifiers, Language, Setting, Settings, TableScheme, TextReading,
-};
+use super::{Conventions, Format, Identifiers, Language, TableScheme, TextReading};
 use crate::model::Spelling;
 
-/// The names of a key and of a geometry that come without one.
+/// The name of a key that comes without one.
 const DEFAULT_KEY: &str = "ID";
+/// The name of a geometry that comes without one.
 const DEFAULT_SHAPE: &str = "geom";
 
-/// Whether the writer keeps to one arc in a sector and none in a ring.
-const ARCS: Setting = Setting {
-    name: "arcs",
-    values: &["keep", "split"],
-};
-/// What `c2` of an arc is.
-const ARC_POINT: Setting = Setting {
-    name: "arc_point",
-    values: &["on-arc", "centre"],
-};
+/// The type of a dimension whose points are each measured from the one before.
+const CHAINED: &str = "1";
+/// The type of a dimension whose points are all measured from the same one.
+const FROM_ORIGIN: &str = "4";
 
 pub(super) static FORMAT: Format = Format {
     name: "gasxml",
@@ -55,28 +62,21 @@ pub(super) static FORMAT: Format = Format {
         deletions: true,
         marks_checkouts: true,
         assumed_srid: Some(5514),
-        settings: &[ARCS, ARC_POINT],
+        settings: &[settings::ARCS, settings::ARC_POINT],
         ..Conventions::PLAIN
     },
     reading: Some(&TextReading {
-        recognises: markup::starts_with_root,
-        is_complete: markup::ends_with_root,
+        recognises: detect::starts_with_root,
+        is_complete: detect::ends_with_root,
         language: Language::Czech,
         encodings: &[
             &encoding_rs::WINDOWS_1250_INIT,
             &encoding_rs::ISO_8859_2_INIT,
         ],
-        declared_encoding: markup::declared_encoding,
+        declared_encoding: detect::declared_encoding,
         is_utf8_line: |_| false,
-        open: reader::open,
+        open: read::open,
     }),
     problems: Some(&problems::SECTION),
-    create: Some(writer::create),
+    create: Some(write::create),
 };
-
-/// Whether a setting of two values has the one that is not its default.
-fn is_switched(setting: &Setting, settings: &Settings) -> bool {
-    settings
-        .get(setting.name)
-        .is_some_and(|value| value == setting.values[1])
-}

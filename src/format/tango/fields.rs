@@ -1,16 +1,53 @@
-//! The comma-separated fields of a record.
+//! Takes a record apart: its letter, and its comma-separated fields.
+//!
+//! Fields are read from left to right, and nothing is copied. Empty ones at the end of a record may
+//! be left out, so asking for one past the end gives an empty one.
 
+use super::problems;
+use crate::model::wording::Phrase;
 use crate::model::{Position, Problem, number};
 
-/// What is wrong with a record. It is boxed because sound records are the rule.
-pub(super) type Fault = Box<Problem>;
+/// The problem is boxed to keep the result small, since sound records are the rule.
+pub(super) type RecordResult<T> = Result<T, Box<Problem>>;
 
-/// Gives a record's fields in turn, trimmed. Those past its end are empty, as they may be left out.
-pub(super) struct Fields<'a> {
+/// A line that starts with a letter and a comma.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct TangoRecord<'a> {
+    /// In upper case.
+    pub letter: u8,
+    /// What follows the comma.
+    pub fields: &'a str,
+}
+
+impl<'a> TangoRecord<'a> {
+    /// The record on a trimmed line.
+    #[inline]
+    pub fn parse(line: &'a str) -> Option<Self> {
+        let letter = line.bytes().next().filter(u8::is_ascii_alphabetic)?;
+        Some(Self {
+            letter: letter.to_ascii_uppercase(),
+            fields: line[1..].trim_ascii_start().strip_prefix(',')?,
+        })
+    }
+
+    /// Whether it is the A record that starts an object.
+    #[inline]
+    pub fn is_heading(self) -> bool {
+        self.letter == b'A'
+    }
+
+    /// Whether it is of a type that the specification lacks.
+    pub fn is_unknown(self) -> bool {
+        self.letter > b'E'
+    }
+}
+
+/// Gives a record's fields in turn, trimmed.
+pub(super) struct FieldCursor<'a> {
     rest: &'a str,
 }
 
-impl<'a> Fields<'a> {
+impl<'a> FieldCursor<'a> {
     pub fn new(text: &'a str) -> Self {
         Self { rest: text }
     }
@@ -23,63 +60,69 @@ impl<'a> Fields<'a> {
     }
 
     /// A text in quotes, in which a quote is doubled. One without them ends at the next comma.
-    pub fn quoted(&mut self) -> Result<String, Fault> {
+    pub fn quoted(&mut self) -> RecordResult<String> {
         let Some(mut rest) = self.rest.trim_ascii_start().strip_prefix('"') else {
             return Ok(self.text().to_owned());
         };
         let mut text = String::new();
-        while let Some((piece, after)) = rest.split_once('"') {
+        loop {
+            let Some((piece, after_quote)) = rest.split_once('"') else {
+                return Err(problems::quotes_unpaired().into());
+            };
             text.push_str(piece);
-            if let Some(more) = after.strip_prefix('"') {
-                text.push('"');
-                rest = more;
-                continue;
-            }
-            self.rest = after;
-            if self.text().is_empty() {
-                return Ok(text);
-            }
-            break;
+            let Some(after_pair) = after_quote.strip_prefix('"') else {
+                self.rest = after_quote;
+                break;
+            };
+            text.push('"');
+            rest = after_pair;
         }
-        let remedy = "Close the text with a quote, and double each quote inside it.";
-        Err(Problem::error(
-            "syntax",
-            "the quotes of a label's text do not pair up",
-            remedy,
-        )
-        .into())
+        let before_next_comma = self.text();
+        if !before_next_comma.is_empty() {
+            return Err(problems::quotes_unpaired().into());
+        }
+        Ok(text)
     }
 
+    /// A number that may be empty. `what` names it in the error.
     #[inline]
-    pub fn number(&mut self, what: &str) -> Result<Option<f64>, Fault> {
-        match self.text() {
-            "" => Ok(None),
-            text => number::parse(text)
-                .map(Some)
-                .ok_or_else(|| invalid_number(what, text)),
+    pub fn number(&mut self, what: fn() -> Phrase) -> RecordResult<Option<f64>> {
+        let text = self.text();
+        if text.is_empty() {
+            return Ok(None);
+        }
+        match number::parse(text) {
+            Some(number) => Ok(Some(number)),
+            None => Err(invalid_number(what, text)),
         }
     }
 
     /// X, the northing, then Y. They are both there or both empty.
     #[inline]
-    pub fn position(&mut self, [x, y]: [&str; 2]) -> Result<Option<Position>, Fault> {
+    pub fn position(
+        &mut self,
+        x: fn() -> Phrase,
+        y: fn() -> Phrase,
+    ) -> RecordResult<Option<Position>> {
         match (self.number(x)?, self.number(y)?) {
             (Some(north), Some(east)) => Ok(Some(Position::new(east, north))),
             (None, None) => Ok(None),
-            (north, _) => Err(invalid_number(if north.is_none() { x } else { y }, "")),
+            (None, Some(_)) => Err(invalid_number(x, "")),
+            (Some(_), None) => Err(invalid_number(y, "")),
         }
     }
 
     /// A whole number whose bits are flags.
     #[inline]
-    pub fn status(&mut self) -> Result<Option<i64>, Fault> {
+    pub fn status(&mut self) -> RecordResult<Option<i64>> {
         match self.text() {
             "" => Ok(None),
+            // Nearly every status, so it is worth not parsing.
             "1" => Ok(Some(1)),
-            text => text
-                .parse()
-                .map(Some)
-                .map_err(|_| invalid_number("the status", text)),
+            text => match text.parse() {
+                Ok(status) => Ok(Some(status)),
+                Err(_) => Err(invalid_number(problems::status, text)),
+            },
         }
     }
 
@@ -91,37 +134,14 @@ impl<'a> Fields<'a> {
     }
 }
 
-/// Fields are too short for a vectorised search to pay.
+/// Like `split_once`, but fields are too short for its vectorised search to pay.
 #[inline]
 pub(super) fn split_at_byte(text: &str, separator: u8) -> Option<(&str, &str)> {
     let at = text.bytes().position(|byte| byte == separator)?;
     Some((&text[..at], &text[at + 1..]))
 }
 
-/// A record's letter in upper case, and what follows its comma.
-#[inline]
-pub(super) fn split_record(line: &str) -> Option<(u8, &str)> {
-    let letter = line.bytes().next().filter(u8::is_ascii_alphabetic)?;
-    Some((
-        letter.to_ascii_uppercase(),
-        line[1..].trim_ascii_start().strip_prefix(',')?,
-    ))
-}
-
-/// Whether the line is a record of a type that the specification lacks.
-pub(super) fn is_unknown_record(line: &str) -> bool {
-    split_record(line).is_some_and(|(letter, _)| letter > b'E')
-}
-
 #[cold]
-pub(super) fn invalid_number(what: &str, text: &str) -> Fault {
-    let remedy =
-        "Write a number with a decimal point, and check that no comma is missing or extra.";
-    Problem::error(
-        "number-invalid",
-        format!("{what} is missing or is not a number"),
-        remedy,
-    )
-    .with_value(text)
-    .into()
+pub(super) fn invalid_number(what: fn() -> Phrase, text: &str) -> Box<Problem> {
+    problems::not_a_number(what()).with_value(text).into()
 }

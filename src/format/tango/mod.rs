@@ -1,23 +1,37 @@
 //! TANGO 1.00, the text format of Polish survey documentation centres.
+//!
+//! A file has a section of options, `[OPCJE]`, and one of objects, `[OBIEKTY]`. An object is a run
+//! of records, each one line that starts with a letter:
+//!
+//! ```text
+//! A,GPE,3,12,,                  the heading: code, type, identifier, rotation, width
+//! B,1,1100.00,1100.00,,1        a point: name, X (the northing), Y, height, status
+//! C,NUMER=123/2                 an attribute
+//! D,1,"123/2",1250,1200,100,7   a label: name, text, X, Y, rotation, justification and more
+//! E,13,part                     a relation: the other object's identifier, and a name
+//! ```
+//!
+//! `read` turns a file into features and `write` does the reverse. The other modules hold what the
+//! two share. Most of that is geometry, since an object is only a list of points, whose statuses
+//! mark arcs and invisible links: `outline` and `rings` make a geometry of such a list, and
+//! `point_list` makes a list of a geometry.
 
 mod angle;
+mod detect;
 mod fields;
-mod header;
-mod label;
-mod listing;
-mod names;
-mod object;
+mod justification;
+mod native;
+mod options;
 mod outline;
-mod plan;
+mod point_list;
 mod problems;
-mod reader;
-mod record;
+mod read;
 mod rings;
+mod section;
 #[cfg(test)]
 mod tests;
 mod vertex;
-mod warnings;
-mod writer;
+mod write;
 
 use super::{Conventions, Format, Identifiers, Language, TableScheme, TextReading};
 use crate::model::{Kind, Spelling};
@@ -47,12 +61,8 @@ pub(super) static FORMAT: Format = Format {
         ..Conventions::PLAIN
     },
     reading: Some(&TextReading {
-        recognises: header::recognises,
-        // There is no end mark.
-        is_complete: |tail| {
-            tail.trim_end_matches([' ', '\t'])
-                .ends_with(['\n', '\r', '\x1a'])
-        },
+        recognises: detect::starts_with_sections,
+        is_complete: detect::ends_with_whole_line,
         language: Language::Polish,
         encodings: &[
             &encoding_rs::WINDOWS_1250_INIT,
@@ -60,8 +70,8 @@ pub(super) static FORMAT: Format = Format {
         ],
         declared_encoding: |_| None,
         is_utf8_line: |_| false,
-        open: reader::open,
+        open: read::open,
     }),
     problems: Some(&problems::SECTION),
-    create: Some(writer::create),
+    create: Some(write::create),
 };

@@ -1,4 +1,6 @@
-mod laws;
+//! What the tests share: small files from snippets, and reading and writing them.
+
+mod properties;
 mod reading;
 mod writing;
 
@@ -10,13 +12,13 @@ use crate::model::{Feature, Header, Problems, Shape};
 
 /// All that reading a file gave.
 #[derive(Debug, Default)]
-struct Outcome {
+struct GasReading {
     header: Header,
     features: Vec<Feature>,
     problems: Problems,
 }
 
-impl Outcome {
+impl GasReading {
     fn of(input: &Input, options: &ReadOptions) -> Self {
         let mut outcome = Self::default();
         if let Err(ReadError::Refused(problem)) = outcome.fill(input, options) {
@@ -36,21 +38,20 @@ impl Outcome {
 
     /// Each problem as `code@line`.
     fn codes(&self) -> String {
-        let codes = self
-            .problems
-            .listed()
-            .iter()
-            .map(|problem| format!("{}@{}", problem.code, problem.line.unwrap()));
-        codes.collect::<Vec<_>>().join(" ")
+        let mut codes = Vec::new();
+        for problem in self.problems.listed() {
+            codes.push(format!("{}@{}", problem.code, problem.line.unwrap()));
+        }
+        codes.join(" ")
     }
 }
 
-fn read(text: &str) -> Outcome {
+fn read(text: &str) -> GasReading {
     read_with(text, &ReadOptions::default())
 }
 
-fn read_with(text: &str, options: &ReadOptions) -> Outcome {
-    Outcome::of(&Input::from_bytes(text.as_bytes(), UTF_8), options)
+fn read_with(text: &str, options: &ReadOptions) -> GasReading {
+    GasReading::of(&Input::from_bytes(text.as_bytes(), UTF_8), options)
 }
 
 /// A file whose features start on line 3.
@@ -58,54 +59,58 @@ fn file(features: &str) -> String {
     format!("<ec>\n<fc k=\"ventil\">\n{features}\n</fc>\n</ec>\n")
 }
 
-fn drawn(content: &str) -> String {
+/// A file with one feature, whose one geometry has this content.
+fn file_with_geometry(content: &str) -> String {
     file(&format!(
         "<f><k n=\"ID\" v=\"7\"/><g n=\"tvar\">{content}</g></f>"
     ))
 }
 
-fn shape(content: &str) -> Shape {
-    read(&drawn(content)).features.remove(0).shapes.remove(0)
+fn read_shape(content: &str) -> Shape {
+    read(&file_with_geometry(content))
+        .features
+        .remove(0)
+        .shapes
+        .remove(0)
 }
 
-fn settings(pairs: &[(&str, &str)]) -> Settings {
-    pairs
-        .iter()
-        .map(|(name, value)| ((*name).to_owned(), (*value).to_owned()))
-        .collect()
+fn setting(name: &str, value: &str) -> Settings {
+    Settings::from([(name.to_owned(), value.to_owned())])
 }
 
-/// The file's text, and the codes of its conversions.
-fn write_with(header: &Header, features: &[Feature], settings: Settings) -> (String, String) {
+/// All that writing a file gave.
+struct GasExport {
+    text: String,
+    /// Their codes, with blanks between them.
+    conversions: String,
+}
+
+fn write_with(features: &[Feature], settings: Settings) -> GasExport {
     let target = tempfile::NamedTempFile::new().unwrap();
+    let options = WriteOptions {
+        settings,
+        ..WriteOptions::default()
+    };
     let mut writer = FORMAT
-        .create(
-            target.path(),
-            header,
-            &WriteOptions {
-                settings,
-                ..WriteOptions::default()
-            },
-        )
+        .create(target.path(), &Header::default(), &options)
         .unwrap();
     let mut conversions = Conversions::default();
     for feature in features {
         writer.write(feature, &mut conversions).unwrap();
     }
     writer.finish(&mut conversions).unwrap();
+    let bytes = std::fs::read(target).unwrap();
+    let (text, ..) = WINDOWS_1250.decode(&bytes);
     let codes: Vec<_> = conversions
         .iter()
         .map(|conversion| conversion.code.as_str())
         .collect();
-    (
-        WINDOWS_1250
-            .decode(&std::fs::read(target).unwrap())
-            .0
-            .into_owned(),
-        codes.join(" "),
-    )
+    GasExport {
+        text: text.into_owned(),
+        conversions: codes.join(" "),
+    }
 }
 
-fn write(features: &[Feature]) -> (String, String) {
-    write_with(&Header::default(), features, Settings::new())
+fn write(features: &[Feature]) -> GasExport {
+    write_with(features, Settings::new())
 }

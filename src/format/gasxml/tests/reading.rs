@@ -1,6 +1,8 @@
+//! What is read from sound files, and the problems of flawed ones.
+
 use super::*;
 use crate::format::Limits;
-use crate::format::gasxml::markup;
+use crate::format::gasxml::detect;
 use crate::model::{Attribute, Change, Horizontal, Part, Position, Purpose, Vertical};
 
 #[test]
@@ -49,7 +51,8 @@ fn values_keep_what_xml_says_they_hold() {
 fn changes_keys_and_the_root_are_read() {
     let outcome = read(
         "<ECW xmlns='urn:x'><fc k='a'><f c=''/><f c='I'><k n='ID' v=''/></f>\
-         <f c='update'><k n='obec' v='3'/><k n='č' v=''/></f><f c='d'><k n='id' v='9'/></f></fc></ECW>",
+         <f c='update'><k n='obec' v='3'/><k n='č' v=''/></f>\
+         <f c='d'><k n='id' v='9'/></f></fc></ECW>",
     );
     let found: Vec<_> = outcome
         .features
@@ -63,10 +66,8 @@ fn changes_keys_and_the_root_are_read() {
         (Change::Delete, "a 9"),
     ];
     assert_eq!(found, want.map(|(change, name)| (change, name.to_owned())));
-    assert_eq!(
-        (outcome.header.purpose, outcome.codes().as_str()),
-        (Purpose::Writable, "")
-    );
+    assert_eq!(outcome.header.purpose, Purpose::Writable);
+    assert_eq!(outcome.codes(), "");
 }
 
 #[test]
@@ -80,7 +81,7 @@ fn every_spelling_of_a_position_reads_the_same() {
         "<![CDATA[-1.5;]]>2",
         "-15e-1;&#50;",
     ] {
-        let shape = shape(&format!("<sec><se><c>{text}</c><c>0;0</c></se></sec>"));
+        let shape = read_shape(&format!("<sec><se><c>{text}</c><c>0;0</c></se></sec>"));
         assert_eq!(
             shape.geometry.positions().next(),
             Some(&Position::new(-1.5, 2.0)),
@@ -91,61 +92,50 @@ fn every_spelling_of_a_position_reads_the_same() {
 
 #[test]
 fn segments_and_arcs_join_into_one_line() {
-    let shape = shape(
-        "<sec><se><c>0;0</c><c>4;0</c></se><ar c1='4;0' c2='5;1' c3='6;0'/><ar c1='6;0' c2='7;-1' c3='8;0'/></sec>",
+    let shape = read_shape(
+        "<sec><se><c>0;0</c><c>4;0</c></se><ar c1='4;0' c2='5;1' c3='6;0'/>\
+         <ar c1='6;0' c2='7;-1' c3='8;0'/></sec>",
     );
     let [Part::Line(path)] = shape.geometry.parts.as_slice() else {
         panic!("{shape:?}")
     };
-    assert_eq!((path.points.len(), path.arcs.as_slice()), (6, &[2, 4][..]));
+    assert_eq!(path.points.len(), 6);
+    assert_eq!(path.arcs.as_slice(), [2, 4]);
 }
 
 #[test]
 fn a_hole_belongs_to_the_ring_before_it() {
-    let shape = shape(
-        "<reg><lr><ci c='0;0' r='1'/></lr><lr><ci c='9;0' r='5'/></lr><h><ci><c>9;0</c><r>1</r></ci></h></reg>",
+    let shape = read_shape(
+        "<reg><lr><ci c='0;0' r='1'/></lr><lr><ci c='9;0' r='5'/></lr>\
+         <h><ci><c>9;0</c><r>1</r></ci></h></reg>",
     );
-    assert_eq!(
-        shape
-            .geometry
-            .parts
-            .iter()
-            .map(|part| part.paths().len())
-            .collect::<Vec<_>>(),
-        [1, 2]
-    );
+    let parts = shape.geometry.parts.iter();
+    let ring_counts: Vec<_> = parts.map(|part| part.paths().len()).collect();
+    assert_eq!(ring_counts, [1, 2]);
 }
 
 #[test]
 fn texts_are_the_geometry_only_when_alone() {
     let text = "<txt c='3;4' o='1.5707963267949' j='44' t='STL'/>";
-    let (alone, beside) = (
-        shape(&text.repeat(2)),
-        shape(&format!("{text}<po c='0;0'/>")),
-    );
-    assert_eq!(
-        (alone.geometry.parts.len(), alone.labels[1].part),
-        (2, Some(1))
-    );
-    assert_eq!(
-        (beside.geometry.parts.len(), beside.labels[0].part),
-        (1, None)
-    );
+    let alone = read_shape(&text.repeat(2));
+    assert_eq!(alone.geometry.parts.len(), 2);
+    assert_eq!(alone.labels[1].part, Some(1));
+
+    let beside = read_shape(&format!("{text}<po c='0;0'/>"));
+    assert_eq!(beside.geometry.parts.len(), 1);
+    assert_eq!(beside.labels[0].part, None);
+
     let alignment = alone.labels[0].alignment.unwrap();
-    assert_eq!(
-        (
-            alone.labels[0].angle,
-            alignment.horizontal,
-            alignment.vertical
-        ),
-        (90.0, Horizontal::Right, Vertical::Top)
-    );
+    assert_eq!(alone.labels[0].angle, 90.0);
+    assert_eq!(alignment.horizontal, Horizontal::Right);
+    assert_eq!(alignment.vertical, Vertical::Top);
 }
 
 #[test]
 fn a_dimension_takes_axis_offsets_and_type_from_m() {
-    let shape = shape(
-        "<d><dp x=0 y=1 t='' m=785/><dp x=0 y=0 t='' m=-20/><dp x=3 y=3 t='2 m' m=''/><dp x=5 y=5 t='' m=4/></D>",
+    let shape = read_shape(
+        "<d><dp x=0 y=1 t='' m=785/><dp x=0 y=0 t='' m=-20/>\
+         <dp x=3 y=3 t='2 m' m=''/><dp x=5 y=5 t='' m=4/></D>",
     );
     let dimension = &shape.dimensions[0];
     let segments: Vec<_> = dimension
@@ -154,82 +144,81 @@ fn a_dimension_takes_axis_offsets_and_type_from_m() {
         .map(|segment| (segment.text.as_deref(), segment.offset))
         .collect();
     assert_eq!(segments, [(None, Some(-20.0)), (Some("2 m"), None)]);
-    assert!(
-        dimension.from_origin
-            && dimension.native.is_empty()
-            && (dimension.angle - 45.0).abs() < 0.03
-    );
+    assert!(dimension.from_origin);
+    assert!(dimension.native.is_empty());
+    assert!((dimension.angle - 45.0).abs() < 0.03);
 }
 
 #[test]
-fn each_flaw_of_a_geometry_is_one_problem() {
-    for (content, want, is_kept) in [
-        ("<po c='1;2;3' o='0'/>", "", true),
+fn each_lesser_flaw_of_a_geometry_is_one_warning() {
+    for (content, want) in [
+        ("<po c='1;2;3' o='0'/>", ""),
         (
             "<reg><lr><se><c>0;0</c><c>1;0</c><c>1;1</c></se></lr></reg>",
             "ring-closed",
-            true,
         ),
-        ("<sec><se><c>0;0</c></se></sec>", "too-few-points", true),
+        ("<sec><se><c>0;0</c></se></sec>", "too-few-points"),
         (
             "<sec><se><c>0;0</c><c>1;0</c></se><se><c>2;0</c><c>3;0</c></se></sec>",
             "sector-gap",
-            true,
         ),
         (
             "<sec><ar c1='0;0' c2='1;1' c3='2;2'/></sec>",
             "arc-straight",
-            true,
         ),
-        ("<txt c='0;0' j='99' t='a'/>", "justification-unknown", true),
-        ("<po c='0;0' colour='red'/>", "attribute-unknown", true),
+        ("<txt c='0;0' j='99' t='a'/>", "justification-unknown"),
+        ("<po c='0;0' colour='red'/>", "attribute-unknown"),
         (
             "<po c='0;0'/></g><g n='tvar'><po c='1;1'/>",
             "geometry-repeated",
-            true,
         ),
         (
             "<d><dp x=0 y=0 /><dp x=0 y=0 /><dp x=1 y=0 m=7 /></d>",
             "dimension-type-unknown",
-            true,
         ),
-        (
-            "<d><dp x=0 y=0 /><dp x=1 y=0 /></d>",
-            "dimension-invalid",
-            false,
-        ),
-        ("<po c='1,5,2,5'/>", "number-invalid", false),
-        ("<po c='1;NaN'/>", "number-invalid", false),
-        ("<po/>", "number-invalid", false),
+    ] {
+        let outcome = read(&file_with_geometry(content));
+        assert_eq!(outcome.codes().trim_end_matches("@3"), want, "{content}");
+        assert_eq!(outcome.features.len(), 1, "{content}");
+    }
+}
+
+#[test]
+fn each_grave_flaw_of_a_geometry_is_one_error() {
+    for (content, want) in [
+        ("<d><dp x=0 y=0 /><dp x=1 y=0 /></d>", "dimension-invalid"),
+        ("<po c='1,5,2,5'/>", "number-invalid"),
+        ("<po c='1;NaN'/>", "number-invalid"),
+        ("<po/>", "number-invalid"),
         (
             "<reg><lr><se><c>0;0</c><c>1e999;0</c><c>1;1</c></se></lr></reg>",
             "number-invalid",
-            false,
         ),
-        ("<sec><ci c='0;0' r='-1'/></sec>", "circle-invalid", false),
+        ("<sec><ci c='0;0' r='-1'/></sec>", "circle-invalid"),
         (
             "<sec><ci c='0;0' r='1'/><se><c>5;0</c><c>6;0</c></se></sec>",
             "circle-invalid",
-            false,
         ),
-        (
-            "<reg><h><ci c='0;0' r='1'/></h></reg>",
-            "hole-without-ring",
-            false,
-        ),
-        ("<reg><lr><se/></lr></reg>", "geometry-empty", false),
-        ("<spline><c>0;0</c></spline>", "element-misplaced", false),
-        ("<sec><se><c>0;0</c><c>1;1</c></sec>", "syntax", false),
+        ("<reg><h><ci c='0;0' r='1'/></h></reg>", "hole-without-ring"),
+        ("<reg><lr><se/></lr></reg>", "geometry-empty"),
+        ("<spline><c>0;0</c></spline>", "element-misplaced"),
+        ("<sec><se><c>0;0</c><c>1;1</c></sec>", "syntax"),
     ] {
-        let outcome = read(&drawn(content));
-        assert_eq!(
-            (
-                outcome.codes().trim_end_matches("@3"),
-                outcome.features.len() == 1
-            ),
-            (want, is_kept),
-            "{content}"
-        );
+        let outcome = read(&file_with_geometry(content));
+        assert_eq!(outcome.codes().trim_end_matches("@3"), want, "{content}");
+        assert!(outcome.features.is_empty(), "{content}");
+    }
+}
+
+#[test]
+fn each_lesser_flaw_of_a_property_is_one_warning() {
+    for (property, want, value) in [
+        ("<p n='a' v='R & D'/>", "ampersand-bare@3", Some("R & D")),
+        ("<p n='a'/>", "value-missing@3", None),
+    ] {
+        let outcome = read(&file(&format!("<f>{property}</f>")));
+        assert_eq!(outcome.codes(), want);
+        assert_eq!(outcome.features[0].attributes[0].value.as_deref(), value);
     }
 }
 
@@ -253,15 +242,8 @@ fn reading_resumes_at_the_next_feature() {
     ] {
         let outcome = read(&file(&format!("{broken}\n<f><k n='ID' v='2'/></f>")));
         assert_eq!(outcome.codes(), want, "{broken}");
-        assert_eq!(
-            outcome
-                .features
-                .iter()
-                .map(Feature::name)
-                .collect::<Vec<_>>(),
-            ["ventil 2"],
-            "{broken}"
-        );
+        let names: Vec<_> = outcome.features.iter().map(Feature::name).collect();
+        assert_eq!(names, ["ventil 2"], "{broken}");
     }
 }
 
@@ -290,19 +272,19 @@ fn the_outside_of_a_file_is_checked() {
 
 #[test]
 fn lines_are_counted_across_a_long_file() {
-    let sound = "<f><p n='ulice' v='Žižkova'/><g n='a'><sec><se><c>0;0</c>\r\n<c>1;1</c></se></sec></g></f>\r\n";
+    let sound = "<f><p n='ulice' v='Žižkova'/><g n='a'><sec><se><c>0;0</c>\r\n\
+                 <c>1;1</c></se></sec></g></f>\r\n";
     let outcome = read(&file(&format!("{}<f c='x'/>", sound.repeat(3000))));
-    assert_eq!(
-        (outcome.features.len(), outcome.codes().as_str()),
-        (3000, "change-invalid@6003")
-    );
+    assert_eq!(outcome.features.len(), 3000);
+    assert_eq!(outcome.codes(), "change-invalid@6003");
 }
 
 #[test]
 fn each_limit_ends_the_reading() {
     let usual = Limits::default();
-    let text =
-        drawn("<txt c='0;0' t='a long, long text'/><sec><se><c>0;0</c><c>1;1</c></se></sec>");
+    let text = file_with_geometry(
+        "<txt c='0;0' t='a long, long text'/><sec><se><c>0;0</c><c>1;1</c></se></sec>",
+    );
     for (name, limits) in [
         (
             "nesting",
@@ -340,49 +322,41 @@ fn each_limit_ends_the_reading() {
             },
         ),
     ] {
-        let outcome = read_with(
-            &text,
-            &ReadOptions {
-                limits,
-                ..ReadOptions::default()
-            },
-        );
+        let options = ReadOptions {
+            limits,
+            ..ReadOptions::default()
+        };
+        let outcome = read_with(&text, &options);
+        assert_eq!(outcome.codes(), "limit-exceeded@3", "{name}");
         assert!(
-            outcome.codes() == "limit-exceeded@3"
-                && outcome.problems.listed()[0].message.contains(name),
+            outcome.problems.listed()[0].message.contains(name),
             "{name}"
         );
     }
-    assert!(
-        read(&drawn(&"<reg>".repeat(1000)))
-            .codes()
-            .ends_with("limit-exceeded@3")
-    );
+    let deep = read(&file_with_geometry(&"<reg>".repeat(1000)));
+    assert!(deep.codes().ends_with("limit-exceeded@3"));
 }
 
 #[test]
 fn a_file_is_known_by_its_start_and_its_end() {
     let declaration = "<?xml version=\"1.0\" encoding=\" Windows-1250\"?>";
-    assert_eq!(markup::declared_encoding(declaration), Some(WINDOWS_1250));
-    let starts = [
-        " <!-- a --><ecr>",
-        "<!DOCTYPE ec [<!ENTITY a 'b'>]><ec>",
-        "<echo>",
-        "text <ec>",
-    ];
-    assert_eq!(
-        starts.map(|start| markup::starts_with_root(&[declaration, start].concat())),
-        [true, true, false, false]
-    );
-    let ends = [
-        "</fc></EC >\r\n\x1a",
-        "</ecw><!-- <a> -->",
-        "<ec/>",
-        "</fc>",
-        "</ec",
-    ];
-    assert_eq!(
-        ends.map(markup::ends_with_root),
-        [true, true, true, false, false]
-    );
+    assert_eq!(detect::declared_encoding(declaration), Some(WINDOWS_1250));
+    for (start, is_gas_xml) in [
+        (" <!-- a --><ecr>", true),
+        ("<!DOCTYPE ec [<!ENTITY a 'b'>]><ec>", true),
+        ("<echo>", false),
+        ("text <ec>", false),
+    ] {
+        let head = [declaration, start].concat();
+        assert_eq!(detect::starts_with_root(&head), is_gas_xml, "{start}");
+    }
+    for (tail, is_whole) in [
+        ("</fc></EC >\r\n\x1a", true),
+        ("</ecw><!-- <a> -->", true),
+        ("<ec/>", true),
+        ("</fc>", false),
+        ("</ec", false),
+    ] {
+        assert_eq!(detect::ends_with_root(tail), is_whole, "{tail}");
+    }
 }

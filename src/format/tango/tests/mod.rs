@@ -1,4 +1,6 @@
-mod laws;
+//! What the tests share: small files from snippets, and reading and writing them.
+
+mod properties;
 mod reading;
 mod writing;
 
@@ -6,10 +8,11 @@ use encoding_rs::{UTF_8, WINDOWS_1250};
 
 use super::FORMAT;
 use crate::format::{Conversions, Input, Limits, ReadError, ReadOptions, WriteOptions};
-use crate::model::{Feature, Geometry, Header, Part, Problems, ring};
+use crate::model::{Feature, Geometry, Header, Part, Path, Problems, ring};
 
+/// The content of a file, as it was read or is to be written.
 #[derive(Debug, Default)]
-struct Delivery {
+struct TangoFile {
     header: Header,
     features: Vec<Feature>,
     /// Each problem as `code@line`.
@@ -17,41 +20,70 @@ struct Delivery {
     is_refused: bool,
 }
 
-impl Delivery {
-    /// Its export, and the codes of the conversions.
-    fn export(&self) -> (String, Vec<String>) {
+/// All that writing a file gave.
+struct TangoExport {
+    text: String,
+    /// Their codes.
+    conversions: Vec<String>,
+}
+
+impl TangoFile {
+    /// A file of features that were not read from one.
+    fn of_features(features: Vec<Feature>) -> Self {
+        Self {
+            features,
+            ..Self::default()
+        }
+    }
+
+    fn fill(
+        &mut self,
+        input: &Input,
+        limits: Limits,
+        problems: &mut Problems,
+    ) -> Result<(), ReadError> {
+        let options = ReadOptions {
+            limits,
+            ..ReadOptions::default()
+        };
+        let mut reader = FORMAT.open(input, &options, problems)?;
+        self.header = reader.header().clone();
+        while let Some(feature) = reader.next(problems)? {
+            self.features.push(Feature { line: 0, ..feature });
+        }
+        Ok(())
+    }
+
+    fn export(&self) -> TangoExport {
         let folder = tempfile::tempdir().unwrap();
-        let (path, mut counted) = (folder.path().join("out.tng"), Conversions::default());
+        let path = folder.path().join("out.tng");
+        let mut conversions = Conversions::default();
         let mut writer = FORMAT
             .create(&path, &self.header, &WriteOptions::default())
             .unwrap();
-        self.features
-            .iter()
-            .try_for_each(|feature| writer.write(feature, &mut counted))
-            .unwrap();
-        writer.finish(&mut counted).unwrap();
-        let text = WINDOWS_1250
-            .decode(&std::fs::read(path).unwrap())
-            .0
-            .into_owned();
-        (
-            text,
-            counted
-                .iter()
-                .map(|conversion| conversion.code.clone())
-                .collect(),
-        )
+        for feature in &self.features {
+            writer.write(feature, &mut conversions).unwrap();
+        }
+        writer.finish(&mut conversions).unwrap();
+        let bytes = std::fs::read(path).unwrap();
+        let (text, ..) = WINDOWS_1250.decode(&bytes);
+        let codes = conversions.iter().map(|conversion| conversion.code.clone());
+        TangoExport {
+            text: text.into_owned(),
+            conversions: codes.collect(),
+        }
     }
 
     /// The exported objects, with a blank between their records.
     fn exported_objects(&self) -> String {
-        self.export()
-            .0
-            .split_once("[OBIEKTY]\r\n")
-            .unwrap()
-            .1
-            .trim_end()
-            .replace("\r\n", " ")
+        let text = self.export().text;
+        let (_, objects) = text.split_once("[OBIEKTY]\r\n").unwrap();
+        objects.trim_end().replace("\r\n", " ")
+    }
+
+    /// What its export reads as.
+    fn read_back(&self) -> Self {
+        read(&self.export().text)
     }
 
     fn geometry(&self) -> &Geometry {
@@ -59,64 +91,50 @@ impl Delivery {
     }
 }
 
-fn read_within(text: &str, limits: Limits) -> Delivery {
-    let (mut delivery, mut problems) = (Delivery::default(), Problems::default());
-    let options = ReadOptions {
-        limits,
-        ..ReadOptions::default()
-    };
-    let ending = FORMAT
-        .open(
-            &Input::from_bytes(text.as_bytes(), UTF_8),
-            &options,
-            &mut problems,
-        )
-        .and_then(|mut reader| {
-            delivery.header = reader.header().clone();
-            std::iter::from_fn(|| reader.next(&mut problems).transpose()).try_for_each(|feature| {
-                feature.map(|feature| delivery.features.push(Feature { line: 0, ..feature }))
-            })
-        });
-    if let Err(ReadError::Refused(problem)) = ending {
+fn read_within(text: &str, limits: Limits) -> TangoFile {
+    let input = Input::from_bytes(text.as_bytes(), UTF_8);
+    let mut file = TangoFile::default();
+    let mut problems = Problems::default();
+    if let Err(ReadError::Refused(problem)) = file.fill(&input, limits, &mut problems) {
         problems.push(*problem);
     }
-    let listed: Vec<_> = problems
-        .listed()
-        .iter()
-        .map(|found| format!("{}@{}", found.code, found.line.unwrap()))
-        .collect();
-    Delivery {
-        problems: listed.join(" "),
-        is_refused: problems.has_errors(),
-        ..delivery
+    let mut codes = Vec::new();
+    for problem in problems.listed() {
+        codes.push(format!("{}@{}", problem.code, problem.line.unwrap()));
     }
+    file.problems = codes.join(" ");
+    file.is_refused = problems.has_errors();
+    file
 }
 
-fn read(text: &str) -> Delivery {
+fn read(text: &str) -> TangoFile {
     read_within(text, Limits::default())
 }
 
 /// Reads records that have a blank between them. The first is on line 2.
-fn objects(records: &str) -> Delivery {
+fn objects(records: &str) -> TangoFile {
     read(&format!("[OBIEKTY]\n{}\n", records.replace(' ', "\n")))
 }
 
 /// Reads an object of this type from points written as `X,Y,status`.
-fn object(digit: u8, points: &str) -> Delivery {
-    let records = points
-        .split(' ')
-        .filter_map(|point| point.rsplit_once(','))
-        .map(|(at, status)| [" B,,", at, ",,", status].concat());
-    objects(&format!("A,OBJ,{digit},1,,{}", records.collect::<String>()))
+fn object(digit: u8, points: &str) -> TangoFile {
+    let mut records = vec![format!("A,OBJ,{digit},1,,")];
+    for point in points.split(' ') {
+        let (position, status) = point.rsplit_once(',').unwrap();
+        records.push(format!("B,,{position},,{status}"));
+    }
+    objects(&records.join(" "))
 }
 
 /// The area of each ring, part by part.
 fn ring_areas(geometry: &Geometry) -> Vec<Vec<f64>> {
-    let areas = |part: &Part| {
-        part.paths()
-            .iter()
-            .map(|path| ring::signed_area(&ring::outline(path)).abs().round())
-            .collect()
-    };
-    geometry.parts.iter().map(areas).collect()
+    let mut areas = Vec::new();
+    for part in &geometry.parts {
+        areas.push(part.paths().iter().map(rounded_area).collect());
+    }
+    areas
+}
+
+fn rounded_area(path: &Path) -> f64 {
+    ring::signed_area(&ring::outline(path)).abs().round()
 }

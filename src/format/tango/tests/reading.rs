@@ -1,5 +1,7 @@
+//! What is read from sound files, and the problems of flawed ones.
+
 use super::*;
-use crate::format::tango::header;
+use crate::format::tango::detect;
 use crate::model::{Attribute, Crs, Horizontal, Kind, Link, Position, Target, Vertical};
 
 #[test]
@@ -13,12 +15,9 @@ fn a_system_is_read_in_either_style() {
         ("Układ=92", Crs::Epsg(2180)),
         ("Układ=", Crs::Unstated),
     ] {
-        let delivery = read(&format!("[opcje]\n{option}\n [Obiekty] "));
-        assert_eq!(
-            (delivery.header.crs, delivery.problems.as_str()),
-            (want, ""),
-            "{option}"
-        );
+        let file = read(&format!("[opcje]\n{option}\n [Obiekty] "));
+        assert_eq!(file.header.crs, want, "{option}");
+        assert_eq!(file.problems, "", "{option}");
     }
 }
 
@@ -46,77 +45,106 @@ fn each_flaw_outside_objects_is_one_problem() {
 }
 
 #[test]
+fn a_repeated_option_refuses_the_file_only_if_it_is_the_system() {
+    let scales = read("[OPCJE]\nSkala=500\nSkala=1000\n[OBIEKTY]");
+    assert_eq!(scales.problems, "option-repeated@3");
+    assert!(!scales.is_refused);
+    assert_eq!(scales.header.fields["Skala"], "500");
+
+    assert!(read("[OPCJE]\nUkład=65S1\nUkład=65S2\n[OBIEKTY]").is_refused);
+    assert_eq!(
+        read("[OPCJE]\nUkład=65S1\nUkład=1965_1\n[OBIEKTY]").problems,
+        ""
+    );
+}
+
+#[test]
 fn a_file_is_known_by_its_sections() {
-    let heads = [
-        ";note\r\r[OPCJE]\r",
-        "[KONFIGURACJE]\na=1\n[OBIEKTY]",
-        "[Desktop]\nIcon=a",
-        "text\n[OPCJE]",
-    ];
-    assert_eq!(heads.map(header::recognises), [true, true, false, false]);
+    for (head, is_tango) in [
+        (";note\r\r[OPCJE]\r", true),
+        ("[KONFIGURACJE]\na=1\n[OBIEKTY]", true),
+        ("[Desktop]\nIcon=a", false),
+        ("text\n[OPCJE]", false),
+    ] {
+        assert_eq!(detect::starts_with_sections(head), is_tango, "{head}");
+    }
+}
+
+fn link_to(id: &str, name: &str) -> Link {
+    let target = Target::Object {
+        class: None,
+        id: id.into(),
+    };
+    Link::new(name, target)
 }
 
 #[test]
 fn every_field_of_an_object_is_read() {
-    let delivery = read(
-        "[OBIEKTY]\n a , NAP , 4 , n7 , 50 , 1.5\n;note\n\nb, p1 , 10 , 20 , 3\nC,A.b = x=1, y \nc,PUSTY=\nC,W= z\n\
-         D, 2 , \"ul. \"\"Polna\"\", 3||a|b\" ,10,20,200, 6,2.5,11,21,3\nE,n8,część\nE,n9\n",
-    );
-    let (feature, shape) = (&delivery.features[0], &delivery.features[0].shapes[0]);
-    assert_eq!(
-        (feature.name().as_str(), feature.kind, shape.orientation),
-        ("NAP n7", Some(Kind::Text), Some(45.0))
-    );
-    assert_eq!(
-        shape.geometry.parts[..],
-        [Part::Point(Position {
-            x: 20.0,
-            y: 10.0,
-            z: Some(3.0)
-        })]
-    );
-    assert_eq!(
-        feature.attributes,
-        [("A.b", "x=1, y"), ("PUSTY", ""), ("W", " z")]
-            .map(|(name, value)| Attribute::new(name, value))
-    );
-    let link = |name, id: &str| {
-        Link::new(
-            name,
-            Target::Object {
-                class: None,
-                id: id.into(),
-            },
-        )
+    let file = read(concat!(
+        "[OBIEKTY]\n",
+        " a , NAP , 4 , n7 , 50 , 1.5\n",
+        ";note\n",
+        "\n",
+        "b, p1 , 10 , 20 , 3\n",
+        "C,A.b = x=1, y \n",
+        "c,PUSTY=\n",
+        "C,W= z\n",
+        "D, 2 , \"ul. \"\"Polna\"\", 3||a|b\" ,10,20,200, 6,2.5,11,21,3\n",
+        "E,n8,część\n",
+        "E,n9\n",
+    ));
+    let feature = &file.features[0];
+    assert_eq!(feature.name(), "NAP n7");
+    assert_eq!(feature.kind, Some(Kind::Text));
+    let attributes = [
+        Attribute::new("A.b", "x=1, y"),
+        Attribute::new("PUSTY", ""),
+        Attribute::new("W", " z"),
+    ];
+    assert_eq!(feature.attributes, attributes);
+    assert_eq!(feature.links, [link_to("n8", "część"), link_to("n9", "")]);
+
+    let shape = &feature.shapes[0];
+    let point = Position {
+        x: 20.0,
+        y: 10.0,
+        z: Some(3.0),
     };
-    assert_eq!(feature.links, [link("część", "n8"), link("", "n9")]);
-    let (label, alignment) = (&shape.labels[0], shape.labels[0].alignment.unwrap());
-    assert_eq!(
-        (label.text.as_str(), label.angle, label.part),
-        ("ul. \"Polna\", 3\na\nb", 270.0, Some(0))
-    );
-    assert_eq!(
-        (alignment.horizontal, alignment.vertical),
-        (Horizontal::Right, Vertical::Middle)
-    );
-    assert_eq!(
-        (label.height, label.leader),
-        (Some(2.5), Some(Position::new(21.0, 11.0)))
-    );
+    assert_eq!(shape.orientation, Some(45.0));
+    assert_eq!(shape.geometry.parts[..], [Part::Point(point)]);
+
+    let label = &shape.labels[0];
+    let alignment = label.alignment.unwrap();
+    assert_eq!(label.text, "ul. \"Polna\", 3\na\nb");
+    assert_eq!(label.angle, 270.0);
+    assert_eq!(label.part, Some(0));
+    assert_eq!(alignment.horizontal, Horizontal::Right);
+    assert_eq!(alignment.vertical, Vertical::Middle);
+    assert_eq!(label.height, Some(2.5));
+    assert_eq!(label.leader, Some(Position::new(21.0, 11.0)));
 }
 
 #[test]
-fn an_ordinary_object_keeps_no_natives() {
-    for delivery in [
+fn an_ordinary_object_has_no_native_data() {
+    for file in [
         object(3, "0,0,1 0,4,33 2,6,1 4,4,1 0,0,1"),
         object(2, "0,0,1 0,4,0"),
         object(1, "0,0,"),
     ] {
-        assert!(
-            delivery.features[0].native.is_empty()
-                && delivery.features[0].shapes[0].native.is_empty()
-        );
+        assert!(file.features[0].native.is_empty());
+        assert!(file.features[0].shapes[0].native.is_empty());
     }
+}
+
+#[test]
+fn blanks_in_attribute_names_are_read_with_one_warning() {
+    let file = read("[OBIEKTY]\nA,X,5\nC,NR DOMU=1\nC,NR LOKALU=2\n");
+    assert_eq!(file.problems, "name-spaced@3");
+    assert!(!file.is_refused);
+    assert_eq!(
+        file.features[0].attributes[0],
+        Attribute::new("NR DOMU", "1")
+    );
 }
 
 #[test]
@@ -132,8 +160,8 @@ fn statuses_give_arcs_and_gaps() {
         ("0,0,0 0,5,0 5,5,0", "3[]"),
         ("5,0,33 0,5,33 -5,0,33 5,0,1", "7[1, 3, 5]"),
     ] {
-        let delivery = object(2, points);
-        let paths = delivery.geometry().parts.iter().flat_map(Part::paths);
+        let file = object(2, points);
+        let paths = file.geometry().parts.iter().flat_map(Part::paths);
         let found: Vec<_> = paths
             .map(|path| format!("{}{:?}", path.points.len(), path.arcs))
             .collect();
@@ -143,8 +171,8 @@ fn statuses_give_arcs_and_gaps() {
 
 #[test]
 fn a_chained_arc_lies_on_the_circle_of_three_points() {
-    let delivery = object(2, "0,5,33 5,0,33 0,-5,1 -9,-9,0");
-    let middle = delivery.geometry().positions().nth(1).unwrap();
+    let file = object(2, "0,5,33 5,0,33 0,-5,1 -9,-9,0");
+    let middle = file.geometry().positions().nth(1).unwrap();
     assert!(
         middle.distance(Position::new(12.5_f64.sqrt(), 12.5_f64.sqrt())) < 1e-9,
         "{middle:?}"
@@ -154,11 +182,9 @@ fn a_chained_arc_lies_on_the_circle_of_three_points() {
 #[test]
 fn invisible_links_lead_to_holes_and_islands() {
     let outer = "0,0,1 0,10,1 10,10,1 10,0,1 0,0,0";
-    let (hole, other, island) = (
-        "1,1,1 1,3,1 3,1,1 1,1,0",
-        "5,5,1 5,9,1 9,5,1 5,5,0",
-        "20,0,1 20,6,1 26,0,1 20,0,0",
-    );
+    let hole = "1,1,1 1,3,1 3,1,1 1,1,0";
+    let other = "5,5,1 5,9,1 9,5,1 5,5,0";
+    let island = "20,0,1 20,6,1 26,0,1 20,0,0";
     for (points, want) in [
         ("0,0, 0,10, 10,10, 10,0, 0,0,".to_owned(), "[[100.0]]"),
         ("0,0,0 0,10,0 10,10,0 10,0,0 0,0,0".to_owned(), "[[100.0]]"),
@@ -186,20 +212,15 @@ fn invisible_links_lead_to_holes_and_islands() {
             "[[100.0, 8.0], [1.0]]",
         ),
     ] {
-        let delivery = object(3, &points);
-        assert_eq!(
-            (
-                format!("{:?}", ring_areas(delivery.geometry())).as_str(),
-                delivery.problems.as_str()
-            ),
-            (want, ""),
-            "{points}"
-        );
+        let file = object(3, &points);
+        let areas = ring_areas(file.geometry());
+        assert_eq!(format!("{areas:?}"), want, "{points}");
+        assert_eq!(file.problems, "", "{points}");
     }
 }
 
 #[test]
-fn each_flaw_of_an_object_is_one_problem_and_spares_the_next() {
+fn each_flaw_of_an_object_is_one_problem_and_the_next_is_still_read() {
     for (records, want, is_refused) in [
         ("A,X,3 B,,0,0 B,,0,1 B,,1,1", "ring-closed@2", false),
         ("A,X,2 B,,0,0", "too-few-points@2", false),
@@ -239,17 +260,11 @@ fn each_flaw_of_an_object_is_one_problem_and_spares_the_next() {
             true,
         ),
     ] {
-        let delivery = objects(&format!("{records} A,Y,5 C,A=1"));
-        assert_eq!(
-            (delivery.problems.as_str(), delivery.is_refused),
-            (want, is_refused),
-            "{records}"
-        );
-        assert_eq!(
-            delivery.features.len(),
-            if is_refused { 1 } else { 2 },
-            "{records}"
-        );
+        let file = objects(&format!("{records} A,Y,5 C,A=1"));
+        assert_eq!(file.problems, want, "{records}");
+        assert_eq!(file.is_refused, is_refused, "{records}");
+        let features = if is_refused { 1 } else { 2 };
+        assert_eq!(file.features.len(), features, "{records}");
     }
 }
 
@@ -266,24 +281,16 @@ fn a_last_line_without_an_ending_is_refused_only_if_it_shows_a_cut() {
         ("A,X,5,1", true),
         ("A,X,1 B,,0,0 D,1,\"ab", true),
     ] {
-        let delivery = read(&format!("[OBIEKTY]\n{}", records.replace(' ', "\n")));
-        assert_eq!(
-            (
-                delivery.is_refused,
-                delivery.problems.starts_with("truncated")
-            ),
-            (is_cut, is_cut),
-            "{records}"
-        );
+        let file = read(&format!("[OBIEKTY]\n{}", records.replace(' ', "\n")));
+        assert_eq!(file.is_refused, is_cut, "{records}");
+        assert_eq!(file.problems.starts_with("truncated"), is_cut, "{records}");
     }
 }
 
 #[test]
 fn each_limit_ends_the_reading() {
-    let (text, usual) = (
-        "[OBIEKTY]\nA,X,2\nB,,0,0\nB,,1,1\nC,A=1\nC,B=a longer value\nA,X,9\n",
-        Limits::default(),
-    );
+    let text = "[OBIEKTY]\nA,X,2\nB,,0,0\nB,,1,1\nC,A=1\nC,B=a longer value\nA,X,9\n";
+    let usual = Limits::default();
     for (limits, line) in [
         (
             Limits {
@@ -319,15 +326,10 @@ fn each_limit_ends_the_reading() {
             format!("limit-exceeded@{line}")
         );
     }
-    assert_eq!(
-        read_within(
-            "[OPCJE]\nSkala=1\nSystem=K1\n",
-            Limits {
-                attributes: 1,
-                ..usual
-            }
-        )
-        .problems,
-        "limit-exceeded@3"
-    );
+    let limits = Limits {
+        attributes: 1,
+        ..usual
+    };
+    let long_header = read_within("[OPCJE]\nSkala=1\nSystem=K1\n", limits);
+    assert_eq!(long_header.problems, "limit-exceeded@3");
 }

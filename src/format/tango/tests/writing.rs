@@ -1,15 +1,17 @@
+//! What is written, for features that came in TANGO and for others.
+
 use super::*;
 use crate::model::{Attribute, Crs, KeyPart, Kind, Label, Link, Position, Shape, Target};
 
-fn foreign(features: Vec<Feature>) -> Delivery {
-    Delivery {
-        features,
-        ..Delivery::default()
+fn feature_with_id(class: &str, id: &str) -> Feature {
+    Feature {
+        key: [KeyPart::unnamed(id)].into(),
+        ..Feature::new(class)
     }
 }
 
-fn shape_of(delivery: &Delivery) -> Shape {
-    Shape::new(delivery.geometry().clone())
+fn shape_of(file: &TangoFile) -> Shape {
+    Shape::new(file.geometry().clone())
 }
 
 #[test]
@@ -24,19 +26,17 @@ fn objects_come_back_as_they_were_sent() {
         "A,OS,5,5,,",
         "A,G,1,6,,,x B,,1,2,,257,,1965_4 D,1,\"a\",1,2,400,0,,,,1,y E,2,r,z M,1,\"q\" V,2",
     ] {
-        let delivery = objects(records);
-        assert_eq!(
-            (delivery.exported_objects().as_str(), delivery.export().1),
-            (records, vec![])
-        );
+        let file = objects(records);
+        assert_eq!(file.exported_objects(), records);
+        assert!(file.export().conversions.is_empty(), "{records}");
     }
 }
 
 #[test]
 fn a_dialects_header_comes_back() {
-    let text = ";z programu\r\n[OPCJE]\r\nWersjaFormatu=1.00\r\nSystem=Mapa 7\r\nSkala=1000\r\nUkład=2000_18\r\nTryb=2\r\n\
-                [KONFIGURACJE]\r\nA,1\r\n[OBIEKTY]\r\nY,1\r\n";
-    assert_eq!(read(text).export().0, text);
+    let text = ";z programu\r\n[OPCJE]\r\nWersjaFormatu=1.00\r\nSystem=Mapa 7\r\nSkala=1000\r\n\
+                Układ=2000_18\r\nTryb=2\r\n[KONFIGURACJE]\r\nA,1\r\n[OBIEKTY]\r\nY,1\r\n";
+    assert_eq!(read(text).export().text, text);
 }
 
 #[test]
@@ -47,37 +47,31 @@ fn the_exports_system_wins_over_the_senders() {
         (2180, "1992", 0),
         (5514, "", 1),
     ] {
-        let mut delivery = read("[OPCJE]\nUkład=2000_18\n[OBIEKTY]\n");
-        delivery.header.crs = Crs::Epsg(srid);
-        let (text, conversions) = delivery.export();
-        assert!(
-            text.contains(&format!("\nUkład={want}\r")) && conversions.len() == counted,
-            "{text}"
-        );
+        let mut file = read("[OPCJE]\nUkład=2000_18\n[OBIEKTY]\n");
+        file.header.crs = Crs::Epsg(srid);
+        let TangoExport { text, conversions } = file.export();
+        assert!(text.contains(&format!("\nUkład={want}\r")), "{text}");
+        assert_eq!(conversions.len(), counted, "{text}");
     }
 }
 
 #[test]
 fn an_edit_keeps_the_names_and_flags_of_the_points_that_stay() {
-    let mut delivery =
-        objects("A,SK,3,1,, B,a,0,0,,3 B,b,0,9,,0 B,c,9,9,,5 B,d,9,0,,9 B,a,0,0,,17");
-    delivery.features[0].shapes[0]
-        .geometry
-        .positions_mut()
-        .nth(3)
-        .unwrap()
-        .x = 1.0;
+    let mut file = objects("A,SK,3,1,, B,a,0,0,,3 B,b,0,9,,0 B,c,9,9,,5 B,d,9,0,,9 B,a,0,0,,17");
+    let geometry = &mut file.features[0].shapes[0].geometry;
+    let point_d = geometry.positions_mut().nth(3).unwrap();
+    point_d.x = 1.0;
     assert_eq!(
-        delivery.exported_objects(),
+        file.exported_objects(),
         "A,SK,3,1,, B,a,0,0,,3 B,b,0,9,,0 B,c,9,9,,5 B,,9,1,,1 B,a,0,0,,17"
     );
 }
 
 #[test]
 fn a_repaired_outline_is_written_closed() {
-    let delivery = objects("A,DZ,3,1,, B,a,0,0,,1 B,b,0,9,,1 B,c,9,9,,1");
+    let file = objects("A,DZ,3,1,, B,a,0,0,,1 B,b,0,9,,1 B,c,9,9,,1");
     assert_eq!(
-        delivery.exported_objects(),
+        file.exported_objects(),
         "A,DZ,3,1,, B,a,0,0,,1 B,b,0,9,,1 B,c,9,9,,1 B,a,0,0,,1"
     );
 }
@@ -99,12 +93,11 @@ fn names_are_respelt_and_stay_distinct() {
         .links
         .push(Link::new("r", Target::Record("R1".into())));
     let want = "A,a_b,5,R1,, C,x_y=1 A,X,5 C,x_y_2=1 A,X,5 C,Zh=1 A,X,5 C,unnamed=1 A,X,5 E,R1,r";
-    assert_eq!(foreign(vec![feature]).exported_objects(), want);
-    let keyed = |id: &str| Feature {
-        key: [KeyPart::unnamed(id)].into(),
-        ..Feature::new("a")
-    };
-    let back = read(&foreign(vec![keyed("1,2"), keyed("1;2")]).export().0);
+    let file = TangoFile::of_features(vec![feature]);
+    assert_eq!(file.exported_objects(), want);
+
+    let alike = vec![feature_with_id("a", "1,2"), feature_with_id("a", "1;2")];
+    let back = TangoFile::of_features(alike).read_back();
     assert_ne!(back.features[0].id(), back.features[1].id());
 }
 
@@ -118,36 +111,31 @@ fn several_geometries_become_objects_and_annotations_become_labels() {
         }],
         ..Shape::new(Part::Point(at).into())
     };
-    let mut feature = Feature {
-        key: [KeyPart::unnamed("8")].into(),
-        ..Feature::new("X")
-    };
+    let mut feature = feature_with_id("X", "8");
     feature.shapes.extend([
         annotation,
         shape_of(&object(2, "0,0, 1,1,")),
         shape_of(&object(1, "5,6,")),
     ]);
-    let delivery = foreign(vec![feature]);
+    let file = TangoFile::of_features(vec![feature]);
     let want = "A,X,2,8,, B,,0,0,,1 B,,1,1,,0 D,,\"a¦b| |c\",4,3,100,,,,,1 A,X,1,8#2,, B,,5,6,,";
-    assert_eq!(delivery.exported_objects(), want);
-    assert_eq!(delivery.export().1, ["label-respelt", "object-divided"]);
+    assert_eq!(file.exported_objects(), want);
+    assert_eq!(
+        file.export().conversions,
+        ["label-respelt", "object-divided"]
+    );
 }
 
 #[test]
 fn an_outer_ring_inside_another_does_not_become_its_hole() {
     let mut shape = shape_of(&object(3, "0,0, 0,10, 10,10, 10,0, 0,0,"));
-    shape
-        .geometry
-        .parts
-        .extend(object(3, "1,1, 1,3, 3,1, 1,1,").geometry().parts.clone());
-    let back = read(
-        &foreign(vec![Feature {
-            shapes: [shape].into(),
-            ..Feature::new("BUD")
-        }])
-        .export()
-        .0,
-    );
+    let inner = object(3, "1,1, 1,3, 3,1, 1,1,");
+    shape.geometry.parts.extend(inner.geometry().parts.clone());
+    let feature = Feature {
+        shapes: [shape].into(),
+        ..Feature::new("BUD")
+    };
+    let back = TangoFile::of_features(vec![feature]).read_back();
     let areas: Vec<_> = back
         .features
         .iter()
@@ -158,10 +146,13 @@ fn an_outer_ring_inside_another_does_not_become_its_hole() {
 
 #[test]
 fn a_feature_without_geometry_or_values_is_still_a_sound_object() {
-    let delivery = foreign(vec![Feature {
+    let file = TangoFile::of_features(vec![Feature {
         kind: Some(Kind::Area),
         ..Feature::new("DZ")
     }]);
-    assert_eq!(delivery.exported_objects(), "A,DZ,5,,, C,INFO=");
-    assert_eq!(delivery.export().1, ["record-added", "written-as-info"]);
+    assert_eq!(file.exported_objects(), "A,DZ,5,,, C,INFO=");
+    assert_eq!(
+        file.export().conversions,
+        ["record-added", "written-as-info"]
+    );
 }
