@@ -1,4 +1,8 @@
 //! Arcs, which the format gives by their ends and a signed radius.
+//!
+//! The model gives an arc by its ends and a point in the middle. Reading computes that middle from
+//! the radius. Writing looks for a radius that gives exactly the same middle again, so that an arc
+//! which is exported and sent back has not changed.
 
 use std::f64::consts::PI;
 
@@ -13,26 +17,23 @@ pub(super) const POSITIVE_RADIUS: Setting = Setting {
 
 /// What a file's radius is multiplied by to be positive for a clockwise arc, and back.
 pub(super) fn clockwise_sign(settings: &Settings) -> f64 {
-    if settings
-        .get(POSITIVE_RADIUS.name)
-        .is_some_and(|turn| turn == "anticlockwise")
-    {
-        -1.0
-    } else {
-        1.0
+    match settings.get(POSITIVE_RADIUS.name).map(String::as_str) {
+        Some("anticlockwise") => -1.0,
+        _ => 1.0,
     }
 }
 
 /// One of the four arcs of a radius between two points.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct Bend {
+pub(super) struct RadiusArc {
     /// Positive for a clockwise arc.
     pub radius: f64,
+    /// It is more than a half circle.
     pub major: bool,
 }
 
-impl Bend {
-    /// The bend of this share of an arc.
+impl RadiusArc {
+    /// The radius and size of this share of an arc, where 1 is the whole.
     pub fn of(arc: Arc, share: f64) -> Self {
         Self {
             radius: arc.radius.copysign(-arc.sweep),
@@ -40,26 +41,43 @@ impl Bend {
         }
     }
 
+    /// `None` if no such arc joins the two points.
     pub fn middle(self, start: Position, end: Position) -> Option<Position> {
         arc::middle(start, end, self.radius.abs(), self.radius > 0.0, self.major)
     }
 
-    /// The bend that gives exactly this middle: with the kept radius, or else with the roundest
-    /// one.
-    pub fn exactly([start, middle, end]: [Position; 3], kept: Option<f64>) -> Option<Self> {
+    /// The arc that has exactly the second point as its middle: with the radius that was sent, or
+    /// else with the roundest one.
+    pub fn exactly(points: [Position; 3], sent_radius: Option<f64>) -> Option<Self> {
+        let [start, middle, end] = points;
         let estimate = Self::of(Arc::through(start, middle, end)?, 1.0);
-        let fitting = |radius: f64| {
-            let radius = radius.copysign(estimate.radius);
-            // Rounding decides on which side of a half circle the estimate falls.
-            let bends = [false, true].map(|major| Self { radius, major });
-            bends
-                .into_iter()
-                .find(|bend| bend.middle(start, end) == Some(middle))
-        };
-        kept.and_then(fitting).or_else(|| {
-            fitting(number::roundest(estimate.radius.abs(), |radius| {
-                fitting(radius).is_some()
-            }))
-        })
+        if let Some(radius) = sent_radius
+            && let Some(sent) = estimate.fitting(radius, points)
+        {
+            return Some(sent);
+        }
+        let roundest = number::roundest(estimate.radius.abs(), |radius| {
+            estimate.fitting(radius, points).is_some()
+        });
+        estimate.fitting(roundest, points)
+    }
+
+    /// The arc of this radius that turns the same way, if it has exactly that middle.
+    fn fitting(self, radius: f64, [start, middle, end]: [Position; 3]) -> Option<Self> {
+        let radius = radius.copysign(self.radius);
+        // Rounding decides on which side of a half circle an estimate falls, so both are tried.
+        let candidates = [
+            Self {
+                radius,
+                major: false,
+            },
+            Self {
+                radius,
+                major: true,
+            },
+        ];
+        candidates
+            .into_iter()
+            .find(|arc| arc.middle(start, end) == Some(middle))
     }
 }

@@ -1,10 +1,16 @@
 //! The three sections before the objects, and the classes that they describe.
+//!
+//! A file declares each attribute once, with its value type, and each relation once. A record type
+//! then lists which of them it has, perhaps under another name. [`Declarations`] holds all that as
+//! it was sent, and is stored with the delivery so that an export can repeat it.
+
+use std::borrow::Cow;
 
 use foldhash::{HashMap, HashSet};
 use serde::{Deserialize, Serialize};
 
-use super::catalogue::{self, canonical_name};
-use super::syntax::Base;
+use super::cadastre::{self, canonical_name};
+use super::syntax::BaseType;
 use crate::model::{Class, Field, FieldType, ValueType};
 
 /// The personal number is declared an integer, yet can start with 0.
@@ -80,10 +86,10 @@ impl AttributeType {
 
     /// What a field of this attribute holds.
     pub fn holds(&self, field: &str) -> ValueType {
-        let personal = self.name == PERSONAL_NUMBER || field == PERSONAL_NUMBER;
-        value_type(&self.code)
-            .filter(|_| !personal)
-            .unwrap_or_default()
+        if self.name == PERSONAL_NUMBER || field == PERSONAL_NUMBER {
+            return ValueType::Text;
+        }
+        value_type(&self.code).unwrap_or(ValueType::Text)
     }
 }
 
@@ -91,22 +97,41 @@ impl AttributeType {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(super) struct RecordType {
     pub name: String,
-    pub base: Base,
-    pub members: Vec<Member>,
+    pub base: BaseType,
+    pub members: Vec<TypeMember>,
+}
+
+/// Attributes by their canonical names.
+type KnownAttributes<'a> = HashMap<Cow<'a, str>, &'a AttributeType>;
+
+impl RecordType {
+    /// Of two members for one field, the first counts.
+    fn class(&self, attributes: &KnownAttributes<'_>) -> Class {
+        let mut class = Class::new(self.name.as_str());
+        class.kind = Some(self.base.kind());
+        let mut seen = HashSet::default();
+        for member in &self.members {
+            if seen.insert((member.role, canonical_name(&member.field))) {
+                class.fields.extend(member.to_field(attributes));
+            }
+        }
+        class
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(super) enum Role {
+pub(super) enum MemberRole {
     Attribute,
     Link,
     /// A link by which the parts of a composite point at it. It is no field of the composite.
     Element,
 }
 
+/// A `TP`, `WR` or `WE` line of a type, with the lines that qualify it.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(super) struct Member {
-    pub role: Role,
+pub(super) struct TypeMember {
+    pub role: MemberRole,
     /// The attribute or relation.
     pub declared: String,
     /// Its name in records.
@@ -114,14 +139,30 @@ pub(super) struct Member {
     pub repeats: bool,
 }
 
-impl Member {
-    pub fn new(role: Role, name: &str) -> Self {
+impl TypeMember {
+    pub fn new(role: MemberRole, name: &str) -> Self {
         Self {
             role,
             declared: name.to_owned(),
             field: name.to_owned(),
-            repeats: role == Role::Element,
+            repeats: role == MemberRole::Element,
         }
+    }
+
+    fn to_field(&self, attributes: &KnownAttributes<'_>) -> Option<Field> {
+        let holds = match self.role {
+            MemberRole::Attribute => match attributes.get(&*canonical_name(&self.declared)) {
+                Some(attribute) => FieldType::Value(attribute.holds(&self.field)),
+                None => FieldType::Value(ValueType::Text),
+            },
+            MemberRole::Link => FieldType::Link,
+            MemberRole::Element => return None,
+        };
+        Some(Field {
+            name: self.field.as_str().into(),
+            holds,
+            repeats: self.repeats,
+        })
     }
 }
 
@@ -134,67 +175,31 @@ impl Declarations {
             .map_or("", |line| &line.value)
     }
 
-    /// The file's types, or the catalogue's if it has none. A last class without a name has every
-    /// known attribute, for fields that their type does not list.
+    /// The file's types, or the cadastre's standard ones if it has none. A last class without a
+    /// name has every known attribute, for fields that their type does not list.
     pub fn classes(&self) -> Vec<Class> {
-        let standard: Vec<_> = catalogue::attributes().collect();
-        let mut known = HashMap::default();
+        let standard_attributes = cadastre::attributes();
+        let mut known = KnownAttributes::default();
         let mut fallback = Class::new("");
-        for attribute in self.attributes.iter().chain(&standard) {
-            known
-                .entry(canonical_name(&attribute.name))
-                .or_insert_with(|| {
-                    let holds = FieldType::Value(attribute.holds(&attribute.name));
-                    fallback.fields.push(Field {
-                        name: attribute.name.as_str().into(),
-                        holds,
-                        repeats: false,
-                    });
-                    attribute
-                });
-        }
-        let holds = |member: &Member| match member.role {
-            Role::Attribute => {
-                let attribute = known.get(&canonical_name(&member.declared));
-                Some(FieldType::Value(
-                    attribute
-                        .map(|attribute| attribute.holds(&member.field))
-                        .unwrap_or_default(),
-                ))
+        for attribute in self.attributes.iter().chain(&standard_attributes) {
+            let name = canonical_name(&attribute.name);
+            if known.contains_key(&name) {
+                continue;
             }
-            Role::Link => Some(FieldType::Link),
-            Role::Element => None,
-        };
-        let standard_types = if self.types.is_empty() {
-            catalogue::types()
-        } else {
-            Vec::new()
-        };
-        self.types
-            .iter()
-            .chain(&standard_types)
-            .map(|record_type| class(record_type, holds))
-            .chain([fallback])
-            .collect()
-    }
-}
+            known.insert(name, attribute);
+            fallback.fields.push(Field {
+                name: attribute.name.as_str().into(),
+                holds: FieldType::Value(attribute.holds(&attribute.name)),
+                repeats: false,
+            });
+        }
 
-fn class(record_type: &RecordType, holds: impl Fn(&Member) -> Option<FieldType>) -> Class {
-    let mut seen = HashSet::default();
-    let members = record_type
-        .members
-        .iter()
-        .filter(|member| seen.insert((member.role, canonical_name(&member.field))));
-    let field = |member: &Member| {
-        Some(Field {
-            name: member.field.as_str().into(),
-            holds: holds(member)?,
-            repeats: member.repeats,
-        })
-    };
-    Class {
-        kind: Some(record_type.base.kind()),
-        fields: members.filter_map(field).collect(),
-        ..Class::new(record_type.name.as_str())
+        let types = if self.types.is_empty() {
+            &cadastre::types()
+        } else {
+            &self.types
+        };
+        let classes = types.iter().map(|record_type| record_type.class(&known));
+        classes.chain([fallback]).collect()
     }
 }

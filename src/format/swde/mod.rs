@@ -1,13 +1,21 @@
 //! SWDE 2.00, the exchange format of the Polish cadastre.
+//!
+//! A file is lines of comma-separated fields, in four sections: the context (`SN`), the declared
+//! attributes and relations (`SP`), the record types (`ST`) and the objects (`SO`). Each object is
+//! a record of several lines, whose vertices may refer to point records anywhere in the file. A
+//! record, a section and the file may each end in a checksum.
+//!
+//! [`read`] turns records into features, and [`write`](mod@write) does the reverse. The other
+//! modules hold what both need; start with [`syntax`].
 
 mod arc;
-mod catalogue;
+mod cadastre;
 mod checksum;
 mod crs;
 mod declarations;
-mod kept;
-mod key;
 mod label;
+mod name_hash;
+mod native;
 mod problems;
 mod read;
 mod rings;
@@ -35,7 +43,7 @@ pub(super) static FORMAT: Format = Format {
         },
         deletions: true,
         auxiliary_records: true,
-        canonical_name: catalogue::canonical_name,
+        canonical_name: cadastre::canonical_name,
         verified_at: Some("G5DTW"),
         official_identifiers: &[
             "G5IDD", "G5IDB", "G5IDL", "G5NRO", "G5IDJ", "G5IDT", "G5IDK",

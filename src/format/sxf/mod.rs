@@ -1,4 +1,12 @@
 //! Text SXF, the Russian exchange format for topographic maps.
+//!
+//! A file is one map sheet. It starts with a *passport* of numbered fields, which describe the
+//! sheet and its coordinate system. The objects follow, each from `.OBJ` to the next. An object
+//! has a *metric*, which is its list of points, a further metric for each *subobject*, and
+//! *semantics*, which are its numbered attributes.
+//!
+//! [`read`] turns objects into features, and [`write`](mod@write) does the reverse. The other
+//! modules hold what both need; start with [`syntax`].
 
 mod crs;
 mod native;
@@ -15,7 +23,7 @@ use encoding_rs::{IBM866, KOI8_R, WINDOWS_1251};
 
 use super::{Conventions, Format, Identifiers, Language, Setting, TableScheme, TextReading};
 use crate::model::Spelling;
-use syntax::{Keyword, Line};
+use syntax::{SxfKeyword, SxfLine};
 
 pub(super) static FORMAT: Format = Format {
     name: "sxf",
@@ -49,19 +57,21 @@ pub(super) static FORMAT: Format = Format {
     create: Some(write::create),
 };
 
-fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
+fn lines(text: &str) -> impl Iterator<Item = SxfLine<'_>> {
     text.trim_start_matches('\u{feff}')
         .split(['\r', '\n', '\x1a'])
-        .filter_map(Line::of)
+        .filter_map(SxfLine::of)
 }
 
+/// Whether a file that starts with this text is text SXF.
 fn recognises(head: &str) -> bool {
     matches!(
         lines(head).next(),
-        Some(Line::Record(Keyword::Sxf | Keyword::Sit, _))
+        Some(SxfLine::Record(SxfKeyword::Sxf | SxfKeyword::Sit, _))
     )
 }
 
+/// Whether a file that ends in this text has its end mark.
 fn is_complete(tail: &str) -> bool {
-    lines(tail).any(|line| matches!(line, Line::Record(Keyword::End, _)))
+    lines(tail).any(|line| matches!(line, SxfLine::Record(SxfKeyword::End, _)))
 }

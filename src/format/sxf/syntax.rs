@@ -1,30 +1,43 @@
 //! The pieces of a line: keywords, words, numbers and hexadecimal text.
+//!
+//! A line that starts with a dot and a keyword is a *record*. Any other line is data, whose meaning
+//! depends on the record before it. Keywords are first matched as the specification spells them,
+//! and only then in small letters or with Cyrillic look-alikes, which costs an allocation.
 
 use std::fmt::Write;
 
-use crate::model::{Alignment, Horizontal, Vertical};
+use crate::model::{Alignment, Horizontal, Kind, Vertical};
 
 pub const LARGEST_KEY: u32 = 2_147_483_647;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Keyword {
+pub enum SxfKeyword {
+    /// Either of these two starts the file.
     Sxf,
     Sit,
+    /// Ends the passport, with the number of objects.
     Dat,
+    /// Starts an object.
     Obj,
+    /// The object's number.
     Key,
+    /// The number of subobjects.
     Met,
+    /// Starts the semantics, with their number.
     Sem,
+    /// The alignment of a text.
     Alg,
+    /// A three-dimensional model, whose placement is on the next line.
     V3d,
+    /// A graphic, which the following lines describe.
     Img,
     End,
-    /// A record of one line that is kept for export.
+    /// A record of one line that is only stored for export.
     Style,
     Unknown,
 }
 
-impl Keyword {
+impl SxfKeyword {
     fn of(word: &str) -> Self {
         Self::exact(word)
             .or_else(|| Self::exact(&latin(word)))
@@ -50,15 +63,67 @@ impl Keyword {
     }
 }
 
+/// The kind of an object, which `.OBJ` gives after its code.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum SxfKind {
+    Area,
+    Line,
+    /// A symbol that is placed by two points.
+    Vector,
+    Point,
+    Text,
+    /// Texts and lines that are laid out together.
+    Template,
+}
+
+impl SxfKind {
+    pub fn parse(word: &str) -> Option<Self> {
+        Self::exact(word).or_else(|| Self::exact(&latin(word)))
+    }
+
+    fn exact(word: &str) -> Option<Self> {
+        let all = [
+            Self::Area,
+            Self::Line,
+            Self::Vector,
+            Self::Point,
+            Self::Text,
+            Self::Template,
+        ];
+        all.into_iter().find(|kind| kind.word() == word)
+    }
+
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Area => "SQR",
+            Self::Line => "LIN",
+            Self::Vector => "VEC",
+            Self::Point => "DOT",
+            Self::Text => "TIT",
+            Self::Template => "MIX",
+        }
+    }
+
+    pub fn feature_kind(self) -> Kind {
+        match self {
+            Self::Area => Kind::Area,
+            Self::Line | Self::Vector => Kind::Line,
+            Self::Point => Kind::Point,
+            Self::Text => Kind::Text,
+            Self::Template => Kind::Template,
+        }
+    }
+}
+
 /// A line that says something, without the blanks around it.
 #[derive(Debug, Clone, Copy)]
-pub enum Line<'a> {
+pub enum SxfLine<'a> {
     /// A keyword and what follows it.
-    Record(Keyword, &'a str),
+    Record(SxfKeyword, &'a str),
     Data(&'a str),
 }
 
-impl<'a> Line<'a> {
+impl<'a> SxfLine<'a> {
     /// `None` for a blank line or a comment.
     pub fn of(line: &'a str) -> Option<Self> {
         let line = line.trim_ascii();
@@ -66,11 +131,18 @@ impl<'a> Line<'a> {
             [] | [b'/', b'/', ..] => None,
             [b'.', second, ..] if !second.is_ascii_digit() => {
                 let (word, rest) = first_word(line);
-                Some(Self::Record(Keyword::of(word), rest))
+                Some(Self::Record(SxfKeyword::of(word), rest))
             }
             _ => Some(Self::Data(line)),
         }
     }
+}
+
+pub fn is_unknown_record(line: &str) -> bool {
+    matches!(
+        SxfLine::of(line),
+        Some(SxfLine::Record(SxfKeyword::Unknown, _))
+    )
 }
 
 /// The first word of a trimmed text, and the rest without its leading blanks.
@@ -84,32 +156,33 @@ pub fn first_word(text: &str) -> (&str, &str) {
 
 /// A keyword in capitals, with Latin letters for the Cyrillic ones that look the same.
 pub fn latin(word: &str) -> String {
-    let twin = |letter| {
-        "АВЕКМНОРСТУХ"
-            .chars()
-            .zip("ABEKMHOPCTYX".chars())
-            .find(|pair| pair.0 == letter)
-    };
-    word.chars()
-        .flat_map(char::to_uppercase)
-        .map(|letter| twin(letter).map_or(letter, |pair| pair.1))
-        .collect()
+    let capitals = word.chars().flat_map(char::to_uppercase);
+    capitals.map(latin_look_alike).collect()
+}
+
+fn latin_look_alike(letter: char) -> char {
+    "АВЕКМНОРСТУХ"
+        .chars()
+        .zip("ABEKMHOPCTYX".chars())
+        .find(|(cyrillic, _)| *cyrillic == letter)
+        .map_or(letter, |(_, latin)| latin)
 }
 
 /// A number made of digits alone.
 pub fn whole(word: &str) -> Option<u64> {
-    word.as_bytes()
-        .first()
-        .filter(|first| first.is_ascii_digit())
-        .and_then(|_| word.parse().ok())
+    // `parse` would take a plus sign.
+    if !word.as_bytes().first()?.is_ascii_digit() {
+        return None;
+    }
+    word.parse().ok()
 }
 
-/// The number that this text is the only spelling of.
+/// A whole number without leading zeros, so that no other text spells it.
 pub fn plain_number(text: &str) -> Option<u32> {
-    whole(text)
-        .filter(|_| text.len() == 1 || !text.starts_with('0'))?
-        .try_into()
-        .ok()
+    if text.len() > 1 && text.starts_with('0') {
+        return None;
+    }
+    whole(text)?.try_into().ok()
 }
 
 /// The number of a key that is spelt as the specification asks.
@@ -119,25 +192,25 @@ pub fn regular_key(text: &str) -> Option<u32> {
 
 /// Decodes UTF-16 little-endian in hexadecimal digits, with or without a closing zero.
 pub fn from_hex(digits: &str) -> Option<String> {
-    let unit = |digits: &[u8]| {
-        let value = digits.iter().try_fold(0, |value, digit| {
-            Some(value * 16 + char::from(*digit).to_digit(16)?)
-        })?;
-        u16::try_from(value)
-            .ok()
-            .filter(|_| digits.len() == 4)
-            .map(u16::swap_bytes)
-    };
-    let units: Vec<u16> = digits
-        .as_bytes()
-        .chunks(4)
-        .map(unit)
-        .collect::<Option<_>>()?;
-    let text = String::from_utf16(&units).ok()?;
+    let units: Option<Vec<u16>> = digits.as_bytes().chunks(4).map(utf16_unit).collect();
+    let text = String::from_utf16(&units?).ok()?;
     let text = text.trim_end_matches('\0');
     (!text.contains('\0')).then(|| text.to_owned())
 }
 
+/// Four hexadecimal digits, of which the first two are the low byte.
+fn utf16_unit(digits: &[u8]) -> Option<u16> {
+    if digits.len() != 4 {
+        return None;
+    }
+    let mut value = 0;
+    for digit in digits {
+        value = value * 16 + char::from(*digit).to_digit(16)?;
+    }
+    u16::try_from(value).ok().map(u16::swap_bytes)
+}
+
+/// Adds `#` and the digits that [`from_hex`] decodes.
 pub fn push_hex(out: &mut String, text: &str) {
     out.push('#');
     for unit in text.encode_utf16() {
@@ -159,38 +232,34 @@ const VERTICAL: [(&str, Vertical); 4] = [
 
 /// Reads what follows `.ALG`: the subobject, 0 for the object itself, and its alignment.
 pub fn alignment(words: &str) -> Option<(usize, Alignment)> {
-    let mut found = (
-        0,
-        Alignment {
-            horizontal: Horizontal::Left,
-            vertical: Vertical::Baseline,
-        },
-    );
+    let mut subobject = 0;
+    let mut alignment = Alignment {
+        horizontal: Horizontal::Left,
+        vertical: Vertical::Baseline,
+    };
     for word in words.split_ascii_whitespace().map(latin) {
         if let Some((_, horizontal)) = HORIZONTAL.iter().find(|(name, _)| *name == word) {
-            found.1.horizontal = *horizontal;
+            alignment.horizontal = *horizontal;
         } else if let Some((_, vertical)) = VERTICAL.iter().find(|(name, _)| *name == word) {
-            found.1.vertical = *vertical;
+            alignment.vertical = *vertical;
         } else {
-            found.0 = word.parse().ok()?;
+            subobject = word.parse().ok()?;
         }
     }
-    Some(found)
+    Some((subobject, alignment))
 }
 
+/// The whole `.ALG` line that [`alignment`] reads.
 pub fn alignment_record(subobject: usize, alignment: Alignment) -> String {
-    let horizontal = HORIZONTAL
-        .iter()
-        .find(|(_, it)| *it == alignment.horizontal)
-        .map_or("", |(name, _)| name);
-    let vertical = VERTICAL
-        .iter()
-        .find(|(_, it)| *it == alignment.vertical)
-        .map_or("", |(name, _)| name);
-    let number = if subobject > 0 {
-        format!(" {subobject}")
-    } else {
-        String::new()
-    };
-    format!(".ALG {horizontal} {vertical}{number}")
+    let horizontal = word_for(&alignment.horizontal, &HORIZONTAL);
+    let vertical = word_for(&alignment.vertical, &VERTICAL);
+    match subobject {
+        0 => format!(".ALG {horizontal} {vertical}"),
+        _ => format!(".ALG {horizontal} {vertical} {subobject}"),
+    }
+}
+
+fn word_for<T: PartialEq>(wanted: &T, words: &[(&'static str, T)]) -> &'static str {
+    let found = words.iter().find(|(_, value)| value == wanted);
+    found.map_or("", |(word, _)| word)
 }

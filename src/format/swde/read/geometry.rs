@@ -1,12 +1,19 @@
 //! Makes a shape of a record's vertices and contours.
+//!
+//! A contour is one line or ring, from `GL` to `GX`. The vertices of all contours lie in one list,
+//! and each contour is a range of it. When a contour ends it is closed and padded as needed, and
+//! its arcs get their middles. When the record ends, the contours become the parts of a shape, and
+//! what the model has no place for becomes the shape's native data.
 
+use std::mem::take;
 use std::ops::Range;
 
+use super::LineResult;
 use crate::format::ObjectId;
-use crate::format::swde::arc::Bend;
-use crate::format::swde::kept::{self, KeptShape, VertexName};
-use crate::format::swde::rings;
-use crate::format::swde::syntax::Base;
+use crate::format::swde::arc::RadiusArc;
+use crate::format::swde::native::{self, ShapeNative, VertexName};
+use crate::format::swde::syntax::BaseType;
+use crate::format::swde::{problems, rings};
 use crate::model::arc::Arc;
 use crate::model::{Part, Path, PointRef, Position, Problem, Shape, number};
 
@@ -14,17 +21,32 @@ use crate::model::{Part, Path, PointRef, Position, Problem, Shape, number};
 pub(super) type ElementName = Box<[String; 2]>;
 
 #[derive(Default)]
-pub(super) struct Vertex {
+pub(super) struct RecordVertex {
     pub position: Position,
+    /// The point object that it stands on and moves with.
     pub point: Option<ObjectId>,
     pub name: Option<ElementName>,
     /// The arc to the next vertex.
     pub arc: Option<Box<ArcTo>>,
 }
 
+impl RecordVertex {
+    #[inline]
+    pub fn new(position: Position, point: Option<ObjectId>) -> Self {
+        Self {
+            position,
+            point,
+            name: None,
+            arc: None,
+        }
+    }
+}
+
+/// An `OAM` or `OAD` line.
 pub(super) struct ArcTo {
-    pub bend: Bend,
+    pub stated: RadiusArc,
     pub line: u64,
+    /// Not known until the contour has ended.
     pub middle: Position,
 }
 
@@ -34,18 +56,19 @@ pub(super) struct Contour {
     pub line: u64,
     pub vertices: Range<usize>,
     pub hole: bool,
+    /// It has a `PZ` line.
     pub closed: bool,
     pub name: Option<ElementName>,
 }
 
 /// A record's geometry while it is read. Its buffers serve one record after another.
 #[derive(Default)]
-pub(super) struct Sketch {
-    pub vertices: Vec<Vertex>,
+pub(super) struct RecordGeometry {
+    pub vertices: Vec<RecordVertex>,
     contours: Vec<Contour>,
 }
 
-impl Sketch {
+impl RecordGeometry {
     pub fn clear(&mut self) {
         self.vertices.clear();
         self.contours.clear();
@@ -53,31 +76,27 @@ impl Sketch {
 
     /// Completes the contour of the last vertices, of which there is at least one. Repairs go to
     /// `warnings`.
-    pub fn add(
+    pub fn add_contour(
         &mut self,
         mut contour: Contour,
-        base: Base,
+        base: BaseType,
         warnings: &mut Vec<Problem>,
-    ) -> Result<(), Box<Problem>> {
-        let (start, ring) = (contour.vertices.start, base == Base::Area);
-        if ring || contour.closed {
-            let was_open = self.close(start, ring);
+    ) -> LineResult {
+        let start = contour.vertices.start;
+        let is_ring = base == BaseType::Area;
+        if is_ring || contour.closed {
+            let was_open = self.close(start, base);
             if was_open && !contour.closed {
-                let remedy = "End every ring with a PZ line.";
-                warnings.push(
-                    Problem::warning("ring-closed", "a ring was open, and is closed", remedy)
-                        .at(contour.line),
-                );
+                warnings.push(problems::ring_closed().at(contour.line));
             }
         }
-        let points = self.vertices.len() - start + self.place_arcs(start)?;
-        let least = if ring { 4 } else { 2 };
-        if points < least {
-            let message = "a line or ring has too few points, so its last one is repeated";
-            let remedy = "Give a line at least two points, and a ring three.";
-            warnings.push(Problem::warning("too-few-points", message, remedy).at(contour.line));
-            for _ in points..least {
-                self.repeat(start, ring);
+        let arcs = self.find_arc_middles(start)?;
+        let points = self.vertices.len() - start + arcs;
+        let fewest = if is_ring { 4 } else { 2 };
+        if points < fewest {
+            warnings.push(problems::too_few_points().at(contour.line));
+            for _ in points..fewest {
+                self.repeat(start, base);
             }
         }
         contour.vertices.end = self.vertices.len();
@@ -85,59 +104,47 @@ impl Sketch {
         Ok(())
     }
 
-    /// A ring's closing vertex moves with its first, so only that of a line names the point again.
-    fn repeat(&mut self, index: usize, ring: bool) {
-        let Vertex {
-            position, point, ..
-        } = &self.vertices[index];
-        let point = if ring { None } else { point.clone() };
-        self.vertices.push(Vertex {
-            position: *position,
-            point,
-            name: None,
-            arc: None,
-        });
+    /// Adds a vertex at the place of an earlier one.
+    fn repeat(&mut self, index: usize, base: BaseType) {
+        let first = &self.vertices[index];
+        let repeated = RecordVertex::new(first.position, closing_point(first, base));
+        self.vertices.push(repeated);
     }
 
     /// Makes the last vertex repeat the first, and returns whether they were apart.
-    fn close(&mut self, start: usize, ring: bool) -> bool {
+    fn close(&mut self, start: usize, base: BaseType) -> bool {
         let mut was_open = false;
         if let [first, .., last] = &mut self.vertices[start..] {
-            if last.position == first.position
+            let repeats_first = last.position == first.position
                 && last.arc.is_none()
-                && (last.point.is_none() || last.point == first.point)
-            {
-                last.point = if ring { None } else { first.point.clone() };
+                && (last.point.is_none() || last.point == first.point);
+            if repeats_first {
+                last.point = closing_point(first, base);
                 return false;
             }
             was_open = !last.position.coincides(first.position);
         }
-        self.repeat(start, ring);
+        self.repeat(start, base);
         was_open
     }
 
-    /// Finds the middle of each arc, and returns how many arcs there are.
-    fn place_arcs(&mut self, start: usize) -> Result<usize, Box<Problem>> {
+    /// Finds the middle of each arc from this vertex on, and returns how many arcs there are.
+    fn find_arc_middles(&mut self, start: usize) -> LineResult<usize> {
         let mut count = 0;
         for index in start..self.vertices.len() {
             let Some(mut arc) = self.vertices[index].arc.take() else {
                 continue;
             };
-            let invalid = |message| {
-                Problem::error("arc-invalid", message, "Correct the radius or the points.")
-                    .at(arc.line)
+            let Some(next) = self.vertices.get(index + 1) else {
+                return Err(problems::arc_without_end().at(arc.line).into());
             };
             let from = self.vertices[index].position;
-            let to = self
-                .vertices
-                .get(index + 1)
-                .ok_or_else(|| invalid("no point follows the arc"))?
-                .position;
-            arc.middle = arc
-                .bend
-                .middle(from, to)
-                .ok_or_else(|| invalid("no arc of this radius joins its two points"))?;
-            if Arc::through(from, arc.middle, to).is_some() {
+            let Some(middle) = arc.stated.middle(from, next.position) else {
+                return Err(problems::arc_impossible().at(arc.line).into());
+            };
+            // An arc too flat to be told from a straight segment is read as one.
+            if Arc::through(from, middle, next.position).is_some() {
+                arc.middle = middle;
                 self.vertices[index].arc = Some(arc);
                 count += 1;
             }
@@ -159,125 +166,110 @@ impl Sketch {
     }
 
     /// Gives the shape its geometry, and all that goes with its vertices.
-    pub fn draw(&mut self, base: Base, shape: &mut Shape, warnings: &mut Vec<Problem>) {
-        let mut kept = KeptShape::default();
+    pub fn move_into(&mut self, shape: &mut Shape, base: BaseType, warnings: &mut Vec<Problem>) {
+        let mut native = ShapeNative::default();
         let parts = &mut shape.geometry.parts;
         match (base, self.contours.as_slice()) {
-            (Base::Point, _) => {
-                parts.extend(
-                    self.vertices
-                        .first()
-                        .map(|vertex| Part::Point(vertex.position)),
-                );
+            (BaseType::Point, _) => {
+                if let Some(vertex) = self.vertices.first() {
+                    parts.push(Part::Point(vertex.position));
+                }
+                // Names and references are found by way of the contours.
                 self.contours.push(Contour {
                     vertices: 0..self.vertices.len(),
                     ..Contour::default()
                 });
             }
-            (Base::Area, [only]) if !only.hole => parts.push(Part::Area(vec![self.path(only)])),
-            (Base::Area, _) => kept.order = self.draw_areas(shape, warnings),
-            (_, contours) => parts.extend(
-                contours
-                    .iter()
-                    .map(|contour| Part::Line(self.path(contour))),
-            ),
+            (BaseType::Area, [only]) if !only.hole => parts.push(Part::Area(vec![self.path(only)])),
+            (BaseType::Area, _) => native.order = self.add_areas(shape, warnings),
+            (_, contours) => {
+                let paths = contours.iter().map(|contour| self.path(contour));
+                parts.extend(paths.map(Part::Line));
+            }
         }
         if self.contours.iter().any(|contour| contour.name.is_some()) {
-            let names = self
-                .contours
-                .iter_mut()
-                .map(|contour| contour.name.take().map(|name| *name));
-            kept.paths = names.map(Option::unwrap_or_default).collect();
+            for contour in &mut self.contours {
+                let name = contour.name.take().map(|name| *name);
+                native.paths.push(name.unwrap_or_default());
+            }
         }
-        self.mark_vertices(shape, &mut kept);
-        shape.native = kept::store(&kept);
+        self.describe_vertices(shape, &mut native);
+        shape.native = native::store(&native);
     }
 
-    /// Puts the contours in the geometry's order, and returns their places in the file if that is
-    /// another.
-    fn draw_areas(&mut self, shape: &mut Shape, warnings: &mut Vec<Problem>) -> Vec<usize> {
+    /// Gives each hole to an outer ring, and puts the contours in the geometry's order. Returns
+    /// their places in the file if that order is another.
+    fn add_areas(&mut self, shape: &mut Shape, warnings: &mut Vec<Problem>) -> Vec<usize> {
         let mut paths: Vec<Path> = self
             .contours
             .iter()
             .map(|contour| self.path(contour))
             .collect();
-        let rings: Vec<_> = paths
-            .iter()
-            .zip(&self.contours)
-            .map(|(path, contour)| (path, contour.hole))
-            .collect();
+        let are_holes = self.contours.iter().map(|contour| contour.hole);
+        let rings: Vec<_> = paths.iter().zip(are_holes).collect();
         let arrangement = rings::arrange(&rings);
         if arrangement.guessed {
-            warnings.push(Problem::warning(
-                "hole-outside",
-                "a hole lies in no outer ring; it goes to the one before it, or is an outer ring if there is none",
-                "Mark outer rings with K,+ and holes with K,-.",
-            ));
+            warnings.push(problems::hole_outside());
         }
         for area in &arrangement.areas {
-            shape.geometry.parts.push(Part::Area(
-                area.iter()
-                    .map(|ring| std::mem::take(&mut paths[*ring]))
-                    .collect(),
-            ));
+            let rings = area.iter().map(|ring| take(&mut paths[*ring]));
+            shape.geometry.parts.push(Part::Area(rings.collect()));
         }
         let order = arrangement.areas.concat();
-        self.contours = order
-            .iter()
-            .map(|ring| std::mem::take(&mut self.contours[*ring]))
-            .collect();
+        let reordered = order.iter().map(|ring| take(&mut self.contours[*ring]));
+        self.contours = reordered.collect();
         if order.is_sorted() { Vec::new() } else { order }
     }
 
-    fn mark_vertices(&mut self, shape: &mut Shape, kept: &mut KeptShape) {
-        shape.point_refs.reserve_exact(
-            self.vertices
-                .iter()
-                .filter(|vertex| vertex.point.is_some())
-                .count(),
-        );
-        let mut place = 0;
-        for index in self
+    /// Notes each vertex's name, its point and its arc's radius, by its place in the shape. The
+    /// middles of arcs have places too.
+    fn describe_vertices(&mut self, shape: &mut Shape, native: &mut ShapeNative) {
+        let on_points = self.vertices.iter().filter(|vertex| vertex.point.is_some());
+        shape.point_refs.reserve_exact(on_points.count());
+        let indexes = self
             .contours
             .iter()
-            .flat_map(|contour| contour.vertices.clone())
-        {
+            .flat_map(|contour| contour.vertices.clone());
+        let mut place = 0;
+        for index in indexes {
             let vertex = &mut self.vertices[index];
+            let point = vertex.point.take().map(|ObjectId { class, id }| PointRef {
+                vertex: place,
+                class,
+                id,
+            });
             if let Some(name) = vertex.name.take() {
-                let point = vertex
-                    .point
-                    .as_ref()
-                    .map(|point| (point.class.as_str(), point.id.as_str()));
-                kept.vertices.push(VertexName {
+                native.vertices.push(VertexName {
                     vertex: place,
-                    at: kept::anchor(vertex.position, point),
+                    at: native::anchor(vertex.position, point.as_ref()),
                     name: *name,
                 });
             }
-            if let Some(ObjectId { class, id }) = vertex.point.take() {
-                shape.point_refs.push(PointRef {
-                    vertex: place,
-                    class,
-                    id,
-                });
+            if let Some(point) = point {
+                shape.point_refs.push(point);
             }
             place += 1;
+
             if let Some(arc) = vertex.arc.take() {
-                if Bend::exactly(
-                    [
-                        vertex.position,
-                        arc.middle,
-                        self.vertices[index + 1].position,
-                    ],
-                    None,
-                )
-                .is_none()
-                {
-                    kept.radii
-                        .insert(place.to_string(), number::to_text(arc.bend.radius.abs()));
+                let start = vertex.position;
+                let end = self.vertices[index + 1].position;
+                // Most radii can be found again from the three points, and need not be stored.
+                if RadiusArc::exactly([start, arc.middle, end], None).is_none() {
+                    let radius = number::to_text(arc.stated.radius.abs());
+                    native.radii.insert(place.to_string(), radius);
                 }
                 place += 1;
             }
         }
+    }
+}
+
+/// The point that the closing vertex of a contour stands on. That of a ring moves with the first
+/// anyway, so only that of a line names the point again.
+fn closing_point(first: &RecordVertex, base: BaseType) -> Option<ObjectId> {
+    if base == BaseType::Area {
+        None
+    } else {
+        first.point.clone()
     }
 }

@@ -1,18 +1,22 @@
-//! Reads the sections before the objects.
+//! Reads the sections before the objects: the context, the attributes and the types.
+//!
+//! Their lines are gathered into [`Declarations`]. A faulty line is reported and passed over. At
+//! the end, the declarations give the header its classes, fields and coordinate system.
 
 use foldhash::HashMap;
 
-use super::problems::{Size, malformed, syntax, truncated};
+use super::LineResult;
+use super::size::SizeSoFar;
 use crate::format::input::Lines;
 use crate::format::swde::declarations::{
-    self, AttributeType, ContextLine, Declarations, Member, RecordType, Role,
+    self, AttributeType, ContextLine, Declarations, MemberRole, RecordType, TypeMember,
 };
-use crate::format::swde::syntax::{Base, Line, Scope, Section, Tag};
-use crate::format::swde::{crs, kept};
+use crate::format::swde::problems::{self, form, malformed};
+use crate::format::swde::syntax::{BaseType, ChecksumScope, SwdeLine, SwdeSection, SwdeTag};
+use crate::format::swde::{crs, native};
 use crate::format::{Limits, ReadError};
-use crate::model::{Crs, Header, Problem, Problems};
-
-type Outcome = Result<(), Box<Problem>>;
+use crate::model::wording::Phrase;
+use crate::model::{Crs, Header, Problems};
 
 /// Reads up to the first line that belongs to the objects or ends the file, which stays the current
 /// one.
@@ -21,14 +25,14 @@ pub(super) fn read(
     limits: &Limits,
     problems: &mut Problems,
 ) -> Result<Header, ReadError> {
-    let mut parser = Parser::default();
-    parser.declarations.signature = signature(lines, problems)?;
-    let mut size = Size::default();
+    let mut parser = DeclarationParser::default();
+    parser.declarations.signature = read_signature(lines, problems)?;
+    let mut size = SizeSoFar::default();
     while lines.advance()? {
-        let line = Line::parse(lines.line());
+        let line = SwdeLine::parse(lines.line());
         let ends_header = matches!(
             line.tag,
-            Tag::Section(Section::Objects) | Tag::Record(_) | Tag::Terrain
+            SwdeTag::Section(SwdeSection::Objects) | SwdeTag::Record(_) | SwdeTag::Terrain
         );
         if ends_header || line.ends_file() {
             if let Err(problem) = parser.expect_section_ended() {
@@ -36,10 +40,9 @@ pub(super) fn read(
             }
             return Ok(parser.finish(problems));
         }
-        if line.tag != Tag::Comment {
-            size.entries += 1;
-            size.bytes += lines.line().len();
-            size.check(limits, "the header")
+        if line.tag != SwdeTag::Comment {
+            size.add_entry(lines.line());
+            size.check(limits, problems::the_header)
                 .map_err(|problem| problem.at(lines.number()))?;
         }
         // A last line without an ending may be a fragment, of which the truncation says enough.
@@ -49,121 +52,92 @@ pub(super) fn read(
             problems.push(problem.at(lines.number()).with_value(lines.line()));
         }
     }
-    Err(truncated().at(lines.number()).into())
+    Err(problems::truncated().at(lines.number()).into())
 }
 
-fn signature(lines: &mut Lines, problems: &mut Problems) -> Result<String, ReadError> {
+/// The first line that is no comment, up to its semicolon.
+fn read_signature(lines: &mut Lines, problems: &mut Problems) -> Result<String, ReadError> {
     while lines.advance()? {
-        match Line::parse(lines.line()).tag {
-            Tag::Comment => {}
-            Tag::Signature => {
-                let signature = lines
-                    .line()
-                    .split(';')
-                    .next()
-                    .unwrap_or_default()
-                    .trim_ascii();
+        match SwdeLine::parse(lines.line()).tag {
+            SwdeTag::Comment => {}
+            SwdeTag::Signature => {
+                let signature = lines.line().split(';').next().unwrap_or_default();
                 if !signature.contains("2.0") {
-                    let (message, remedy) = (
-                        "the file is read as SWDE 2.00, which it does not claim to be",
-                        "Export it as version 2.00.",
-                    );
-                    problems.push(
-                        Problem::warning("version-unknown", message, remedy).at(lines.number()),
-                    );
+                    problems.push(problems::version_unknown().at(lines.number()));
                 }
-                return Ok(signature.to_owned());
+                return Ok(signature.trim_ascii().to_owned());
             }
-            _ => {
-                return Err(syntax("the file does not start with SWDE.w.2.00")
-                    .at(lines.number())
-                    .into());
-            }
+            _ => return Err(problems::signature_missing().at(lines.number()).into()),
         }
     }
-    Err(truncated().at(lines.number()).into())
+    Err(problems::truncated().at(lines.number()).into())
 }
 
 #[derive(Default)]
-struct Parser {
+struct DeclarationParser {
     declarations: Declarations,
-    section: Option<Section>,
+    section: Option<SwdeSection>,
     /// The type being defined.
     open_type: Option<RecordType>,
     /// Where each attribute and type is in the declarations.
-    attributes: HashMap<String, usize>,
-    types: HashMap<String, usize>,
+    attribute_indexes: HashMap<String, usize>,
+    type_indexes: HashMap<String, usize>,
     crs_line: Option<u64>,
 }
 
-impl Parser {
-    fn take(&mut self, line: Line<'_>, number: u64) -> Outcome {
+impl DeclarationParser {
+    fn take(&mut self, line: SwdeLine<'_>, number: u64) -> LineResult {
         match (self.section, line.tag) {
-            (_, Tag::Comment) => Ok(()),
-            (_, Tag::Section(section)) => {
-                let ended = self.expect_section_ended();
+            (_, SwdeTag::Comment) => Ok(()),
+            (_, SwdeTag::Section(section)) => {
+                let previous_ended = self.expect_section_ended();
                 self.section = Some(section);
-                ended
+                previous_ended
             }
-            (
-                Some(_),
-                Tag::End {
-                    scope: Scope::Section,
-                    ..
-                },
-            ) => {
+            (Some(_), _) if line.ends(ChecksumScope::Section) => {
                 self.section = None;
                 self.expect_type_ended()
             }
-            (Some(Section::Context), Tag::Context { user }) => self.context(line, user, number),
-            (Some(Section::Attributes), Tag::DeclareAttribute) => self.attribute(line),
-            (Some(Section::Attributes), Tag::DeclareRelation) => {
-                self.declarations
-                    .relations
-                    .push(name(line, "W,name;")?.to_owned());
-                Ok(())
+            (Some(SwdeSection::Context), SwdeTag::Context { user }) => {
+                self.context(line, user, number)
             }
-            (Some(Section::Types), Tag::DefineType) => self.start_type(line),
-            (
-                Some(Section::Types),
-                Tag::End {
-                    scope: Scope::Record,
-                    ..
-                },
-            ) => self.end_type(),
-            (Some(Section::Types), _) => self.member(line),
-            (Some(section), _) => Err(syntax(format!(
-                "this line does not belong in section {}",
-                section.tag()
-            ))
-            .into()),
-            (None, _) => Err(syntax("this line is in no section").into()),
+            (Some(SwdeSection::Attributes), SwdeTag::DeclareAttribute) => self.attribute(line),
+            (Some(SwdeSection::Attributes), SwdeTag::DeclareRelation) => self.relation(line),
+            (Some(SwdeSection::Types), SwdeTag::DefineType) => self.start_type(line),
+            (Some(SwdeSection::Types), _) if line.ends(ChecksumScope::Record) => self.end_type(),
+            (Some(SwdeSection::Types), _) => self.member(line),
+            (Some(section), _) => Err(problems::line_in_wrong_section(section.tag()).into()),
+            (None, _) => Err(problems::line_outside_sections().into()),
         }
     }
 
-    fn expect_section_ended(&mut self) -> Outcome {
+    /// Leaves the section, and complains if one was still open.
+    fn expect_section_ended(&mut self) -> LineResult {
         self.open_type = None;
-        self.section.take().map_or(Ok(()), |open| {
-            Err(syntax(format!("section {} has no SX line", open.tag())).into())
-        })
+        match self.section.take() {
+            Some(open) => Err(problems::section_unended(open.tag()).into()),
+            None => Ok(()),
+        }
     }
 
-    fn expect_type_ended(&mut self) -> Outcome {
-        self.open_type.take().map_or(Ok(()), |open| {
-            Err(syntax(format!("type {} has no X line", open.name)).into())
-        })
+    /// Drops the type being defined, and complains if there was one.
+    fn expect_type_ended(&mut self) -> LineResult {
+        match self.open_type.take() {
+            Some(open) => Err(problems::type_unended(&open.name).into()),
+            None => Ok(()),
+        }
     }
 
-    fn context(&mut self, line: Line<'_>, user: bool, number: u64) -> Outcome {
-        let (name, value) = line
-            .name_and_text()
-            .ok_or_else(|| malformed("NS,name,value"))?;
+    fn context(&mut self, line: SwdeLine<'_>, user: bool, number: u64) -> LineResult {
+        let Some((name, value)) = line.name_and_text() else {
+            return Err(malformed(form::context()).into());
+        };
         let name = if user {
             name.to_owned()
         } else {
             name.to_ascii_uppercase()
         };
-        if !user && name == "UX" {
+        if !user && name == crs::SYSTEM {
             self.crs_line.get_or_insert(number);
         }
         self.declarations.context.push(ContextLine {
@@ -174,143 +148,142 @@ impl Parser {
         Ok(())
     }
 
-    fn attribute(&mut self, line: Line<'_>) -> Outcome {
-        let fields = line.values::<4>().filter(|[name, ..]| !name.is_empty());
-        let [name, code, length, decimals] =
-            fields.ok_or_else(|| malformed("B,name,type,length;"))?;
-        let (length, decimals) = (length.parse().ok(), decimals.parse().ok());
-        let attribute = AttributeType {
-            name: name.to_owned(),
-            code: code.to_ascii_uppercase(),
-            length,
-            decimals,
-        };
-        if let Some(&first) = self.attributes.get(name) {
-            let same = self.declarations.attributes[first].code == attribute.code;
-            return if same {
-                Ok(())
-            } else {
-                Err(redeclared(name).into())
-            };
+    fn attribute(&mut self, line: SwdeLine<'_>) -> LineResult {
+        let [name, code, length, decimals] = line.values().unwrap_or([""; 4]);
+        if name.is_empty() {
+            return Err(malformed(form::attribute_declaration()).into());
         }
-        let known = declarations::value_type(&attribute.code).is_some();
-        self.attributes
-            .insert(name.to_owned(), self.declarations.attributes.len());
-        self.declarations.attributes.push(attribute);
-        if known {
+        let code = code.to_ascii_uppercase();
+        let attributes = &mut self.declarations.attributes;
+        if let Some(&first) = self.attribute_indexes.get(name) {
+            if attributes[first].code != code {
+                return Err(problems::declared_twice(name).into());
+            }
             return Ok(());
         }
-        let message = format!("attribute {name} is of an unknown type, and is read as text");
-        Err(Problem::warning(
-            "value-type-unknown",
-            message,
-            "Use ZN, FL, NO, UL, LN, DN, HR or DH.",
-        )
-        .into())
+
+        let is_known_type = declarations::value_type(&code).is_some();
+        self.attribute_indexes
+            .insert(name.to_owned(), attributes.len());
+        attributes.push(AttributeType {
+            name: name.to_owned(),
+            code,
+            length: length.parse().ok(),
+            decimals: decimals.parse().ok(),
+        });
+        if !is_known_type {
+            return Err(problems::value_type_unknown(name).into());
+        }
+        Ok(())
     }
 
-    fn start_type(&mut self, line: Line<'_>) -> Outcome {
-        let ended = self.expect_type_ended();
+    fn relation(&mut self, line: SwdeLine<'_>) -> LineResult {
+        let name = sole_name(line, form::relation_declaration)?;
+        self.declarations.relations.push(name.to_owned());
+        Ok(())
+    }
+
+    /// A type is opened even by a malformed line, so that its members give no further errors.
+    fn start_type(&mut self, line: SwdeLine<'_>) -> LineResult {
+        let previous_ended = self.expect_type_ended();
         let [name, base] = line.values().unwrap_or([""; 2]);
-        let base = Base::parse(base).or(base.eq_ignore_ascii_case("RM").then_some(Base::Info));
+        // Terrain models are skipped, but their types may be declared.
+        let base = if base.eq_ignore_ascii_case("RM") {
+            Some(BaseType::Info)
+        } else {
+            BaseType::parse(base)
+        };
         self.open_type = Some(RecordType {
             name: name.to_owned(),
             base: base.unwrap_or_default(),
             members: Vec::new(),
         });
         if name.is_empty() || base.is_none() {
-            Err(malformed("TD,name,RD|RC|RP|RL|RO;").into())
-        } else {
-            ended
+            return Err(malformed(form::type_start()).into());
         }
+        previous_ended
     }
 
-    fn end_type(&mut self) -> Outcome {
+    fn end_type(&mut self) -> LineResult {
         let ended = self
             .open_type
             .take()
-            .ok_or_else(|| syntax("this line ends no type"))?;
-        match self.types.get(&ended.name) {
-            Some(&first) if self.declarations.types[first] != ended => {
-                return Err(redeclared(&ended.name).into());
-            }
-            Some(_) => {}
+            .ok_or_else(problems::end_without_type)?;
+        let types = &mut self.declarations.types;
+        match self.type_indexes.get(&ended.name) {
+            Some(&first) if types[first] == ended => {}
+            Some(_) => return Err(problems::declared_twice(&ended.name).into()),
             None => {
-                self.types
-                    .insert(ended.name.clone(), self.declarations.types.len());
-                self.declarations.types.push(ended);
+                self.type_indexes.insert(ended.name.clone(), types.len());
+                types.push(ended);
             }
         }
         Ok(())
     }
 
-    fn member(&mut self, line: Line<'_>) -> Outcome {
-        let members = &mut self
-            .open_type
-            .as_mut()
-            .ok_or_else(|| syntax("this line is in no type"))?
-            .members;
+    /// Takes a line that adds a member to the open type, or qualifies its last one.
+    fn member(&mut self, line: SwdeLine<'_>) -> LineResult {
+        let Some(RecordType { members, .. }) = &mut self.open_type else {
+            return Err(problems::line_outside_types().into());
+        };
         match (line.tag, members.last_mut()) {
-            (Tag::AttributeField, _) => {
-                members.push(Member::new(Role::Attribute, name(line, "TP,name;")?))
+            (SwdeTag::AttributeField, _) => {
+                let name = sole_name(line, form::attribute_field)?;
+                members.push(TypeMember::new(MemberRole::Attribute, name));
             }
-            (Tag::LinkField, _) => members.push(Member::new(Role::Link, name(line, "WR,name;")?)),
-            (Tag::Element, _) => members.push(Member::new(Role::Element, name(line, "WE,name;")?)),
-            (Tag::Repeats | Tag::Single, Some(last)) => last.repeats = line.tag == Tag::Repeats,
-            (Tag::Rename, Some(last)) => name(line, "TPN,name;")?.clone_into(&mut last.field),
-            _ => return Err(syntax("this line does not belong here in a type").into()),
+            (SwdeTag::LinkField, _) => {
+                let name = sole_name(line, form::link_field)?;
+                members.push(TypeMember::new(MemberRole::Link, name));
+            }
+            (SwdeTag::Element, _) => {
+                let name = sole_name(line, form::element)?;
+                members.push(TypeMember::new(MemberRole::Element, name));
+            }
+            (SwdeTag::Repeats, Some(last)) => last.repeats = true,
+            (SwdeTag::Single, Some(last)) => last.repeats = false,
+            (SwdeTag::Rename, Some(last)) => {
+                sole_name(line, form::field_name)?.clone_into(&mut last.field);
+            }
+            _ => return Err(problems::line_misplaced_in_type().into()),
         }
         Ok(())
     }
 
     fn crs(&self, problems: &mut Problems) -> Crs {
-        let [system, zone] = ["UX", "OS"].map(|name| self.declarations.system_value(name));
-        let srid = crs::srid(system, zone);
-        if srid.is_none() && !system.is_empty() {
-            let problem = Problem::warning(
-                "crs-unknown",
-                "NS,UX and NS,OS name no coordinate system that is known",
-                "State 1965 or 2000 with a zone, or 1992; or give the EPSG code with --srid.",
-            );
-            problems.push(
-                problem
-                    .at(self.crs_line.unwrap_or(0))
-                    .with_value(format!("{system}, {zone}")),
-            );
+        let system = self.declarations.system_value(crs::SYSTEM);
+        let zone = self.declarations.system_value(crs::ZONE);
+        if let Some(srid) = crs::srid(system, zone) {
+            return Crs::Epsg(srid);
         }
-        srid.map_or(Crs::Unstated, Crs::Epsg)
+        if !system.is_empty() {
+            let warning = problems::crs_unknown().with_value(format!("{system}, {zone}"));
+            problems.push(warning.at(self.crs_line.unwrap_or(0)));
+        }
+        Crs::Unstated
     }
 
     fn finish(self, problems: &mut Problems) -> Header {
-        // The first line of a name counts, and the system's before the user's.
-        let mut context: Vec<_> = self.declarations.context.iter().collect();
-        context.sort_by_key(|line| line.user);
-        Header {
+        let mut header = Header {
             crs: self.crs(problems),
             crs_line: self.crs_line,
-            fields: context
-                .into_iter()
-                .rev()
-                .map(|line| (line.name.clone(), line.value.clone()))
-                .collect(),
             classes: self.declarations.classes(),
-            native: kept::store(&self.declarations),
+            native: native::store(&self.declarations),
             ..Header::default()
+        };
+        // The first line of a name counts, and an `NS` line before the user's.
+        let mut context = self.declarations.context;
+        context.sort_by_key(|line| line.user);
+        for line in context {
+            header.fields.entry(line.name).or_insert(line.value);
         }
+        header
     }
 }
 
-fn name<'a>(line: Line<'a>, form: &str) -> Result<&'a str, Box<Problem>> {
-    line.values()
-        .map(|[name]| name)
-        .filter(|name| !name.is_empty())
-        .ok_or_else(|| malformed(form).into())
-}
-
-fn redeclared(name: &str) -> Problem {
-    Problem::warning(
-        "declared-twice",
-        format!("{name} is declared again in another way; the first declaration holds"),
-        "Declare each attribute and type once.",
-    )
+/// The name that is a line's only field.
+fn sole_name(line: SwdeLine<'_>, form: fn() -> Phrase) -> LineResult<&str> {
+    match line.values() {
+        Some([name]) if !name.is_empty() => Ok(name),
+        _ => Err(malformed(form()).into()),
+    }
 }

@@ -1,25 +1,34 @@
-//! Where a file's points are. References run forwards too, so a pass of its own finds them first.
+//! Where a file's points are.
+//!
+//! A vertex may refer to a point that comes later, so a pass of its own finds them all first. Each
+//! point record gets a slot, numbered in the order of the file, which holds its position. Names
+//! lead to slots by their hashes, to save memory. A point may itself stand on another; such chains
+//! are followed once the caller has supplied the points that the file lacks.
 
 use std::collections::BTreeSet;
 
 use foldhash::HashMap;
 use indexmap::IndexSet;
 
-use super::audit::Figures;
+use super::figures::AuthorisationFigures;
 use crate::format::input::Lines;
-use crate::format::swde::key::{Key, KeyMap};
-use crate::format::swde::syntax::{self, Base, Line, Place, Scope, Tag};
+use crate::format::swde::name_hash::{NameHash, NameHashMap};
+use crate::format::swde::problems;
+use crate::format::swde::syntax::{
+    self, BaseType, ChecksumScope, PositionSource, SwdeLine, SwdeTag,
+};
 use crate::format::{Input, Limits, ObjectId, ReadError};
-use crate::model::{Change, Position, Text};
+use crate::model::{Change, Position, Problem, Text};
 
 /// A point record's number in the file.
-type Slot = u32;
-const ABSENT: Slot = Slot::MAX;
-const AMBIGUOUS: Slot = Slot::MAX - 1;
+type PointSlot = u32;
+/// In place of a slot: no record has the name, or several have.
+const ABSENT: PointSlot = PointSlot::MAX;
+const AMBIGUOUS: PointSlot = PointSlot::MAX - 1;
 
 /// Why a reference gives no position.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Unplaced {
+pub(super) enum PointFault {
     Missing,
     /// The point's own record has the error.
     Broken,
@@ -27,16 +36,32 @@ pub(super) enum Unplaced {
     Ambiguous,
 }
 
-/// Of an object's records, a reference by object means the best.
+impl PointFault {
+    #[cold]
+    pub fn problem(self, source: PositionSource<'_>) -> Problem {
+        let point = match source {
+            PositionSource::Object { class, id } => problems::the_point_object(class, id),
+            PositionSource::Record(record) => problems::the_point_record(record),
+            PositionSource::At(_) => problems::the_point(),
+        };
+        match self {
+            Self::Missing | Self::Broken => problems::point_missing(point),
+            Self::Cyclic => problems::point_cycle(point),
+            Self::Ambiguous => problems::point_ambiguous(point),
+        }
+    }
+}
+
+/// Of an object's records, `P,P` means the one that comes last in this order.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Version {
+enum PointVersion {
     Earlier,
     EarlierAuxiliary,
     Auxiliary,
     Current,
 }
 
-impl Version {
+impl PointVersion {
     fn of(status: &str) -> Self {
         match syntax::change(status) {
             Some(Change::Earlier) => Self::Earlier,
@@ -47,85 +72,74 @@ impl Version {
     }
 }
 
-/// The point from which another takes its position.
+/// What a `P,P` or `P,K` line names.
 #[derive(Clone, Copy)]
-enum Alias {
-    Object(Key),
-    Record(Key),
+enum ReferenceHash {
+    Object(NameHash),
+    Record(NameHash),
 }
 
 #[derive(Default)]
-pub(super) struct Points {
-    /// By slot: easting and northing; heights, up to the last one and NaN for none; and the rest.
-    plane: Vec<[f64; 2]>,
-    heights: Vec<f64>,
-    states: Vec<(Version, Option<Unplaced>)>,
-    aliases: HashMap<Slot, Alias>,
-    objects: KeyMap<Slot>,
-    /// These three are filled only for a file that has `P,K`: the class and the end of each slot's
-    /// ID in `ids`.
-    records: KeyMap<Slot>,
-    names: Vec<(u32, usize)>,
-    ids: String,
-    classes: IndexSet<Text>,
+pub(super) struct PointIndex {
+    slots: PointSlots,
+    /// The points that take their positions from others, until those are known.
+    references: HashMap<PointSlot, ReferenceHash>,
+    objects: NameHashMap<PointSlot>,
+    /// Filled only for a file that has `P,K`.
+    records: PointRecordNames,
+    /// The objects that the file refers to and does not have.
     missing: BTreeSet<ObjectId>,
-    by_object: bool,
-    by_record: bool,
+    has_object_references: bool,
+    has_record_references: bool,
 }
 
-impl Points {
-    pub fn index(input: &Input, limits: &Limits, figures: &mut Figures) -> Result<Self, ReadError> {
+impl PointIndex {
+    /// The figures are counted here too, which saves them a pass.
+    pub fn build(
+        input: &Input,
+        limits: &Limits,
+        figures: &mut AuthorisationFigures,
+    ) -> Result<Self, ReadError> {
         let mut points = Self::default();
         points.find_positions(input.lines(limits.line_length), figures)?;
-        if !points.by_object {
-            points.objects = KeyMap::default();
+        if !points.has_object_references {
+            points.objects = NameHashMap::default();
         }
-        if points.by_record || points.objects.values().any(|slot| *slot == ABSENT) {
+        if points.has_record_references || points.objects.values().any(|slot| *slot == ABSENT) {
             points.find_names(input.lines(limits.line_length))?;
         }
         Ok(points)
     }
 
-    fn find_positions(&mut self, mut lines: Lines, figures: &mut Figures) -> Result<(), ReadError> {
+    fn find_positions(
+        &mut self,
+        mut lines: Lines,
+        figures: &mut AuthorisationFigures,
+    ) -> Result<(), ReadError> {
+        // The point record whose `P` line has yet to come.
         let mut waiting = None;
         while lines.advance()? {
-            let line = Line::parse(lines.line());
+            let line = SwdeLine::parse(lines.line());
             figures.count(line, lines.line());
             match line.tag {
-                Tag::Record(Base::Point) => waiting = Some(self.add_record(line)),
-                Tag::Record(_)
-                | Tag::Terrain
-                | Tag::End {
-                    scope: Scope::Record,
-                    ..
-                } => waiting = None,
-                Tag::Position => self.note_position(line, waiting.take()),
+                SwdeTag::Record(BaseType::Point) => waiting = Some(self.add_record(line)),
+                SwdeTag::Position => self.note_position(line, waiting.take()),
+                SwdeTag::Record(_) | SwdeTag::Terrain => waiting = None,
+                _ if line.ends(ChecksumScope::Record) => waiting = None,
                 _ => {}
             }
         }
         Ok(())
     }
 
-    fn add_slot(&mut self, version: Version) -> Slot {
-        self.plane.push([0.0; 2]);
-        self.states.push((version, Some(Unplaced::Missing)));
-        Slot::try_from(self.plane.len() - 1).unwrap_or(ABSENT)
-    }
-
-    fn add_record(&mut self, line: Line<'_>) -> Slot {
+    fn add_record(&mut self, line: SwdeLine<'_>) -> PointSlot {
         let [_, class, id, _, status] = line.values().unwrap_or([""; 5]);
-        let version = Version::of(status);
-        let slot = self.add_slot(version);
-        if !id.is_empty() && version != Version::Earlier {
-            let best = self
-                .objects
-                .entry(Key::object(Base::Point.or_type(class), id))
-                .or_insert(ABSENT);
-            if self
-                .states
-                .get(*best as usize)
-                .is_none_or(|(rival, _)| *rival <= version)
-            {
+        let version = PointVersion::of(status);
+        let slot = self.slots.add(version);
+        if !id.is_empty() && version != PointVersion::Earlier {
+            let name = NameHash::object(BaseType::Point.or_type(class), id);
+            let best = self.objects.entry(name).or_insert(ABSENT);
+            if self.slots.version(*best).is_none_or(|best| best <= version) {
                 *best = slot;
             }
         }
@@ -134,173 +148,232 @@ impl Points {
 
     /// Notes what a `P` line refers to, and gives its position to the point record that waits for
     /// one.
-    fn note_position(&mut self, line: Line<'_>, slot: Option<Slot>) {
+    fn note_position(&mut self, line: SwdeLine<'_>, waiting: Option<PointSlot>) {
         let fields = line.values::<4>();
-        if slot.is_none() && matches!(fields, Some(["G", ..])) {
+        // The coordinates of lines and areas need not be parsed in this pass.
+        if waiting.is_none() && matches!(fields, Some(["G", ..])) {
             return;
         }
-        let alias = match fields.and_then(|fields| Place::parse(fields).ok()) {
-            Some(Place::Object { class, id }) => {
-                let key = Key::object(class, id);
-                self.objects.entry(key).or_insert(ABSENT);
-                self.by_object = true;
-                Alias::Object(key)
+        let slot = waiting.unwrap_or(ABSENT);
+        let reference = match fields.and_then(|fields| PositionSource::parse(fields).ok()) {
+            Some(PositionSource::Object { class, id }) => {
+                let name = NameHash::object(class, id);
+                self.objects.entry(name).or_insert(ABSENT);
+                self.has_object_references = true;
+                ReferenceHash::Object(name)
             }
-            Some(Place::Record(name)) => {
-                self.by_record = true;
-                Alias::Record(Key::record(name))
+            Some(PositionSource::Record(record)) => {
+                self.has_record_references = true;
+                ReferenceHash::Record(NameHash::record(record))
             }
-            Some(Place::At(position)) => return self.set(slot.unwrap_or(ABSENT), Ok(position)),
-            None => return self.set(slot.unwrap_or(ABSENT), Err(Unplaced::Broken)),
+            Some(PositionSource::At(position)) => return self.slots.set(slot, Ok(position)),
+            None => return self.slots.set(slot, Err(PointFault::Broken)),
         };
-        if let Some(slot) = slot {
-            self.aliases.insert(slot, alias);
+        if waiting.is_some() {
+            self.references.insert(slot, reference);
         }
     }
 
     /// Hashes do not give names back, so the few files that need those are read once more.
     fn find_names(&mut self, mut lines: Lines) -> Result<(), ReadError> {
         while lines.advance()? {
-            let line = Line::parse(lines.line());
-            if line.tag == Tag::Record(Base::Point) && self.by_record {
-                self.add_name(line);
-            } else if line.tag == Tag::Position
-                && let Some(Ok(Place::Object { class, id })) = line.values().map(Place::parse)
-                && self.objects.get(&Key::object(class, id)) == Some(&ABSENT)
+            let line = SwdeLine::parse(lines.line());
+            if line.tag == SwdeTag::Record(BaseType::Point) && self.has_record_references {
+                self.records.add(line);
+            } else if line.tag == SwdeTag::Position
+                && let Some(fields) = line.values()
+                && let Ok(PositionSource::Object { class, id }) = PositionSource::parse(fields)
+                && self.objects.get(&NameHash::object(class, id)) == Some(&ABSENT)
             {
-                self.missing.insert(ObjectId {
-                    class: class.into(),
-                    id: id.into(),
-                });
+                self.missing.insert(object_id(class, id));
             }
         }
         Ok(())
-    }
-
-    fn add_name(&mut self, line: Line<'_>) {
-        let [_, class, id, record, status] = line.values().unwrap_or([""; 5]);
-        let slot = Slot::try_from(self.names.len()).unwrap_or(ABSENT);
-        self.records
-            .entry(Key::record(record))
-            .and_modify(|slot| *slot = AMBIGUOUS)
-            .or_insert(slot);
-        if Version::of(status) == Version::Current {
-            self.ids.push_str(id);
-        }
-        let (class, _) = self.classes.insert_full(Base::Point.or_type(class).into());
-        self.names
-            .push((u32::try_from(class).unwrap_or(u32::MAX), self.ids.len()));
     }
 
     pub fn missing(&self) -> Vec<ObjectId> {
         self.missing.iter().cloned().collect()
     }
 
+    /// Gives a position to one of the [`Self::missing`] points.
     pub fn supply(&mut self, point: &ObjectId, position: Position) {
         if self.missing.remove(point) {
-            let slot = self.add_slot(Version::Current);
-            self.set(slot, Ok(position));
+            let slot = self.slots.add(PointVersion::Current);
+            self.slots.set(slot, Ok(position));
             self.objects
-                .insert(Key::object(&point.class, &point.id), slot);
+                .insert(NameHash::object(&point.class, &point.id), slot);
         }
     }
 
     /// Places the points that stand on other points. Each is visited once, however long its chain.
-    pub fn follow_aliases(&mut self) {
+    pub fn follow_references(&mut self) {
+        let starts: Vec<PointSlot> = self.references.keys().copied().collect();
         let mut chain = Vec::new();
-        for mut slot in self.aliases.keys().copied().collect::<Vec<_>>() {
-            while let Some(alias) = self.aliases.remove(&slot) {
+        for mut slot in starts {
+            while let Some(reference) = self.references.remove(&slot) {
                 // This is what the chain finds if it comes back here.
-                self.set(slot, Err(Unplaced::Cyclic));
+                self.slots.set(slot, Err(PointFault::Cyclic));
                 chain.push(slot);
-                slot = self.slot(alias);
+                slot = self.slot_of(reference);
             }
-            let found = self.get(slot);
+            let found = self.slots.get(slot);
             for slot in chain.drain(..) {
-                self.set(slot, found);
+                self.slots.set(slot, found);
             }
         }
     }
 
-    fn slot(&self, alias: Alias) -> Slot {
-        let found = match alias {
-            Alias::Object(key) => self.objects.get(&key),
-            Alias::Record(key) => self.records.get(&key),
+    fn slot_of(&self, reference: ReferenceHash) -> PointSlot {
+        let found = match reference {
+            ReferenceHash::Object(name) => self.objects.get(&name),
+            ReferenceHash::Record(name) => self.records.slots.get(&name),
         };
         found.copied().unwrap_or(ABSENT)
     }
 
-    fn set(&mut self, slot: Slot, found: Result<Position, Unplaced>) {
-        let index = slot as usize;
-        let Some((_, fault)) = self.states.get_mut(index) else {
-            return;
-        };
-        *fault = found.err();
-        if let Ok(position) = found {
-            self.plane[index] = [position.x, position.y];
-            if let Some(height) = position.z {
-                self.heights
-                    .resize(self.heights.len().max(index + 1), f64::NAN);
-                self.heights[index] = height;
-            }
-        }
-    }
-
-    fn get(&self, slot: Slot) -> Result<Position, Unplaced> {
-        let index = slot as usize;
-        match self.states.get(index) {
-            Some((_, None)) => {
-                let [x, y] = self.plane[index];
-                Ok(Position {
-                    x,
-                    y,
-                    z: self
-                        .heights
-                        .get(index)
-                        .copied()
-                        .filter(|height| !height.is_nan()),
-                })
-            }
-            Some((_, Some(fault))) => Err(*fault),
-            None if slot == AMBIGUOUS => Err(Unplaced::Ambiguous),
-            None => Err(Unplaced::Missing),
-        }
-    }
-
-    fn current_object(&self, slot: Slot) -> Option<ObjectId> {
-        let (class, end) = *self.names.get(slot as usize)?;
-        let start = slot
-            .checked_sub(1)
-            .map_or(0, |before| self.names[before as usize].1);
-        let class = self
-            .classes
-            .get_index(class as usize)
-            .filter(|_| start < end)?;
-        Some(ObjectId {
-            class: class.clone(),
-            id: self.ids[start..end].into(),
-        })
-    }
-
     /// The position, and the point object that it moves with.
     #[inline]
-    pub fn locate(&self, place: Place<'_>) -> Result<(Position, Option<ObjectId>), Unplaced> {
-        match place {
-            Place::At(position) => Ok((position, None)),
-            Place::Object { class, id } => {
-                let position = self.get(self.slot(Alias::Object(Key::object(class, id))))?;
-                Ok((
-                    position,
-                    Some(ObjectId {
-                        class: class.into(),
-                        id: id.into(),
-                    }),
-                ))
+    pub fn locate(
+        &self,
+        source: PositionSource<'_>,
+    ) -> Result<(Position, Option<ObjectId>), PointFault> {
+        match source {
+            PositionSource::At(position) => Ok((position, None)),
+            PositionSource::Object { class, id } => {
+                let slot = self.slot_of(ReferenceHash::Object(NameHash::object(class, id)));
+                Ok((self.slots.get(slot)?, Some(object_id(class, id))))
             }
-            Place::Record(name) => {
-                let slot = self.slot(Alias::Record(Key::record(name)));
-                Ok((self.get(slot)?, self.current_object(slot)))
+            PositionSource::Record(record) => {
+                let slot = self.slot_of(ReferenceHash::Record(NameHash::record(record)));
+                Ok((self.slots.get(slot)?, self.records.current_object(slot)))
             }
         }
+    }
+}
+
+#[inline]
+fn object_id(class: &str, id: &str) -> ObjectId {
+    ObjectId {
+        class: class.into(),
+        id: id.into(),
+    }
+}
+
+/// The position of each slot. Separate lists need no padding, and no room for absent heights.
+#[derive(Default)]
+struct PointSlots {
+    /// Easting and northing.
+    plane: Vec<[f64; 2]>,
+    /// Up to the last slot that has one; NaN stands for none.
+    heights: Vec<f64>,
+    states: Vec<SlotState>,
+}
+
+struct SlotState {
+    version: PointVersion,
+    /// Why the slot has no position, if it has none.
+    fault: Option<PointFault>,
+}
+
+impl PointSlots {
+    fn add(&mut self, version: PointVersion) -> PointSlot {
+        self.plane.push([0.0; 2]);
+        self.states.push(SlotState {
+            version,
+            fault: Some(PointFault::Missing),
+        });
+        PointSlot::try_from(self.plane.len() - 1).unwrap_or(ABSENT)
+    }
+
+    fn version(&self, slot: PointSlot) -> Option<PointVersion> {
+        self.states.get(slot as usize).map(|state| state.version)
+    }
+
+    /// Does nothing for [`ABSENT`].
+    fn set(&mut self, slot: PointSlot, found: Result<Position, PointFault>) {
+        let index = slot as usize;
+        let Some(state) = self.states.get_mut(index) else {
+            return;
+        };
+        state.fault = found.err();
+        let Ok(position) = found else { return };
+        self.plane[index] = [position.x, position.y];
+        if let Some(height) = position.z {
+            if self.heights.len() <= index {
+                self.heights.resize(index + 1, f64::NAN);
+            }
+            self.heights[index] = height;
+        }
+    }
+
+    fn get(&self, slot: PointSlot) -> Result<Position, PointFault> {
+        let index = slot as usize;
+        match self.states.get(index).map(|state| state.fault) {
+            Some(None) => {
+                let [x, y] = self.plane[index];
+                let height = self.heights.get(index).copied();
+                let z = height.filter(|height| !height.is_nan());
+                Ok(Position { x, y, z })
+            }
+            Some(Some(fault)) => Err(fault),
+            None if slot == AMBIGUOUS => Err(PointFault::Ambiguous),
+            None => Err(PointFault::Missing),
+        }
+    }
+}
+
+/// What `P,K` needs: the slot of each record identifier, and the object of each slot.
+#[derive(Default)]
+struct PointRecordNames {
+    slots: NameHashMap<PointSlot>,
+    objects: Vec<SlotObject>,
+    classes: IndexSet<Text>,
+    /// The identifiers of the current objects, one after another.
+    ids: String,
+}
+
+struct SlotObject {
+    class_index: u32,
+    /// Where its identifier ends in `ids`. It starts where that of the slot before ends.
+    id_end: usize,
+}
+
+impl PointRecordNames {
+    /// Takes the first line of the next point record.
+    fn add(&mut self, line: SwdeLine<'_>) {
+        let [_, class, id, record, status] = line.values().unwrap_or([""; 5]);
+        let slot = PointSlot::try_from(self.objects.len()).unwrap_or(ABSENT);
+        self.slots
+            .entry(NameHash::record(record))
+            .and_modify(|slot| *slot = AMBIGUOUS)
+            .or_insert(slot);
+        if PointVersion::of(status) == PointVersion::Current {
+            self.ids.push_str(id);
+        }
+        let class = BaseType::Point.or_type(class);
+        let (class_index, _) = self.classes.insert_full(class.into());
+        self.objects.push(SlotObject {
+            class_index: u32::try_from(class_index).unwrap_or(u32::MAX),
+            id_end: self.ids.len(),
+        });
+    }
+
+    /// The object whose current version the record is, if any.
+    fn current_object(&self, slot: PointSlot) -> Option<ObjectId> {
+        let index = slot as usize;
+        let object = self.objects.get(index)?;
+        let id_start = match index {
+            0 => 0,
+            _ => self.objects[index - 1].id_end,
+        };
+        let id = &self.ids[id_start..object.id_end];
+        if id.is_empty() {
+            return None;
+        }
+        let class = self.classes.get_index(object.class_index as usize)?;
+        Some(ObjectId {
+            class: class.clone(),
+            id: id.into(),
+        })
     }
 }

@@ -1,56 +1,69 @@
-//! Reads one record, line by line.
+//! Reads one record, line by line, into a feature.
+//!
+//! Values and links go straight into the feature. Positions and the lines around them go into a
+//! [`RecordGeometry`], which becomes the feature's shape at the record's last line. A record with
+//! an error is read to its end, so that its other errors are found too, but gives no feature.
 
-use super::geometry::{ArcTo, Contour, ElementName, Sketch, Vertex};
-use super::points::{Points, Unplaced};
-use super::problems::{Size, malformed, not_a_number, syntax, unplaced};
+use super::LineResult;
+use super::geometry::{ArcTo, Contour, ElementName, RecordGeometry, RecordVertex};
+use super::points::{PointFault, PointIndex};
+use super::size::SizeSoFar;
 use crate::format::Limits;
-use crate::format::swde::arc::Bend;
-use crate::format::swde::kept::{self, KeptRecord};
+use crate::format::swde::arc::RadiusArc;
 use crate::format::swde::label;
-use crate::format::swde::syntax::{self, Base, CURRENT, Line, Place, PlaceFault, Tag};
+use crate::format::swde::native::{self, RecordNative};
+use crate::format::swde::problems::{self, form, malformed};
+use crate::format::swde::syntax::{
+    self, BaseType, CURRENT, PositionFault, PositionSource, SwdeLine, SwdeTag,
+};
+use crate::model::wording::Phrase;
 use crate::model::{
     Attribute, Change, Feature, KeyPart, Label, Link, Position, Problem, Problems, Severity, Shape,
-    Target, number,
+    Target, Text, number,
 };
 
-type Outcome<T = ()> = Result<T, Box<Problem>>;
+/// So many bytes of a point's name cost no more than the vertex, which has its own limit.
+const UNCOUNTED_NAME_BYTES: usize = 64;
 
-/// The record being read. One value serves all records, to keep its buffers.
+/// The record being read. One value serves all records, to reuse its buffers.
 #[derive(Default)]
-pub(super) struct Record {
+pub(super) struct RecordParser {
     /// See [`crate::format::swde::arc::clockwise_sign`].
     clockwise_sign: f64,
     /// The file is cut short, which explains why points are missing.
     pub is_file_cut: bool,
     /// The first error that was left out because another one explains it.
     pub unreported: Option<Problem>,
-    feature: Feature,
-    base: Base,
-    kept: KeptRecord,
-    labels: Vec<Label>,
-    sketch: Sketch,
-    contour: Option<Contour>,
-    size: Size,
     /// How many attributes the record before had.
     expected_attributes: usize,
+
+    feature: Feature,
+    base: BaseType,
+    native: RecordNative,
+    labels: Vec<Label>,
+    geometry: RecordGeometry,
+    geometry_state: GeometryState,
+    /// The contour whose `GX` has yet to come.
+    contour: Option<Contour>,
+    size: SizeSoFar,
+    /// Repairs, which are only worth reporting if the record has no error.
     warnings: Vec<Problem>,
     failed: bool,
     /// The record's first line ends in blanks, so those at the end of its values are not their own.
     is_padded: bool,
-    geometry: Soundness,
 }
 
-#[derive(Default, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Soundness {
+#[derive(Default, Clone, Copy, PartialEq, Eq)]
+enum GeometryState {
     #[default]
     Sound,
     /// A position is unknown, so there is no geometry to make.
-    Unplaced,
-    /// The geometry's lines were out of order too.
-    Disordered,
+    Incomplete,
+    /// A line of the geometry was out of place, and that has been reported.
+    OutOfOrder,
 }
 
-impl Record {
+impl RecordParser {
     pub fn new(clockwise_sign: f64) -> Self {
         Self {
             clockwise_sign,
@@ -58,7 +71,14 @@ impl Record {
         }
     }
 
-    pub fn start(&mut self, base: Base, line: Line<'_>, number: u64, problems: &mut Problems) {
+    /// Takes a record's first line, and forgets the record before.
+    pub fn start(
+        &mut self,
+        base: BaseType,
+        line: SwdeLine<'_>,
+        number: u64,
+        problems: &mut Problems,
+    ) {
         self.feature = Feature {
             line: number,
             kind: Some(base.kind()),
@@ -67,49 +87,44 @@ impl Record {
         self.feature
             .attributes
             .reserve_exact(self.expected_attributes);
-        (self.base, self.kept, self.contour, self.size) =
-            (base, KeptRecord::default(), None, Size::default());
-        (self.failed, self.geometry) = (false, Soundness::Sound);
-        self.is_padded = line.ends_in_stray_blanks();
+        self.base = base;
+        self.native = RecordNative::default();
         self.labels.clear();
+        self.geometry.clear();
+        self.geometry_state = GeometryState::Sound;
+        self.contour = None;
+        self.size = SizeSoFar::default();
         self.warnings.clear();
-        self.sketch.clear();
+        self.failed = false;
+        self.is_padded = line.ends_in_stray_blanks();
         if let Err(problem) = self.identify(line) {
             self.report(*problem, number, problems);
         }
     }
 
-    fn identify(&mut self, line: Line<'_>) -> Outcome {
-        let [code, class, id, record, status] =
-            self.fields(line, "RO,code,type,id,record,status;")?;
-        let present = |text: &str| (!text.is_empty()).then(|| text.into());
+    fn identify(&mut self, line: SwdeLine<'_>) -> LineResult {
+        let [code, class, id, record, status] = self.fields(line, form::record_start)?;
         self.feature.class = self.base.or_type(class).into();
-        self.feature.code = present(code);
-        self.feature.key.extend(present(id).map(KeyPart::unnamed));
-        self.feature.record = present(record);
+        self.feature.code = non_empty(code);
+        self.feature.key.extend(non_empty(id).map(KeyPart::unnamed));
+        self.feature.record = non_empty(record);
         if status == CURRENT {
             return Ok(());
         }
-        let remedy = "Use 11 for a current record, 12 for an earlier or deleted one, and 21 for an auxiliary one.";
-        let invalid = || {
-            Problem::error(
-                "status-invalid",
-                "the record's status, ST_OBJ, is not valid",
-                remedy,
-            )
+        let Some(change) = syntax::change(status) else {
+            return Err(problems::status_invalid().with_value(status).into());
         };
-        self.feature.change = syntax::change(status).ok_or_else(|| invalid().with_value(status))?;
-        self.kept.status = (self.feature.change == Change::Replace).then(|| status.to_owned());
+        self.feature.change = change;
+        if change == Change::Replace {
+            self.native.status = Some(status.to_owned());
+        }
         if status.bytes().any(|digit| digit > b'2') {
-            let message =
-                "a digit of the record's status, ST_OBJ, has no meaning, so the other decides";
-            return Err(Problem::warning("status-unknown", message, remedy)
-                .with_value(status)
-                .into());
+            return Err(problems::status_unknown().with_value(status).into());
         }
         Ok(())
     }
 
+    /// Reports a problem as this record's, at `line` unless it has a line of its own.
     #[cold]
     pub fn report(&mut self, problem: Problem, line: u64, problems: &mut Problems) {
         self.failed |= problem.severity == Severity::Error;
@@ -122,319 +137,355 @@ impl Record {
     }
 
     #[inline]
-    pub fn check_size(&self, limits: &Limits) -> Outcome {
+    pub fn check_size(&self, limits: &Limits) -> LineResult {
         self.size
-            .check(limits, "the record")
+            .check(limits, problems::the_record)
             .map_err(|problem| problem.at(self.feature.line).of(self.feature.name()).into())
     }
 
     /// Takes a line between the record's first and last.
     #[inline]
-    pub fn take(&mut self, line: Line<'_>, text: &str, number: u64, points: &Points) -> Outcome {
+    pub fn take(
+        &mut self,
+        line: SwdeLine<'_>,
+        text: &str,
+        number: u64,
+        points: &PointIndex,
+    ) -> LineResult {
         match line.tag {
-            Tag::Value => {
-                let (name, value) = line
-                    .attribute()
-                    .ok_or_else(|| malformed("D,field,D,value"))?;
-                let value = if self.is_padded {
-                    value.trim_ascii_end()
-                } else {
-                    value
-                };
-                self.count_entry(text);
-                self.feature.attributes.push(Attribute::new(name, value));
+            SwdeTag::Value => self.value(line, text),
+            SwdeTag::ObjectLink | SwdeTag::RecordLink => self.link(line, text),
+            SwdeTag::Comment => {
+                self.comment(line.comment());
+                Ok(())
             }
-            Tag::ObjectLink | Tag::RecordLink => {
-                self.count_entry(text);
-                self.link(line)?;
-            }
-            Tag::Comment => self.comment(line.comment()),
-            Tag::Position => self.position(line, number, points)?,
-            Tag::ContourStart => self.start_contour(line, number)?,
-            Tag::ContourEnd => self.end_contour(line)?,
-            Tag::ContourSign | Tag::ContourName | Tag::Close => self.describe_contour(line)?,
-            Tag::VertexName | Tag::Straight | Tag::Arc { .. } => {
-                self.describe_vertex(line, number)?
-            }
-            _ => {
-                let remedy = "Correct the line. A value that goes on from the line before must be joined to it.";
-                return Err(Problem::error("syntax", "this is no line of a record", remedy).into());
-            }
+            SwdeTag::Position => self.position(line, number, points),
+            SwdeTag::ContourStart => self.start_contour(line, number),
+            SwdeTag::ContourEnd => self.end_contour(line),
+            SwdeTag::ContourSign => self.contour_sign(line),
+            SwdeTag::ContourName => self.contour_name(line),
+            SwdeTag::Close => self.close_contour(line),
+            SwdeTag::VertexName => self.vertex_name(line),
+            SwdeTag::Straight => self.straight(line),
+            SwdeTag::Arc { major } => self.arc(line, major, number),
+            _ => Err(problems::line_unknown_in_record().into()),
         }
-        Ok(())
     }
 
-    fn count_entry(&mut self, text: &str) {
-        self.size.entries += 1;
-        self.size.bytes += text.len();
-    }
-
+    /// The fields of a line that has this form. A comment after them is taken too.
     #[inline]
-    fn fields<'a, const N: usize>(&mut self, line: Line<'a>, form: &str) -> Outcome<[&'a str; N]> {
-        let fields = line.fields().ok_or_else(|| malformed(form))?;
+    fn fields<'a, const N: usize>(
+        &mut self,
+        line: SwdeLine<'a>,
+        form: fn() -> Phrase,
+    ) -> LineResult<[&'a str; N]> {
+        let fields = line.fields().ok_or_else(|| malformed(form()))?;
         if !fields.comment.is_empty() {
             self.comment(fields.comment);
         }
         Ok(fields.values)
     }
 
+    #[inline]
+    fn value(&mut self, line: SwdeLine<'_>, text: &str) -> LineResult {
+        let (name, mut value) = line.attribute().ok_or_else(|| malformed(form::value()))?;
+        if self.is_padded {
+            value = value.trim_ascii_end();
+        }
+        self.size.add_entry(text);
+        self.feature.attributes.push(Attribute::new(name, value));
+        Ok(())
+    }
+
     fn comment(&mut self, text: &str) {
         if text.trim_ascii().is_empty() {
             return;
         }
-        self.count_entry(text);
+        self.size.add_entry(text);
         match label::parse(text) {
             Some(label) => self.labels.push(label),
-            None => self.kept.comments.push(text.trim_ascii().to_owned()),
+            None => self.native.comments.push(text.trim_ascii().to_owned()),
         }
     }
 
-    fn link(&mut self, line: Line<'_>) -> Outcome {
-        let (name, id, target) = if line.tag == Tag::ObjectLink {
-            let [name, class, id] = self.fields(line, "WG,field,type,id;")?;
-            (
-                name,
-                id,
-                Target::Object {
-                    class: (!class.is_empty()).then(|| class.into()),
-                    id: id.into(),
-                },
-            )
+    fn link(&mut self, line: SwdeLine<'_>, text: &str) -> LineResult {
+        self.size.add_entry(text);
+        let (name, target) = if line.tag == SwdeTag::ObjectLink {
+            let [name, class, id] = self.fields(line, form::object_link)?;
+            let class = non_empty(class);
+            let id = id.into();
+            (name, Target::Object { class, id })
         } else {
-            let [name, record] = self.fields(line, "WL,field,record;")?;
-            (name, record, Target::Record(record.into()))
+            let [name, record] = self.fields(line, form::record_link)?;
+            (name, Target::Record(record.into()))
         };
         if name.is_empty() {
-            return Err(syntax("the link has no name").into());
+            return Err(problems::link_unnamed().into());
         }
+        let (Target::Object { id, .. } | Target::Record(id)) = &target;
         if id.is_empty() {
-            let message = format!("the link {name} names no target, and is left out");
-            return Err(Problem::warning(
-                "link-empty",
-                message,
-                "Name the target, or omit the line.",
-            )
-            .into());
+            return Err(problems::link_empty(name).into());
         }
         self.feature.links.push(Link::new(name, target));
         Ok(())
     }
 
     /// One misplaced line puts the next ones out of place too, so only the first is reported.
-    fn disorder(&mut self, message: &str) -> Outcome {
-        let before = std::mem::replace(&mut self.geometry, Soundness::Disordered);
-        if before == Soundness::Disordered {
-            Ok(())
-        } else {
-            Err(syntax(message).into())
+    fn out_of_order(&mut self, error: fn() -> Problem) -> LineResult {
+        if self.geometry_state == GeometryState::OutOfOrder {
+            return Ok(());
         }
+        self.geometry_state = GeometryState::OutOfOrder;
+        Err(error().into())
     }
 
-    fn position(&mut self, line: Line<'_>, number: u64, points: &Points) -> Outcome {
+    fn position(&mut self, line: SwdeLine<'_>, number: u64, points: &PointIndex) -> LineResult {
         self.size.vertices += 1;
-        let located = self.locate(line, number, points);
-        if !matches!(located, Ok(Some(_))) {
-            self.geometry = self.geometry.max(Soundness::Unplaced);
-        }
-        let in_place = match &self.contour {
+        let is_in_place = match &self.contour {
             Some(contour) => !contour.closed,
-            None => self.base == Base::Point && self.sketch.vertices.is_empty(),
+            None => self.base == BaseType::Point && self.geometry.vertices.is_empty(),
         };
-        match located {
-            Ok(vertex) => self.sketch.vertices.push(vertex.unwrap_or_default()),
+        match self.locate(line, number, points) {
+            Ok(Some(vertex)) => self.geometry.vertices.push(vertex),
+            Ok(None) => self.add_unknown_vertex(),
             Err(problem) => {
-                self.sketch.vertices.push(Vertex::default());
+                self.add_unknown_vertex();
                 return Err(problem);
             }
         }
-        if in_place {
-            Ok(())
-        } else {
-            self.disorder(
-                "a point record has one position, and others have them between GL and PZ or GX",
-            )
+        if !is_in_place {
+            return self.out_of_order(problems::position_misplaced);
+        }
+        Ok(())
+    }
+
+    /// The lines that follow a position need a vertex to belong to, even if it is nowhere.
+    fn add_unknown_vertex(&mut self) {
+        self.geometry.vertices.push(RecordVertex::default());
+        if self.geometry_state == GeometryState::Sound {
+            self.geometry_state = GeometryState::Incomplete;
         }
     }
 
+    /// The vertex of a `P` line. `None` if its point cannot be found, and that needs no report.
     #[inline]
-    fn locate(&mut self, line: Line<'_>, number: u64, points: &Points) -> Outcome<Option<Vertex>> {
-        const FORM: &str = "P,G,northing,easting,height; or P,P,type,id; or P,K,record;";
-        let place = Place::parse(self.fields(line, FORM)?).map_err(|fault| match fault {
-            PlaceFault::Form => malformed(FORM),
-            PlaceFault::Number => not_a_number("a coordinate"),
+    fn locate(
+        &mut self,
+        line: SwdeLine<'_>,
+        number: u64,
+        points: &PointIndex,
+    ) -> LineResult<Option<RecordVertex>> {
+        let fields = self.fields(line, form::position)?;
+        let source = PositionSource::parse(fields).map_err(|fault| match fault {
+            PositionFault::Malformed => malformed(form::position()),
+            PositionFault::NotANumber => problems::coordinate_invalid(),
         })?;
-        match points.locate(place) {
+        match points.locate(source) {
             Ok((position, point)) => {
-                // Short names cost no more than the vertex, which has its own limit.
-                self.size.bytes += point.as_ref().map_or(0, |point| {
-                    (point.class.len() + point.id.len()).saturating_sub(64)
-                });
-                Ok(Some(Vertex {
-                    position,
-                    point,
-                    name: None,
-                    arc: None,
-                }))
+                if let Some(point) = &point {
+                    let name_bytes = point.class.len() + point.id.len();
+                    self.size.bytes += name_bytes.saturating_sub(UNCOUNTED_NAME_BYTES);
+                }
+                Ok(Some(RecordVertex::new(position, point)))
             }
+            // An earlier or auxiliary record can do without its geometry.
             Err(_) if self.feature.change != Change::Replace => Ok(None),
-            Err(fault) if fault == Unplaced::Broken || self.is_file_cut => {
+            Err(fault) if fault == PointFault::Broken || self.is_file_cut => {
                 self.failed = true;
                 self.unreported.get_or_insert_with(|| {
-                    unplaced(place, fault).at(number).of(self.feature.name())
+                    fault.problem(source).at(number).of(self.feature.name())
                 });
                 Ok(None)
             }
-            Err(fault) => Err(unplaced(place, fault).into()),
+            Err(fault) => Err(fault.problem(source).into()),
         }
     }
 
-    fn start_contour(&mut self, line: Line<'_>, number: u64) -> Outcome {
-        let start = self.sketch.vertices.len();
+    fn start_contour(&mut self, line: SwdeLine<'_>, number: u64) -> LineResult {
+        let start = self.geometry.vertices.len();
         let unended = self.contour.replace(Contour {
             line: number,
             vertices: start..start,
             ..Contour::default()
         });
         self.size.entries += 1;
-        let [] = self.fields(line, "GL;")?;
-        match (self.base, unended) {
-            (Base::Line | Base::Area, None) => Ok(()),
-            (Base::Line | Base::Area, Some(_)) => self.disorder("the GL before this one has no GX"),
-            _ => self.disorder("only RL and RO records have GL lines"),
+        let [] = self.fields(line, form::contour_start)?;
+        if !matches!(self.base, BaseType::Line | BaseType::Area) {
+            return self.out_of_order(problems::contour_in_wrong_record);
         }
-    }
-
-    fn end_contour(&mut self, line: Line<'_>) -> Outcome {
-        let Some(contour) = self.contour.take() else {
-            return self.disorder("this GX has no GL");
-        };
-        let [] = self.fields(line, "GX;")?;
-        if contour.vertices.start == self.sketch.vertices.len() {
-            let message = "a line or ring has no points, and is left out";
-            return Err(Problem::warning(
-                "geometry-empty",
-                message,
-                "Give it positions, or omit it.",
-            )
-            .into());
-        }
-        if self.geometry != Soundness::Sound {
-            return Ok(());
-        }
-        let added = self.sketch.add(contour, self.base, &mut self.warnings);
-        if added.is_err() {
-            self.geometry = Soundness::Unplaced;
-        }
-        // An earlier version's arcs need not fit where its points are now.
-        if self.feature.change == Change::Replace {
-            added
-        } else {
-            Ok(())
-        }
-    }
-
-    fn element_name(&mut self, line: Line<'_>) -> Outcome<Option<ElementName>> {
-        let name: [&str; 2] = self.fields(line, "IL,code,name; or IP,code,name;")?;
-        self.size.bytes += name[0].len() + name[1].len();
-        Ok((name != ["", ""]).then(|| Box::new(name.map(str::to_owned))))
-    }
-
-    fn describe_contour(&mut self, line: Line<'_>) -> Outcome {
-        let (mut name, mut hole) = (None, None);
-        match line.tag {
-            Tag::ContourName => name = self.element_name(line)?,
-            Tag::ContourSign => match self.fields(line, "K,+; or K,-;")? {
-                [sign @ ("+" | "-")] => hole = Some(sign == "-"),
-                _ => return Err(malformed("K,+; or K,-;").into()),
-            },
-            _ => [] = self.fields(line, "PZ;")?,
-        }
-        let Some(contour) = &mut self.contour else {
-            return self.disorder("this line belongs between GL and GX");
-        };
-        contour.closed |= line.tag == Tag::Close;
-        contour.hole = hole.unwrap_or(contour.hole);
-        if name.is_some() && std::mem::replace(&mut contour.name, name).is_some() {
-            return Err(syntax("the line or ring has a second IL").into());
+        if unended.is_some() {
+            return self.out_of_order(problems::previous_contour_unended);
         }
         Ok(())
     }
 
-    fn describe_vertex(&mut self, line: Line<'_>, number: u64) -> Outcome {
-        let (mut name, mut arc) = (None, None);
-        match line.tag {
-            Tag::VertexName => name = self.element_name(line)?,
-            Tag::Arc { major } => {
-                let [radius] = self.fields(line, "OAM,radius; or OAD,radius;")?;
-                let radius = number::parse(radius).ok_or_else(|| not_a_number("the radius"))?
-                    * self.clockwise_sign;
-                arc = Some(Box::new(ArcTo {
-                    bend: Bend { radius, major },
-                    line: number,
-                    middle: Position::default(),
-                }));
-            }
-            _ => [] = self.fields(line, "OL;")?,
-        }
-        let of_point = (self.base == Base::Point && line.tag == Tag::VertexName).then_some(0);
-        let start = self
-            .contour
-            .as_ref()
-            .map(|contour| contour.vertices.start)
-            .or(of_point);
-        let Some(vertex) = start.and_then(|start| self.sketch.vertices[start..].last_mut()) else {
-            return self.disorder("this line belongs after a position, between GL and GX");
+    fn end_contour(&mut self, line: SwdeLine<'_>) -> LineResult {
+        let Some(contour) = self.contour.take() else {
+            return self.out_of_order(problems::end_without_contour);
         };
-        if (name.is_some() && vertex.name.is_some())
-            || (line.tag != Tag::VertexName && vertex.arc.is_some())
-        {
-            return Err(syntax("the vertex already has a line of this sort").into());
+        let [] = self.fields(line, form::contour_end)?;
+        if contour.vertices.start == self.geometry.vertices.len() {
+            return Err(problems::contour_empty().into());
         }
-        vertex.name = name.or(vertex.name.take());
-        vertex.arc = arc.or(vertex.arc.take());
+        if self.geometry_state != GeometryState::Sound {
+            return Ok(());
+        }
+        if let Err(problem) = self
+            .geometry
+            .add_contour(contour, self.base, &mut self.warnings)
+        {
+            self.geometry_state = GeometryState::Incomplete;
+            // An earlier version's arcs need not fit where its points are now.
+            if self.feature.change == Change::Replace {
+                return Err(problem);
+            }
+        }
+        Ok(())
+    }
+
+    fn contour_sign(&mut self, line: SwdeLine<'_>) -> LineResult {
+        let is_hole = match self.fields(line, form::contour_sign)? {
+            ["+"] => false,
+            ["-"] => true,
+            _ => return Err(malformed(form::contour_sign()).into()),
+        };
+        let Some(contour) = &mut self.contour else {
+            return self.out_of_order(problems::line_outside_contours);
+        };
+        contour.hole = is_hole;
+        Ok(())
+    }
+
+    fn contour_name(&mut self, line: SwdeLine<'_>) -> LineResult {
+        let name = self.element_name(line)?;
+        let Some(contour) = &mut self.contour else {
+            return self.out_of_order(problems::line_outside_contours);
+        };
+        if let Some(name) = name
+            && contour.name.replace(name).is_some()
+        {
+            return Err(problems::contour_named_twice().into());
+        }
+        Ok(())
+    }
+
+    fn close_contour(&mut self, line: SwdeLine<'_>) -> LineResult {
+        let [] = self.fields(line, form::contour_close)?;
+        let Some(contour) = &mut self.contour else {
+            return self.out_of_order(problems::line_outside_contours);
+        };
+        contour.closed = true;
+        Ok(())
+    }
+
+    /// What an `IL` or `IP` line says, if anything.
+    fn element_name(&mut self, line: SwdeLine<'_>) -> LineResult<Option<ElementName>> {
+        let [code, name] = self.fields(line, form::element_name)?;
+        self.size.bytes += code.len() + name.len();
+        if code.is_empty() && name.is_empty() {
+            return Ok(None);
+        }
+        Ok(Some(Box::new([code.to_owned(), name.to_owned()])))
+    }
+
+    /// The latest vertex of the open contour.
+    fn contour_vertex(&mut self) -> Option<&mut RecordVertex> {
+        let start = self.contour.as_ref()?.vertices.start;
+        self.geometry.vertices[start..].last_mut()
+    }
+
+    fn vertex_name(&mut self, line: SwdeLine<'_>) -> LineResult {
+        let name = self.element_name(line)?;
+        let vertex = if self.base == BaseType::Point && self.contour.is_none() {
+            self.geometry.vertices.last_mut()
+        } else {
+            self.contour_vertex()
+        };
+        let Some(vertex) = vertex else {
+            return self.out_of_order(problems::line_without_vertex);
+        };
+        if name.is_some() {
+            if vertex.name.is_some() {
+                return Err(problems::vertex_line_repeated().into());
+            }
+            vertex.name = name;
+        }
+        Ok(())
+    }
+
+    fn straight(&mut self, line: SwdeLine<'_>) -> LineResult {
+        let [] = self.fields(line, form::straight)?;
+        self.connect(None)
+    }
+
+    fn arc(&mut self, line: SwdeLine<'_>, major: bool, number: u64) -> LineResult {
+        let [radius] = self.fields(line, form::arc)?;
+        let radius = number::parse(radius).ok_or_else(problems::radius_invalid)?;
+        let radius = radius * self.clockwise_sign;
+        self.connect(Some(Box::new(ArcTo {
+            stated: RadiusArc { radius, major },
+            line: number,
+            middle: Position::default(),
+        })))
+    }
+
+    /// Says how the latest vertex is joined to the next: by an arc, or else straight.
+    fn connect(&mut self, arc: Option<Box<ArcTo>>) -> LineResult {
+        let Some(vertex) = self.contour_vertex() else {
+            return self.out_of_order(problems::line_without_vertex);
+        };
+        if vertex.arc.is_some() {
+            return Err(problems::vertex_line_repeated().into());
+        }
+        vertex.arc = arc;
         Ok(())
     }
 
     /// Takes the record's last line, and returns its feature if it had no error.
     pub fn finish(
         &mut self,
-        line: Line<'_>,
+        line: SwdeLine<'_>,
         number: u64,
         problems: &mut Problems,
     ) -> Option<Feature> {
         self.comment(line.comment());
         if self.contour.is_some()
-            && let Err(problem) = self.disorder("the last GL has no GX")
+            && let Err(problem) = self.out_of_order(problems::last_contour_unended)
         {
             self.report(*problem, number, problems);
         }
         if self.failed {
             return None;
         }
+        self.add_shape();
+        for warning in std::mem::take(&mut self.warnings) {
+            self.report(warning, self.feature.line, problems);
+        }
+        self.feature.native = native::store(&self.native);
+        self.expected_attributes = self.feature.attributes.len();
+        Some(std::mem::take(&mut self.feature))
+    }
+
+    /// Gives the feature its geometry and labels, if it has either.
+    fn add_shape(&mut self) {
         let mut shape = Shape {
             labels: std::mem::take(&mut self.labels),
             ..Shape::default()
         };
-        if self.geometry == Soundness::Sound && !self.sketch.vertices.is_empty() {
-            self.sketch.draw(self.base, &mut shape, &mut self.warnings);
-        } else if self.feature.change == Change::Replace
-            && !matches!(self.base, Base::Info | Base::Composite)
-        {
-            let message = "the record has no positions, and is stored without geometry";
-            self.warnings.push(Problem::warning(
-                "geometry-empty",
-                message,
-                "Give it positions, if it has any.",
-            ));
-        }
-        for warning in std::mem::take(&mut self.warnings) {
-            self.report(warning, self.feature.line, problems);
+        let is_spatial = !matches!(self.base, BaseType::Info | BaseType::Composite);
+        if self.geometry_state == GeometryState::Sound && !self.geometry.vertices.is_empty() {
+            self.geometry
+                .move_into(&mut shape, self.base, &mut self.warnings);
+        } else if is_spatial && self.feature.change == Change::Replace {
+            self.warnings.push(problems::record_without_positions());
         }
         if !shape.geometry.is_empty() || !shape.labels.is_empty() {
             self.feature.shapes.push(shape);
         }
-        self.feature.native = kept::store(&self.kept);
-        self.expected_attributes = self.feature.attributes.len();
-        Some(std::mem::take(&mut self.feature))
     }
+}
+
+#[inline]
+fn non_empty(field: &str) -> Option<Text> {
+    (!field.is_empty()).then(|| field.into())
 }

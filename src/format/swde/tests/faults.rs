@@ -102,62 +102,52 @@ fn faults_of_the_file_are_reported() {
 
 #[test]
 fn limits_stop_the_reading() {
-    let text = file(
-        "SN;|NS,ZD,a|SX;|",
-        &format!(
-            "RO,,A,1,,11;|{}{}X;|",
-            square('+', 0, 5),
-            "D,NAME,D,value|".repeat(5)
-        ),
-    );
+    let values = "D,NAME,D,value|".repeat(5);
+    let record = format!("RO,,A,1,,11;|{}{values}X;|", square('+', 0, 5));
+    let text = file("SN;|NS,ZD,a|SX;|", &record);
+    let usual = Limits::default();
     for (limits, want) in [
         (
             Limits {
                 vertices: 3,
-                ..Limits::default()
+                ..usual
             },
             "limit-exceeded@6",
         ),
         (
             Limits {
                 attributes: 4,
-                ..Limits::default()
+                ..usual
             },
             "limit-exceeded@6",
         ),
         (
             Limits {
                 attributes: 2,
-                ..Limits::default()
+                ..usual
             },
             "limit-exceeded@4",
         ),
         (
             Limits {
                 feature_size: 50,
-                ..Limits::default()
+                ..usual
             },
             "limit-exceeded@6",
         ),
         (
             Limits {
                 line_length: 10,
-                ..Limits::default()
+                ..usual
             },
             "limit-exceeded@1",
         ),
     ] {
-        assert_eq!(
-            Read::with(
-                text.as_bytes(),
-                UTF_8,
-                &ReadOptions {
-                    limits,
-                    ..ReadOptions::default()
-                }
-            )
-            .codes(),
-            want
-        );
+        let options = ReadOptions {
+            limits,
+            ..ReadOptions::default()
+        };
+        let read = SwdeReading::with(text.as_bytes(), UTF_8, &options);
+        assert_eq!(read.codes(), want);
     }
 }

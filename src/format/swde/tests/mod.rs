@@ -19,27 +19,28 @@ fn file(sections: &str, records: &str) -> String {
 
 /// The `P,G` lines of eastings and northings.
 fn at(points: &[(i32, i32)]) -> String {
-    points
+    let lines: Vec<_> = points
         .iter()
         .map(|(x, y)| format!("P,G,{y},{x},;|"))
-        .collect::<Vec<_>>()
-        .concat()
+        .collect();
+    lines.concat()
 }
 
+/// A ring: an outer one for the sign `+`, and a hole for `-`.
 fn square(sign: char, corner: i32, side: i32) -> String {
     let far = corner + side;
-    format!(
-        "GL;|K,{sign};|{}PZ;|GX;|",
-        at(&[(corner, corner), (corner, far), (far, far), (far, corner)])
-    )
+    let corners = at(&[(corner, corner), (corner, far), (far, far), (far, corner)]);
+    format!("GL;|K,{sign};|{corners}PZ;|GX;|")
 }
 
+/// A record of the type `PT`. Its record identifier is like `av11`, for the point `a` in status 11.
 fn point(id: &str, status: &str, x: i32, y: i32) -> String {
     format!("RP,,PT,{id},{id}v{status},{status};|{}X;|", at(&[(x, y)]))
 }
 
+/// All that reading a file gave.
 #[derive(Default)]
-struct Read {
+struct SwdeReading {
     header: Header,
     /// Without their line numbers.
     features: Vec<Feature>,
@@ -47,7 +48,7 @@ struct Read {
     summary: Summary,
 }
 
-impl Read {
+impl SwdeReading {
     fn with(bytes: &[u8], encoding: &'static Encoding, options: &ReadOptions) -> Self {
         let mut read = Self::default();
         match read.fill(&Input::from_bytes(bytes, encoding), options) {
@@ -79,10 +80,11 @@ impl Read {
     }
 }
 
-fn read(text: &str) -> Read {
-    Read::with(text.as_bytes(), UTF_8, &ReadOptions::default())
+fn read(text: &str) -> SwdeReading {
+    SwdeReading::with(text.as_bytes(), UTF_8, &ReadOptions::default())
 }
 
+/// The features of records that have no problem.
 fn records(records: &str) -> Vec<Feature> {
     let read = read(&file("", records));
     assert_eq!(read.codes(), "");
@@ -99,19 +101,19 @@ fn positions(feature: &Feature) -> Vec<Position> {
         .collect()
 }
 
-struct Written {
+struct SwdeExport {
     bytes: Vec<u8>,
     conversions: Vec<String>,
 }
 
-impl Written {
+impl SwdeExport {
     /// The file with `|` for each line end.
     fn text(&self) -> String {
         ISO_8859_2.decode(&self.bytes).0.replace("\r\n", "|")
     }
 
-    fn read(&self) -> Read {
-        let read = Read::with(&self.bytes, ISO_8859_2, &ReadOptions::default());
+    fn read(&self) -> SwdeReading {
+        let read = SwdeReading::with(&self.bytes, ISO_8859_2, &ReadOptions::default());
         assert!(
             !read.problems.has_errors(),
             "{:?}\n{}",
@@ -126,7 +128,7 @@ fn try_write(
     header: &Header,
     features: &[Feature],
     options: &WriteOptions,
-) -> std::io::Result<Written> {
+) -> std::io::Result<SwdeExport> {
     let file = tempfile::NamedTempFile::new()?;
     let mut conversions = Conversions::default();
     let mut writer = FORMAT.create(file.path(), header, options)?;
@@ -138,18 +140,18 @@ fn try_write(
         .iter()
         .map(|conversion| conversion.code.clone())
         .collect();
-    Ok(Written {
+    Ok(SwdeExport {
         bytes: std::fs::read(file.path())?,
         conversions,
     })
 }
 
-fn write(header: &Header, features: &[Feature]) -> Written {
+fn write(header: &Header, features: &[Feature]) -> SwdeExport {
     try_write(header, features, &WriteOptions::default()).unwrap()
 }
 
 /// The file's export gives the same features, and needs no conversion.
-fn assert_round_trip(text: &str) -> Written {
+fn assert_round_trip(text: &str) -> SwdeExport {
     let mut first = read(text);
     assert!(!first.problems.has_errors(), "{}\n{text}", first.codes());
     first

@@ -7,7 +7,7 @@ use proptest::test_runner::RngSeed;
 
 use super::*;
 use crate::model::ring::Outline;
-use crate::model::{Attribute, Family, KeyPart, Label, Link, Path, Shape, Target, arc};
+use crate::model::{Attribute, KeyPart, Label, Link, Path, Shape, Target, Text, arc};
 
 fn seeded(cases: u32) -> ProptestConfig {
     ProptestConfig {
@@ -100,63 +100,77 @@ fn odd_text() -> impl Strategy<Value = String> {
 }
 
 fn part() -> impl Strategy<Value = Part> {
-    (
-        0..6_u8,
-        0.0..500.0,
-        1.0..40.0,
-        proptest::option::of(0.0..9.0),
-    )
-        .prop_map(|(sort, shift, size, z): (u8, f64, f64, _)| {
-            let at = |x: f64, y: f64| Position {
-                x: 7_480_000.0 + shift + x * size,
-                y: 5_770_000.0 + y * size,
-                z,
-            };
-            let curved = |points| Path {
-                points,
-                arcs: vec![1],
-            };
-            let frame = Path::straight(vec![
-                at(-2.0, -2.0),
-                at(2.0, -2.0),
-                at(2.0, 2.0),
-                at(-2.0, 2.0),
-                at(-2.0, -2.0),
-            ]);
-            match sort {
-                0 => Part::Point(at(0.0, 0.0)),
-                1 => Part::Line(curved(vec![
-                    at(0.0, 0.0),
-                    at(0.3, 0.4),
-                    at(2.0, 0.0),
-                    at(3.0, 3.0),
-                ])),
-                2 => Part::Line(curved(vec![at(0.0, 0.0), at(1.0, 1.0), at(0.0, 0.0)])),
-                3 => Part::Area(vec![curved(vec![
-                    at(0.0, 0.0),
-                    at(-1.0, 2.0),
-                    at(1.0, 0.0),
-                    at(0.0, 0.0),
-                ])]),
-                4 => Part::Area(vec![frame, arc::circle(at(0.0, 0.0), size)]),
-                _ => Part::Area(vec![frame]),
-            }
-        })
+    let height = proptest::option::of(0.0..9.0);
+    (0..6_u8, 0.0..500.0, 1.0..40.0, height)
+        .prop_map(|(sort, shift, size, z)| PartGrid { shift, size, z }.part(sort))
+}
+
+/// Where a generated part lies, and how large it is.
+struct PartGrid {
+    shift: f64,
+    size: f64,
+    z: Option<f64>,
+}
+
+impl PartGrid {
+    fn at(&self, x: f64, y: f64) -> Position {
+        Position {
+            x: 7_480_000.0 + self.shift + x * self.size,
+            y: 5_770_000.0 + y * self.size,
+            z: self.z,
+        }
+    }
+
+    fn straight(&self, points: &[(f64, f64)]) -> Path {
+        Path::straight(points.iter().map(|(x, y)| self.at(*x, *y)).collect())
+    }
+
+    /// A path that starts with an arc.
+    fn curved(&self, points: &[(f64, f64)]) -> Path {
+        Path {
+            arcs: vec![1],
+            ..self.straight(points)
+        }
+    }
+
+    fn part(&self, sort: u8) -> Part {
+        let centre = self.at(0.0, 0.0);
+        let frame = self.straight(&[
+            (-2.0, -2.0),
+            (2.0, -2.0),
+            (2.0, 2.0),
+            (-2.0, 2.0),
+            (-2.0, -2.0),
+        ]);
+        match sort {
+            0 => Part::Point(centre),
+            1 => Part::Line(self.curved(&[(0.0, 0.0), (0.3, 0.4), (2.0, 0.0), (3.0, 3.0)])),
+            2 => Part::Line(self.curved(&[(0.0, 0.0), (1.0, 1.0), (0.0, 0.0)])),
+            3 => Part::Area(vec![self.curved(&[
+                (0.0, 0.0),
+                (-1.0, 2.0),
+                (1.0, 0.0),
+                (0.0, 0.0),
+            ])]),
+            4 => Part::Area(vec![frame, arc::circle(centre, self.size)]),
+            _ => Part::Area(vec![frame]),
+        }
+    }
+}
+
+fn any_shape() -> impl Strategy<Value = Shape> {
+    let label = (odd_text(), odd_text()).prop_map(|(name, text)| Label {
+        name: Some(name.into()),
+        text,
+        ..Label::default()
+    });
+    (vec(part(), 0..3), vec(label, 0..2)).prop_map(|(parts, labels)| Shape {
+        labels,
+        ..Shape::new(parts.into_iter().collect())
+    })
 }
 
 fn any_feature() -> impl Strategy<Value = Feature> {
-    let shape =
-        (vec(part(), 0..3), vec((odd_text(), odd_text()), 0..2)).prop_map(|(parts, labels)| {
-            let label = |(name, text): (String, String)| Label {
-                name: Some(name.into()),
-                text,
-                ..Label::default()
-            };
-            Shape {
-                labels: labels.into_iter().map(label).collect(),
-                ..Shape::new(parts.into_iter().collect())
-            }
-        });
     let kind = select(&[
         Kind::Point,
         Kind::Line,
@@ -166,47 +180,57 @@ fn any_feature() -> impl Strategy<Value = Feature> {
         Kind::Template,
         Kind::Composite,
     ]);
-    (vec(odd_text(), 9), kind, vec(shape, 0..3)).prop_map(|(texts, kind, shapes)| {
-        let text = |index: usize| crate::model::Text::from(&texts[index]);
+    let texts = vec(odd_text().prop_map(Text::from), 9);
+    (texts, kind, vec(any_shape(), 0..3)).prop_map(|(texts, kind, shapes)| {
+        let texts: [Text; 9] = texts.try_into().unwrap();
+        let [
+            class,
+            code,
+            key,
+            record,
+            field,
+            value,
+            link,
+            target_class,
+            id,
+        ] = texts;
+        let target = Target::Object {
+            class: Some(target_class),
+            id,
+        };
         Feature {
             kind: Some(kind),
-            code: Some(text(1)),
-            key: [KeyPart::unnamed(text(2))].into(),
-            record: Some(text(3)),
-            attributes: vec![Attribute::new(text(4), text(5))],
-            links: vec![Link::new(
-                text(6),
-                Target::Object {
-                    class: Some(text(7)),
-                    id: text(8),
-                },
-            )],
+            code: Some(code),
+            key: [KeyPart::unnamed(key)].into(),
+            record: Some(record),
+            attributes: vec![Attribute::new(field, value)],
+            links: vec![Link::new(link, target)],
             shapes: shapes.into(),
-            ..Feature::new(text(0))
+            ..Feature::new(class)
         }
     })
+}
+
+fn length(path: &Path) -> f64 {
+    let stroked = arc::stroked(path);
+    let segments = stroked.points.windows(2);
+    segments.map(|ends| ends[0].distance(ends[1])).sum()
+}
+
+fn area(rings: &[Path]) -> f64 {
+    let holes: f64 = rings[1..].iter().map(|hole| Outline::new(hole).area).sum();
+    Outline::new(&rings[0]).area - holes
 }
 
 /// The number of points, the length of lines and the area of areas.
 fn measures(features: &[Feature]) -> [f64; 3] {
     let mut measures = [0.0; 3];
-    for part in features
-        .iter()
-        .flat_map(|feature| &feature.shapes)
-        .flat_map(|shape| &shape.geometry.parts)
-    {
-        let length = |path| {
-            arc::stroked(path)
-                .points
-                .windows(2)
-                .map(|pair| pair[0].distance(pair[1]))
-                .sum::<f64>()
-        };
-        let area = |(index, ring)| Outline::new(ring).area * if index == 0 { 1.0 } else { -1.0 };
-        match part.family() {
-            Family::Point => measures[0] += 1.0,
-            Family::Line => measures[1] += part.paths().iter().map(length).sum::<f64>(),
-            _ => measures[2] += part.paths().iter().enumerate().map(area).sum::<f64>(),
+    let shapes = features.iter().flat_map(|feature| &feature.shapes);
+    for part in shapes.flat_map(|shape| &shape.geometry.parts) {
+        match part {
+            Part::Point(_) => measures[0] += 1.0,
+            Part::Line(path) => measures[1] += length(path),
+            Part::Area(rings) => measures[2] += area(rings),
         }
     }
     measures
@@ -226,7 +250,9 @@ proptest! {
         let features = [feature];
         let back = write(&Header::default(), &features).read().features;
         prop_assert_eq!((back[0].attributes.len(), back[0].links.len()), (1, 1));
-        prop_assert!(back[1..].iter().all(|part| part.attributes.is_empty() && !positions(part).is_empty()));
+        for part in &back[1..] {
+            prop_assert!(part.attributes.is_empty() && !positions(part).is_empty());
+        }
         for (was, is) in measures(&features).into_iter().zip(measures(&back)) {
             prop_assert!((was - is).abs() <= was * 1e-4, "{was} became {is}");
         }
@@ -235,7 +261,8 @@ proptest! {
     #[test]
     fn a_cut_file_is_refused(text in generated_file(), cut: Index) {
         let bytes = ISO_8859_2.encode(text.trim_end()).0;
-        let read = Read::with(&bytes[..cut.index(bytes.len())], ISO_8859_2, &ReadOptions::default());
+        let start = &bytes[..cut.index(bytes.len())];
+        let read = SwdeReading::with(start, ISO_8859_2, &ReadOptions::default());
         prop_assert!(read.problems.has_errors());
     }
 
@@ -248,10 +275,11 @@ proptest! {
         for (place, byte) in edits {
             *place.get_mut(&mut bytes) = byte;
         }
-        let mut read = Read::with(&bytes, ISO_8859_2, &ReadOptions::default());
+        let mut read = SwdeReading::with(&bytes, ISO_8859_2, &ReadOptions::default());
         if !read.problems.has_errors() {
             read.features.sort_by_key(|feature| feature.kind != Some(Kind::Point));
-            prop_assert!(write(&read.header, &read.features).read().features.len() >= read.features.len());
+            let back = write(&read.header, &read.features).read().features;
+            prop_assert!(back.len() >= read.features.len());
         }
     }
 }

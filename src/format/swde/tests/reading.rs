@@ -5,7 +5,7 @@ use serde_json::json;
 
 use super::*;
 use crate::format::ObjectId;
-use crate::format::swde::{catalogue, crs, syntax};
+use crate::format::swde::{cadastre, crs, syntax};
 use crate::model::arc::Arc;
 use crate::model::{Attribute, Change, Crs, FieldType, Horizontal, Target, ValueType, Vertical};
 
@@ -110,12 +110,10 @@ fn a_loosely_typed_file_reads_as_a_clean_one() {
 
 #[test]
 fn declarations_give_classes() {
-    let header = read(&file(
-        "SN;|NS, ZD, Lipno, east|NU,Job,7|SX;|SP;|B,A,NO,;|B,A,NO,;|B,G5PSL,NO,;|B,SPARE,LN,1;|W,R;|SX;|\
-         ST;|TD,T,RC;|TP,A;|TPW;|TPN,ROOMS;|TP,G5PSL;|TP,G5DTW;|WR,R;|WN,OWNER;|WE,R;|X;|SX;|",
-        "",
-    ))
-    .header;
+    let sections = "SN;|NS, ZD, Lipno, east|NU,Job,7|SX;|\
+        SP;|B,A,NO,;|B,A,NO,;|B,G5PSL,NO,;|B,UNUSED,LN,1;|W,R;|SX;|\
+        ST;|TD,T,RC;|TP,A;|TPW;|TPN,ROOMS;|TP,G5PSL;|TP,G5DTW;|WR,R;|WN,OWNER;|WE,R;|X;|SX;|";
+    let header = read(&file(sections, "")).header;
     assert_eq!(
         (header.fields["ZD"].as_str(), header.fields["Job"].as_str()),
         ("Lipno, east", "7")
@@ -140,7 +138,7 @@ fn declarations_give_classes() {
         ("T", "R", None),
         (
             "",
-            "SPARE",
+            "UNUSED",
             Some((FieldType::Value(ValueType::Boolean), false)),
         ),
         ("G5DZE", "G5IDD", None),
@@ -150,7 +148,7 @@ fn declarations_give_classes() {
 }
 
 #[test]
-fn the_catalogue_stands_in_for_declarations() {
+fn the_standard_types_stand_in_for_declarations() {
     let header = read(&file("", "")).header;
     assert_eq!(
         field(&header, "G5O_DZE", "G5PEW"),
@@ -166,7 +164,7 @@ fn the_catalogue_stands_in_for_declarations() {
     );
     assert_eq!(field(&header, "G5G_DZE", "G5PEW"), None);
     assert_eq!(
-        ["G5RMĄŻ", "G5RMAŹ", "ŁAD"].map(catalogue::canonical_name),
+        ["G5RMĄŻ", "G5RMAŹ", "ŁAD"].map(cadastre::canonical_name),
         ["G5RMAZ", "G5RMAZ", "ŁAD"]
     );
 }
@@ -276,7 +274,7 @@ fn a_radius_picks_one_of_four_arcs() {
             settings: [("positive_radius".into(), turn.into())].into(),
             ..ReadOptions::default()
         };
-        let read = Read::with(text.as_bytes(), UTF_8, &options);
+        let read = SwdeReading::with(text.as_bytes(), UTF_8, &options);
         let points = positions(&read.features[0]);
         let sweep = Arc::through(points[0], points[1], points[2])
             .unwrap()
@@ -299,14 +297,18 @@ fn a_radius_picks_one_of_four_arcs() {
     }
 }
 
+/// Where each ring of an area starts.
+fn first_eastings(area: &Part) -> String {
+    let eastings = area.paths().iter().map(|ring| ring.points[0].x.to_string());
+    eastings.collect::<Vec<_>>().join(" ")
+}
+
 #[test]
 fn holes_go_to_the_ring_that_contains_them() {
-    let (land, lake, island, pond) = (
-        square('+', 0, 90),
-        square('-', 10, 70),
-        square('+', 20, 50),
-        square('-', 30, 9),
-    );
+    let land = square('+', 0, 90);
+    let lake = square('-', 10, 70);
+    let island = square('+', 20, 50);
+    let pond = square('-', 30, 9);
     let far = square('+', 200, 5);
     for (rings, want) in [
         ([&lake, &far, &land].as_slice(), "200 | 0 10"),
@@ -318,19 +320,9 @@ fn holes_go_to_the_ring_that_contains_them() {
             "RO,,A,1,,11;|{}X;|",
             rings.iter().map(|ring| ring.as_str()).collect::<String>()
         );
-        let corners = |part: &Part| {
-            part.paths()
-                .iter()
-                .map(|ring| ring.points[0].x.to_string())
-                .collect::<Vec<_>>()
-                .join(" ")
-        };
-        let areas: Vec<_> = records(&record)[0].shapes[0]
-            .geometry
-            .parts
-            .iter()
-            .map(corners)
-            .collect();
+        let features = records(&record);
+        let parts = &features[0].shapes[0].geometry.parts;
+        let areas: Vec<_> = parts.iter().map(first_eastings).collect();
         assert_eq!(areas.join(" | "), want);
         assert!(
             assert_round_trip(&file("", &record))
@@ -341,7 +333,7 @@ fn holes_go_to_the_ring_that_contains_them() {
 }
 
 #[test]
-fn comments_are_labels_or_kept() {
+fn comments_are_labels_or_native_data() {
     let feature =
         &records("RD,,T,1,,11; checked|C;nr,20.5,10,7,12/3, part|C; see 1,2,3,4,5|X;|")[0];
     let label = &feature.shapes[0].labels[0];
@@ -359,19 +351,23 @@ fn comments_are_labels_or_kept() {
     );
 }
 
+/// Completes the last line with the checksum of all the text.
+fn with_checksum(text: &str, encoding: &'static Encoding) -> String {
+    let checksum = crc32fast::hash(&encoding.encode(&text.replace('\n', "")).0);
+    format!("{text}{checksum};")
+}
+
 /// A file whose checksums were made in this encoding.
 fn summed(encoding: &'static Encoding) -> String {
-    let close = |text: String| {
-        format!(
-            "{text}{};",
-            crc32fast::hash(&encoding.encode(&text.replace('\n', "")).0)
-        )
-    };
-    let record = close("RD,,T,1,,11; ślad\nD,N,D,Źdźbło\nXC,".to_owned());
-    close(format!(
-        "SWDE.w.2.00.(C) GUGiK 2000;\n{}\nSWDEXC,",
-        close(format!("SO;\nC;ab\n{record}\nSXC,"))
-    ))
+    let record = with_checksum("RD,,T,1,,11; ślad\nD,N,D,Źdźbło\nXC,", encoding);
+    let section = with_checksum(&format!("SO;\nC;ab\n{record}\nSXC,"), encoding);
+    let file = format!("SWDE.w.2.00.(C) GUGiK 2000;\n{section}\nSWDEXC,");
+    with_checksum(&file, encoding)
+}
+
+fn checksum_in(line: &str) -> u32 {
+    let digits = line.trim_matches(|letter: char| !letter.is_ascii_digit());
+    digits.parse().unwrap()
 }
 
 #[test]
@@ -385,7 +381,7 @@ fn checksums_survive_a_change_of_encoding() {
         (UTF_8, UTF_8, true),
         (UTF_8, ISO_8859_2, false),
     ] {
-        let read = Read::with(
+        let read = SwdeReading::with(
             &saved.encode(&summed(made)).0,
             saved,
             &ReadOptions::default(),
@@ -404,12 +400,16 @@ fn checksums_survive_a_change_of_encoding() {
 fn the_summary_has_the_authorisation_figures() {
     let text = summed(ISO_8859_2);
     let lines: Vec<_> = text.lines().collect();
-    let sum = |line: &str| {
-        line.trim_matches(|letter: char| !letter.is_ascii_digit())
-            .parse::<u32>()
-            .unwrap()
-    };
-    let section = json!({"characters": lines[1..7].concat().chars().count(), "records": 1, "checksum": sum(lines[6])});
-    let want = json!({"comment_lines": 1, "comment_characters": 7, "sections": {"SO": section}, "checksum": sum(lines[7])});
+    let section = json!({
+        "characters": lines[1..7].concat().chars().count(),
+        "records": 1,
+        "checksum": checksum_in(lines[6]),
+    });
+    let want = json!({
+        "comment_lines": 1,
+        "comment_characters": 7,
+        "sections": {"SO": section},
+        "checksum": checksum_in(lines[7]),
+    });
     assert_eq!(json!(read(&text).summary.figures), want);
 }

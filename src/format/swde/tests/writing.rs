@@ -4,7 +4,8 @@ use serde_json::json;
 
 use super::*;
 use crate::model::{
-    Attribute, Change, Class, Crs, Field, FieldType, KeyPart, Label, Link, Shape, Target, ValueType,
+    Attribute, Change, Class, Crs, Field, FieldType, KeyPart, Label, Link, Native, Shape, Target,
+    ValueType,
 };
 
 const TRIANGLE: &str =
@@ -23,17 +24,36 @@ fn triangle() -> Vec<Feature> {
     )
 }
 
+/// Each field is its name, its type and whether it repeats.
 fn class(name: &str, fields: &[(&str, ValueType, bool)]) -> Class {
-    let field = |&(name, holds, repeats): &(&str, _, _)| Field {
-        name: name.into(),
-        holds: FieldType::Value(holds),
-        repeats,
-    };
-    Class {
-        kind: Some(Kind::Info),
-        fields: fields.iter().map(field).collect(),
-        ..Class::new(name)
+    let mut class = Class::new(name);
+    class.kind = Some(Kind::Info);
+    for &(name, holds, repeats) in fields {
+        class.fields.push(Field {
+            name: name.into(),
+            holds: FieldType::Value(holds),
+            repeats,
+        });
     }
+    class
+}
+
+fn header_of(classes: Vec<Class>) -> Header {
+    Header {
+        classes,
+        ..Header::default()
+    }
+}
+
+fn native(value: &serde_json::Value) -> Native {
+    value.as_object().unwrap().clone()
+}
+
+/// The point `id`, which stands on the point `target`.
+fn point_on(id: &str, target: &str) -> Feature {
+    let target_record = point(target, "11", 1, 2);
+    let text = format!("RP,,PT,{id},,11;|P,P,PT,{target};|X;|{target_record}");
+    records(&text).remove(0)
 }
 
 fn keyed(class: &str, id: &str) -> Feature {
@@ -60,18 +80,20 @@ fn records_come_back_as_they_were_sent() {
 
 #[test]
 fn the_senders_declarations_are_reused() {
-    let (context, attributes) = (
-        "NS,UX,65|NS,OS,2|",
-        "B,SHARE,UL,20;|B,G5PSL,NO,;|B,AREA,FL,12,2;|W,R;|W,PART;|",
-    );
+    let context = "NS,UX,65|NS,OS,2|";
+    let attributes = "B,SHARE,UL,20;|B,G5PSL,NO,;|B,AREA,FL,12,2;|W,R;|W,PART;|";
     let types = "TD,T,RC;|TP,SHARE;|TPW;|TPN,SHARES;|TP,G5PSL;|WR,R;|WW;|WN,OWNERS;|WE,PART;|WP;|";
     let text = file(
         &format!("SN;|{context}NU,Job,a; b|SX;|SP;|{attributes}SX;|ST;|{types}X;|SX;|"),
         "",
     );
     let written = assert_round_trip(&text);
-    for kept in [context, "|NU,Job,a; b|", attributes, types] {
-        assert!(written.text().contains(kept), "{kept}\n{}", written.text());
+    for lines in [context, "|NU,Job,a; b|", attributes, types] {
+        assert!(
+            written.text().contains(lines),
+            "{lines}\n{}",
+            written.text()
+        );
     }
     assert_eq!(written.read().header.classes, read(&text).header.classes);
 }
@@ -114,19 +136,8 @@ fn one_name_can_have_a_type_in_each_class() {
             ],
         ),
     ];
-    assert_eq!(
-        write(
-            &Header {
-                classes: classes.clone(),
-                ..Header::default()
-            },
-            &[]
-        )
-        .read()
-        .header
-        .classes[..2],
-        classes
-    );
+    let back = write(&header_of(classes.clone()), &[]).read();
+    assert_eq!(back.header.classes[..2], classes);
 }
 
 #[test]
@@ -143,10 +154,7 @@ fn null_is_an_empty_value_only_where_that_means_null() {
             value: None,
         })
         .collect();
-    let header = Header {
-        classes: vec![class("T", &fields)],
-        ..Header::default()
-    };
+    let header = header_of(vec![class("T", &fields)]);
     let back = write(
         &header,
         &[Feature {
@@ -200,16 +208,8 @@ fn points_that_an_extract_lacks_are_auxiliary_and_deleted_ones_are_not_referred_
 
 #[test]
 fn points_on_points_never_close_a_circle() {
-    let on = |id, target| {
-        records(&format!(
-            "RP,,PT,{id},,11;|P,P,PT,{target};|X;|{}",
-            point(target, "11", 1, 2)
-        ))
-        .remove(0)
-    };
-    let back = write(&Header::default(), &[on("a", "b"), on("b", "a")])
-        .read()
-        .features;
+    let points = [point_on("a", "b"), point_on("b", "a")];
+    let back = write(&Header::default(), &points).read().features;
     assert_eq!(
         back.iter().map(positions).collect::<Vec<_>>(),
         [[Position::new(1.0, 2.0)]; 2]
@@ -249,13 +249,7 @@ fn changed_names_and_identifiers_stay_distinct_and_linked() {
             id: "1,2".into(),
         },
     ));
-    let written = write(
-        &Header {
-            classes,
-            ..Header::default()
-        },
-        &features,
-    );
+    let written = write(&header_of(classes), &features);
     let back = written.read().features;
     assert_eq!(
         back.iter()
@@ -279,8 +273,8 @@ fn what_the_format_cannot_say_is_counted() {
     fn spot() -> Shape {
         Shape::new(Part::Point(Position::new(1.0, 2.0)).into())
     }
-    type Edit = fn(&mut Feature);
-    let cases: [(Edit, &[&str]); 8] = [
+    type FeatureEdit = fn(&mut Feature);
+    let cases: [(FeatureEdit, &[&str]); 8] = [
         (
             |feature| feature.key.push(KeyPart::unnamed("2")),
             &["key-joined"],
@@ -305,7 +299,7 @@ fn what_the_format_cannot_say_is_counted() {
             |feature| {
                 feature.shapes[0]
                     .dimensions
-                    .push(crate::model::Dimension::default())
+                    .push(crate::model::Dimension::default());
             },
             &["dimension-as-line"],
         ),
@@ -314,7 +308,7 @@ fn what_the_format_cannot_say_is_counted() {
                 feature.shapes[0].labels.push(Label {
                     angle: 9.0,
                     ..Label::default()
-                })
+                });
             },
             &["label-simplified"],
         ),
@@ -326,7 +320,7 @@ fn what_the_format_cannot_say_is_counted() {
                         class: None,
                         id: "2".into(),
                     },
-                ))
+                ));
             },
             &["link-as-attribute"],
         ),
@@ -347,17 +341,19 @@ fn what_the_format_cannot_say_is_counted() {
 }
 
 #[test]
-fn spoilt_natives_forge_nothing() {
+fn edited_native_data_forges_nothing() {
     let forged = "x;\r\nX;\r\nRD,,EVIL,1,,11;";
-    let native = |value: serde_json::Value| value.as_object().unwrap().clone();
     let mut features = triangle();
-    features[0].native = native(json!({"status": "12", "comments": [forged, "nr,1,2,3,label"]}));
-    features[1].native = native(json!({"status": 7}));
+    features[0].native = native(&json!({"status": "12", "comments": [forged, "nr,1,2,3,label"]}));
+    features[1].native = native(&json!({"status": 7}));
     features[3].shapes[0].native =
-        native(json!({"paths": [[forged, ""]], "order": [9], "radii": {"1": "x"}}));
+        native(&json!({"paths": [[forged, ""]], "order": [9], "radii": {"1": "x"}}));
     let member = json!({"role": "link", "declared": forged, "field": forged, "repeats": false});
-    let header = native(json!({
-        "context": [{"user": true, "name": forged, "value": ""}, {"user": true, "name": "A", "value": forged}],
+    let header = native(&json!({
+        "context": [
+            {"user": true, "name": forged, "value": ""},
+            {"user": true, "name": "A", "value": forged},
+        ],
         "relations": [forged],
         "types": [{"name": forged, "base": "info", "members": [member]}],
     }));

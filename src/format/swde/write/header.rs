@@ -1,100 +1,103 @@
 //! Writes the sections before the objects.
+//!
+//! The context repeats the sender's lines, with today's date and the export's coordinate system.
+//! The attributes and types are written as the schema has left them in the declarations.
 
 use super::names::fits_field;
-use super::output::Output;
+use super::output::SwdeOutput;
 use crate::format::Conversions;
 use crate::format::swde::crs;
-use crate::format::swde::declarations::{AttributeType, ContextLine, Declarations, Member, Role};
-use crate::format::swde::syntax::{SIGNATURE, Scope, Section};
+use crate::format::swde::declarations::{
+    AttributeType, ContextLine, Declarations, MemberRole, RecordType, TypeMember,
+};
+use crate::format::swde::syntax::{ChecksumScope, SIGNATURE, SwdeSection};
 use crate::model::{Crs, Feature};
+
+/// The context line that gives the day on which the file was made.
+const DATE: &str = "DN";
 
 /// Writes all up to the first line of the section of objects.
 pub(super) fn write(
-    out: &mut Output,
+    out: &mut SwdeOutput,
     mut declarations: Declarations,
     crs: &Crs,
     conversions: &mut Conversions,
 ) {
-    let header = Feature::new("the header");
+    // Conversions are counted by feature, so the header stands in as one.
+    let subject = Feature::new("the header");
     if !state_system(&mut declarations, crs) {
         let rule = "The format has no name for the coordinate system, so the file states none.";
-        conversions.count("crs-not-stated", rule, &header);
+        conversions.count("crs-not-stated", rule, &subject);
     }
-    set(
-        &mut declarations.context,
-        "DN",
-        &jiff::ZonedDateTime::now().date().to_string(),
-    );
+    let today = jiff::ZonedDateTime::now().date().to_string();
+    set_context(&mut declarations.context, DATE, &today);
     declarations.context.sort_by_key(|line| line.user);
 
-    out.open(Scope::File);
+    out.open(ChecksumScope::File);
     out.push(SIGNATURE).end_line();
-    open(out, Section::Context);
-    for line in declarations
-        .context
-        .iter()
-        .filter(|line| fits_field(&line.name))
-    {
-        out.push(if line.user { "NU," } else { "NS," })
-            .push(&line.name)
-            .push(",");
-        out.text(&line.value, &header, conversions).end_line();
-    }
-    out.close(Scope::Section);
 
-    open(out, Section::Attributes);
-    for declared in &declarations.attributes {
-        attribute(out, declared);
+    open_section(out, SwdeSection::Context);
+    for line in &declarations.context {
+        if fits_field(&line.name) {
+            let tag = if line.user { "NU," } else { "NS," };
+            out.push(tag).push(&line.name).push(",");
+            out.text(&line.value, &subject, conversions).end_line();
+        }
+    }
+    out.close(ChecksumScope::Section);
+
+    open_section(out, SwdeSection::Attributes);
+    for attribute in &declarations.attributes {
+        write_attribute(out, attribute);
     }
     for relation in &declarations.relations {
         out.line(&["W", relation]);
     }
-    out.close(Scope::Section);
+    out.close(ChecksumScope::Section);
 
-    open(out, Section::Types);
+    open_section(out, SwdeSection::Types);
     for record_type in &declarations.types {
-        out.open(Scope::Record);
-        out.line(&["TD", &record_type.name, record_type.base.tag()]);
-        for declared in &record_type.members {
-            member(out, declared);
-        }
-        out.close(Scope::Record);
+        write_type(out, record_type);
     }
-    out.close(Scope::Section);
-    open(out, Section::Objects);
+    out.close(ChecksumScope::Section);
+
+    open_section(out, SwdeSection::Objects);
 }
 
-fn open(out: &mut Output, section: Section) {
-    out.open(Scope::Section);
+fn open_section(out: &mut SwdeOutput, section: SwdeSection) {
+    out.open(ChecksumScope::Section);
     out.line(&[section.tag()]);
 }
 
-/// Makes the context state the system, and returns false if it cannot.
+/// Makes the context state the system, and returns false if it cannot. The sender's own spelling
+/// stays if it means the same.
 fn state_system(declarations: &mut Declarations, crs: &Crs) -> bool {
     let sent = crs::srid(
-        declarations.system_value("UX"),
-        declarations.system_value("OS"),
+        declarations.system_value(crs::SYSTEM),
+        declarations.system_value(crs::ZONE),
     );
     let names = match *crs {
         Crs::Epsg(srid) if sent == Some(srid) => return true,
         Crs::Unstated | Crs::Local if sent.is_none() => return true,
-        Crs::Epsg(srid) => crs::names(srid),
+        Crs::Epsg(srid) => crs::system_and_zone(srid),
         _ => None,
     };
-    declarations
-        .context
-        .retain(|line| line.user || !["UX", "OS"].contains(&line.name.as_str()));
-    for (name, value) in ["UX", "OS"].into_iter().zip(names.iter().flatten()) {
-        set(&mut declarations.context, name, value);
-    }
-    names.is_some() || matches!(crs, Crs::Unstated | Crs::Local)
+    let context = &mut declarations.context;
+    context.retain(|line| line.user || (line.name != crs::SYSTEM && line.name != crs::ZONE));
+    let Some((system, zone)) = names else {
+        return matches!(crs, Crs::Unstated | Crs::Local);
+    };
+    set_context(context, crs::SYSTEM, system);
+    set_context(context, crs::ZONE, &zone);
+    true
 }
 
-fn set(context: &mut Vec<ContextLine>, name: &str, value: &str) {
-    match context
+/// Gives an `NS` line its value, and adds the line if it is not there.
+fn set_context(context: &mut Vec<ContextLine>, name: &str, value: &str) {
+    let existing = context
         .iter_mut()
-        .find(|line| !line.user && line.name == name)
-    {
+        .find(|line| !line.user && line.name == name);
+    match existing {
         Some(line) => value.clone_into(&mut line.value),
         None => context.push(ContextLine {
             user: false,
@@ -104,32 +107,44 @@ fn set(context: &mut Vec<ContextLine>, name: &str, value: &str) {
     }
 }
 
-fn attribute(
-    out: &mut Output,
-    AttributeType {
-        name,
-        code,
-        length,
-        decimals,
-    }: &AttributeType,
-) {
-    let [length, decimals] =
-        [length, decimals].map(|size| size.map(|size| size.to_string()).unwrap_or_default());
-    let fields = ["B", name, code, &length, &decimals];
-    out.line(if code == "FL" { &fields } else { &fields[..4] });
+fn write_attribute(out: &mut SwdeOutput, attribute: &AttributeType) {
+    let AttributeType { name, code, .. } = attribute;
+    let length = size_field(attribute.length);
+    if code == "FL" {
+        out.line(&["B", name, code, &length, &size_field(attribute.decimals)]);
+    } else {
+        out.line(&["B", name, code, &length]);
+    }
 }
 
-fn member(out: &mut Output, member: &Member) {
-    let (tag, unusual_count, rename) = match member.role {
-        Role::Attribute => ("TP", member.repeats.then_some("TPW"), "TPN"),
-        Role::Link => ("WR", member.repeats.then_some("WW"), "WN"),
-        Role::Element => ("WE", (!member.repeats).then_some("WP"), "WN"),
+fn size_field(size: Option<u32>) -> String {
+    size.map(|size| size.to_string()).unwrap_or_default()
+}
+
+fn write_type(out: &mut SwdeOutput, record_type: &RecordType) {
+    out.open(ChecksumScope::Record);
+    out.line(&["TD", &record_type.name, record_type.base.tag()]);
+    for member in &record_type.members {
+        write_member(out, member);
+    }
+    out.close(ChecksumScope::Record);
+}
+
+fn write_member(out: &mut SwdeOutput, member: &TypeMember) {
+    let (tag, rename_tag) = match member.role {
+        MemberRole::Attribute => ("TP", "TPN"),
+        MemberRole::Link => ("WR", "WN"),
+        MemberRole::Element => ("WE", "WN"),
     };
     out.line(&[tag, &member.declared]);
-    if let Some(count) = unusual_count {
-        out.line(&[count]);
+    // Elements repeat unless a line says otherwise, and the others do not.
+    match member.role {
+        MemberRole::Attribute if member.repeats => out.line(&["TPW"]),
+        MemberRole::Link if member.repeats => out.line(&["WW"]),
+        MemberRole::Element if !member.repeats => out.line(&["WP"]),
+        _ => {}
     }
     if member.field != member.declared {
-        out.line(&[rename, &member.field]);
+        out.line(&[rename_tag, &member.field]);
     }
 }

@@ -1,4 +1,7 @@
 //! Lines on their way into the file, with their checksums.
+//!
+//! A line is built piece by piece as text. When it ends, it is encoded, added to the running
+//! checksums, and put in a buffer that goes to the file in large chunks.
 
 use std::fs::File;
 use std::io::{self, Write};
@@ -8,12 +11,12 @@ use encoding_rs::ISO_8859_2;
 use crate::format::Conversions;
 use crate::format::output::{encodable, single_line};
 use crate::format::swde::checksum::Checksums;
-use crate::format::swde::syntax::Scope;
+use crate::format::swde::syntax::ChecksumScope;
 use crate::model::{Feature, Position, number};
 
 const CHUNK: usize = 1 << 18;
 
-pub(super) struct Output {
+pub(super) struct SwdeOutput {
     file: File,
     line: String,
     bytes: Vec<u8>,
@@ -22,7 +25,7 @@ pub(super) struct Output {
     pub has_infinite: bool,
 }
 
-impl Output {
+impl SwdeOutput {
     pub fn new(file: File) -> Self {
         Self {
             file,
@@ -34,18 +37,20 @@ impl Output {
     }
 
     /// The next line is the first of this scope.
-    pub fn open(&mut self, scope: Scope) {
+    pub fn open(&mut self, scope: ChecksumScope) {
         self.sums.start(scope);
     }
 
-    pub fn close(&mut self, scope: Scope) {
-        self.emit(["XC,", "SXC,", "SWDEXC,"][scope as usize]);
+    /// Writes the scope's last line, with its checksum. That covers the line as far as its comma.
+    pub fn close(&mut self, scope: ChecksumScope) {
+        let tag = match scope {
+            ChecksumScope::Record => "XC,",
+            ChecksumScope::Section => "SXC,",
+            ChecksumScope::File => "SWDEXC,",
+        };
+        self.bytes.extend_from_slice(self.sums.feed(tag));
         let sum = self.sums.sum(scope);
         self.line(&[itoa::Buffer::new().format(sum)]);
-    }
-
-    fn emit(&mut self, text: &str) {
-        self.bytes.extend_from_slice(self.sums.feed(text));
     }
 
     /// Adds text that holds nothing from a feature but names and identifiers fit for a field.
@@ -67,12 +72,10 @@ impl Output {
             return self.push(text);
         }
         let text = single_line(text, feature, conversions);
-        // Unicode's own line breaks are spelt as ASCII's.
-        self.push(&single_line(
-            &encodable(&text, ISO_8859_2, feature, conversions),
-            feature,
-            conversions,
-        ))
+        let text = encodable(&text, ISO_8859_2, feature, conversions);
+        // Unicode's own line breaks have just been spelt as ASCII's.
+        let text = single_line(&text, feature, conversions);
+        self.push(&text)
     }
 
     pub fn number(&mut self, value: f64) -> &mut Self {
@@ -83,10 +86,8 @@ impl Output {
 
     /// Adds the northing and the easting, and a comma after each.
     pub fn plane(&mut self, position: Position) -> &mut Self {
-        self.number(position.y)
-            .push(",")
-            .number(position.x)
-            .push(",")
+        self.number(position.y).push(",");
+        self.number(position.x).push(",")
     }
 
     #[inline]
@@ -108,6 +109,7 @@ impl Output {
         self.end_line();
     }
 
+    /// A whole `P,G` line.
     pub fn coordinates(&mut self, position: Position) {
         self.push("P,G,").plane(position);
         if let Some(height) = position.z {

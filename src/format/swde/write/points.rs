@@ -1,16 +1,20 @@
 //! The points that the file has, and which vertices may refer to them.
+//!
+//! A vertex that came as a reference is written as one only if its point is still at exactly that
+//! place, or a reader would get another geometry. So a hash of each written point's position is
+//! remembered. A point that the export lacks is added to it as an auxiliary record.
 
 use std::io;
 
 use foldhash::HashMap;
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::format::swde::key::{Key, KeyMap, KeySet};
+use crate::format::swde::name_hash::{NameHash, NameHashMap, NameHashSet};
 use crate::model::{Change, Part, PointRef, Position, Shape};
 
 /// In place of a position's hash: the point is written as deleted, or without a position.
 const DELETED: u64 = 0;
-const UNPLACED: u64 = 1;
+const NO_POSITION: u64 = 1;
 /// A chain of points on points that is longer is taken for a circle.
 const LONGEST_CHAIN: usize = 256;
 
@@ -19,22 +23,25 @@ fn position_hash(position: Position) -> u64 {
     xxh3_64(numbers.map(f64::to_ne_bytes).as_flattened())
 }
 
-fn key(point: &PointRef) -> Key {
-    Key::object(&point.class, &point.id)
+fn name_hash(point: &PointRef) -> NameHash {
+    NameHash::object(&point.class, &point.id)
 }
 
 /// Hashes only: sixteen bytes a point.
 #[derive(Default)]
 pub(super) struct WrittenPoints {
-    places: KeyMap<u64>,
+    /// The hash of each point's position.
+    places: NameHashMap<u64>,
     /// The point on which a point stands.
-    aliases: KeyMap<Key>,
-    stand_ins: KeySet,
-    /// The stand-ins that have yet to be written as auxiliary records.
+    stands_on: NameHashMap<NameHash>,
+    /// The points that the writer has added as auxiliary records.
+    added: NameHashSet,
+    /// Those of them that have yet to be written.
     pub unwritten: Vec<(PointRef, Position)>,
 }
 
 impl WrittenPoints {
+    /// Notes a point of the export itself.
     pub fn add(
         &mut self,
         class: &str,
@@ -42,19 +49,18 @@ impl WrittenPoints {
         position: Option<Position>,
         change: Change,
     ) -> io::Result<()> {
-        let (key, place) = (
-            Key::object(class, id),
-            position.map_or(UNPLACED, position_hash),
-        );
-        let known = self.places.entry(key).or_insert(DELETED);
+        let name = NameHash::object(class, id);
+        let place = position.map_or(NO_POSITION, position_hash);
+        let known = self.places.entry(name).or_insert(DELETED);
         match change {
             Change::Delete | Change::Earlier => {}
-            _ if *known != place && self.stand_ins.contains(&key) => {
+            _ if *known != place && self.added.contains(&name) => {
                 let message = format!(
                     "the point {class} {id} comes after a feature that has it at another place"
                 );
                 return Err(io::Error::new(io::ErrorKind::InvalidData, message));
             }
+            // A reader prefers the current record.
             Change::Auxiliary if *known != DELETED => {}
             _ => *known = place,
         }
@@ -62,46 +68,52 @@ impl WrittenPoints {
     }
 
     pub fn has(&self, point: &PointRef) -> bool {
-        self.places.contains_key(&key(point))
+        self.places.contains_key(&name_hash(point))
     }
 
-    /// Notes that a point stands on another, unless that would close a circle.
-    pub fn add_alias(&mut self, class: &str, id: &str, target: &PointRef) -> bool {
-        let own = Key::object(class, id);
-        let chain =
-            std::iter::successors(Some(key(target)), |point| self.aliases.get(point).copied());
-        let circles = chain
-            .enumerate()
-            .any(|(length, point)| point == own || length == LONGEST_CHAIN);
-        if !circles {
-            self.aliases.insert(own, key(target));
+    /// Notes that a point stands on another. Returns false if that would close a circle.
+    pub fn try_stand_on(&mut self, class: &str, id: &str, target: &PointRef) -> bool {
+        let own = NameHash::object(class, id);
+        let mut point = name_hash(target);
+        for _ in 0..LONGEST_CHAIN {
+            if point == own {
+                break;
+            }
+            let Some(next) = self.stands_on.get(&point) else {
+                self.stands_on.insert(own, name_hash(target));
+                return true;
+            };
+            point = *next;
         }
-        !circles
+        false
     }
 
     /// For each position of the shape, the point that the file has at exactly that place. A point
-    /// that it lacks gets a stand-in.
+    /// that it lacks is added.
     pub fn resolve<'a>(&mut self, shape: &'a Shape) -> Vec<Option<&'a PointRef>> {
         if shape.point_refs.is_empty() {
             return Vec::new();
         }
         let vertices = vertices(shape);
         let mut resolved = vec![None; vertices.len()];
+        // The points that are not at their vertices, by the hash of where they are.
         let mut displaced = HashMap::default();
         for point in &shape.point_refs {
-            let position = vertices
-                .get(point.vertex)
-                .copied()
-                .flatten()
-                .filter(|_| resolved[point.vertex].is_none());
-            match (self.places.get(&key(point)), position) {
+            let position = match vertices.get(point.vertex) {
+                Some(position) if resolved[point.vertex].is_none() => *position,
+                _ => None,
+            };
+            let name = name_hash(point);
+            match (self.places.get(&name), position) {
                 (Some(place), Some(position)) if *place == position_hash(position) => {
                     resolved[point.vertex] = Some(point);
                 }
-                (Some(place), _) => _ = displaced.insert(*place, point),
+                (Some(place), _) => {
+                    displaced.insert(*place, point);
+                }
                 (None, Some(position)) => {
-                    self.places.insert(key(point), position_hash(position));
-                    self.stand_ins.insert(key(point));
+                    self.places.insert(name, position_hash(position));
+                    self.added.insert(name);
                     self.unwritten.push((point.clone(), position));
                     resolved[point.vertex] = Some(point);
                 }
@@ -110,12 +122,10 @@ impl WrittenPoints {
         }
         // An edit that adds or removes a vertex shifts the later ones.
         if !displaced.is_empty() {
-            for (point, position) in resolved
-                .iter_mut()
-                .zip(vertices)
-                .filter(|(point, _)| point.is_none())
-            {
-                *point = position.and_then(|position| displaced.remove(&position_hash(position)));
+            for (point, position) in resolved.iter_mut().zip(vertices) {
+                if let (None, Some(position)) = (*point, position) {
+                    *point = displaced.remove(&position_hash(position));
+                }
             }
         }
         resolved
@@ -132,19 +142,14 @@ fn vertices(shape: &Shape) -> Vec<Option<Position>> {
         for path in part.paths() {
             let start = vertices.len();
             vertices.extend(path.points.iter().copied().map(Some));
-            let closing = path
-                .points
-                .len()
-                .checked_sub(1)
-                .filter(|_| matches!(part, Part::Area(_)));
-            for index in path
-                .arcs
-                .iter()
-                .copied()
-                .chain(closing)
-                .filter(|index| *index < path.points.len())
-            {
-                vertices[start + index] = None;
+            let of_path = &mut vertices[start..];
+            for &index in &path.arcs {
+                if let Some(middle) = of_path.get_mut(index) {
+                    *middle = None;
+                }
+            }
+            if let (Part::Area(_), Some(closing)) = (part, of_path.last_mut()) {
+                *closing = None;
             }
         }
     }

@@ -1,28 +1,45 @@
 //! A system without an EPSG code, spelt for PROJ and in WKT 1.
+//!
+//! PostGIS wants both spellings, so they are built side by side from one datum and one list of
+//! parameters. A projection that WKT 1 has no name for carries its PROJ string as an extension.
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use super::catalogue::{METHODS, Method};
-use crate::format::sxf::passport::{FALSE_EASTING, FALSE_NORTHING, SCALE_FACTOR};
+use super::code_lists::{Ellipsoid, FALSE_ORIGIN, METHODS, ProjectionMethod};
+use crate::format::sxf::passport::SCALE_FACTOR;
 use crate::model::Crs;
 use crate::model::number::to_text;
 
 /// An ellipsoid, and the way from it to WGS 84.
 #[derive(Debug, Clone, Copy)]
 pub struct Datum {
-    pub semi_major_axis: f64,
-    /// 0 for a sphere.
-    pub inverse_flattening: f64,
+    pub ellipsoid: Ellipsoid,
     /// Metres, arc seconds as a position vector, and parts per million.
     pub shift: Option<[f64; 7]>,
 }
 
 /// A projection's parameters by passport field, with angles in degrees.
-pub type Values = BTreeMap<u16, f64>;
+pub type ProjectionValues = BTreeMap<u16, f64>;
 
 pub fn default_value(field: u16) -> f64 {
     if field == SCALE_FACTOR { 1.0 } else { 0.0 }
+}
+
+fn value_of(field: u16, values: &ProjectionValues) -> f64 {
+    values.get(&field).copied().unwrap_or(default_value(field))
+}
+
+/// Of the methods for this value of P119, the first that takes the most of the values that are set.
+fn best_method(code: i32, values: &ProjectionValues) -> Option<&'static ProjectionMethod> {
+    let methods = METHODS.iter().filter(|method| method.codes.contains(&code));
+    // Of equals, `max_by_key` takes the last.
+    methods.rev().max_by_key(|method| {
+        let fields = method.parameters.iter().map(|(field, ..)| *field);
+        fields
+            .filter(|field| value_of(*field, values) != default_value(*field))
+            .count()
+    })
 }
 
 impl Datum {
@@ -31,24 +48,26 @@ impl Datum {
     }
 
     fn proj4(&self) -> String {
-        let axis = to_text(self.semi_major_axis);
-        let flattening = to_text(self.inverse_flattening);
-        let figure = if self.inverse_flattening == 0.0 {
-            format!("+b={axis}")
+        let Ellipsoid {
+            semi_major_axis,
+            inverse_flattening,
+        } = self.ellipsoid;
+        let axis = to_text(semi_major_axis);
+        let mut proj4 = if inverse_flattening == 0.0 {
+            format!("+a={axis} +b={axis}")
         } else {
-            format!("+rf={flattening}")
+            format!("+a={axis} +rf={}", to_text(inverse_flattening))
         };
-        let shift = self
-            .shift_text()
-            .map(|shift| format!(" +towgs84={shift}"))
-            .unwrap_or_default();
-        format!("+a={axis} {figure}{shift}")
+        if let Some(shift) = self.shift_text() {
+            let _ = write!(proj4, " +towgs84={shift}");
+        }
+        proj4
     }
 
     fn wkt(&self, name: &str) -> String {
         let spheroid = format!(
             r#"SPHEROID["unnamed",{},{}]"#,
-            self.semi_major_axis, self.inverse_flattening
+            self.ellipsoid.semi_major_axis, self.ellipsoid.inverse_flattening
         );
         let shift = self
             .shift_text()
@@ -70,28 +89,12 @@ impl Datum {
     }
 
     /// `None` if PROJ lacks the projection with this value of P119.
-    pub fn projected(&self, code: i32, values: &Values) -> Option<Crs> {
-        let value = |field| values.get(&field).copied().unwrap_or(default_value(field));
-        let used = |method: &&Method| {
-            method
-                .parameters
-                .iter()
-                .filter(|it| value(it.0) != default_value(it.0))
-                .count()
-        };
-        let method = METHODS
-            .iter()
-            .filter(|method| method.codes.contains(&code))
-            .rev()
-            .max_by_key(used)?;
-        let offsets = [
-            (FALSE_EASTING, "x_0", "false_easting"),
-            (FALSE_NORTHING, "y_0", "false_northing"),
-        ];
+    pub fn projected(&self, code: i32, values: &ProjectionValues) -> Option<Crs> {
+        let method = best_method(code, values)?;
         let mut proj4 = format!("+proj={}", method.proj);
         let mut projection = format!(r#"PROJECTION["{}"]"#, method.wkt);
-        for (field, proj_name, wkt_name) in method.parameters.iter().chain(&offsets) {
-            let value = to_text(value(*field));
+        for (field, proj_name, wkt_name) in method.parameters.iter().chain(&FALSE_ORIGIN) {
+            let value = to_text(value_of(*field, values));
             let _ = write!(proj4, " +{proj_name}={value}");
             let _ = write!(projection, r#",PARAMETER["{wkt_name}",{value}]"#);
         }

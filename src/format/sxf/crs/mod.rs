@@ -1,38 +1,56 @@
 //! The coordinate system and unit that a passport describes, and the passport for a system.
+//!
+//! Only the 2014 edition has a field for the EPSG code. Before it, a system is told by the codes
+//! for its kind, ellipsoid and projection, and by their parameters; these are the *classic*
+//! fields. [`PassportSystem`] reads them: the unit first, then the [`datum`], and for a plane the
+//! projection ([`projected`], [`zone`]). [`ExportSystem`] goes the other way.
 
-mod catalogue;
+mod code_lists;
 mod datum;
 mod definition;
 mod describe;
 mod projected;
+mod zone;
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
 use super::passport::{ELLIPSOID, EPSG, MAP_TYPE, MERIDIAN, PROJECTION, Passport, SYSTEM, UNIT};
+use super::{problems, syntax};
 use crate::format::Settings;
+use crate::model::wording::Phrase;
 use crate::model::{Crs, Position, Problem, number};
-use datum::Known;
-pub use describe::Target;
+use code_lists::{map_type, system};
+use datum::KnownDatum;
+pub use describe::ExportSystem;
 
+/// The name of the setting for [`Rotations`].
 pub const ROTATIONS: &str = "rotations";
+
+/// The passport fields that only the 2014 edition has.
+const FIELDS_OF_2014: [u16; 8] = [4, 5, 10, 11, 13, 629, 631, 632];
+
+// EPSG codes.
+const WORLD_MERCATOR: i32 = 3395;
+const WEB_MERCATOR: i32 = 3857;
+/// Besides those of the known datums, the geographic systems that are usual where the format is.
+const OTHER_GEOGRAPHIC: [i32; 9] = [4156, 4178, 4179, 4258, 4269, 4740, 4979, 9474, 9475];
 
 /// The unit of a file's coordinates. The model has degrees for radians.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Unit {
+pub enum CoordinateUnit {
     Metres,
     Radians,
     Degrees,
 }
 
-impl Unit {
+impl CoordinateUnit {
+    /// The unit in P121, or else the one that P116 implies.
     pub fn stated(passport: &Passport) -> Option<Self> {
-        match (
-            passport.text(UNIT).and_then(super::syntax::whole),
-            passport.code(SYSTEM),
-        ) {
+        let unit_code = passport.text(UNIT).and_then(syntax::whole);
+        match (unit_code, passport.code(SYSTEM)) {
             (Some(0), _) => Some(Self::Metres),
-            (Some(1), _) | (None, Some(7)) => Some(Self::Radians),
-            (Some(2), _) | (None, Some(8)) => Some(Self::Degrees),
+            (Some(1), _) | (None, Some(system::RADIANS)) => Some(Self::Radians),
+            (Some(2), _) | (None, Some(system::DEGREES)) => Some(Self::Degrees),
             _ => None,
         }
     }
@@ -41,14 +59,8 @@ impl Unit {
         self != Self::Metres
     }
 
-    pub fn read(self, coordinate: f64) -> f64 {
-        if self == Self::Radians {
-            coordinate.to_degrees()
-        } else {
-            coordinate
-        }
-    }
-
+    /// A coordinate of the model in this unit. Radians get the fewest digits that read back the
+    /// same.
     pub fn write(self, coordinate: f64) -> f64 {
         if self != Self::Radians {
             return coordinate;
@@ -76,60 +88,51 @@ impl Rotations {
         }
     }
 
+    /// Whether the passport's rotations have the opposite sign to PROJ's.
     fn are_reversed(self, passport: &Passport) -> bool {
-        let is_2014 = || {
-            [4, 5, 10, 11, 13, 629, 631, 632]
+        match self {
+            Self::PositionVector => false,
+            Self::CoordinateFrame => true,
+            Self::ByEdition => FIELDS_OF_2014
                 .iter()
-                .any(|field| passport.fields.contains_key(field))
-        };
-        self == Self::CoordinateFrame || (self == Self::ByEdition && is_2014())
+                .any(|field| passport.fields.contains_key(field)),
+        }
     }
 }
 
+/// What a passport says of its coordinates, and what had to be assumed.
 #[derive(Debug)]
-pub struct System {
+pub struct PassportSystem {
     pub crs: Crs,
-    pub unit: Unit,
+    pub unit: CoordinateUnit,
     pub warnings: Vec<Problem>,
 }
 
-impl System {
-    /// `first` is the file's first point as it is written there, which tells the zone.
-    pub fn of(passport: &Passport, first: Option<Position>, rotations: Rotations) -> Self {
+impl PassportSystem {
+    /// `first_point` is the file's first, as it is written there. It may tell the zone or the unit.
+    pub fn of(passport: &Passport, first_point: Option<Position>, rotations: Rotations) -> Self {
         let mut warnings = Vec::new();
-        let unit =
-            Unit::stated(passport).unwrap_or_else(|| assumed_unit(passport, first, &mut warnings));
-        let crs = if unit.is_angular() {
+        let unit = CoordinateUnit::stated(passport)
+            .unwrap_or_else(|| assumed_unit(passport, first_point, &mut warnings));
+        let described = if unit.is_angular() {
             geographic(passport, rotations)
         } else {
-            planar(passport, first, rotations)
+            planar(passport, first_point, rotations)
         };
-        let crs = crs.unwrap_or_else(|lack| {
-            let message = format!("the passport does not define a coordinate system: {lack}");
-            warnings.push(Problem::warning(
-                "crs-undefined",
-                message,
-                "Add P004 with the EPSG code, or give --srid.",
-            ));
+        let crs = described.unwrap_or_else(|reason| {
+            warnings.push(problems::crs_undefined(reason));
             Crs::Unstated
         });
         if matches!(crs, Crs::Defined { .. })
             && rotations == Rotations::ByEdition
             && datum::has_rotations(passport)
         {
-            let taken = if rotations.are_reversed(passport) {
+            let convention = if rotations.are_reversed(passport) {
                 "coordinate-frame"
             } else {
                 "position-vector"
             };
-            let message = format!(
-                "editions differ on the sign of P704 to P706, which are taken as {taken} rotations"
-            );
-            warnings.push(Problem::warning(
-                "rotations-assumed",
-                message,
-                "Confirm it with the setting `rotations`.",
-            ));
+            warnings.push(problems::rotations_assumed(convention));
         }
         Self {
             crs,
@@ -139,81 +142,79 @@ impl System {
     }
 }
 
-/// Drops the noise that a change of unit leaves.
-fn tidy(value: f64) -> f64 {
+/// Drops the last digits, which a change of unit leaves. Adding zero turns -0 into 0.
+fn without_noise(value: f64) -> f64 {
     (value * 1e10).round() / 1e10 + 0.0
 }
 
-/// Whether the code is one of the geographic systems that are usual where the formats are used.
-fn is_geographic(code: i32) -> bool {
-    Known::ALL
-        .iter()
-        .any(|known| known.geographic_code() == code)
-        || matches!(
-            code,
-            4156 | 4178 | 4179 | 4258 | 4269 | 4740 | 4979 | 9474 | 9475
-        )
+fn is_geographic(epsg: i32) -> bool {
+    KnownDatum::of_geographic_code(epsg).is_some() || OTHER_GEOGRAPHIC.contains(&epsg)
 }
 
-fn assumed_unit(passport: &Passport, first: Option<Position>, warnings: &mut Vec<Problem>) -> Unit {
+fn assumed_unit(
+    passport: &Passport,
+    first_point: Option<Position>,
+    warnings: &mut Vec<Problem>,
+) -> CoordinateUnit {
     if !passport.code(EPSG).is_some_and(is_geographic) {
-        return Unit::Metres;
+        return CoordinateUnit::Metres;
     }
-    let could_be_radians = first.is_none_or(|at| at.y.abs() <= FRAC_PI_2 && at.x.abs() <= TAU);
-    let (unit, name) = if could_be_radians {
-        (Unit::Radians, "radians")
+    let could_be_radians =
+        first_point.is_none_or(|at| at.y.abs() <= FRAC_PI_2 && at.x.abs() <= TAU);
+    if could_be_radians {
+        warnings.push(problems::radians_assumed());
+        CoordinateUnit::Radians
     } else {
-        (Unit::Degrees, "degrees")
-    };
-    let message = format!(
-        "the system is geographic and P121 gives no unit, so the coordinates are taken as {name}"
-    );
-    warnings.push(Problem::warning(
-        "unit-assumed",
-        message,
-        "Add P121 1 for radians, or P121 2 for degrees.",
-    ));
-    unit
+        warnings.push(problems::degrees_assumed());
+        CoordinateUnit::Degrees
+    }
 }
 
-fn geographic(passport: &Passport, rotations: Rotations) -> Result<Crs, &'static str> {
+/// The system of a file that holds angles. An error says what the passport lacks.
+fn geographic(passport: &Passport, rotations: Rotations) -> Result<Crs, Phrase> {
     // P004 may name the map's projection although the file holds latitudes and longitudes.
-    match passport
-        .code(EPSG)
-        .map(|code| (code, Known::of_zone_code(code)))
-    {
-        Some((_, Some((known, ..)))) => return Ok(Crs::Epsg(known.geographic_code())),
-        Some((3395 | 3857, _)) => return Ok(Crs::Epsg(Known::Wgs84.geographic_code())),
-        Some((code, _)) if is_geographic(code) || passport.code(PROJECTION).is_none() => {
-            return Ok(Crs::Epsg(code));
+    if let Some(epsg) = passport.code(EPSG) {
+        if let Some((datum, _)) = KnownDatum::of_zone_code(epsg) {
+            return Ok(Crs::Epsg(datum.geographic_code()));
         }
-        _ => {}
+        if matches!(epsg, WORLD_MERCATOR | WEB_MERCATOR) {
+            return Ok(Crs::Epsg(KnownDatum::Wgs84.geographic_code()));
+        }
+        if is_geographic(epsg) || passport.code(PROJECTION).is_none() {
+            return Ok(Crs::Epsg(epsg));
+        }
     }
-    match Known::of(passport) {
-        Some(known) => Ok(Crs::Epsg(known.geographic_code())),
+    match KnownDatum::of(passport) {
+        Some(datum) => Ok(Crs::Epsg(datum.geographic_code())),
         None => Ok(datum::of(passport, rotations)?.geographic()),
     }
 }
 
+/// The system of a file that holds metres. An error says what the passport lacks.
 fn planar(
     passport: &Passport,
-    first: Option<Position>,
+    first_point: Option<Position>,
     rotations: Rotations,
-) -> Result<Crs, &'static str> {
-    if let Some(code) = passport.code(EPSG) {
-        return Ok(Crs::Epsg(code));
+) -> Result<Crs, Phrase> {
+    if let Some(epsg) = passport.code(EPSG) {
+        return Ok(Crs::Epsg(epsg));
     }
-    let is_local = match (passport.code(SYSTEM), passport.code(PROJECTION)) {
-        (Some(4), projection) => projection.is_none() || passport.nonzero(MERIDIAN).is_none(),
+    if is_local(passport) {
+        return Ok(Crs::Local);
+    }
+    let datum = datum::of(passport, rotations)?;
+    projected::of(passport, &datum, first_point)
+}
+
+/// Whether nothing ties the plane to the earth.
+fn is_local(passport: &Passport) -> bool {
+    match (passport.code(SYSTEM), passport.code(PROJECTION)) {
+        (Some(system::LOCAL), None) => true,
+        (Some(system::LOCAL), Some(_)) => passport.nonzero(MERIDIAN).is_none(),
         (None, None) => match passport.code(MAP_TYPE) {
-            Some(map_type) => matches!(map_type, 5 | 9),
+            Some(code) => matches!(code, map_type::LARGE_SCALE_PLAN | map_type::BLANK),
             None => passport.code(ELLIPSOID).is_none(),
         },
         _ => false,
-    };
-    if is_local {
-        Ok(Crs::Local)
-    } else {
-        projected::of(passport, &datum::of(passport, rotations)?, first)
     }
 }

@@ -1,191 +1,183 @@
 //! The projected system that a passport without an EPSG code describes.
+//!
+//! The projection is stated in P119, or follows from the system or the type of map. Its parameters
+//! are those of the passport, completed by what the projection or the sheet's zone implies. The
+//! result is an EPSG code if one fits, and otherwise a definition.
 
-use super::datum::Known;
-use super::definition::{Datum, Values};
+use super::code_lists::{map_type, projection, system};
+use super::datum::KnownDatum;
+use super::definition::{Datum, ProjectionValues, default_value};
+use super::zone::{self, SOUTH_NORTHING, UTM_SCALE, ZONE_EASTING, ZoneGrid};
+use super::{WORLD_MERCATOR, without_noise};
 use crate::format::sxf::passport::{
     FALSE_EASTING, FALSE_NORTHING, FIRST_PARALLEL, MAP_TYPE, MERIDIAN, ORIGIN_PARALLEL,
     POLE_LATITUDE, POLE_LONGITUDE, PROJECTION, Passport, SCALE_FACTOR, SECOND_PARALLEL, SYSTEM,
 };
+use crate::format::sxf::problems::reason;
+use crate::model::wording::Phrase;
 use crate::model::{Crs, Position};
-
-pub const GAUSS_KRUGER: i32 = 1;
-pub const UTM: i32 = 17;
-pub const UTM_SCALE: f64 = 0.9996;
-/// The false easting within a zone, and the false northing south of the equator.
-pub const ZONE_EASTING: f64 = 500_000.0;
-pub const SOUTH_NORTHING: f64 = 10_000_000.0;
 
 /// An error says what the passport lacks.
 pub fn of(
     passport: &Passport,
     datum: &Datum,
-    first: Option<Position>,
-) -> Result<Crs, &'static str> {
-    let code = match (
-        passport.code(PROJECTION),
-        passport.code(SYSTEM),
-        passport.code(MAP_TYPE),
-    ) {
-        (Some(code), ..) => code,
-        (_, Some(5), _) | (_, None, Some(13)) => 32,
-        (_, Some(1 | 9 | 10), _) | (_, None, Some(1 | 4 | 14)) => GAUSS_KRUGER,
-        (_, Some(2), _) | (_, _, Some(10..=12 | 15)) => UTM,
-        _ => return Err("P119 names no projection"),
-    };
+    first_point: Option<Position>,
+) -> Result<Crs, Phrase> {
+    let code = projection_code(passport).ok_or_else(reason::no_projection)?;
     let mut values = stated_values(passport);
-    if is_zoned(passport, code) {
-        if let Some(code) = fill_zone(passport, code == UTM, first, &mut values)? {
-            return Ok(Crs::Epsg(code));
+    if let Some(grid) = usual_grid(passport, code) {
+        if let Some(epsg) = zone::fill_values(passport, grid, first_point, &mut values)? {
+            return Ok(Crs::Epsg(epsg));
         }
     } else {
         fill_defaults(code, &mut values)?;
     }
     let is_plain = values
         .iter()
-        .all(|(field, value)| *value == super::definition::default_value(*field));
-    if code == 8 && is_plain && Known::of(passport) == Some(Known::Wgs84) {
-        return Ok(Crs::Epsg(3395));
+        .all(|(field, value)| *value == default_value(*field));
+    let is_on_wgs84 = KnownDatum::of(passport) == Some(KnownDatum::Wgs84);
+    if code == projection::MERCATOR && is_plain && is_on_wgs84 {
+        return Ok(Crs::Epsg(WORLD_MERCATOR));
     }
     datum
         .projected(code, &values)
-        .ok_or("the projection in P119 has no published formulas")
+        .ok_or_else(reason::unpublished_projection)
 }
 
-fn stated_values(passport: &Passport) -> Values {
-    let angle = |field| Some((field, super::tidy(passport.number(field)?.to_degrees())));
-    let measure = |field| Some((field, passport.nonzero(field)?));
-    (MERIDIAN..=POLE_LONGITUDE)
-        .filter_map(angle)
-        .chain((FALSE_NORTHING..=SCALE_FACTOR).filter_map(measure))
-        .collect()
+/// P119, or else the projection that the system or the type of map implies.
+fn projection_code(passport: &Passport) -> Option<i32> {
+    use map_type::{
+        CITY_PLAN, TOPOGRAPHIC_SK_42, TOPOGRAPHIC_SK_63, TOPOGRAPHIC_SK_95, UTM_NAD_27,
+        UTM_OWN_ELLIPSOID, UTM_OWN_ORIGIN, UTM_WGS_84,
+    };
+
+    let implied = match (passport.code(SYSTEM), passport.code(MAP_TYPE)) {
+        (Some(system::SK_63), _) | (None, Some(TOPOGRAPHIC_SK_63)) => Some(projection::SK_63),
+        (Some(system::SK_42 | system::SK_95 | system::GSK_2011), _)
+        | (None, Some(TOPOGRAPHIC_SK_42 | CITY_PLAN | TOPOGRAPHIC_SK_95)) => {
+            Some(projection::GAUSS_KRUGER)
+        }
+        (Some(system::WGS_84), _)
+        | (_, Some(UTM_NAD_27 | UTM_WGS_84 | UTM_OWN_ELLIPSOID | UTM_OWN_ORIGIN)) => {
+            Some(projection::UTM)
+        }
+        _ => None,
+    };
+    passport.code(PROJECTION).or(implied)
 }
 
-/// Whether it is the usual grid of six-degree zones, and not a regional one in the same projection.
-fn is_zoned(passport: &Passport, code: i32) -> bool {
-    let is_usual = |field, usual: f64| passport.nonzero(field).is_none_or(|value| value == usual);
-    let is_regional = matches!(passport.code(SYSTEM), Some(4..=6))
-        || matches!(passport.code(MAP_TYPE), Some(13 | 15));
-    let usual_easting = passport
+fn stated_values(passport: &Passport) -> ProjectionValues {
+    let mut values = ProjectionValues::new();
+    for field in MERIDIAN..=POLE_LONGITUDE {
+        if let Some(radians) = passport.number(field) {
+            values.insert(field, without_noise(radians.to_degrees()));
+        }
+    }
+    for field in FALSE_NORTHING..=SCALE_FACTOR {
+        if let Some(measure) = passport.nonzero(field) {
+            values.insert(field, measure);
+        }
+    }
+    values
+}
+
+/// The grid of six-degree zones that the sheet is in, unless it has a regional system in the same
+/// projection.
+fn usual_grid(passport: &Passport, code: i32) -> Option<ZoneGrid> {
+    let (grid, usual_northing) = match code {
+        projection::GAUSS_KRUGER => (ZoneGrid::GaussKruger, 0.0),
+        projection::UTM => (ZoneGrid::Utm, SOUTH_NORTHING),
+        _ => return None,
+    };
+    let is_regional = matches!(
+        passport.code(SYSTEM),
+        Some(system::LOCAL | system::SK_63 | system::CONVENTIONAL)
+    ) || matches!(
+        passport.code(MAP_TYPE),
+        Some(map_type::TOPOGRAPHIC_SK_63 | map_type::UTM_OWN_ORIGIN)
+    );
+    let has_usual_easting = passport
         .nonzero(FALSE_EASTING)
         .is_none_or(|easting| easting % 1e6 == ZONE_EASTING);
-    let usual_rest = match code {
-        GAUSS_KRUGER => is_usual(FALSE_NORTHING, 0.0) && is_usual(SCALE_FACTOR, 1.0),
-        UTM => is_usual(FALSE_NORTHING, SOUTH_NORTHING) && is_usual(SCALE_FACTOR, UTM_SCALE),
-        _ => false,
-    };
-    !is_regional && usual_easting && usual_rest && is_usual(ORIGIN_PARALLEL, 0.0)
+    let is_usual = has_usual_easting
+        && is_unset_or(passport, FALSE_NORTHING, usual_northing)
+        && is_unset_or(passport, SCALE_FACTOR, grid.scale())
+        && is_unset_or(passport, ORIGIN_PARALLEL, 0.0);
+    (is_usual && !is_regional).then_some(grid)
 }
 
-pub fn zone_meridian(zone: i32, is_utm: bool) -> f64 {
-    let meridian = f64::from(6 * zone - if is_utm { 183 } else { 3 });
-    if meridian > 180.0 {
-        meridian - 360.0
-    } else {
-        meridian
-    }
+fn is_unset_or(passport: &Passport, field: u16, usual: f64) -> bool {
+    passport.nonzero(field).is_none_or(|value| value == usual)
 }
 
-fn zone_at(longitude: f64, is_utm: bool) -> Option<i32> {
-    (1..=60).find(|zone| (longitude - zone_meridian(*zone, is_utm) + 3.0).rem_euclid(360.0) < 6.0)
-}
-
-/// Sets the parameters of the sheet's zone, and returns its EPSG code if it has one.
-fn fill_zone(
-    passport: &Passport,
-    is_utm: bool,
-    first: Option<Position>,
-    values: &mut Values,
-) -> Result<Option<i32>, &'static str> {
-    let sample = first
-        .map(|at| (at.y, at.x))
-        .or_else(|| (109..=112).find_map(|field| passport.corner(field)));
-    let prefix = sample
-        .and_then(|(_, easting)| (1..=60).find(|zone| f64::from(*zone) == (easting / 1e6).floor()));
-    let corners: Vec<_> = (101..=104)
-        .filter_map(|field| passport.corner(field))
-        .collect();
-    let middle = |part: fn(&(f64, f64)) -> f64| {
-        (!corners.is_empty())
-            .then(|| (corners.iter().map(part).sum::<f64>() / corners.len() as f64).to_degrees())
-    };
-    let meridian = values
-        .get(&MERIDIAN)
-        .copied()
-        .filter(|meridian| *meridian != 0.0);
-    let is_regular =
-        |meridian: f64| ((meridian - 3.0) / 6.0 - ((meridian - 3.0) / 6.0).round()).abs() < 1e-4;
-    let zone = prefix.or_else(|| zone_at(middle(|corner| corner.1).or(meridian)?, is_utm));
-    let zone = zone.ok_or("neither the eastings, the corners nor P620 give the zone")?;
-    let south = is_utm
-        && (values.contains_key(&FALSE_NORTHING)
-            || middle(|corner| corner.0).is_some_and(|it| it < 0.0)
-                && sample.is_none_or(|(north, _)| north > 0.0));
-    values.insert(SCALE_FACTOR, if is_utm { UTM_SCALE } else { 1.0 });
-    values.insert(FALSE_NORTHING, if south { SOUTH_NORTHING } else { 0.0 });
-    values.insert(
-        FALSE_EASTING,
-        ZONE_EASTING + 1e6 * f64::from(prefix.unwrap_or(0)),
-    );
-    // Nothing contradicts a meridian of the sender's own, unless it is a UTM sheet with corners.
-    if prefix.is_none()
-        && (corners.is_empty() || !is_utm)
-        && meridian.is_some_and(|meridian| !is_regular(meridian))
-    {
-        return Ok(None);
-    }
-    values.insert(MERIDIAN, zone_meridian(zone, is_utm));
-    let eastings_fit = sample.is_none() || prefix.is_some() != is_utm;
-    let known = Known::of(passport).filter(|known| eastings_fit && known.uses_utm() == is_utm);
-    Ok(known.and_then(|known| known.zone_code(zone, south)))
+fn nonzero(values: &ProjectionValues, field: u16) -> Option<f64> {
+    values.get(&field).copied().filter(|value| *value != 0.0)
 }
 
 /// Adds what the projection's code implies, and refuses parameters that define nothing.
-fn fill_defaults(code: i32, values: &mut Values) -> Result<(), &'static str> {
-    let given = |field| values.get(&field).copied().filter(|value| *value != 0.0);
-    let (first, second) = (given(FIRST_PARALLEL), given(SECOND_PARALLEL));
-    let latitude = given(ORIGIN_PARALLEL).or(given(POLE_LATITUDE));
-    let longitude = given(MERIDIAN).or(given(POLE_LONGITUDE));
-    if [first, second, latitude]
-        .into_iter()
-        .flatten()
-        .any(|latitude| latitude.abs() > 90.001)
-    {
-        return Err("a latitude in P621 to P624 is not in radians");
-    }
-    if longitude.is_some_and(|it| it.abs() > 360.001)
-        || given(SCALE_FACTOR).is_some_and(|it| it < 0.0)
-    {
-        return Err("P620 is not in radians, or P628 is negative");
-    }
-    let centre = |latitude: f64, default| {
-        [
-            (ORIGIN_PARALLEL, latitude.clamp(-90.0, 90.0)),
-            (MERIDIAN, longitude.unwrap_or(default)),
-        ]
+fn fill_defaults(code: i32, values: &mut ProjectionValues) -> Result<(), Phrase> {
+    use projection::{
+        CONFORMAL_CONIC, EQUAL_AREA_CONIC, EQUIDISTANT_CONIC, GAUSS_KRUGER, GNOMONIC,
+        INTERNATIONAL_POLYCONIC, MODIFIED_POLYCONIC, NORMAL_CONFORMAL_CONIC, NORMAL_EQUAL_AREA,
+        NORMAL_EQUIDISTANT, NORMAL_STEREOGRAPHIC, OBLIQUE_EQUAL_AREA, OBLIQUE_EQUIDISTANT,
+        POLAR_CONFORMAL, POLAR_STEREOGRAPHIC, SK_63, TRANSVERSE_EQUAL_AREA, TRANSVERSE_MERCATOR,
+        UTM,
     };
+
+    let first = nonzero(values, FIRST_PARALLEL);
+    let second = nonzero(values, SECOND_PARALLEL);
+    let latitude = nonzero(values, ORIGIN_PARALLEL).or(nonzero(values, POLE_LATITUDE));
+    let longitude = nonzero(values, MERIDIAN).or(nonzero(values, POLE_LONGITUDE));
+    let mut latitudes = [first, second, latitude].into_iter().flatten();
+    if latitudes.any(|latitude| latitude.abs() > 90.001) {
+        return Err(reason::latitude_out_of_range());
+    }
+    if longitude.is_some_and(|longitude| longitude.abs() > 360.001)
+        || nonzero(values, SCALE_FACTOR).is_some_and(|scale| scale < 0.0)
+    {
+        return Err(reason::longitude_or_scale_out_of_range());
+    }
+
     match code {
-        GAUSS_KRUGER | UTM | 31 | 32 if !values.contains_key(&MERIDIAN) => {
-            return Err("P620 gives no meridian");
+        GAUSS_KRUGER | UTM | TRANSVERSE_MERCATOR | SK_63 if !values.contains_key(&MERIDIAN) => {
+            return Err(reason::no_meridian());
         }
         UTM => {
             values.entry(SCALE_FACTOR).or_insert(UTM_SCALE);
             values.entry(FALSE_EASTING).or_insert(ZONE_EASTING);
         }
-        2 | 11 | 20..=22 | 29 => {
-            let first = first.or(second).ok_or("P621 and P622 give no parallel")?;
+        CONFORMAL_CONIC
+        | NORMAL_CONFORMAL_CONIC
+        | EQUIDISTANT_CONIC
+        | EQUAL_AREA_CONIC
+        | MODIFIED_POLYCONIC
+        | INTERNATIONAL_POLYCONIC => {
+            let first = first.or(second).ok_or_else(reason::no_parallel)?;
             let second = second.unwrap_or(first);
-            if first == -second || (first == second && matches!(code, 11 | 29)) {
-                return Err("the parallels in P621 and P622 do not define the projection");
+            let needs_two = matches!(code, MODIFIED_POLYCONIC | INTERNATIONAL_POLYCONIC);
+            if first == -second || (needs_two && first == second) {
+                return Err(reason::useless_parallels());
             }
-            values.extend([(FIRST_PARALLEL, first), (SECOND_PARALLEL, second)]);
+            values.insert(FIRST_PARALLEL, first);
+            values.insert(SECOND_PARALLEL, second);
         }
-        5 | 6 | 13 | 23 | 24 => values.extend(centre(
-            90_f64.copysign(latitude.or(first).unwrap_or(1.0)),
-            0.0,
-        )),
-        4 | 7 | 30 => values.extend(centre(latitude.unwrap_or(0.0), 0.0)),
-        15 => values.extend(centre(latitude.unwrap_or(60.0), 80.0)),
+        NORMAL_STEREOGRAPHIC | NORMAL_EQUIDISTANT | NORMAL_EQUAL_AREA | POLAR_STEREOGRAPHIC
+        | POLAR_CONFORMAL => {
+            // Any latitude that is given tells which pole is the centre.
+            let pole = 90_f64.copysign(latitude.or(first).unwrap_or(1.0));
+            set_centre(values, pole, longitude.unwrap_or(0.0));
+        }
+        TRANSVERSE_EQUAL_AREA | OBLIQUE_EQUIDISTANT | OBLIQUE_EQUAL_AREA => {
+            set_centre(values, latitude.unwrap_or(0.0), longitude.unwrap_or(0.0));
+        }
+        // The specification gives this centre.
+        GNOMONIC => set_centre(values, latitude.unwrap_or(60.0), longitude.unwrap_or(80.0)),
         _ => {}
     }
     Ok(())
+}
+
+fn set_centre(values: &mut ProjectionValues, latitude: f64, longitude: f64) {
+    values.insert(ORIGIN_PARALLEL, latitude.clamp(-90.0, 90.0));
+    values.insert(MERIDIAN, longitude);
 }

@@ -1,26 +1,31 @@
-//! The start of a file, up to `.DAT`.
+//! The start of a file: its first line, the passport, and `.DAT`.
+//!
+//! Each field is stored as text, with its line for later warnings. Only a wrong first line and a
+//! passed limit stop the reading; any other faulty line is reported and passed over.
 
 use std::collections::BTreeMap;
 
 use encoding_rs::Encoding;
 
-use super::{syntax_error, truncated, unknown_keyword};
+use super::count::DeclaredCount;
 use crate::format::input::Lines;
 use crate::format::sxf::passport::{self, Passport};
-use crate::format::sxf::syntax::{self, Keyword, Line};
+use crate::format::sxf::problems;
+use crate::format::sxf::syntax::{self, SxfKeyword, SxfLine};
 use crate::format::{Limits, ReadError};
+use crate::model::catalogue::files::limit_exceeded;
 use crate::model::{Problem, Problems, number};
 
 #[derive(Default)]
-pub struct Head {
+pub struct FileHead {
     pub passport: Passport,
     /// The line of each field.
-    pub lines: BTreeMap<u16, u64>,
-    /// The count after `.DAT`, and its line.
-    pub declared: Option<(u64, u64)>,
+    pub field_lines: BTreeMap<u16, u64>,
+    /// The count after `.DAT`.
+    pub objects: Option<DeclaredCount>,
 }
 
-impl Head {
+impl FileHead {
     /// Stops at the line that ends the passport.
     pub fn read(
         lines: &mut Lines,
@@ -29,21 +34,33 @@ impl Head {
         problems: &mut Problems,
     ) -> Result<Self, ReadError> {
         let mut head = Self::default();
-        let mut size = 0;
+        let mut bytes = 0;
         while lines.advance()? {
-            let (text, number) = (lines.line().trim_ascii(), lines.number());
-            let Some(line) = Line::of(text) else { continue };
-            size += text.len();
-            head.check_limits(size, number, limits)?;
+            let text = lines.line().trim_ascii();
+            let number = lines.number();
+            let Some(line) = SxfLine::of(text) else {
+                continue;
+            };
+            bytes += text.len();
+            head.check_limits(bytes, number, limits)?;
             let problem = match line {
                 _ if head.passport.title.is_empty() => head.title(line, number)?,
-                Line::Record(keyword @ (Keyword::Dat | Keyword::Obj | Keyword::End), rest) => {
-                    head.count(keyword, rest, number, problems);
+                SxfLine::Record(
+                    keyword @ (SxfKeyword::Dat | SxfKeyword::Obj | SxfKeyword::End),
+                    rest,
+                ) => {
+                    match (keyword, syntax::whole(rest)) {
+                        (SxfKeyword::Dat, Some(count)) => {
+                            head.objects = Some(DeclaredCount::new(count, number));
+                        }
+                        _ => problems.push(problems::object_count_missing().at(number)),
+                    }
                     return Ok(head);
                 }
-                Line::Record(Keyword::Unknown, _) => {
+                SxfLine::Record(SxfKeyword::Unknown, _) => {
                     head.passport.others.push(text.to_owned());
-                    Some(unknown_keyword(syntax::first_word(text).0))
+                    let (keyword, _) = syntax::first_word(text);
+                    Some(problems::keyword_unknown(keyword))
                 }
                 _ => head.field(text, number, encoding),
             };
@@ -51,101 +68,63 @@ impl Head {
                 problems.push(problem.at(number));
             }
         }
-        Err(truncated(lines.number()))
+        Err(problems::truncated().at(lines.number()).into())
     }
 
-    fn check_limits(&self, size: usize, line: u64, limits: &Limits) -> Result<(), ReadError> {
-        if size > limits.feature_size {
-            return Err(
-                Limits::exceeded("feature_size", limits.feature_size, "the passport")
-                    .at(line)
-                    .into(),
-            );
-        }
-        if self.lines.len() + self.passport.others.len() > limits.attributes {
-            return Err(
-                Limits::exceeded("attributes", limits.attributes, "the passport")
-                    .at(line)
-                    .into(),
-            );
-        }
-        Ok(())
-    }
-
-    fn title(&mut self, line: Line<'_>, at: u64) -> Result<Option<Problem>, ReadError> {
-        let Line::Record(keyword @ (Keyword::Sxf | Keyword::Sit), edition) = line else {
-            let error = syntax_error(
-                "the file does not start with .SXF or .SIT",
-                "Export the map as text SXF.",
-            );
-            return Err(error.at(at).into());
-        };
-        let name = if keyword == Keyword::Sit {
-            ".SIT"
+    fn check_limits(&self, bytes: usize, line: u64, limits: &Limits) -> Result<(), ReadError> {
+        let entries = self.field_lines.len() + self.passport.others.len();
+        let (name, limit) = if bytes > limits.feature_size {
+            ("feature_size", limits.feature_size)
+        } else if entries > limits.attributes {
+            ("attributes", limits.attributes)
         } else {
-            ".SXF"
+            return Ok(());
         };
-        self.passport.title = format!(
-            "{name} {}",
-            if edition.is_empty() { "4.0" } else { edition }
-        );
-        let is_known =
-            number::parse(syntax::first_word(edition).0).is_some_and(|it| it == 3.0 || it == 4.0);
-        let message = "the edition is neither 3.0 nor 4.0; the file is read as 4.0";
-        let remedy = "Check the result, or export in edition 4.0.";
-        Ok((!is_known)
-            .then(|| Problem::warning("edition-unknown", message, remedy).with_value(edition)))
+        let error = limit_exceeded(problems::the_passport(), name, limit);
+        Err(error.at(line).into())
     }
 
-    fn count(&mut self, keyword: Keyword, rest: &str, line: u64, problems: &mut Problems) {
-        self.declared = syntax::whole(rest)
-            .filter(|_| keyword == Keyword::Dat)
-            .map(|count| (count, line));
-        if self.declared.is_none() {
-            let message = "no .DAT record gives the number of objects";
-            problems.push(
-                Problem::warning(
-                    "object-count",
-                    message,
-                    "Put .DAT and the count before them.",
-                )
-                .at(line),
-            );
-        }
+    /// Takes the first line, and returns a warning if its edition is unknown.
+    fn title(&mut self, line: SxfLine<'_>, number: u64) -> Result<Option<Problem>, ReadError> {
+        let (keyword, edition) = match line {
+            SxfLine::Record(SxfKeyword::Sxf, edition) => (".SXF", edition),
+            SxfLine::Record(SxfKeyword::Sit, edition) => (".SIT", edition),
+            _ => return Err(problems::title_missing().at(number).into()),
+        };
+        self.passport.title = match edition {
+            "" => format!("{keyword} 4.0"),
+            _ => format!("{keyword} {edition}"),
+        };
+        let (edition_number, _) = syntax::first_word(edition);
+        Ok(match number::parse(edition_number) {
+            Some(3.0 | 4.0) => None,
+            _ => Some(problems::edition_unknown().with_value(edition)),
+        })
     }
 
+    /// Takes a line that should be a field, and returns what is wrong with it.
     fn field(&mut self, text: &str, line: u64, encoding: &'static Encoding) -> Option<Problem> {
         let (name, value) = syntax::first_word(text);
         let Some(field) = passport::field_number(name) else {
-            let remedy = "Write a field as P and its number, a blank and the value; start a comment with //.";
-            return Some(syntax_error("this line is no passport field", remedy).with_value(text));
+            return Some(problems::field_malformed().with_value(text));
         };
         let value = if passport::is_twin(field) {
             passport::twin_text(value, encoding)
         } else {
             value.to_owned()
         };
-        self.lines.insert(field, line);
+        self.field_lines.insert(field, line);
         let earlier = self.passport.fields.insert(field, value.clone());
+
+        let name = passport::field_name(field);
         if !passport::is_known(field) {
-            Some(unknown_keyword(&format!("P{field:03}")))
+            Some(problems::keyword_unknown(&name))
         } else if earlier.is_some_and(|earlier| earlier != value) {
-            Some(syntax_error(
-                &format!("P{field:03} is given twice, with different values"),
-                "Remove one of them.",
-            ))
-        } else if passport::is_readable(field, &value) {
-            None
+            Some(problems::field_repeated(&name))
+        } else if !passport::is_readable(field, &value) {
+            Some(problems::field_invalid(&name).with_value(value))
         } else {
-            let message = format!("P{field:03} is not a number that the field can have");
-            Some(
-                Problem::error(
-                    "number-invalid",
-                    message,
-                    "Correct it, or leave the field out.",
-                )
-                .with_value(value),
-            )
+            None
         }
     }
 }

@@ -1,17 +1,25 @@
-//! The streaming reader: the passport, then one object after another.
+//! The reader, which streams a file's objects as features.
+//!
+//! [`head`] reads the passport, which gives the header. The coordinate system may also depend on
+//! the first point, so a second reader looks ahead for that. Then [`object`] gathers the lines of
+//! one object after another, and [`shape`] makes a geometry of each. An object has no last line of
+//! its own: it ends where the next one starts.
 
+mod count;
 mod head;
 mod object;
 mod shape;
 
-use super::crs::{Rotations, System, Unit};
+use super::crs::{CoordinateUnit, PassportSystem, Rotations};
 use super::passport::{EPSG, PROJECTION, SYSTEM};
-use super::syntax::{Keyword, Line};
+use super::problems;
+use super::syntax::{SxfKeyword, SxfLine};
 use crate::format::input::Lines;
 use crate::format::{Input, Limits, ReadError, ReadOptions, Reader, Summary};
-use crate::model::{Feature, Header, Position, Problem, Problems};
-use head::Head;
-use object::Object;
+use crate::model::{Feature, Header, Position, Problems};
+use count::DeclaredCount;
+use head::FileHead;
+use object::ObjectParser;
 
 pub fn open(
     input: &Input,
@@ -20,10 +28,10 @@ pub fn open(
 ) -> Result<Box<dyn Reader>, ReadError> {
     let (head, mut reader) = SxfReader::start(input, options.limits, problems)?;
     let first = first_position(input, options.limits);
-    let system = System::of(&head.passport, first, Rotations::of(&options.settings));
+    let system = PassportSystem::of(&head.passport, first, Rotations::of(&options.settings));
     let crs_line = [EPSG, SYSTEM, PROJECTION]
         .iter()
-        .find_map(|field| head.lines.get(field).copied());
+        .find_map(|field| head.field_lines.get(field).copied());
     for warning in system.warnings {
         problems.push(warning.at(crs_line.unwrap_or(1)));
     }
@@ -41,124 +49,97 @@ pub fn open(
 
 /// Looks ahead in a pass of its own. What is wrong there is for the main pass to report.
 fn first_position(input: &Input, limits: Limits) -> Option<Position> {
-    let problems = &mut Problems::default();
-    let (_, mut reader) = SxfReader::start(input, limits, problems).ok()?;
-    loop {
-        let feature = reader.next(problems).ok()??;
-        if let Some(position) = feature
-            .shapes
-            .iter()
-            .flat_map(|shape| shape.geometry.positions())
-            .next()
-        {
-            return Some(*position);
+    let ignored = &mut Problems::default();
+    let (_, mut reader) = SxfReader::start(input, limits, ignored).ok()?;
+    while let Ok(Some(feature)) = reader.next(ignored) {
+        for shape in &feature.shapes {
+            if let Some(position) = shape.geometry.positions().next() {
+                return Some(*position);
+            }
         }
     }
-}
-
-fn syntax_error(message: &str, remedy: &str) -> Problem {
-    Problem::error("syntax", message, remedy)
-}
-
-fn unknown_keyword(word: &str) -> Problem {
-    let message =
-        format!("{word} is not in the specification; it is kept for export and not interpreted");
-    Problem::warning(
-        "keyword-unknown",
-        message,
-        "Check its spelling. If it is meant, nothing is needed.",
-    )
-}
-
-fn truncated(line: u64) -> ReadError {
-    Problem::error(
-        "truncated",
-        "the file ends without .END",
-        "It was cut short. Send the whole file again.",
-    )
-    .at(line)
-    .into()
+    None
 }
 
 struct SxfReader {
     lines: Lines,
     limits: Limits,
     header: Header,
-    unit: Unit,
-    /// The count after `.DAT`, and its line.
-    declared: Option<(u64, u64)>,
-    objects: u64,
-    object: Object,
-    /// The current line starts what is to be read next.
-    held: bool,
-    ended: bool,
+    unit: CoordinateUnit,
+    /// The count after `.DAT`, if there is one.
+    objects: Option<DeclaredCount>,
+    object: ObjectParser,
+    /// The current line ended what came before it, and has yet to be taken itself.
+    is_line_waiting: bool,
+    has_ended: bool,
 }
 
 impl SxfReader {
+    /// Reads the head. The reader takes coordinates as they stand, until it is given their unit.
     fn start(
         input: &Input,
         limits: Limits,
         problems: &mut Problems,
-    ) -> Result<(Head, Self), ReadError> {
+    ) -> Result<(FileHead, Self), ReadError> {
         let mut lines = input.lines(limits.line_length);
-        let head = Head::read(&mut lines, input.encoding(), &limits, problems)?;
+        let head = FileHead::read(&mut lines, input.encoding(), &limits, problems)?;
         let reader = Self {
             lines,
             limits,
             header: Header::default(),
-            unit: Unit::Metres,
-            declared: head.declared,
-            objects: 0,
-            object: Object::default(),
-            held: true,
-            ended: false,
+            unit: CoordinateUnit::Metres,
+            objects: head.objects,
+            object: ObjectParser::default(),
+            is_line_waiting: true,
+            has_ended: false,
         };
         Ok((head, reader))
+    }
+
+    fn truncated(&self) -> ReadError {
+        problems::truncated().at(self.lines.number()).into()
     }
 
     /// Reads the rest of the current object, and stops at the line that follows it.
     fn read_object(&mut self, problems: &mut Problems) -> Result<Option<Feature>, ReadError> {
         while self.lines.advance()? {
-            let (text, number) = (self.lines.line(), self.lines.number());
-            match Line::of(text) {
+            let text = self.lines.line();
+            let number = self.lines.number();
+            match SxfLine::of(text) {
                 None => continue,
-                Some(Line::Record(Keyword::Obj | Keyword::End, _)) => {
-                    self.held = true;
+                Some(SxfLine::Record(SxfKeyword::Obj | SxfKeyword::End, _)) => {
+                    self.is_line_waiting = true;
                     return Ok(self.object.finish(self.unit, problems));
                 }
                 // Half a line would only add errors to the one that matters.
                 Some(_) if !self.lines.is_terminated() => break,
-                Some(Line::Record(keyword, rest)) => {
-                    self.object.record(keyword, text.trim_ascii(), rest, number)
+                Some(SxfLine::Record(keyword, rest)) => {
+                    self.object.record(keyword, text.trim_ascii(), rest, number);
                 }
-                Some(Line::Data(data)) => self.object.data(data, number),
+                Some(SxfLine::Data(data)) => self.object.data(data, number),
             }
             self.object.check_limits(text.len(), number, &self.limits)?;
-            self.object.report(problems);
+            self.object.report_if_named(problems);
         }
-        self.object.flush(problems);
-        Err(truncated(self.lines.number()))
+        self.object.report(problems);
+        Err(self.truncated())
     }
 
+    /// Takes `.END` and whatever follows it.
     fn end(&mut self, problems: &mut Problems) -> Result<(), ReadError> {
-        self.ended = true;
-        if let Some((declared, line)) = self
-            .declared
-            .filter(|(declared, _)| *declared != self.objects)
+        self.has_ended = true;
+        if let Some(DeclaredCount {
+            declared,
+            found,
+            line,
+        }) = self.objects
+            && declared != found
         {
-            let message = format!(
-                ".DAT declares {declared} objects, and the file has {}",
-                self.objects
-            );
-            let remedy = "All of them are read. Check that none is missing, and correct the count.";
-            problems.push(Problem::warning("object-count", message, remedy).at(line));
+            problems.push(problems::object_count_wrong(declared, found).at(line));
         }
         while self.lines.advance()? {
-            if Line::of(self.lines.line()).is_some() {
-                let remedy = "Remove it, or send each sheet as a file of its own.";
-                problems.push(
-                    syntax_error("there is more text after .END", remedy).at(self.lines.number()),
-                );
+            if SxfLine::of(self.lines.line()).is_some() {
+                problems.push(problems::text_after_end().at(self.lines.number()));
                 break;
             }
         }
@@ -172,29 +153,29 @@ impl Reader for SxfReader {
     }
 
     fn next(&mut self, problems: &mut Problems) -> Result<Option<Feature>, ReadError> {
-        let mut reported = false;
-        while !self.ended {
-            if !std::mem::take(&mut self.held) && !self.lines.advance()? {
-                return Err(truncated(self.lines.number()));
+        let mut has_reported_stray_line = false;
+        while !self.has_ended {
+            if self.is_line_waiting {
+                self.is_line_waiting = false;
+            } else if !self.lines.advance()? {
+                return Err(self.truncated());
             }
-            match Line::of(self.lines.line()) {
-                Some(Line::Record(Keyword::Obj, rest)) => {
-                    self.objects += 1;
+            match SxfLine::of(self.lines.line()) {
+                Some(SxfLine::Record(SxfKeyword::Obj, rest)) => {
+                    if let Some(objects) = &mut self.objects {
+                        objects.found += 1;
+                    }
                     self.object.start(rest, self.lines.number());
                     if let Some(feature) = self.read_object(problems)? {
                         return Ok(Some(feature));
                     }
                 }
-                Some(Line::Record(Keyword::End, _)) => self.end(problems)?,
-                None | Some(Line::Record(Keyword::Dat, _)) => {}
-                Some(_) if reported => {}
+                Some(SxfLine::Record(SxfKeyword::End, _)) => self.end(problems)?,
+                None | Some(SxfLine::Record(SxfKeyword::Dat, _)) => {}
+                Some(_) if has_reported_stray_line => {}
                 Some(_) => {
-                    reported = true;
-                    let error = syntax_error(
-                        "this line belongs to no object",
-                        "Start each object with .OBJ.",
-                    );
-                    problems.push(error.at(self.lines.number()));
+                    has_reported_stray_line = true;
+                    problems.push(problems::line_outside_objects().at(self.lines.number()));
                 }
             }
         }

@@ -1,66 +1,71 @@
 //! One object, gathered line by line.
+//!
+//! A line with a keyword says what it is. One without may be a count, a point, a text, a semantic
+//! or the rest of a record, and only the lines before it tell which. So the parser tracks which
+//! block of the object it is in, and how many lines that block has declared. An object with an
+//! error is read to its end, so that its other errors are found too, but gives no feature.
 
 use std::mem::take;
 
-use super::shape::{self, Metric};
-use super::{syntax_error, unknown_keyword};
-use crate::format::sxf::crs::Unit;
-use crate::format::sxf::native;
-use crate::format::sxf::syntax::{self, Keyword};
+use super::count::DeclaredCount;
+use super::shape::{self, SentMetric};
+use crate::format::sxf::crs::CoordinateUnit;
+use crate::format::sxf::syntax::{self, SxfKeyword, SxfKind};
+use crate::format::sxf::{native, problems};
 use crate::format::{Limits, ReadError};
+use crate::model::catalogue::files::limit_exceeded;
 use crate::model::{
-    Alignment, Attribute, Feature, KeyPart, Kind, Position, Problem, Problems, Severity, Text,
-    number,
+    Alignment, Attribute, Feature, KeyPart, Position, Problem, Problems, Severity, Text, number,
 };
 
-/// The most entries that room is made for before they have come.
-const RESERVED: u64 = 64;
+/// The most problems that wait for the object's key.
+const MOST_WAITING: usize = 16;
+/// A lone number from here on is more likely a coordinate than a count of points.
+const SMALLEST_COORDINATE: u64 = 100_000;
 
-/// What a line without a keyword is.
+/// What a line without a keyword belongs to.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-enum Section {
+enum ObjectBlock {
     #[default]
     Metric,
     Semantics,
     /// The one line that follows `.V3D`.
     Placement,
     /// The lines that follow `.IMG`.
-    Drawing,
+    Graphic,
     /// Whatever follows an unknown keyword.
     Unknown,
     /// What follows an error, up to the next keyword.
     Skipped,
 }
 
-/// A declared number of lines, and how many have come.
-#[derive(Debug, Clone, Copy)]
-struct Count {
-    declared: u64,
-    found: u64,
-    line: u64,
-}
-
 #[derive(Default)]
-pub struct Object {
+pub struct ObjectParser {
     feature: Feature,
-    is_vector: bool,
-    section: Section,
-    metrics: Vec<Metric>,
-    /// The count after `.MET`, and its line.
-    subobjects: Option<(u64, u64)>,
+    /// Absent if the first line has an error.
+    kind: Option<SxfKind>,
+    block: ObjectBlock,
     /// Of the points or semantics that are being read.
-    count: Option<Count>,
+    block_count: Option<DeclaredCount>,
+    metrics: Vec<SentMetric>,
+    /// The count after `.MET`.
+    subobjects: Option<DeclaredCount>,
+    /// Each with the number of its metric.
     alignments: Vec<(usize, Alignment)>,
-    records: Vec<String>,
+    /// The records that are only stored for export.
+    native_records: Vec<String>,
+
+    // What the limits are compared with.
     vertices: u64,
     entries: usize,
-    size: usize,
-    pending: Vec<Problem>,
+    bytes: usize,
+
+    unreported: Vec<Problem>,
     failed: bool,
 }
 
-impl Object {
-    /// Starts anew with what follows `.OBJ`, keeping the buffers.
+impl ObjectParser {
+    /// Starts anew with what follows `.OBJ`.
     pub fn start(&mut self, rest: &str, line: u64) {
         let (code, kind) = syntax::first_word(rest);
         self.metrics.clear();
@@ -70,47 +75,42 @@ impl Object {
             ..Self::default()
         };
         self.feature.line = line;
-        match kind_of(kind).or_else(|| kind_of(&syntax::latin(kind))) {
-            _ if syntax::whole(code).is_none_or(|code| code > u32::MAX.into()) => {
-                self.fail(
-                    "the object's code is not a whole number",
-                    "Write .OBJ, the code and the kind.",
-                    rest,
-                    line,
-                );
-            }
-            Some((kind, is_vector)) => {
-                (self.feature.kind, self.is_vector) = (Some(kind), is_vector)
-            }
-            None => self.fail(
-                "the object's kind is unknown",
-                "Use LIN, SQR, DOT, TIT, VEC or MIX.",
-                rest,
-                line,
-            ),
+        if syntax::whole(code).is_none_or(|code| code > u32::MAX.into()) {
+            return self.note(problems::code_invalid(), rest, line);
+        }
+        self.kind = SxfKind::parse(kind);
+        match self.kind {
+            Some(kind) => self.feature.kind = Some(kind.feature_kind()),
+            None => self.note(problems::kind_unknown(), rest, line),
         }
     }
 
-    fn fail(&mut self, message: &str, remedy: &str, value: &str, line: u64) {
-        self.pending
-            .push(syntax_error(message, remedy).with_value(value).at(line));
+    /// Notes a problem with the text that caused it.
+    #[cold]
+    fn note(&mut self, problem: Problem, text: &str, line: u64) {
+        self.unreported.push(problem.with_value(text).at(line));
     }
 
-    /// Hands over what was found wrong. Before the first metric it waits for the key, to name the
-    /// object.
+    /// Problems name their object by its key, which comes before the first metric. So until then
+    /// they wait, unless there are many.
+    pub fn report_if_named(&mut self, problems: &mut Problems) {
+        if self.unreported.is_empty() {
+            return;
+        }
+        if !self.metrics.is_empty() || self.unreported.len() > MOST_WAITING {
+            self.report(problems);
+        }
+    }
+
+    /// Hands over what was found wrong.
     pub fn report(&mut self, problems: &mut Problems) {
-        if !self.pending.is_empty() && (!self.metrics.is_empty() || self.pending.len() > 16) {
-            self.flush(problems);
-        }
-    }
-
-    pub fn flush(&mut self, problems: &mut Problems) {
-        for problem in self.pending.drain(..) {
+        for problem in self.unreported.drain(..) {
             self.failed |= problem.severity == Severity::Error;
             problems.push(problem.of(self.feature.name()));
         }
     }
 
+    /// Counts the bytes of the line that has just been taken, and checks the object's size.
     pub fn check_limits(
         &mut self,
         bytes: usize,
@@ -118,150 +118,139 @@ impl Object {
         limits: &Limits,
     ) -> Result<(), ReadError> {
         // Coordinates have a limit of their own.
-        if self.section != Section::Metric || self.count.is_none() {
-            self.size += bytes;
+        if self.block != ObjectBlock::Metric || self.block_count.is_none() {
+            self.bytes += bytes;
         }
         let (name, limit) = if self.vertices > limits.vertices as u64 {
             ("vertices", limits.vertices)
         } else if self.entries > limits.attributes {
             ("attributes", limits.attributes)
-        } else if self.size > limits.feature_size {
+        } else if self.bytes > limits.feature_size {
             ("feature_size", limits.feature_size)
         } else {
             return Ok(());
         };
-        Err(Limits::exceeded(name, limit, "the object")
-            .at(line)
-            .of(self.feature.name())
-            .into())
+        let error = limit_exceeded(problems::the_object(), name, limit);
+        Err(error.at(line).of(self.feature.name()).into())
     }
 
-    /// Takes a line that starts with a keyword.
-    pub fn record(&mut self, keyword: Keyword, text: &str, rest: &str, line: u64) {
-        self.end_section();
+    /// Takes a line that starts with a keyword: its whole `text`, and the `rest` after the keyword.
+    pub fn record(&mut self, keyword: SxfKeyword, text: &str, rest: &str, line: u64) {
+        self.end_block();
         match keyword {
-            Keyword::Key => self.key(rest, line),
-            Keyword::Met => self.subobjects = self.declared(rest, line).map(|count| (count, line)),
-            Keyword::Sem => {
-                if let Some(declared) = self.declared(rest, line) {
-                    self.feature.attributes.reserve(room_for(declared));
-                    (self.section, self.count) = (
-                        Section::Semantics,
-                        Some(Count {
-                            declared,
-                            found: 0,
-                            line,
-                        }),
-                    );
-                }
+            SxfKeyword::Key => self.key(rest, line),
+            SxfKeyword::Met => self.subobjects = self.count(rest, line),
+            SxfKeyword::Sem => self.start_semantics(rest, line),
+            SxfKeyword::Alg => self.alignment(rest, line),
+            SxfKeyword::Style => self.native_record(text, ObjectBlock::Metric),
+            SxfKeyword::V3d => self.native_record(text, ObjectBlock::Placement),
+            SxfKeyword::Img => self.native_record(text, ObjectBlock::Graphic),
+            SxfKeyword::Unknown => {
+                let (word, _) = syntax::first_word(text);
+                self.unreported
+                    .push(problems::keyword_unknown(word).at(line));
+                self.native_record(text, ObjectBlock::Unknown);
             }
-            Keyword::Alg => {
-                self.entries += 1;
-                let remedy = "Use LEFT, CENTER or RIGHT, then TOP, MIDDLE, BASE or BOTTOM, then the subobject.";
-                match syntax::alignment(rest) {
-                    Some(alignment) => self.alignments.push(alignment),
-                    None => self.fail("the alignment is unknown", remedy, rest, line),
-                }
-            }
-            Keyword::Style => self.keep(text, Section::Metric),
-            Keyword::V3d => self.keep(text, Section::Placement),
-            Keyword::Img => self.keep(text, Section::Drawing),
-            Keyword::Unknown => {
-                self.pending
-                    .push(unknown_keyword(syntax::first_word(text).0).at(line));
-                self.keep(text, Section::Unknown);
-            }
-            Keyword::Sxf | Keyword::Sit | Keyword::Dat | Keyword::Obj | Keyword::End => {
-                self.fail(
-                    "a new sheet starts inside an object",
-                    "Send each sheet as a file of its own.",
-                    text,
-                    line,
-                );
-                self.section = Section::Skipped;
+            SxfKeyword::Sxf
+            | SxfKeyword::Sit
+            | SxfKeyword::Dat
+            | SxfKeyword::Obj
+            | SxfKeyword::End => {
+                self.note(problems::sheet_inside_object(), text, line);
+                self.block = ObjectBlock::Skipped;
             }
         }
     }
 
-    fn declared(&mut self, text: &str, line: u64) -> Option<u64> {
-        let count = syntax::whole(text);
-        if count.is_none() {
-            let remedy =
-                "Write the number of subobjects, points or semantics on a line before them.";
-            self.fail("a count is expected here", remedy, text, line);
-            self.section = Section::Skipped;
-        }
-        count
+    /// Reads a count. Without it, the lines that it was to announce are skipped.
+    fn count(&mut self, text: &str, line: u64) -> Option<DeclaredCount> {
+        let Some(declared) = syntax::whole(text) else {
+            self.note(problems::count_expected(), text, line);
+            self.block = ObjectBlock::Skipped;
+            return None;
+        };
+        Some(DeclaredCount::new(declared, line))
     }
 
     fn key(&mut self, key: &str, line: u64) {
         if !self.feature.key.is_empty() {
-            self.fail(
-                "the object has a second .KEY",
-                "Check whether an .OBJ line is missing.",
-                key,
-                line,
-            );
-        } else if syntax::whole(key).is_none() {
-            self.fail(
-                "the key is not a whole number",
-                "Number objects from 1 to 2147483647.",
-                key,
-                line,
-            );
-        } else {
-            if syntax::regular_key(key).is_none() {
-                self.feature
-                    .native
-                    .insert(native::IRREGULAR_KEY.into(), key.into());
-            }
-            self.feature.key.push(KeyPart::unnamed(key));
+            return self.note(problems::key_repeated(), key, line);
+        }
+        if syntax::whole(key).is_none() {
+            return self.note(problems::key_invalid(), key, line);
+        }
+        if syntax::regular_key(key).is_none() {
+            self.feature
+                .native
+                .insert(native::IRREGULAR_KEY.into(), key.into());
+        }
+        self.feature.key.push(KeyPart::unnamed(key));
+    }
+
+    fn start_semantics(&mut self, count: &str, line: u64) {
+        if let Some(count) = self.count(count, line) {
+            self.feature.attributes.reserve(count.capacity());
+            self.block = ObjectBlock::Semantics;
+            self.block_count = Some(count);
         }
     }
 
-    fn keep(&mut self, text: &str, section: Section) {
-        let (word, rest) = syntax::first_word(text);
-        let word = if section == Section::Unknown {
-            word.to_owned()
-        } else {
-            syntax::latin(word)
-        };
-        self.records.push(if rest.is_empty() {
-            word
-        } else {
-            format!("{word} {rest}")
-        });
+    fn alignment(&mut self, words: &str, line: u64) {
         self.entries += 1;
-        self.section = section;
+        match syntax::alignment(words) {
+            Some(alignment) => self.alignments.push(alignment),
+            None => self.note(problems::alignment_unknown(), words, line),
+        }
+    }
+
+    /// Stores a record for export. The lines after it belong to `next_block`.
+    fn native_record(&mut self, text: &str, next_block: ObjectBlock) {
+        let (keyword, rest) = syntax::first_word(text);
+        let mut record = match next_block {
+            ObjectBlock::Unknown => keyword.to_owned(),
+            _ => syntax::latin(keyword),
+        };
+        if !rest.is_empty() {
+            record.extend([" ", rest]);
+        }
+        self.native_records.push(record);
+        self.entries += 1;
+        self.block = next_block;
     }
 
     /// Takes a line without a keyword.
     pub fn data(&mut self, text: &str, line: u64) {
-        match self.section {
-            Section::Metric => self.metric_line(text, line),
-            Section::Skipped => {}
-            Section::Unknown if text.starts_with('>') => self.label(text, line),
+        match self.block {
+            ObjectBlock::Metric => self.metric_line(text, line),
+            ObjectBlock::Skipped => {}
+            ObjectBlock::Unknown if text.starts_with('>') => self.label(text, line),
             _ if self.awaits_metric() && syntax::whole(text).is_some() => {
-                self.end_section();
+                self.end_block();
                 self.metric_line(text, line);
             }
-            Section::Semantics => self.semantic(text, line),
-            Section::Placement | Section::Drawing | Section::Unknown => {
-                if let Some(record) = self.records.last_mut() {
+            ObjectBlock::Semantics => self.semantic(text, line),
+            ObjectBlock::Placement | ObjectBlock::Graphic | ObjectBlock::Unknown => {
+                if let Some(record) = self.native_records.last_mut() {
                     record.extend(["\n", text]);
                 }
-                if self.section == Section::Placement {
-                    self.section = Section::Metric;
+                if self.block == ObjectBlock::Placement {
+                    self.block = ObjectBlock::Metric;
                 }
             }
         }
     }
 
+    /// An object has a metric of its own, and one for each subobject.
+    fn is_metric_due(&self) -> bool {
+        let subobjects = self.subobjects.map_or(0, |count| count.declared);
+        self.metrics.len() as u64 <= subobjects
+    }
+
     /// Whether a lone number would be the count of a metric that is still due.
     fn awaits_metric(&self) -> bool {
-        self.metrics.len() as u64 <= self.subobjects.map_or(0, |(count, _)| count)
-            && self.section != Section::Drawing
-            && self.count.is_none_or(|count| count.found >= count.declared)
+        self.is_metric_due()
+            && self.block != ObjectBlock::Graphic
+            && !self.block_count.is_some_and(DeclaredCount::is_short)
     }
 
     fn metric_line(&mut self, text: &str, line: u64) {
@@ -269,247 +258,175 @@ impl Object {
             return self.label(text, line);
         }
         let (first, rest) = syntax::first_word(text);
-        let is_short = |count: Count| count.found < count.declared;
-        if self
-            .count
-            .is_some_and(|count| !rest.is_empty() || is_short(count) && !self.could_be_count(first))
-        {
-            return self.point(first, rest, text, line);
-        }
-        self.end_section();
-        if let Some(declared) = self.declared(text, line) {
-            self.vertices = self.vertices.saturating_add(declared.max(1));
-            self.count = Some(Count {
-                declared,
-                found: 0,
-                line,
-            });
-            self.metrics.push(Metric {
-                points: Vec::with_capacity(room_for(declared)),
-                line,
-                ..Metric::default()
-            });
+        let is_point = match self.block_count {
+            None => false,
+            Some(_) if !rest.is_empty() => true,
+            Some(points) => points.is_short() && !self.could_be_count(first),
+        };
+        if is_point {
+            self.point(first, rest, text, line);
+        } else {
+            self.start_metric(text, line);
         }
     }
 
     /// Tells the next subobject's count from a point that has lost its second coordinate.
     fn could_be_count(&self, word: &str) -> bool {
-        let more_are_due = self
-            .subobjects
-            .is_some_and(|(count, _)| self.metrics.len() as u64 <= count);
-        more_are_due && syntax::whole(word).is_some_and(|count| count < 100_000)
+        self.is_metric_due() && syntax::whole(word).is_some_and(|count| count < SMALLEST_COORDINATE)
+    }
+
+    fn start_metric(&mut self, count: &str, line: u64) {
+        self.end_block();
+        let Some(count) = self.count(count, line) else {
+            return;
+        };
+        self.vertices = self.vertices.saturating_add(count.declared.max(1));
+        self.block_count = Some(count);
+        self.metrics.push(SentMetric {
+            points: Vec::with_capacity(count.capacity()),
+            line,
+            ..SentMetric::default()
+        });
     }
 
     fn point(&mut self, north: &str, rest: &str, text: &str, line: u64) {
-        if let Some(count) = &mut self.count {
+        if let Some(count) = &mut self.block_count {
             count.found += 1;
+            // The declared points were counted when the metric started.
             self.vertices += u64::from(count.found > count.declared);
         }
-        let (east, height) = syntax::first_word(rest);
-        let z = if height.is_empty() {
-            Some(None)
-        } else {
-            number::parse(height).map(Some)
-        };
-        if let (Some(y), Some(x), Some(z), Some(metric)) = (
-            number::parse(north),
-            number::parse(east),
-            z,
-            self.metrics.last_mut(),
-        ) {
-            metric.points.push(Position { x, y, z });
-        } else {
-            let remedy =
-                "Write the northing, the easting and an optional height, with blanks between them.";
-            let error = Problem::error(
-                "number-invalid",
-                "a point is not two or three numbers",
-                remedy,
-            );
-            self.pending.push(error.with_value(text).at(line));
+        match (position(north, rest), self.metrics.last_mut()) {
+            (Some(position), Some(metric)) => metric.points.push(position),
+            _ => self.note(problems::point_invalid(), text, line),
         }
     }
 
+    /// Takes a line of text, after `>`, or after `#` in hexadecimal digits.
     fn label(&mut self, text: &str, line: u64) {
-        self.end_section();
-        let decoded = text
-            .strip_prefix('#')
-            .map_or_else(|| Some(text[1..].to_owned()), syntax::from_hex);
-        match (
-            decoded,
-            self.metrics.last_mut().map(|metric| &mut metric.text),
-        ) {
-            (Some(more), Some(Some(earlier))) => earlier.extend(["\n", &more]),
-            (Some(first), Some(text)) => {
-                *text = Some(first);
-                self.entries += 1;
-            }
-            (None, _) => {
-                let remedy =
-                    "After #, write four hexadecimal digits for each UTF-16 unit, low byte first.";
-                self.pending
-                    .push(Problem::error("hex-invalid", "the text is not UTF-16", remedy).at(line));
-            }
-            (_, None) => self.fail(
-                "a text comes before any point",
-                "Put it after the points it is on.",
-                text,
-                line,
-            ),
+        self.end_block();
+        let decoded = match text.strip_prefix('#') {
+            Some(digits) => syntax::from_hex(digits),
+            None => Some(text[1..].to_owned()),
+        };
+        let Some(decoded) = decoded else {
+            return self.unreported.push(problems::label_hex_invalid().at(line));
+        };
+        let Some(metric) = self.metrics.last_mut() else {
+            return self.note(problems::text_before_points(), text, line);
+        };
+        if let Some(earlier) = &mut metric.text {
+            earlier.extend(["\n", &decoded]);
+        } else {
+            metric.text = Some(decoded);
+            self.entries += 1;
         }
     }
 
     fn semantic(&mut self, text: &str, line: u64) {
         self.entries += 1;
-        if let Some(count) = &mut self.count {
+        if let Some(count) = &mut self.block_count {
             count.found += 1;
         }
         let (code, value) = syntax::first_word(text);
         let Some(number) = syntax::whole(code).filter(|code| u32::try_from(*code).is_ok()) else {
-            let remedy = "Write the semantic's number, a blank and the value, all on one line.";
-            return self.fail(
-                "a semantic does not start with its number",
-                remedy,
-                text,
-                line,
-            );
+            return self.note(problems::semantic_malformed(), text, line);
         };
         let name = if code.starts_with('0') {
             Text::new(itoa::Buffer::new().format(number))
         } else {
             code.into()
         };
-        let is_hex = |digits: &&str| {
-            !digits.is_empty() && digits.bytes().all(|digit| digit.is_ascii_hexdigit())
-        };
-        let decoded = value.strip_prefix('#').filter(is_hex).map(syntax::from_hex);
-        if decoded == Some(None) {
-            let message = format!(
-                "semantic {name} looks like hexadecimal text but is not UTF-16; it is kept as it is"
-            );
-            let remedy = "If it is meant as Unicode, write four digits for each UTF-16 unit, low byte first.";
-            self.pending.push(
-                Problem::warning("hex-invalid", message, remedy)
-                    .with_value(value)
-                    .at(line),
-            );
-        }
-        self.feature.attributes.push(Attribute::new(
-            name,
-            decoded.flatten().map_or_else(|| value.into(), Text::from),
-        ));
+        let value = self.semantic_value(&name, value, line);
+        self.feature.attributes.push(Attribute::new(name, value));
     }
 
-    fn end_section(&mut self) {
-        if let Some(count) = self.count.take() {
-            self.check(
-                count,
-                if self.section == Section::Semantics {
-                    "semantics"
-                } else {
-                    "points"
-                },
-            );
+    /// The value, decoded if it is hexadecimal text.
+    #[inline]
+    fn semantic_value(&mut self, name: &str, value: &str, line: u64) -> Text {
+        if let Some(digits) = value.strip_prefix('#')
+            && !digits.is_empty()
+            && digits.bytes().all(|digit| digit.is_ascii_hexdigit())
+        {
+            match syntax::from_hex(digits) {
+                Some(decoded) => return decoded.into(),
+                None => self.note(problems::semantic_hex_invalid(name), value, line),
+            }
         }
-        self.section = Section::Metric;
+        value.into()
     }
 
-    fn check(
-        &mut self,
-        Count {
-            declared,
-            found,
-            line,
-        }: Count,
-        what: &str,
-    ) {
-        if declared != found {
-            let message = format!("{declared} {what} are declared, and {found} follow");
-            let remedy = "Restore the lines that are missing, or correct the count.";
-            self.pending
-                .push(Problem::error("count-mismatch", message, remedy).at(line));
+    fn end_block(&mut self) {
+        if let Some(count) = self.block_count.take() {
+            let mismatch = match self.block {
+                ObjectBlock::Semantics => problems::semantic_count_wrong,
+                _ => problems::point_count_wrong,
+            };
+            count.check(mismatch, &mut self.unreported);
         }
+        self.block = ObjectBlock::Metric;
     }
 
     /// The feature, unless the object has an error.
-    pub fn finish(&mut self, unit: Unit, problems: &mut Problems) -> Option<Feature> {
-        self.end_section();
-        self.flush(problems);
+    pub fn finish(&mut self, unit: CoordinateUnit, problems: &mut Problems) -> Option<Feature> {
+        self.end_block();
+        self.report(problems);
+        // After another error, a wrong number of metrics would only be its echo.
         if !self.failed {
-            self.check_metrics();
-            self.flush(problems);
+            self.check_metric_count();
+            self.report(problems);
         }
-        let kind = self.feature.kind.filter(|_| !self.failed)?;
+        if self.failed {
+            return None;
+        }
         self.attach_alignments();
-        let shape = shape::build(
-            kind,
-            self.is_vector,
-            &mut self.metrics,
-            unit,
-            &mut self.pending,
-        );
+        let shape = shape::build(self.kind?, &mut self.metrics, unit, &mut self.unreported);
         self.feature.shapes.push(shape);
-        if !self.records.is_empty() {
-            self.records
-                .sort_by_key(|record| native::is_trailing(record));
+        if !self.native_records.is_empty() {
+            let mut records = take(&mut self.native_records);
+            // In the order in which they are written.
+            records.sort_by_key(|record| native::is_trailing(record));
             self.feature
                 .native
-                .insert(native::RECORDS.into(), take(&mut self.records).into());
+                .insert(native::RECORDS.into(), records.into());
         }
-        self.flush(problems);
+        self.report(problems);
         (!self.failed).then(|| take(&mut self.feature))
     }
 
-    fn check_metrics(&mut self) {
-        let (declared, line) = self.subobjects.unwrap_or((0, self.feature.line));
-        if let Some(found) = (self.metrics.len() as u64).checked_sub(1) {
-            self.check(
-                Count {
-                    declared,
-                    found,
-                    line,
-                },
-                "subobjects",
-            );
-        } else {
-            let error = syntax_error(
-                "the object has no metric",
-                "Add the number of its points, and the points.",
-            );
-            self.pending.push(error.at(self.feature.line));
+    fn check_metric_count(&mut self) {
+        let line = self.feature.line;
+        if self.metrics.is_empty() {
+            return self.unreported.push(problems::metric_missing().at(line));
         }
+        let mut subobjects = self.subobjects.unwrap_or(DeclaredCount::new(0, line));
+        subobjects.found = self.metrics.len() as u64 - 1;
+        subobjects.check(problems::subobject_count_wrong, &mut self.unreported);
     }
 
-    /// An alignment that has no text to go with is kept as a record.
+    /// An alignment that has no text to go with is stored as a record.
     fn attach_alignments(&mut self) {
         for (subobject, alignment) in take(&mut self.alignments) {
-            match self
-                .metrics
-                .get_mut(subobject)
-                .filter(|metric| metric.text.is_some())
-            {
-                Some(metric) => metric.alignment = Some(alignment),
-                None => self
-                    .records
+            match self.metrics.get_mut(subobject) {
+                Some(metric) if metric.text.is_some() => metric.alignment = Some(alignment),
+                _ => self
+                    .native_records
                     .push(syntax::alignment_record(subobject, alignment)),
             }
         }
     }
 }
 
-fn room_for(declared: u64) -> usize {
-    usize::try_from(declared.min(RESERVED)).unwrap_or(0)
-}
-
-/// The kind, and whether it is a vector.
-fn kind_of(word: &str) -> Option<(Kind, bool)> {
-    Some(match word {
-        "SQR" => (Kind::Area, false),
-        "LIN" => (Kind::Line, false),
-        "VEC" => (Kind::Line, true),
-        "DOT" => (Kind::Point, false),
-        "TIT" => (Kind::Text, false),
-        "MIX" => (Kind::Template, false),
-        _ => return None,
+/// The point of a line, whose `rest` is the easting and perhaps a height.
+#[inline]
+fn position(north: &str, rest: &str) -> Option<Position> {
+    let (east, height) = syntax::first_word(rest);
+    let z = match height {
+        "" => None,
+        _ => Some(number::parse(height)?),
+    };
+    Some(Position {
+        x: number::parse(east)?,
+        y: number::parse(north)?,
+        z,
     })
 }

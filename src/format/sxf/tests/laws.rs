@@ -1,3 +1,5 @@
+//! Laws that hold for generated files and features.
+
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -63,17 +65,18 @@ fn sound_file() -> impl Strategy<Value = String> {
         })
 }
 
-fn any_feature() -> impl Strategy<Value = Feature> {
-    let text = || {
-        prop_oneof![
-            "[^\0]{0,6}",
-            "[ #>/.\r\n\t\x1a0-9]{0,5}",
-            Just("\r\n.END\r\n".to_owned())
-        ]
-    };
-    let part = (0..4_u8, 0..9_u8)
-        .prop_map(|(sort, at)| (sort, f64::from(at)))
-        .prop_map(|(sort, at)| match sort {
+fn odd_text() -> impl Strategy<Value = String> {
+    prop_oneof![
+        "[^\0]{0,6}",
+        "[ #>/.\r\n\t\x1a0-9]{0,5}",
+        Just("\r\n.END\r\n".to_owned())
+    ]
+}
+
+fn part() -> impl Strategy<Value = Part> {
+    (0..4_u8, 0..9_u8).prop_map(|(sort, at)| {
+        let at = f64::from(at);
+        match sort {
             0 => Part::Point(Position::new(at, 1.0)),
             1 => Part::Line(Path {
                 arcs: vec![1],
@@ -81,52 +84,57 @@ fn any_feature() -> impl Strategy<Value = Feature> {
             }),
             2 => Part::Area(vec![square(at, 2.0)]),
             _ => Part::Area(vec![square(at, 9.0), square(at + 1.0, 4.0)]),
-        });
-    let kind = select(
-        &[
-            Kind::Point,
-            Kind::Area,
-            Kind::Text,
-            Kind::Template,
-            Kind::Info,
-        ][..],
-    );
-    (
-        kind,
-        [text(), text(), text(), text(), text()],
-        vec(part, 0..4),
-    )
-        .prop_map(|(kind, texts, parts)| {
-            let [class, key, name, value, label] = texts;
-            let mut feature = Feature {
-                kind: Some(kind),
-                ..feature(&class, parts)
-            };
-            feature.key.push(KeyPart::unnamed(key));
-            feature.attributes.push(Attribute::new(name, value));
-            feature.shapes[0]
-                .labels
-                .push(Label::new(label, Position::new(3.0, 1.0)));
-            feature
-        })
+        }
+    })
+}
+
+fn any_feature() -> impl Strategy<Value = Feature> {
+    let kind = select(&[
+        Kind::Point,
+        Kind::Area,
+        Kind::Text,
+        Kind::Template,
+        Kind::Info,
+    ]);
+    let texts = [odd_text(), odd_text(), odd_text(), odd_text(), odd_text()];
+    (kind, texts, vec(part(), 0..4)).prop_map(|(kind, texts, parts)| {
+        let [class, key, name, value, label] = texts;
+        let mut feature = feature(&class, parts);
+        feature.kind = Some(kind);
+        feature.key.push(KeyPart::unnamed(key));
+        feature.attributes.push(Attribute::new(name, value));
+        let label = Label::new(label, Position::new(3.0, 1.0));
+        feature.shapes[0].labels.push(label);
+        feature
+    })
 }
 
 fn area(features: &[Feature]) -> f64 {
-    let parts = features
+    let mut total = 0.0;
+    for part in features
         .iter()
-        .flat_map(|feature| &feature.shapes[0].geometry.parts);
-    let rings = parts
-        .filter(|part| matches!(part, Part::Area(_)))
-        .flat_map(|part| part.paths().iter().enumerate());
-    rings
-        .map(|(index, path)| {
-            ring::signed_area(&path.points).abs() * if index == 0 { 1.0 } else { -1.0 }
-        })
-        .sum()
+        .flat_map(|feature| &feature.shapes[0].geometry.parts)
+    {
+        let Part::Area(rings) = part else { continue };
+        total += ring::signed_area(&rings[0].points).abs();
+        for hole in &rings[1..] {
+            total -= ring::signed_area(&hole.points).abs();
+        }
+    }
+    total
+}
+
+fn seeded(cases: u32) -> ProptestConfig {
+    ProptestConfig {
+        cases,
+        rng_seed: RngSeed::Fixed(42),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    }
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 256, rng_seed: RngSeed::Fixed(42), failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(seeded(256))]
 
     #[test]
     fn an_export_reads_as_what_was_imported(text in sound_file()) {
@@ -144,18 +152,23 @@ proptest! {
         let written = write(&header(Crs::Local), &features);
         let again = written.read();
         prop_assert!(!again.problems.has_errors(), "{}", again.codes());
-        prop_assert_eq!(again.features.len() > 1, written.conversions.contains(&"feature-split".to_owned()));
+        let was_split = written.conversions.contains(&"feature-split".to_owned());
+        prop_assert_eq!(again.features.len() > 1, was_split);
         prop_assert_eq!(&again.features[0].attributes[0].value, &features[0].attributes[0].value);
         prop_assert_eq!(area(&again.features), area(&features));
     }
 
     #[test]
     fn a_truncated_file_is_refused(text in sound_file(), cut in any::<Index>()) {
-        prop_assert!(read(&text[..text.floor_char_boundary(cut.index(text.len()))]).problems.has_errors());
+        let end = text.floor_char_boundary(cut.index(text.len()));
+        prop_assert!(read(&text[..end]).problems.has_errors());
     }
 
     #[test]
-    fn a_damaged_file_is_refused_or_can_be_exported(text in sound_file(), damage in vec((any::<Index>(), "[|.#> 0-9eЯ-]"), 1..4)) {
+    fn a_damaged_file_is_refused_or_can_be_exported(
+        text in sound_file(),
+        damage in vec((any::<Index>(), "[|.#> 0-9eЯ-]"), 1..4),
+    ) {
         let mut letters: Vec<_> = text.chars().map(String::from).collect();
         for (place, letter) in damage {
             *place.get_mut(&mut letters) = letter;

@@ -1,3 +1,5 @@
+//! Tests of the reader and the writer together, and what they share.
+
 mod laws;
 mod reading;
 mod systems;
@@ -9,42 +11,42 @@ use super::FORMAT;
 use crate::format::{Conversions, Input, ReadError, ReadOptions, WriteOptions};
 use crate::model::{Crs, Feature, Geometry, Header, Part, Path, Position, Problems, Shape};
 
+/// All that reading a file gave.
 #[derive(Default)]
-struct Read {
+struct SxfReading {
     header: Header,
     /// Without their line numbers.
     features: Vec<Feature>,
     problems: Problems,
 }
 
-impl Read {
+impl SxfReading {
     fn of(bytes: &[u8], encoding: &'static Encoding, options: &ReadOptions) -> Self {
         let mut read = Self::default();
-        let outcome = FORMAT.open(
-            &Input::from_bytes(bytes, encoding),
-            options,
-            &mut read.problems,
-        );
-        let outcome = outcome.and_then(|mut reader| {
-            read.header = reader.header().clone();
-            while let Some(feature) = reader.next(&mut read.problems)? {
-                read.features.push(Feature { line: 0, ..feature });
-            }
-            Ok(())
-        });
-        match outcome {
+        match read.fill(&Input::from_bytes(bytes, encoding), options) {
+            Ok(()) => {}
             Err(ReadError::Refused(problem)) => read.problems.push(*problem),
-            other => other.unwrap(),
+            Err(ReadError::Io(error)) => panic!("{error}"),
         }
         read
     }
 
+    fn fill(&mut self, input: &Input, options: &ReadOptions) -> Result<(), ReadError> {
+        let mut reader = FORMAT.open(input, options, &mut self.problems)?;
+        self.header = reader.header().clone();
+        while let Some(feature) = reader.next(&mut self.problems)? {
+            self.features.push(Feature { line: 0, ..feature });
+        }
+        Ok(())
+    }
+
+    /// Each problem as `code@line`.
     fn codes(&self) -> String {
         let codes = self
             .problems
             .listed()
             .iter()
-            .map(|it| format!("{}@{}", it.code, it.line.unwrap_or(0)));
+            .map(|problem| format!("{}@{}", problem.code, problem.line.unwrap_or(0)));
         codes.collect::<Vec<_>>().join(" ")
     }
 
@@ -52,14 +54,14 @@ impl Read {
         &self.features[0].shapes[0]
     }
 
-    fn exported(&self) -> Written {
+    fn exported(&self) -> SxfExport {
         write(&self.header, &self.features)
     }
 }
 
 /// Reads a file whose lines end in `|`.
-fn read(text: &str) -> Read {
-    Read::of(
+fn read(text: &str) -> SxfReading {
+    SxfReading::of(
         text.replace('|', "\n").as_bytes(),
         UTF_8,
         &ReadOptions::default(),
@@ -67,27 +69,27 @@ fn read(text: &str) -> Read {
 }
 
 /// Reads objects without a passport. The first starts on line 3.
-fn objects(text: &str) -> Read {
+fn objects(text: &str) -> SxfReading {
     read(&format!(
         ".SXF 4.0|.DAT {}|{text}|.END|",
         text.matches(".OBJ").count()
     ))
 }
 
-struct Written {
+struct SxfExport {
     bytes: Vec<u8>,
     /// With `|` for each line's ending.
     text: String,
     conversions: Vec<String>,
 }
 
-impl Written {
-    fn read(&self) -> Read {
-        Read::of(&self.bytes, WINDOWS_1251, &ReadOptions::default())
+impl SxfExport {
+    fn read(&self) -> SxfReading {
+        SxfReading::of(&self.bytes, WINDOWS_1251, &ReadOptions::default())
     }
 }
 
-fn write_with(header: &Header, features: &[Feature], options: &WriteOptions) -> Written {
+fn write_with(header: &Header, features: &[Feature], options: &WriteOptions) -> SxfExport {
     let file = tempfile::NamedTempFile::new().unwrap();
     let mut conversions = Conversions::default();
     let mut writer = FORMAT.create(file.path(), header, options).unwrap();
@@ -98,14 +100,17 @@ fn write_with(header: &Header, features: &[Feature], options: &WriteOptions) -> 
     let bytes = std::fs::read(file.path()).unwrap();
     let text = WINDOWS_1251.decode(&bytes).0.replace("\r\n", "|");
     assert!(!text.contains(['\r', '\n']), "{text}");
-    Written {
+    SxfExport {
         bytes,
         text,
-        conversions: conversions.iter().map(|it| it.code.clone()).collect(),
+        conversions: conversions
+            .iter()
+            .map(|conversion| conversion.code.clone())
+            .collect(),
     }
 }
 
-fn write(header: &Header, features: &[Feature]) -> Written {
+fn write(header: &Header, features: &[Feature]) -> SxfExport {
     write_with(header, features, &WriteOptions::default())
 }
 

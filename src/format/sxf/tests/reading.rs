@@ -1,3 +1,5 @@
+//! What sound files give, and that each fault is reported once, with its line.
+
 use super::*;
 use crate::format::Limits;
 use crate::model::{Alignment, Attribute, Horizontal, Kind, Vertical};
@@ -65,7 +67,8 @@ fn faults_around_the_objects_are_reported() {
 #[test]
 fn an_untidy_file_reads_as_a_clean_one() {
     let clean = read(".SXF 4.0|P001 K-1|.DAT 1|.OBJ 5 DOT|.KEY 2|1|0.5 7|.SEM 1|9 Ольховка|.END");
-    let untidy = "// map||  .sxf  4.0|Р001\tK-1 |.dat 1| .ОВJ 5 dot|.КЕУ 2|.SEM 1|009  Ольховка |.МЕТ 0|1|// x|.5\t7,0|.end";
+    let untidy = "// map||  .sxf  4.0|Р001\tK-1 |.dat 1| .ОВJ 5 dot|.КЕУ 2|.SEM 1|009  Ольховка |\
+        .МЕТ 0|1|// x|.5\t7,0|.end";
     assert!(
         super::super::recognises(&untidy.replace('|', "\r"))
             && super::super::is_complete("1 1\r.end\x1a")
@@ -87,7 +90,7 @@ fn an_untidy_file_reads_as_a_clean_one() {
 fn semantics_repeat_and_may_be_hexadecimal() {
     let read = objects(".OBJ 5 DOT|1|0 0|.SEM 4|9 a  b|9 #2F0441010000|3|4 #7 east");
     let want = [("9", "a  b"), ("9", "ЯŁ"), ("3", ""), ("4", "#7 east")]
-        .map(|(name, it)| Attribute::new(name, it));
+        .map(|(name, value)| Attribute::new(name, value));
     assert_eq!(read.features[0].attributes, want);
 }
 
@@ -133,6 +136,19 @@ fn rings_are_sorted_by_containment() {
 }
 
 #[test]
+fn rings_too_many_to_sort_are_holes_of_the_first() {
+    let count = 12_000;
+    // Each ring is inside all those before it.
+    let rings: Vec<_> = (0..count)
+        .map(|inset| ring(inset, 2 * (count - inset)))
+        .collect();
+    let subobjects = count - 1;
+    let read = objects(&format!(".OBJ 5 SQR|.MET {subobjects}|{}", rings.join("|")));
+    assert_eq!(read.codes(), "rings-unsorted@5");
+    assert_eq!(read.shape().geometry.parts[0].paths().len(), rings.len());
+}
+
+#[test]
 fn a_sheet_name_is_taken_from_its_utf8_twin() {
     let bytes = [
         b".SXF 4.0\nP001 ?-1\nP011 ",
@@ -140,7 +156,7 @@ fn a_sheet_name_is_taken_from_its_utf8_twin() {
         b"\n.DAT 0\n.END",
     ]
     .concat();
-    let read = Read::of(&bytes, WINDOWS_1251, &ReadOptions::default());
+    let read = SxfReading::of(&bytes, WINDOWS_1251, &ReadOptions::default());
     assert_eq!(read.header.source.as_deref(), Some("Ә-1"));
     assert_eq!(read.exported().read().header, read.header);
     assert_eq!(
@@ -167,7 +183,7 @@ fn limits_end_the_reading() {
             ..usual
         },
     ] {
-        let read = Read::of(
+        let read = SxfReading::of(
             file,
             UTF_8,
             &ReadOptions {

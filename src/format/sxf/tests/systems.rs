@@ -1,9 +1,11 @@
+//! The coordinate system that a passport gives, and the passport that an export gets.
+
 use std::collections::BTreeSet;
 use std::process::Command;
 
 use super::*;
 
-fn sheet(passport: &str, point: &str) -> Read {
+fn sheet(passport: &str, point: &str) -> SxfReading {
     read(&format!(
         ".SXF 4.0|{passport}|.DAT 1|.OBJ 5 DOT|1|{point}|.END"
     ))
@@ -84,6 +86,17 @@ fn a_system_may_be_local_or_unknown() {
 }
 
 #[test]
+fn the_sign_of_rotations_is_assumed_unless_it_is_set() {
+    let text = ".SXF 4.0\nP116 8\nP118 3\nP706 0.5\n.DAT 0\n.END\n";
+    assert_eq!(read(text).codes(), "rotations-assumed@2");
+    let options = ReadOptions {
+        settings: [("rotations".into(), "position-vector".into())].into(),
+        ..ReadOptions::default()
+    };
+    assert_eq!(SxfReading::of(text.as_bytes(), UTF_8, &options).codes(), "");
+}
+
+#[test]
 fn radians_become_degrees_and_get_their_digits_back() {
     let read = sheet("P116 7|P118 1", "0.9712345 0.6543211 140");
     let want = Position {
@@ -159,7 +172,7 @@ fn a_definition_has_the_passports_figures() {
 }
 
 #[test]
-fn the_system_of_the_export_wins_over_the_kept_passport() {
+fn the_system_of_the_export_wins_over_the_sent_passport() {
     let mut first = sheet(
         "P000 Заречье|P109 6100000 8400000|P116 1",
         "6100000 8410000",

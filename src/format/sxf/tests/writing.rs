@@ -1,3 +1,5 @@
+//! What an export holds.
+
 use serde_json::json;
 
 use super::*;
@@ -5,7 +7,7 @@ use crate::model::{
     Attribute, Class, Field, FieldType, KeyPart, Kind, Label, Link, Target, ValueType, arc,
 };
 
-fn local(features: &[Feature]) -> Written {
+fn local(features: &[Feature]) -> SxfExport {
     write(&header(Crs::Local), features)
 }
 
@@ -18,7 +20,8 @@ fn point(class: &str, key: &str) -> Feature {
 #[test]
 fn a_clean_file_is_written_as_it_came() {
     let text = ".SIT 4.0|P000 Заречье|P001 K-1|P116 4|.DAT 3|\
-        .OBJ 5 VEC|.KEY 007|.GEN 500 2000|.SEG roads|2|1 2 3|4 5|.SEM 2|9 Мост|9 #4101|.V3D 1 a.p3d|0 0 0 9|\
+        .OBJ 5 VEC|.KEY 007|.GEN 500 2000|.SEG roads|2|1 2 3|4 5|\
+        .SEM 2|9 Мост|9 #4101|.V3D 1 a.p3d|0 0 0 9|\
         .OBJ 0 DOT|.POS UP|2|1 1|2 2|>x|.IMG 1|_MARK 2|BITS 1|1|\
         .OBJ 6 MIX|.ALG RIGHT BOTTOM 1|.MET 1|3|0 0|0 5|1 9|2|7 7|8 8|> Луг|.END|";
     let written = read(text).exported();
@@ -38,7 +41,7 @@ fn a_baseline_moves_with_its_anchor_and_keeps_its_length_in_degrees() {
 }
 
 #[test]
-fn made_up_numbers_collide_with_nothing() {
+fn generated_numbers_collide_with_nothing() {
     let field = Field {
         name: "20001".into(),
         holds: FieldType::Value(ValueType::Text),
@@ -114,16 +117,17 @@ fn what_an_object_cannot_say_is_converted_and_counted() {
     );
 }
 
+fn large_and_small_area(west_of_small: f64) -> Feature {
+    let large = Part::Area(vec![square(0.0, 9.0)]);
+    let small = Part::Area(vec![square(west_of_small, 2.0)]);
+    feature("7", [large, small])
+}
+
 #[test]
 fn areas_stay_one_object_unless_they_overlap() {
-    let two = |west| {
-        feature(
-            "7",
-            [square(0.0, 9.0), square(west, 2.0)].map(|ring| Part::Area(vec![ring])),
-        )
-    };
-    assert_eq!(local(&[two(20.0)]).read().shape(), &two(20.0).shapes[0]);
-    let split = local(&[two(3.0)]);
+    let apart = [large_and_small_area(20.0)];
+    assert_eq!(local(&apart).read().shape(), &apart[0].shapes[0]);
+    let split = local(&[large_and_small_area(3.0)]);
     assert_eq!(
         (split.read().features.len(), split.conversions),
         (2, vec!["feature-split".to_owned()])
@@ -152,7 +156,7 @@ fn a_text_from_elsewhere_keeps_its_angle() {
 }
 
 #[test]
-fn edited_natives_forge_nothing() {
+fn edited_native_data_forges_nothing() {
     let mut well = point("1", "1");
     let records = json!([
         ".END",

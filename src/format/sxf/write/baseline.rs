@@ -1,104 +1,127 @@
-//! The metrics of texts, of which the geometry holds only the first points.
+//! The baselines of texts.
+//!
+//! A text runs along its metric, but the geometry holds only the first point of that, its anchor.
+//! The whole metric is in the native data. It is written again, moved along with its anchor, and
+//! replaced by a short straight one if it does not give the label's angle.
 
 use foldhash::HashMap;
 
-use super::objects::Metric;
+use super::objects::OutputMetric;
+use crate::format::sxf::crs::CoordinateUnit;
 use crate::format::sxf::native;
 use crate::model::{Position, Shape};
 
 /// The length of a baseline that is made to give a text its angle.
 const LENGTH_METRES: f64 = 10.0;
 const METRES_PER_DEGREE: f64 = 111_320.0;
-/// A kept baseline stands if it is this close to its label's angle.
+/// A sent baseline stands if it is this close to its label's angle.
 const TOLERANCE_DEGREES: f64 = 0.5;
 
-/// The metres in one unit of each axis at this point.
-fn metres_per_unit(at: Position, in_degrees: bool) -> (f64, f64) {
-    if in_degrees {
-        (
-            METRES_PER_DEGREE * at.y.to_radians().cos().max(0.01),
-            METRES_PER_DEGREE,
-        )
-    } else {
-        (1.0, 1.0)
+/// The metres in one unit of each axis.
+struct GroundScale {
+    east: f64,
+    north: f64,
+}
+
+impl GroundScale {
+    fn at(position: Position, unit: CoordinateUnit) -> Self {
+        if !unit.is_angular() {
+            return Self {
+                east: 1.0,
+                north: 1.0,
+            };
+        }
+        // At a pole, a degree of longitude would have no length.
+        let shrink = position.y.to_radians().cos().max(0.01);
+        Self {
+            east: METRES_PER_DEGREE * shrink,
+            north: METRES_PER_DEGREE,
+        }
     }
 }
 
-/// The whole metrics that the reader kept.
-pub struct Kept {
-    metrics: Vec<Vec<Position>>,
-    /// Set if points were added or removed since, so that only their places tell them apart.
-    by_place: Option<HashMap<(u64, u64), usize>>,
-    were_degrees: bool,
-    in_degrees: bool,
-}
+/// A position's easting and northing as the key of a map.
+pub type ExactPlace = (u64, u64);
 
-pub fn place(position: Position) -> (u64, u64) {
+pub fn exact_place(position: Position) -> ExactPlace {
     (position.x.to_bits(), position.y.to_bits())
 }
 
-impl Kept {
-    pub fn of(shape: &Shape, in_degrees: bool) -> Self {
-        let metrics = native::list(&shape.native, native::METRICS)
+/// The whole metrics that a text came with.
+pub struct SentBaselines {
+    metrics: Vec<Vec<Position>>,
+    /// Set if points were added or removed since, so that only their places tell them apart.
+    by_place: Option<HashMap<ExactPlace, usize>>,
+    sent_unit: CoordinateUnit,
+    export_unit: CoordinateUnit,
+}
+
+impl SentBaselines {
+    pub fn of(shape: &Shape, export_unit: CoordinateUnit) -> Self {
+        let metrics: Vec<_> = native::list(&shape.native, native::METRICS)
             .iter()
-            .map(native::points_from_value);
-        let metrics: Vec<_> = metrics.map(Option::unwrap_or_default).collect();
-        let places = metrics
-            .iter()
-            .enumerate()
-            .filter_map(|(index, points)| Some((place(*points.first()?), index)));
-        let by_place = (metrics.len() != shape.geometry.parts.len()).then(|| places.collect());
+            .map(|metric| native::points_from_value(metric).unwrap_or_default())
+            .collect();
+        let mut by_place = None;
+        if metrics.len() != shape.geometry.parts.len() {
+            let places: &mut HashMap<_, _> = by_place.get_or_insert_default();
+            for (index, points) in metrics.iter().enumerate() {
+                if let Some(anchor) = points.first() {
+                    places.insert(exact_place(*anchor), index);
+                }
+            }
+        }
+        let sent_unit = if shape.native.contains_key(native::DEGREES) {
+            CoordinateUnit::Degrees
+        } else {
+            CoordinateUnit::Metres
+        };
         Self {
             metrics,
             by_place,
-            were_degrees: shape.native.contains_key(native::DEGREES),
-            in_degrees,
+            sent_unit,
+            export_unit,
         }
     }
 
-    /// The metric that starts at this point, moved along if the point was moved.
-    pub fn metric(&self, part: usize, anchor: Position) -> Vec<Position> {
-        let index = self
-            .by_place
-            .as_ref()
-            .map_or(Some(part), |places| places.get(&place(anchor)).copied());
-        let Some((origin, rest)) = index.and_then(|index| self.metrics.get(index)?.split_first())
-        else {
+    fn find(&self, part: usize, anchor: Position) -> Option<&[Position]> {
+        let index = match &self.by_place {
+            Some(places) => *places.get(&exact_place(anchor))?,
+            None => part,
+        };
+        self.metrics.get(index).map(Vec::as_slice)
+    }
+
+    /// The metric of the part that is now at `anchor`, moved along if the part was moved.
+    pub fn starting_at(&self, part: usize, anchor: Position) -> Vec<Position> {
+        let Some([sent_anchor, rest @ ..]) = self.find(part, anchor) else {
             return vec![anchor];
         };
-        let (from, to) = (
-            metres_per_unit(*origin, self.were_degrees),
-            metres_per_unit(anchor, self.in_degrees),
-        );
-        let moved = |point: &Position| {
-            if origin.coincides(anchor) {
-                return *point;
+        let has_moved = !sent_anchor.coincides(anchor);
+        let from = GroundScale::at(*sent_anchor, self.sent_unit);
+        let to = GroundScale::at(anchor, self.export_unit);
+        let mut points = Vec::with_capacity(1 + rest.len());
+        points.push(anchor);
+        for mut point in rest.iter().copied() {
+            if has_moved {
+                point.x = anchor.x + (point.x - sent_anchor.x) * from.east / to.east;
+                point.y = anchor.y + (point.y - sent_anchor.y) * from.north / to.north;
             }
-            let (east, north) = (
-                (point.x - origin.x) * from.0 / to.0,
-                (point.y - origin.y) * from.1 / to.1,
-            );
-            Position {
-                x: anchor.x + east,
-                y: anchor.y + north,
-                z: point.z,
+            if point.x.is_finite() && point.y.is_finite() {
+                points.push(point);
             }
-        };
-        let rest = rest
-            .iter()
-            .map(moved)
-            .filter(|point| point.x.is_finite() && point.y.is_finite());
-        std::iter::once(anchor).chain(rest).collect()
+        }
+        points
     }
 }
 
 /// The metric, with a new baseline if its own does not give its label's angle.
-pub fn turned(mut metric: Metric<'_>, in_degrees: bool) -> Metric<'_> {
+pub fn turned_to_label(mut metric: OutputMetric<'_>, unit: CoordinateUnit) -> OutputMetric<'_> {
     let (Some(label), Some(&start)) = (metric.label, metric.points.first()) else {
         return metric;
     };
-    let difference =
-        (label.angle - native::baseline_angle(&metric.points, in_degrees)).rem_euclid(360.0);
+    let own_angle = native::baseline_angle(&metric.points, unit);
+    let difference = (label.angle - own_angle).rem_euclid(360.0);
     let tolerance = if metric.points.len() > 1 {
         TOLERANCE_DEGREES
     } else {
@@ -106,12 +129,13 @@ pub fn turned(mut metric: Metric<'_>, in_degrees: bool) -> Metric<'_> {
     };
     if difference.min(360.0 - difference) > tolerance {
         let (north, east) = label.angle.to_radians().sin_cos();
-        let unit = metres_per_unit(start, in_degrees);
-        let (x, y) = (
-            start.x + LENGTH_METRES * east / unit.0,
-            start.y + LENGTH_METRES * north / unit.1,
-        );
-        metric.points = vec![start, Position { x, y, ..start }].into();
+        let scale = GroundScale::at(start, unit);
+        let end = Position {
+            x: start.x + LENGTH_METRES * east / scale.east,
+            y: start.y + LENGTH_METRES * north / scale.north,
+            z: start.z,
+        };
+        metric.points = vec![start, end].into();
     }
     metric
 }

@@ -1,28 +1,29 @@
-//! The start of a file: the first line, the legend of made-up numbers, and the passport.
+//! The start of a file: the first line, the legend of generated numbers, and the passport.
+//!
+//! The passport is the sender's if the export has one. The file is in Windows-1251, so a name in
+//! other letters is spelt in ASCII, and given exactly in its UTF-8 twin where the format has one.
 
 use std::fmt::Write;
 
 use encoding_rs::WINDOWS_1251;
 
-use super::END;
+use super::LINE_END;
 use super::numbering::Numbering;
 use super::semantics::is_plain;
 use crate::format::Conversions;
 use crate::format::output::{encodable, fits, single_line};
 use crate::format::sxf::passport::{self, Passport, SHEET};
-use crate::format::sxf::syntax::{self, Keyword, Line};
+use crate::format::sxf::syntax;
 use crate::model::{Feature, Header};
 
-/// The kept passport, or an empty one, with the source as its sheet if it names none.
+/// The sender's passport, or an empty one, with the source as its sheet if it names none.
 pub fn passport(header: &Header) -> Passport {
     let mut passport = Passport::from_native(&header.native);
     passport
         .fields
         .retain(|field, value| passport::is_readable(*field, value));
-    if let Some(source) = header
-        .source
-        .as_ref()
-        .filter(|_| passport.sheet().is_none())
+    if passport.sheet().is_none()
+        && let Some(source) = &header.source
     {
         passport.fields.insert(SHEET, source.clone());
     }
@@ -31,15 +32,12 @@ pub fn passport(header: &Header) -> Passport {
 
 /// Gives a UTF-8 twin to each name that Windows-1251 cannot spell.
 pub fn add_twins(passport: &mut Passport) {
-    let unspellable = passport
-        .fields
-        .iter()
-        .filter(|(_, value)| !fits(value, WINDOWS_1251));
-    let twins: Vec<_> = unspellable
-        .filter_map(|(field, it)| Some((passport::twin_of(*field)?, it.clone())))
-        .collect();
-    for (twin, value) in twins {
-        passport.fields.entry(twin).or_insert(value);
+    for (field, value) in passport.fields.clone() {
+        if let Some(twin) = passport::twin_of(field)
+            && !fits(&value, WINDOWS_1251)
+        {
+            passport.fields.entry(twin).or_insert(value);
+        }
     }
 }
 
@@ -54,54 +52,55 @@ pub fn write(
     legends: [&Numbering; 2],
     conversions: &mut Conversions,
 ) {
-    out.extend([&spelt(&passport.title, conversions), END]);
+    out.extend([&encodable_line(&passport.title, conversions), LINE_END]);
     for numbering in legends {
+        let subject = numbering.subject;
         for (number, name) in numbering.legend() {
             let _ = write!(
                 out,
-                "// {} {number}: {}{END}",
-                numbering.what,
-                escaped(name)
+                "// {subject} {number}: {}{LINE_END}",
+                legend_name(name)
             );
         }
     }
-    for (field, value) in &passport.fields {
+    for (&field, value) in &passport.fields {
         let has_twin =
-            passport::twin_of(*field).is_some_and(|twin| passport.fields.contains_key(&twin));
-        let value = if passport::is_twin(*field) {
-            let value = single_line(value, &subject(), conversions);
-            WINDOWS_1251
-                .decode_without_bom_handling(value.as_bytes())
-                .0
-                .into_owned()
+            passport::twin_of(field).is_some_and(|twin| passport.fields.contains_key(&twin));
+        let value = if passport::is_twin(field) {
+            utf8_line(value, conversions)
         } else if has_twin {
-            spelt(value, &mut Conversions::default())
+            // The twin has the exact name, so nothing is lost.
+            encodable_line(value, &mut Conversions::default())
         } else {
-            spelt(value, conversions)
+            encodable_line(value, conversions)
         };
-        let _ = write!(out, "P{field:03} {value}{END}");
+        out.extend([&passport::field_name(field), " ", &value, LINE_END]);
     }
     for record in &passport.others {
-        let record = spelt(record, conversions);
-        if matches!(Line::of(&record), Some(Line::Record(Keyword::Unknown, _))) {
-            out.extend([&record, END]);
+        let record = encodable_line(record, conversions);
+        if syntax::is_unknown_record(&record) {
+            out.extend([&record, LINE_END]);
         }
     }
 }
 
-fn spelt(text: &str, conversions: &mut Conversions) -> String {
+/// The text on one line, in letters that Windows-1251 has.
+fn encodable_line(text: &str, conversions: &mut Conversions) -> String {
     let subject = subject();
-    single_line(
-        &encodable(text, WINDOWS_1251, &subject, conversions),
-        &subject,
-        conversions,
-    )
-    .into_owned()
+    let text = encodable(text, WINDOWS_1251, &subject, conversions);
+    single_line(&text, &subject, conversions).into_owned()
+}
+
+/// The letters whose bytes in Windows-1251 are the text on one line in UTF-8.
+fn utf8_line(text: &str, conversions: &mut Conversions) -> String {
+    let text = single_line(text, &subject(), conversions);
+    let (letters, _) = WINDOWS_1251.decode_without_bom_handling(text.as_bytes());
+    letters.into_owned()
 }
 
 /// A name for a comment: readable, and followed by its exact spelling if that differs.
-fn escaped(name: &str) -> String {
-    let mut text = spelt(name, &mut Conversions::default());
+fn legend_name(name: &str) -> String {
+    let mut text = encodable_line(name, &mut Conversions::default());
     if !is_plain(name) {
         text.push(' ');
         syntax::push_hex(&mut text, name);

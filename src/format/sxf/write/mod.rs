@@ -1,68 +1,76 @@
-//! The writer. Objects go to a temporary file first, because their count and legend stand before
-//! them.
+//! The writer, which makes one or more objects of each feature.
+//!
+//! [`objects`] sorts a feature's geometry into metrics, and [`semantics`] spells its values. The
+//! format knows classes, keys and attributes only by number, so [`numbering`] gives numbers to
+//! those that are none. The count of objects and the legend of those numbers stand in the
+//! [`head`], before the objects, so these go to a temporary file first and are copied at the end.
 
 mod baseline;
 mod head;
-mod kept;
 mod numbering;
 mod objects;
+mod records;
 mod semantics;
 
 use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, Seek};
+use std::ops::RangeInclusive;
 use std::path::Path;
 
 use encoding_rs::WINDOWS_1251;
 use serde_json::Value;
 
-use super::crs::{Target, Unit};
+use super::crs::{CoordinateUnit, ExportSystem};
 use super::passport::Passport;
 use super::{native, syntax};
 use crate::format::output::TextOutput;
 use crate::format::{Conversions, WriteOptions, Writer};
-use crate::model::{Feature, Header, Position, Text, number};
-use numbering::{Keys, Numbering};
-use objects::{Drawing, Metric, Object};
-use semantics::Semantics;
+use crate::model::{Feature, Header, Label, Position, Text, number};
+use numbering::{KeyNumbers, Numbering};
+use objects::{FeatureObjects, OutputMetric, OutputObject};
+use semantics::SemanticLines;
 
-const END: &str = "\r\n";
+const LINE_END: &str = "\r\n";
+/// The numbers that are given to classes, far above those in use.
+const GENERATED_CLASSES: RangeInclusive<u32> = 990_000_001..=999_999_999;
 
 pub fn create(path: &Path, header: &Header, options: &WriteOptions) -> io::Result<Box<dyn Writer>> {
     let folder = std::path::absolute(path)?.with_file_name("");
     let passport = head::passport(header);
     let mut body = TextOutput::new(tempfile::tempfile_in(folder)?, WINDOWS_1251);
     if let Some(remark) = &options.remark {
-        body.text.extend(["// ", remark, END]);
+        body.text.extend(["// ", remark, LINE_END]);
     }
     Ok(Box::new(SxfWriter {
         file: File::create(path)?,
         body,
-        target: Target::new(&header.crs, options, &passport),
+        system: ExportSystem::new(&header.crs, options, &passport),
         passport,
         classes: Numbering::new(
             "class",
-            990_000_001..=999_999_999,
+            GENERATED_CLASSES,
             header.classes.iter().map(|class| &class.name),
         ),
-        keys: Keys::default(),
-        semantics: Semantics::new(header),
-        objects: 0,
-        first: None,
+        keys: KeyNumbers::default(),
+        semantics: SemanticLines::new(header),
+        object_count: 0,
+        first_point: None,
     }))
 }
 
 struct SxfWriter {
     file: File,
+    /// The objects, in their temporary file.
     body: TextOutput<File>,
-    target: Target,
+    system: ExportSystem,
     passport: Passport,
     classes: Numbering,
-    keys: Keys,
-    semantics: Semantics,
-    objects: u64,
+    keys: KeyNumbers,
+    semantics: SemanticLines,
+    object_count: u64,
     /// The first point as it is written, from which a reader takes the zone.
-    first: Option<Position>,
+    first_point: Option<Position>,
 }
 
 fn push_number(out: &mut String, number: impl itoa::Integer) {
@@ -74,19 +82,18 @@ fn number_text(number: u32) -> Text {
 }
 
 impl SxfWriter {
+    /// The classification code: the class itself if it is a number.
     fn code(&mut self, feature: &Feature, conversions: &mut Conversions) -> io::Result<Text> {
         let own = syntax::whole(&feature.class).and_then(|code| code.try_into().ok());
         let Some(number) = self.classes.substitute(&feature.class, own)? else {
             return Ok(feature.class.clone());
         };
-        conversions.count(
-            "class-numbered",
-            "A class became a number, which a comment in the file explains.",
-            feature,
-        );
+        let rule = "A class became a number, which a comment in the file explains.";
+        conversions.count("class-numbered", rule, feature);
         Ok(number_text(number))
     }
 
+    /// The value of `.KEY`. A key that has to be replaced is added to the semantics.
     fn key(
         &mut self,
         feature: &Feature,
@@ -95,84 +102,78 @@ impl SxfWriter {
         let Some(key) = feature.id().filter(|key| !key.is_empty()) else {
             return Ok(None);
         };
-        let was_read = || {
-            feature
-                .native
-                .get(native::IRREGULAR_KEY)
-                .and_then(Value::as_str)
-                == Some(&key)
-        };
         let stays = match syntax::regular_key(&key) {
             Some(number) => self.keys.claim(number),
-            None => was_read() && syntax::whole(&key).is_some(),
+            None => came_with_irregular_key(feature, &key),
         };
         if stays {
             return Ok(Some(key));
         }
         self.semantics.push("$id", &key)?;
-        conversions.count(
-            "key-numbered",
-            "A key became a number; the original is the semantic $id.",
-            feature,
-        );
-        Ok(Some(number_text(self.keys.make_up()?)))
+        let rule = "A key became a number; the original is the semantic $id.";
+        conversions.count("key-numbered", rule, feature);
+        Ok(Some(number_text(self.keys.generate()?)))
     }
 
-    fn object(
+    fn write_object(
         &mut self,
-        object: &Object<'_>,
+        object: &OutputObject<'_>,
         code: &str,
         key: Option<&str>,
         records: &[Cow<'_, str>],
     ) {
         let out = &mut self.body.text;
-        out.extend([".OBJ ", code, " ", object.kind, END]);
+        out.extend([".OBJ ", code, " ", object.kind.word(), LINE_END]);
         if let Some(key) = key {
-            out.extend([".KEY ", key, END]);
+            out.extend([".KEY ", key, LINE_END]);
         }
-        push_records(out, records, false);
+        for record in records.iter().filter(|record| !native::is_trailing(record)) {
+            push_record(out, record);
+        }
         for (subobject, metric) in object.metrics.iter().enumerate() {
             if let Some(alignment) = metric.label.and_then(|label| label.alignment) {
-                out.extend([&syntax::alignment_record(subobject, alignment), END]);
+                out.extend([&syntax::alignment_record(subobject, alignment), LINE_END]);
             }
         }
         if object.metrics.len() > 1 {
             out.push_str(".MET ");
             push_number(out, object.metrics.len() - 1);
-            out.push_str(END);
+            out.push_str(LINE_END);
         }
-        let unit = self.target.unit;
-        object
-            .metrics
-            .iter()
-            .for_each(|metric| push_metric(out, metric, unit));
+        let unit = self.system.unit;
+        for metric in &object.metrics {
+            push_metric(out, metric, unit);
+        }
         self.semantics.write(out);
-        push_records(out, records, true);
-        self.objects += 1;
-        if self.first.is_none() {
-            let first = object
-                .metrics
-                .first()
-                .and_then(|metric| metric.points.first());
-            self.first = first.map(|at| Position::new(unit.write(at.x), unit.write(at.y)));
+        for record in records.iter().filter(|record| native::is_trailing(record)) {
+            push_record(out, record);
+        }
+
+        self.object_count += 1;
+        if self.first_point.is_none()
+            && let Some(metric) = object.metrics.first()
+            && let Some(point) = metric.points.first()
+        {
+            self.first_point = Some(Position::new(unit.write(point.x), unit.write(point.y)));
         }
     }
 }
 
-fn push_records(out: &mut String, records: &[Cow<'_, str>], trailing: bool) {
-    let records = records
-        .iter()
-        .filter(|record| native::is_trailing(record) == trailing);
-    out.extend(
-        records
-            .flat_map(|record| record.split('\n'))
-            .flat_map(|line| [line, END]),
-    );
+/// Whether a text SXF file gave the feature this key, although the specification does not allow it.
+fn came_with_irregular_key(feature: &Feature, key: &str) -> bool {
+    let sent = feature.native.get(native::IRREGULAR_KEY);
+    sent.and_then(Value::as_str) == Some(key) && syntax::whole(key).is_some()
 }
 
-fn push_metric(out: &mut String, metric: &Metric<'_>, unit: Unit) {
+fn push_record(out: &mut String, record: &str) {
+    for line in record.split('\n') {
+        out.extend([line, LINE_END]);
+    }
+}
+
+fn push_metric(out: &mut String, metric: &OutputMetric<'_>, unit: CoordinateUnit) {
     push_number(out, metric.points.len());
-    out.push_str(END);
+    out.push_str(LINE_END);
     for point in metric.points.iter() {
         number::print(out, unit.write(point.y));
         out.push(' ');
@@ -181,7 +182,7 @@ fn push_metric(out: &mut String, metric: &Metric<'_>, unit: Unit) {
             out.push(' ');
             number::print(out, height);
         }
-        out.push_str(END);
+        out.push_str(LINE_END);
     }
     if let Some(label) = metric.label {
         if semantics::is_plain(&label.text) {
@@ -189,90 +190,74 @@ fn push_metric(out: &mut String, metric: &Metric<'_>, unit: Unit) {
         } else {
             syntax::push_hex(out, &label.text);
         }
-        out.push_str(END);
+        out.push_str(LINE_END);
     }
 }
 
 /// Counts what the objects say less exactly than the shapes did.
 fn count_simplified(feature: &Feature, conversions: &mut Conversions) {
-    if feature
+    let geometries = feature
         .shapes
         .iter()
-        .filter(|shape| !shape.geometry.is_empty())
-        .count()
-        > 1
-    {
-        conversions.count(
-            "geometries-merged",
-            "Several geometries were written without their names.",
-            feature,
-        );
+        .filter(|shape| !shape.geometry.is_empty());
+    if geometries.count() > 1 {
+        let rule = "Several geometries were written without their names.";
+        conversions.count("geometries-merged", rule, feature);
     }
     for shape in &feature.shapes {
         if shape.geometry.has_arcs() {
-            conversions.count(
-                "arc-stroked",
-                "Arcs became short straight segments.",
-                feature,
-            );
+            let rule = "Arcs became short straight segments.";
+            conversions.count("arc-stroked", rule, feature);
         }
         if !shape.dimensions.is_empty() {
-            conversions.count(
-                "dimension-as-line",
-                "A dimension became a line through its points.",
-                feature,
-            );
+            let rule = "A dimension became a line through its points.";
+            conversions.count("dimension-as-line", rule, feature);
         }
-        if shape
-            .labels
-            .iter()
-            .any(|it| it.name.is_some() || it.height.is_some() || it.leader.is_some())
-        {
-            conversions.count(
-                "label-style-left-out",
-                "A label's name, height and leader were left out.",
-                feature,
-            );
+        if shape.labels.iter().any(has_style) {
+            let rule = "A label's name, height and leader were left out.";
+            conversions.count("label-style-left-out", rule, feature);
         }
     }
 }
 
+fn has_style(label: &Label) -> bool {
+    label.name.is_some() || label.height.is_some() || label.leader.is_some()
+}
+
 impl Writer for SxfWriter {
     fn write(&mut self, feature: &Feature, conversions: &mut Conversions) -> io::Result<()> {
-        let drawing = Drawing::of(feature, self.target.unit.is_angular(), conversions);
+        let FeatureObjects {
+            objects,
+            loose_labels,
+        } = FeatureObjects::of(feature, self.system.unit, conversions);
         count_simplified(feature, conversions);
-        self.semantics
-            .gather(feature, &drawing.loose, conversions)?;
-        let (code, key) = (
-            self.code(feature, conversions)?,
-            self.key(feature, conversions)?,
-        );
-        let records = kept::records(feature, conversions);
-        for object in &drawing.objects {
-            self.object(object, &code, key.as_deref(), &records);
+        self.semantics.gather(feature, &loose_labels, conversions)?;
+        let code = self.code(feature, conversions)?;
+        let key = self.key(feature, conversions)?;
+        let records = records::sound_records(feature, conversions);
+        for object in &objects {
+            self.write_object(object, &code, key.as_deref(), &records);
         }
         self.body.drain()
     }
 
     fn finish(mut self: Box<Self>, conversions: &mut Conversions) -> io::Result<()> {
         head::add_twins(&mut self.passport);
-        if !self.target.state_in(&mut self.passport, self.first) {
+        if !self.system.state_in(&mut self.passport, self.first_point) {
             let rule = "The passport cannot describe the coordinate system, and states none.";
             conversions.count("crs-not-stated", rule, &head::subject());
         }
         let mut start = TextOutput::new(self.file, WINDOWS_1251);
-        head::write(
-            &mut start.text,
-            &self.passport,
-            [&self.classes, &self.semantics.numbering],
-            conversions,
-        );
-        start
-            .text
-            .extend([".DAT ", itoa::Buffer::new().format(self.objects), END]);
-        self.body.text.extend([".END", END]);
+        let legends = [&self.classes, &self.semantics.numbering];
+        head::write(&mut start.text, &self.passport, legends, conversions);
+        start.text.push_str(".DAT ");
+        push_number(&mut start.text, self.object_count);
+        start.text.push_str(LINE_END);
+
+        self.body.text.extend([".END", LINE_END]);
         let mut body = self.body.finish()?;
         body.rewind()?;
-        io::copy(&mut body, &mut start.finish()?).map(drop)
+        io::copy(&mut body, &mut start.finish()?)?;
+        Ok(())
     }
 }

@@ -1,4 +1,7 @@
 //! Numbers for the classes, keys and attribute names that are none.
+//!
+//! Each comes from a range that real files hardly use. Features are written as they come, so a real
+//! number may turn up after it has been given away; it is then replaced in its turn.
 
 use std::collections::BTreeSet;
 use std::io;
@@ -9,26 +12,29 @@ use foldhash::HashMap;
 use crate::format::sxf::syntax::{self, LARGEST_KEY};
 use crate::model::Text;
 
-fn exhausted(what: &str) -> io::Error {
+fn exhausted(subject: &str) -> io::Error {
     io::Error::new(
         io::ErrorKind::InvalidData,
-        format!("text SXF has no number left for another {what}"),
+        format!("text SXF has no number left for another {subject}"),
     )
 }
 
 /// Gives each name a number that no other has. A name that is a number keeps it.
 pub struct Numbering {
-    pub what: &'static str,
+    /// `class` or `semantic`, as the file's legend says.
+    pub subject: &'static str,
     free: RangeInclusive<u32>,
     /// The numbers that names have by themselves.
     own: BTreeSet<u32>,
+    /// The numbers that stand in for names, and those names.
     given: BTreeSet<u32>,
     names: HashMap<Text, u32>,
 }
 
 impl Numbering {
+    /// The `declared` names that are numbers are never displaced.
     pub fn new<'a>(
-        what: &'static str,
+        subject: &'static str,
         free: RangeInclusive<u32>,
         declared: impl Iterator<Item = &'a Text>,
     ) -> Self {
@@ -36,7 +42,7 @@ impl Numbering {
             .filter_map(|name| syntax::plain_number(name))
             .collect();
         Self {
-            what,
+            subject,
             free,
             own,
             given: BTreeSet::new(),
@@ -47,7 +53,9 @@ impl Numbering {
     /// The number to write in place of the name, if it needs one. `own` is the number that it
     /// spells.
     pub fn substitute(&mut self, name: &str, own: Option<u32>) -> io::Result<Option<u32>> {
-        if let Some(own) = own.filter(|own| !self.given.contains(own)) {
+        if let Some(own) = own
+            && !self.given.contains(&own)
+        {
             if self.free.contains(&own) {
                 self.own.insert(own);
             }
@@ -59,7 +67,7 @@ impl Numbering {
         let number = self
             .free
             .find(|number| !self.own.contains(number))
-            .ok_or_else(|| exhausted(self.what))?;
+            .ok_or_else(|| exhausted(self.subject))?;
         self.given.insert(number);
         self.names.insert(name.into(), number);
         Ok(Some(number))
@@ -80,13 +88,14 @@ impl Numbering {
 /// Gives out keys from the largest downwards, where real ones are rare, so that few need
 /// remembering.
 #[derive(Default)]
-pub struct Keys {
+pub struct KeyNumbers {
     /// How many of the largest keys are given or passed over.
     spent: u32,
+    /// The real keys that lie where others are generated.
     real: BTreeSet<u32>,
 }
 
-impl Keys {
+impl KeyNumbers {
     const LOWEST: u32 = 2_000_000_000;
 
     /// Whether a real key can stay as it is.
@@ -98,9 +107,11 @@ impl Keys {
         is_free
     }
 
-    pub fn make_up(&mut self) -> io::Result<u32> {
-        let key = (Self::LOWEST..=LARGEST_KEY - self.spent).rfind(|key| !self.real.contains(key));
-        let key = key.ok_or_else(|| exhausted("key"))?;
+    pub fn generate(&mut self) -> io::Result<u32> {
+        let mut unspent = Self::LOWEST..=LARGEST_KEY - self.spent;
+        let Some(key) = unspent.rfind(|key| !self.real.contains(key)) else {
+            return Err(exhausted("key"));
+        };
         self.spent = LARGEST_KEY - key + 1;
         Ok(key)
     }

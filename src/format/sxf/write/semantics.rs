@@ -1,18 +1,26 @@
 //! A feature's values as semantics, along with what the format has no other place for.
+//!
+//! A semantic is a line with a number and a value. Their count stands before them, and each object
+//! of a feature repeats them, so the lines are gathered first. Links become semantics too, and so
+//! do a code, an orientation and a label, under names that start with `$`.
 
 use std::io;
+use std::ops::RangeInclusive;
 
 use encoding_rs::WINDOWS_1251;
 
 use super::numbering::Numbering;
-use super::{END, push_number};
+use super::{LINE_END, push_number};
 use crate::format::Conversions;
 use crate::format::output::fits;
 use crate::format::sxf::syntax;
 use crate::model::{Feature, Header, Label, Target, number};
 
+/// The numbers that are given to names.
+const GENERATED_SEMANTICS: RangeInclusive<u32> = 20_001..=65_535;
+
 /// The lines of one feature's semantics.
-pub struct Semantics {
+pub struct SemanticLines {
     pub numbering: Numbering,
     lines: String,
     count: usize,
@@ -25,7 +33,7 @@ pub fn is_plain(text: &str) -> bool {
         && fits(text, WINDOWS_1251)
 }
 
-impl Semantics {
+impl SemanticLines {
     pub fn new(header: &Header) -> Self {
         let declared = header
             .classes
@@ -33,7 +41,7 @@ impl Semantics {
             .flat_map(|class| &class.fields)
             .map(|field| &field.name);
         Self {
-            numbering: Numbering::new("semantic", 20_001..=65_535, declared),
+            numbering: Numbering::new("semantic", GENERATED_SEMANTICS, declared),
             lines: String::new(),
             count: 0,
         }
@@ -43,15 +51,17 @@ impl Semantics {
     pub fn gather(
         &mut self,
         feature: &Feature,
-        loose: &[&Label],
+        loose_labels: &[&Label],
         conversions: &mut Conversions,
     ) -> io::Result<()> {
         self.lines.clear();
         self.count = 0;
         for attribute in &feature.attributes {
-            if let Some(value) = &attribute.value
-                && self.push(&attribute.name, value)?
-            {
+            let Some(value) = &attribute.value else {
+                continue;
+            };
+            let was_numbered = self.push(&attribute.name, value)?;
+            if was_numbered {
                 let rule =
                     "An attribute's name became a number, which a comment in the file explains.";
                 conversions.count("name-numbered", rule, feature);
@@ -60,50 +70,39 @@ impl Semantics {
         for link in &feature.links {
             let (Target::Object { id, .. } | Target::Record(id)) = &link.target;
             self.push(&link.name, id)?;
-            conversions.count(
-                "link-as-semantic",
-                "A link became a semantic that holds its target's key.",
-                feature,
-            );
+            let rule = "A link became a semantic that holds its target's key.";
+            conversions.count("link-as-semantic", rule, feature);
         }
-        if let Some(code) = feature
-            .code
-            .as_ref()
-            .filter(|code| !code.is_empty() && **code != feature.class)
+        if let Some(code) = &feature.code
+            && !code.is_empty()
+            && *code != feature.class
         {
             self.push("$code", code)?;
-            conversions.count(
-                "code-as-semantic",
-                "A code beside the class became the semantic $code.",
-                feature,
-            );
+            let rule = "A code beside the class became the semantic $code.";
+            conversions.count("code-as-semantic", rule, feature);
         }
-        for angle in feature
-            .shapes
-            .iter()
-            .filter_map(|shape| shape.orientation)
-            .filter(|angle| *angle != 0.0)
-        {
-            self.push("$angle", &number::to_text(angle))?;
-            conversions.count(
-                "orientation-as-semantic",
-                "A symbol's rotation became the semantic $angle.",
-                feature,
-            );
+        for shape in &feature.shapes {
+            if let Some(angle) = shape.orientation
+                && angle != 0.0
+            {
+                self.push("$angle", &number::to_text(angle))?;
+                let rule = "A symbol's rotation became the semantic $angle.";
+                conversions.count("orientation-as-semantic", rule, feature);
+            }
         }
-        for label in loose {
+        for label in loose_labels {
             self.push("$label", &label.text)?;
-            let rule = "A label of a feature that is no text became the semantic $label, without its position.";
+            let rule = "A label of a feature that is no text became the semantic $label, without \
+                its position.";
             conversions.count("label-as-semantic", rule, feature);
         }
         Ok(())
     }
 
-    /// Returns whether the name had to be replaced.
+    /// Adds a semantic, and returns whether its name had to be replaced by a number.
     pub fn push(&mut self, name: &str, value: &str) -> io::Result<bool> {
-        let substitute = self
-            .numbering
-            .substitute(name, syntax::plain_number(name))?;
+        let own_number = syntax::plain_number(name);
+        let substitute = self.numbering.substitute(name, own_number)?;
         match substitute {
             Some(number) => push_number(&mut self.lines, number),
             None => self.lines.push_str(name),
@@ -114,7 +113,7 @@ impl Semantics {
         } else {
             syntax::push_hex(&mut self.lines, value);
         }
-        self.lines.push_str(END);
+        self.lines.push_str(LINE_END);
         self.count += 1;
         Ok(substitute.is_some())
     }
@@ -123,7 +122,7 @@ impl Semantics {
         if self.count > 0 {
             out.push_str(".SEM ");
             push_number(out, self.count);
-            out.extend([END, &self.lines]);
+            out.extend([LINE_END, &self.lines]);
         }
     }
 }

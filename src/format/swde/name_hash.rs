@@ -1,4 +1,8 @@
 //! Hashes that stand for names where there are millions to remember.
+//!
+//! The reader has to know every point of a file by name, and the writer every point and record.
+//! They remember eight bytes for each in place of the text, in tables that use those bytes without
+//! hashing them again.
 
 use std::collections::{HashMap, HashSet};
 use std::hash::{BuildHasher, Hash, Hasher};
@@ -7,8 +11,8 @@ use std::sync::LazyLock;
 use foldhash::fast::RandomState;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
-pub(super) type KeyMap<V> = HashMap<Key, V, Placement>;
-pub(super) type KeySet = HashSet<Key, Placement>;
+pub(super) type NameHashMap<V> = HashMap<NameHash, V, NeighbourHasher>;
+pub(super) type NameHashSet = HashSet<NameHash, NeighbourHasher>;
 
 /// Random, so that no file can be made to collide.
 static SEED: LazyLock<u64> = LazyLock::new(|| RandomState::default().hash_one(0));
@@ -16,16 +20,18 @@ static SEED: LazyLock<u64> = LazyLock::new(|| RandomState::default().hash_one(0)
 /// A name in 64 bits. As bytes, it needs no padding beside a smaller value.
 ///
 /// Records are mostly numbered in sequence, and refer to their neighbours. So a name's last byte is
-/// added to the hash of the rest, which lets [`Placement`] keep neighbours in one cache line.
+/// added to the hash of the rest, which lets [`NeighbourHasher`] keep neighbours in one cache line.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Key([u8; 8]);
+pub(super) struct NameHash([u8; 8]);
 
-impl Key {
+impl NameHash {
+    /// An object's identifier, which holds within its class.
     #[inline]
     pub fn object(class: &str, id: &str) -> Self {
         Self::new(xxh3_64(class.as_bytes()), id)
     }
 
+    /// A record's identifier, which holds within the file.
     #[inline]
     pub fn record(name: &str) -> Self {
         Self::new(0, name)
@@ -34,15 +40,12 @@ impl Key {
     #[inline]
     fn new(scope: u64, name: &str) -> Self {
         let (last, rest) = name.as_bytes().split_last().unwrap_or((&0, &[]));
-        Self(
-            xxh3_64_with_seed(rest, scope ^ *SEED)
-                .wrapping_add(u64::from(*last))
-                .to_ne_bytes(),
-        )
+        let hash_of_rest = xxh3_64_with_seed(rest, scope ^ *SEED);
+        Self(hash_of_rest.wrapping_add(u64::from(*last)).to_ne_bytes())
     }
 }
 
-impl Hash for Key {
+impl Hash for NameHash {
     #[inline]
     fn hash<H: Hasher>(&self, state: &mut H) {
         state.write_u64(u64::from_ne_bytes(self.0));
@@ -52,9 +55,9 @@ impl Hash for Key {
 /// Places a key by its own low bits, and mixes the high ones, by which a table tells neighbours
 /// apart.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Placement(u64);
+pub(super) struct NeighbourHasher(u64);
 
-impl BuildHasher for Placement {
+impl BuildHasher for NeighbourHasher {
     type Hasher = Self;
 
     fn build_hasher(&self) -> Self {
@@ -62,7 +65,7 @@ impl BuildHasher for Placement {
     }
 }
 
-impl Hasher for Placement {
+impl Hasher for NeighbourHasher {
     fn write(&mut self, bytes: &[u8]) {
         self.write_u64(xxh3_64(bytes));
     }

@@ -1,15 +1,19 @@
-//! What a record says beyond the model, as it is kept in `native` maps.
+//! Native data: what a record says that only SWDE understands.
+//!
+//! The reader stores these structures in the `native` map of a feature, a shape or a label, and
+//! the writer loads them to give the record back as it came. They lie in the database as JSON in
+//! between, so their field names cannot change, and anyone may have edited them.
 
 use std::collections::BTreeMap;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::model::{Native, Position, number};
+use crate::model::{Native, PointRef, Position, number};
 
 #[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub(super) struct KeptRecord {
+pub(super) struct RecordNative {
     /// A current status that is not spelt `11`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub status: Option<String>,
@@ -19,7 +23,7 @@ pub(super) struct KeptRecord {
 
 #[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub(super) struct KeptShape {
+pub(super) struct ShapeNative {
     /// The code and name of each path's `IL` line; both are empty for a path without one.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub paths: Vec<[String; 2]>,
@@ -44,16 +48,16 @@ pub(super) struct VertexName {
 
 #[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub(super) struct KeptLabel {
+pub(super) struct LabelNative {
     /// A justification that is none of the nine.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub justification: Option<u16>,
 }
 
 /// The point that a vertex stands on and moves with, or else its position.
-pub(super) fn anchor(position: Position, point: Option<(&str, &str)>) -> String {
+pub(super) fn anchor(position: Position, point: Option<&PointRef>) -> String {
     match point {
-        Some((class, id)) => format!("{class},{id}"),
+        Some(PointRef { class, id, .. }) => format!("{class},{id}"),
         None => format!(
             "{} {}",
             number::to_text(position.x),
@@ -62,10 +66,11 @@ pub(super) fn anchor(position: Position, point: Option<(&str, &str)>) -> String 
     }
 }
 
+/// The map is empty if there is nothing to say, as for most records.
 #[inline]
-pub(super) fn store<T: Serialize + Default + PartialEq>(kept: &T) -> Native {
-    if *kept != T::default()
-        && let Ok(serde_json::Value::Object(native)) = serde_json::to_value(kept)
+pub(super) fn store<T: Serialize + Default + PartialEq>(data: &T) -> Native {
+    if *data != T::default()
+        && let Ok(serde_json::Value::Object(native)) = serde_json::to_value(data)
     {
         return native;
     }

@@ -1,9 +1,13 @@
-//! The cadastre's own model, for files that declare none.
+//! The cadastre's standard attributes and types, for files that declare none.
+//!
+//! The tables follow the specification's list of objects. Every name in them starts with `G5`,
+//! which is left out here. An area type also comes in two halves, which some programs send apart:
+//! `G5G_…` has the geometry, and `G5O_…` the description.
 
 use std::borrow::Cow;
 
-use super::declarations::{AttributeType, Member, RecordType, Role};
-use super::syntax::Base::{self, Area, Composite, Info, Line, Point};
+use super::declarations::{AttributeType, MemberRole, RecordType, TypeMember};
+use super::syntax::BaseType::{self, Area, Composite, Info, Line, Point};
 
 const PREFIX: &str = "G5";
 
@@ -11,12 +15,14 @@ const PREFIX: &str = "G5";
 const ATTRIBUTES: [(&str, &str); 6] = [
     (
         "NO",
-        "BPP DZP FUZ GSP KDK LIZ LPP OBP PLC PRZ PSL RBB RBM RPP RWD RWDZ RWL RWZ RZG SCN STB STI TAR TJR TLOK TPZ WRT ZRD",
+        "BPP DZP FUZ GSP KDK LIZ LPP OBP PLC PRZ PSL RBB RBM RPP RWD RWDZ RWL RWZ RZG SCN STB \
+         STI TAR TJR TLOK TPZ WRT ZRD",
     ),
     (
         "ZN",
-        "DIM DOS GMN IDB IDD IDJ IDK IDL IDM IDR IDT IJR IPZ KOD KRJ LPIS LPRG MIM MSC NAZ NIP NOS NPE NPRG NRA NRG NRL \
-         NRO NRP NRR NRZ NSK NSR NZR NZW OBL OFU OIM OPD OPR OZK OZR OZU PCZ PIM PWJ RGN RZN STZ SYG ULC WJD",
+        "DIM DOS GMN IDB IDD IDJ IDK IDL IDM IDR IDT IJR IPZ KOD KRJ LPIS LPRG MIM MSC NAZ NIP NOS \
+         NPE NPRG NRA NRG NRL NRO NRP NRR NRZ NSK NSR NZR NZW OBL OFU OIM OPD OPR OZK OZR OZU \
+         PCZ PIM PWJ RGN RZN STZ SYG ULC WJD",
     ),
     ("DN", "DTA DTD DTP DTZ DUP DWR DWW DZZ"),
     ("DH", "DTU DTW"),
@@ -29,7 +35,7 @@ const DATES: &str = "DTW DTU";
 
 /// Each type's base, attributes and links; `*` marks what repeats. Names are spelt as real files
 /// have them.
-const TYPES: [(&str, Base, &str, &str); 25] = [
+const TYPES: [(&str, BaseType, &str, &str); 25] = [
     ("JEW", Area, "IDJ PEW NAZ", "RKRG*"),
     ("OBR", Area, "NRO PEW NAZ", "RKRG* RJEW"),
     ("RST", Area, "IDR", "RKRG*"),
@@ -99,44 +105,49 @@ const GEOMETRIC_HALVES: [(&str, &str); 7] = [
     ("KKL", "IDK OZU OZK PEW"),
 ];
 
-pub(super) fn attributes() -> impl Iterator<Item = AttributeType> {
-    ATTRIBUTES.into_iter().flat_map(|(holds, names)| {
-        names
-            .split_whitespace()
-            .map(move |name| AttributeType::new(format!("{PREFIX}{name}"), holds))
-    })
+pub(super) fn attributes() -> Vec<AttributeType> {
+    let mut attributes = Vec::new();
+    for (type_code, names) in ATTRIBUTES {
+        for name in names.split_whitespace() {
+            attributes.push(AttributeType::new(format!("{PREFIX}{name}"), type_code));
+        }
+    }
+    attributes
 }
 
+/// The whole types, then the descriptive halves, then the geometric ones.
 pub(super) fn types() -> Vec<RecordType> {
-    let whole = TYPES
-        .into_iter()
-        .map(|(name, base, values, links)| record_type("", name, base, values, links));
-    let areas = TYPES.into_iter().filter(|(_, base, ..)| *base == Area);
-    let descriptive =
-        areas.map(|(name, _, values, links)| record_type("O_", name, Info, values, links));
-    let geometric = GEOMETRIC_HALVES
-        .into_iter()
-        .map(|(name, values)| record_type("G_", name, Area, values, ""));
-    whole.chain(descriptive).chain(geometric).collect()
+    let mut types = Vec::new();
+    for (name, base, attributes, links) in TYPES {
+        types.push(record_type(name, base, attributes, links));
+    }
+    for (name, base, attributes, links) in TYPES {
+        if base == Area {
+            types.push(record_type(&format!("O_{name}"), Info, attributes, links));
+        }
+    }
+    for (name, attributes) in GEOMETRIC_HALVES {
+        types.push(record_type(&format!("G_{name}"), Area, attributes, ""));
+    }
+    types
 }
 
-fn record_type(half: &str, name: &str, base: Base, values: &str, links: &str) -> RecordType {
-    let mut members = Vec::new();
-    for (role, names) in [
-        (Role::Attribute, values),
-        (Role::Attribute, DATES),
-        (Role::Link, links),
-    ] {
-        members.extend(names.split_whitespace().map(|name| Member {
-            repeats: name.ends_with('*'),
-            ..Member::new(role, &format!("{PREFIX}{}", name.trim_end_matches('*')))
-        }));
-    }
+fn record_type(name: &str, base: BaseType, attributes: &str, links: &str) -> RecordType {
+    let members = members(MemberRole::Attribute, attributes)
+        .chain(members(MemberRole::Attribute, DATES))
+        .chain(members(MemberRole::Link, links));
     RecordType {
-        name: format!("{PREFIX}{half}{name}"),
+        name: format!("{PREFIX}{name}"),
         base,
-        members,
+        members: members.collect(),
     }
+}
+
+fn members(role: MemberRole, names: &str) -> impl Iterator<Item = TypeMember> {
+    names.split_whitespace().map(move |name| TypeMember {
+        repeats: name.ends_with('*'),
+        ..TypeMember::new(role, &format!("{PREFIX}{}", name.trim_end_matches('*')))
+    })
 }
 
 /// The cadastre's names come with and without their accents, and the specification has `RKRK`
