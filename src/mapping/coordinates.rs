@@ -1,8 +1,13 @@
 //! A file's own scale, axis order and sign.
+//!
+//! Senders write millimetres, swap the axes or drop the signs, and say so only in the `file`
+//! section of the conversion table. A [`Placement`] undoes that on import, and does it again on
+//! export.
 
 use super::spec::FileRules;
 use crate::model::{Feature, Position, number};
 
+/// How a file's numbers differ from those of its coordinate system.
 #[derive(Debug, Clone, Copy)]
 pub struct Placement {
     scale: f64,
@@ -15,17 +20,20 @@ impl Placement {
     pub fn of(rules: &FileRules) -> Option<Self> {
         let scale = rules.scale.unwrap_or(1.0);
         let sign = if rules.negate { -1.0 } else { 1.0 };
-        (scale != 1.0 || rules.swap_axes || rules.negate).then_some(Self {
+        let differs = scale != 1.0 || rules.swap_axes || rules.negate;
+        differs.then_some(Self {
             scale,
             swap_axes: rules.swap_axes,
             sign,
         })
     }
 
+    /// From the file's numbers to the system's.
     pub fn read(self, feature: &mut Feature) {
         self.apply(feature, |number| self.scaled(number));
     }
 
+    /// From the system's numbers to the roundest ones that give them back.
     pub fn write(self, feature: &mut Feature) {
         self.apply(feature, |stored| {
             number::roundest(stored / self.scale, |number| self.scaled(number) == stored)

@@ -1,16 +1,31 @@
 //! Conversion tables: features to rows and back.
 //!
-//! A [`Mapping`] is the YAML. Each of its table rules, bound to the table as it exists, is a
-//! `Route`. [`Importer`] sends features along the routes, and [`Exporter`] brings rows back.
+//! A [`Mapping`] is a conversion table as data. Each of its table rules, bound to the table as it
+//! exists, is a *route*: it knows which column takes which part of a feature. [`Importer`] sends
+//! features along the routes, and [`Exporter`] brings rows back. What a feature has beyond its
+//! columns travels in the row's [`Detail`], so that export can return all that was sent.
+//!
+//! Nothing here touches the database.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `spec` | the types of a conversion table |
+//! | `yaml`, `load` | reading and writing one as text |
+//! | `check` | its mistakes, and the warnings about it |
+//! | `propose` | making one for a person from sample rows |
+//! | `route` | binding a rule to its table |
+//! | `import`, `export` | the two ways along a route |
+//! | `value`, `narrowing`, `coordinates`, `detail` | the conversions that both ways share |
+//! | `names` | the names of inferred tables and columns |
 
 pub mod check;
 mod coordinates;
 mod detail;
 mod export;
 mod import;
-mod inherit;
 mod load;
 mod names;
+mod narrowing;
 pub mod propose;
 mod route;
 pub mod spec;
@@ -23,4 +38,4 @@ pub use export::{Exporter, adopt_tables};
 pub use import::Importer;
 pub use load::{Document, load, shipped};
 pub use spec::Mapping;
-pub use yaml::{Comments, json_schema, write as to_yaml};
+pub use yaml::{Comments, YamlPath, json_schema, write as to_yaml};

@@ -1,10 +1,16 @@
 //! Names in files to names in the database.
+//!
+//! A name becomes lower-case ASCII, so that SQL needs no quotes for it. If it is then too long,
+//! reserved or taken, it gets a hash of the original as a suffix.
 
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 const LONGEST_COLUMN: usize = 63;
 /// Leaves room for the names of the table's views.
 const LONGEST_TABLE: usize = LONGEST_COLUMN - "_dimensions".len();
+
+/// An underscore and six hexadecimal digits.
+const SUFFIX_LENGTH: usize = 7;
 
 /// The columns of every table that geobridge creates, and PostgreSQL's own.
 const RESERVED: [&str; 12] = [
@@ -35,18 +41,18 @@ const RESERVED_ENDINGS: [&str; 6] = [
 /// Lower-case ASCII, with one underscore for whatever else stands between letters.
 pub fn plain(name: &str) -> String {
     let mut plain = String::new();
-    let mut gap = false;
-    for letter in deunicode::deunicode(name)
-        .chars()
-        .filter(|letter| *letter != '\'')
-    {
+    let mut follows_gap = false;
+    for letter in deunicode::deunicode(name).chars() {
         if letter.is_ascii_alphanumeric() || letter == '_' {
-            if gap && !plain.is_empty() {
+            if follows_gap && !plain.is_empty() {
                 plain.push('_');
             }
             plain.push(letter.to_ascii_lowercase());
+            follows_gap = false;
+        } else if letter != '\'' {
+            // An apostrophe is how a Russian soft sign is transliterated, and parts no words.
+            follows_gap = true;
         }
-        gap = !(letter.is_ascii_alphanumeric() || letter == '_');
     }
     if plain.is_empty() {
         "unnamed".to_owned()
@@ -58,25 +64,25 @@ pub fn plain(name: &str) -> String {
 /// The suffix comes from the original name, so it is the same in every database.
 fn unique(original: &str, longest: usize, taken: impl Fn(&str) -> bool) -> String {
     let plain = plain(original);
-    let stem = &plain[..plain.len().min(longest - 7)];
+    let stem = &plain[..plain.len().min(longest - SUFFIX_LENGTH)];
     let mut name = plain.clone();
     let mut attempt = 0;
     while name.len() > longest || taken(&name) {
-        name = format!(
-            "{stem}_{:06x}",
-            xxh3_64_with_seed(original.as_bytes(), attempt) >> 40
-        );
+        let hash = xxh3_64_with_seed(original.as_bytes(), attempt) >> 40;
+        name = format!("{stem}_{hash:06x}");
         attempt += 1;
     }
     name
 }
 
+/// A name for a new column, which is neither reserved nor `taken`.
 pub fn column(original: &str, taken: impl Fn(&str) -> bool) -> String {
     unique(original, LONGEST_COLUMN, |name| {
         RESERVED.contains(&name) || taken(name)
     })
 }
 
+/// A name for a new table, which is neither reserved nor `taken`.
 pub fn table(original: &str, taken: impl Fn(&str) -> bool) -> String {
     unique(original, LONGEST_TABLE, |name| {
         RESERVED_ENDINGS.iter().any(|end| name.ends_with(end)) || taken(name)

@@ -1,4 +1,9 @@
 //! A table rule bound to its table: which column takes which part of a feature.
+//!
+//! Binding looks each column of the rule up in the table. One that exists stands as it is. One that
+//! is missing gets the type that the rule or the file asks for, if geobridge may add it. The
+//! columns make up the route's [`Layout`], and everything else here names them by their index in
+//! it. Import may bind more columns later, as a file brings names that the rule lacks.
 
 use foldhash::HashMap;
 use smallvec::SmallVec;
@@ -7,29 +12,35 @@ use super::spec::{self, ColumnRule, GeometryRule, LinkRule, TableRule};
 use super::value::Converter;
 use crate::failure::{Failure, Result};
 use crate::format::{Conventions, Identifiers};
-use crate::model::{Field, FieldType, Geometry, GeometryType, Text, ValueType, arc};
-use crate::table::{Column, Holds, Layout, Table};
+use crate::model::{Field, FieldType, Text, ValueType};
+use crate::table::{Column, Holds, Layout, OWN_COLUMNS, Table};
 
+/// In a table that geobridge makes, the column for a feature's code.
 pub const CODE_COLUMN: &str = "code";
 
 pub struct Route {
-    /// Its place among the mapping's rules.
+    /// The index of its rule among the mapping's.
     pub rule: usize,
     pub layout: Layout,
     /// The table, if it exists.
     pub table: Option<Table>,
+    /// The [`CODE_COLUMN`], if the table has it and the rule does not use it for something else.
     pub code_column: Option<usize>,
     pub values: Vec<ValueRoute>,
     pub shapes: Vec<ShapeRoute>,
     pub links: Vec<LinkRoute>,
-    /// Places in `values`, by the attribute's canonical name.
-    pub attributes: HashMap<Text, SmallVec<[usize; 1]>>,
+    /// Indexes into `values`, by the canonical form of `from`. Several columns may read one
+    /// attribute.
+    pub values_by_name: HashMap<Text, SmallVec<[usize; 1]>>,
     /// A rule that names no geometry means all of them.
     pub names_geometries: bool,
-    conventions: &'static Conventions,
+    /// Those of the format whose names the rule has.
+    pub conventions: &'static Conventions,
+    /// The system of new geometry columns, if the rule states one.
     srid: Option<i32>,
 }
 
+/// The column of an attribute, of a part of the key, or of the record's identifier or code.
 pub struct ValueRoute {
     pub from: Text,
     pub column: usize,
@@ -41,6 +52,7 @@ pub struct ValueRoute {
     pub is_declared_typed: bool,
 }
 
+/// The columns of a geometry.
 pub struct ShapeRoute {
     pub from: Text,
     pub column: usize,
@@ -48,26 +60,35 @@ pub struct ShapeRoute {
     pub label: Option<usize>,
 }
 
+/// The columns of a link: for its target's identifier, and for its target's table.
 pub struct LinkRoute {
     pub from: Text,
     pub column: usize,
     pub type_column: Option<usize>,
 }
 
+/// Whether a column is named under `key` or under `columns`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum ValueRole {
+    Key,
+    Attribute,
+}
+
 impl Route {
-    /// `declared` gives what the file says of an attribute or link.
+    /// `index` is that of the rule, and `declared` gives what the file says of an attribute or
+    /// link.
     pub fn new<'a>(
-        (index, rule): (usize, &TableRule),
+        index: usize,
+        rule: &TableRule,
         table: Option<&Table>,
         conventions: &'static Conventions,
         declared: impl Fn(&str) -> Option<&'a Field>,
     ) -> Result<Self> {
-        let comment = rule.comment.clone().or_else(|| rule.codes.single());
         let mut route = Self {
             rule: index,
             layout: Layout {
                 table: rule.table.clone(),
-                comment,
+                comment: rule.table_comment(),
                 ..Layout::default()
             },
             table: table.cloned(),
@@ -75,44 +96,39 @@ impl Route {
             values: Vec::new(),
             shapes: Vec::new(),
             links: Vec::new(),
-            attributes: HashMap::default(),
+            values_by_name: HashMap::default(),
             names_geometries: !rule.geometry.is_empty(),
             conventions,
             srid: rule.srid,
         };
-        let code_is_free = !rule.column_names().any(|name| name == CODE_COLUMN);
-        if code_is_free
-            && table.is_none_or(|table| table.owned && table.column(CODE_COLUMN).is_some())
-        {
+        let has_code_column =
+            table.is_none_or(|table| table.owned && table.column(CODE_COLUMN).is_some());
+        if has_code_column && !rule.names_column(CODE_COLUMN) {
             route.code_column = Some(route.bind(CODE_COLUMN, Holds::TEXT, None)?);
         }
-        for (is_key, columns) in [(true, &rule.key), (false, &rule.columns)] {
-            for (name, column) in columns {
-                route.add_value(
-                    name,
-                    column,
-                    declared(column.from.as_deref().unwrap_or(name)),
-                    is_key,
-                )?;
-            }
+        for (name, column) in &rule.key {
+            let field = declared(column.name_in_file(name));
+            route.add_value(name, column, field, ValueRole::Key)?;
+        }
+        for (name, column) in &rule.columns {
+            let field = declared(column.name_in_file(name));
+            route.add_value(name, column, field, ValueRole::Attribute)?;
         }
         for (name, value) in &rule.set {
             route.add_constant(name, value)?;
         }
         for (name, link) in &rule.links {
-            route.add_link(name, link, declared(link.from.as_deref().unwrap_or(name)))?;
+            route.add_link(name, link, declared(link.name_in_file(name)))?;
         }
         for (name, geometry) in &rule.geometry {
             route.add_shape(name, geometry)?;
         }
-        if conventions.identifiers == Identifiers::PerClass && rule.key.is_empty() && !rule.inferred
-        {
-            let of_code = route
-                .values
-                .iter()
-                .find(|value| value.from == spec::CODE)
-                .map(|value| value.column);
-            route.layout.class = route.code_column.or(of_code);
+        let identifiers_may_clash = conventions.identifiers == Identifiers::PerClass
+            && rule.key.is_empty()
+            && !rule.inferred;
+        if identifiers_may_clash {
+            let from_code = route.columns_from(spec::CODE).next();
+            route.layout.class = route.code_column.or(from_code);
         }
         Ok(route)
     }
@@ -122,53 +138,60 @@ impl Route {
         self.table.as_ref().is_none_or(|table| table.owned)
     }
 
+    /// Whether the layout has this column.
     pub fn has_column(&self, name: &str) -> bool {
         self.layout.columns.iter().any(|column| column.name == name)
     }
 
-    fn mistake(&self, column: &str, what: &str) -> Failure {
-        let table = &self.layout.table;
-        Failure::Usage(format!(
-            "column {column} of table {table} {what}; `geobridge mapping check` shows the line"
-        ))
+    /// The table's column of this name, whether the layout has it or not.
+    pub fn existing_column(&self, name: &str) -> Option<&Column> {
+        self.table.as_ref()?.column(name)
     }
 
-    /// Adds a column to the layout: the existing one, or else one that holds what is `wanted`.
-    fn bind(&mut self, name: &str, wanted: Holds, comment: Option<&str>) -> Result<usize> {
-        if self.has_column(name) {
-            return Err(self.mistake(name, "is named twice in one rule"));
+    pub fn column_name(&self, column: usize) -> &str {
+        &self.layout.columns[column].name
+    }
+
+    pub fn is_array(&self, column: usize) -> bool {
+        let holds = self.layout.columns[column].holds;
+        matches!(holds, Holds::Value { array: true, .. })
+    }
+
+    /// The value columns that have this `from`.
+    pub fn columns_from(&self, from: &'static str) -> impl Iterator<Item = usize> {
+        self.values
+            .iter()
+            .filter(move |value| value.from == from)
+            .map(|value| value.column)
+    }
+
+    /// The index in `shapes` of the file's geometry with this name.
+    pub fn shape_named(&self, name: &str) -> Option<usize> {
+        self.shapes
+            .iter()
+            .position(|shape| shape.from == name || !self.conventions.named_shapes)
+    }
+
+    /// The index in `links` of the file's link with this name. The same spelling comes first.
+    pub fn link_named(&self, name: &str) -> Option<usize> {
+        if let Some(index) = self.links.iter().position(|link| link.from == name) {
+            return Some(index);
         }
-        let column = match self.table.as_ref().and_then(|table| table.column(name)) {
-            Some(existing) if existing.holds.is_geometry() != wanted.is_geometry() => {
-                return Err(self.mistake(
-                    name,
-                    if wanted.is_geometry() {
-                        "is no geometry"
-                    } else {
-                        "is a geometry"
-                    },
-                ));
-            }
-            Some(existing) => existing.clone(),
-            None if !self.can_grow() => return Err(self.mistake(name, "does not exist")),
-            None if ["fid", "source", "source_id", "detail"].contains(&name) => {
-                return Err(self.mistake(name, "is one of geobridge's own"));
-            }
-            None => {
-                let comment = comment
-                    .filter(|comment| !comment.is_empty())
-                    .map(str::to_owned);
-                Column {
-                    name: name.to_owned(),
-                    holds: wanted,
-                    comment,
-                    fixed: false,
-                    is_generated: false,
-                }
-            }
+        let canonical = self.conventions.canonical_name;
+        self.links
+            .iter()
+            .position(|link| canonical(&link.from) == canonical(name))
+    }
+
+    /// Makes the column an array if it may be one, and tells whether it is.
+    pub fn make_array(&mut self, column: usize) -> bool {
+        let is_key = self.layout.identity.key().contains(&column);
+        let column = &mut self.layout.columns[column];
+        let Holds::Value { array, .. } = &mut column.holds else {
+            return false;
         };
-        self.layout.columns.push(column);
-        Ok(self.layout.columns.len() - 1)
+        *array |= !is_key && !column.fixed;
+        *array
     }
 
     pub fn add_value(
@@ -176,82 +199,67 @@ impl Route {
         name: &str,
         rule: &ColumnRule,
         declared: Option<&Field>,
-        is_key: bool,
+        role: ValueRole,
     ) -> Result<()> {
-        let from = rule.from.as_deref().unwrap_or(name);
-        let declared_type = match declared.map(|field| field.holds) {
-            Some(FieldType::Value(of)) if rule.values.is_empty() => Some(of),
-            _ => None,
+        let is_key = role == ValueRole::Key;
+        let from = rule.name_in_file(name);
+        let wanted = Holds::Value {
+            of: wanted_type(rule, declared),
+            array: !is_key && (rule.repeats || declared.is_some_and(|field| field.repeats)),
         };
-        let of = rule
-            .holds
-            .or(rule.factor.map(|_| ValueType::Numeric))
-            .or(declared_type)
-            .unwrap_or_default();
-        let array = !is_key && (rule.repeats || declared.is_some_and(|field| field.repeats));
-        let original = from
-            .strip_prefix('$')
-            .filter(|rest| rest.starts_with('$'))
-            .unwrap_or(from);
-        let column = self.bind(
-            name,
-            Holds::Value { of, array },
-            Some(rule.comment.as_deref().unwrap_or(original)),
-        )?;
-        let chosen =
-            rule.holds.is_some() || rule.factor.is_some() || self.layout.columns[column].fixed;
-        let holds = match self.layout.columns[column].holds {
+        let comment = rule.comment.as_deref().unwrap_or(spec::unescaped(from));
+        let column = self.bind(name, wanted, Some(comment))?;
+
+        let bound = &self.layout.columns[column];
+        let type_is_chosen = rule.chosen_type().is_some() || bound.fixed;
+        // A text column takes any value, but the rule's type still has to hold.
+        let holds = match bound.holds {
             Holds::Value { of, .. } if of != ValueType::Text => of,
             _ => rule.holds.unwrap_or_default(),
         };
-        let widens = self.can_grow() && !is_key && !chosen && rule.values.is_empty();
-        let converter = Converter {
-            rule: rule.clone(),
-            holds,
-        };
-        if let Some(default) = rule
-            .default
-            .as_ref()
-            .filter(|default| holds.parse(default).is_none())
+        if let Some(default) = &rule.default
+            && holds.parse(default).is_none()
         {
             return Err(self.mistake(name, &format!("cannot hold its default {default:?}")));
         }
+
         let canonical = (self.conventions.canonical_name)(from);
-        if self.conventions.verified_at == Some(&canonical)
-            && matches!(holds, ValueType::Timestamp | ValueType::Date)
-        {
-            self.layout.verified_at = Some(column);
-        }
-        if self
-            .conventions
-            .official_identifiers
-            .contains(&canonical.as_ref())
-        {
-            self.layout.official_identifier.get_or_insert(column);
-        }
+        self.note_special_attribute(&canonical, column, holds);
         if is_key {
             self.layout.identity.add_key_column(column);
         }
-        self.attributes
-            .entry(canonical.into())
-            .or_default()
-            .push(self.values.len());
-        let is_declared_typed =
-            declared.is_some_and(|field| field.holds != FieldType::Value(ValueType::Text));
+        let with_this_name = self.values_by_name.entry(canonical.into()).or_default();
+        with_this_name.push(self.values.len());
         self.values.push(ValueRoute {
             from: from.into(),
             column,
-            converter,
+            converter: Converter {
+                rule: rule.clone(),
+                holds,
+            },
             is_key,
-            widens,
-            is_declared_typed,
+            widens: self.can_grow() && !is_key && !type_is_chosen && rule.values.is_empty(),
+            is_declared_typed: declared
+                .is_some_and(|field| field.holds != FieldType::Value(ValueType::Text)),
         });
         Ok(())
     }
 
+    /// Tells the layout of a column whose attribute dates a record, or identifies it officially.
+    fn note_special_attribute(&mut self, canonical: &str, column: usize, holds: ValueType) {
+        let is_date = matches!(holds, ValueType::Timestamp | ValueType::Date);
+        if is_date && self.conventions.verified_at == Some(canonical) {
+            self.layout.verified_at = Some(column);
+        }
+        if self.conventions.official_identifiers.contains(&canonical) {
+            self.layout.official_identifier.get_or_insert(column);
+        }
+    }
+
     fn add_constant(&mut self, name: &str, value: &str) -> Result<()> {
         let column = self.bind(name, Holds::TEXT, None)?;
-        if matches!(self.layout.columns[column].holds, Holds::Value { of, .. } if of.parse(value).is_none())
+        if let Holds::Value { of, .. } = self.layout.columns[column].holds
+            && of.parse(value).is_none()
         {
             return Err(self.mistake(name, &format!("cannot hold the constant {value:?}")));
         }
@@ -265,27 +273,25 @@ impl Route {
         rule: &LinkRule,
         declared: Option<&Field>,
     ) -> Result<()> {
-        let from = rule.from.as_deref().unwrap_or(name);
-        let array = rule.repeats || declared.is_some_and(|field| field.repeats);
-        let holds = Holds::Value {
+        let from = rule.name_in_file(name);
+        let wanted = Holds::Value {
             of: ValueType::Text,
-            array,
+            array: rule.repeats || declared.is_some_and(|field| field.repeats),
         };
-        let column = self.bind(name, holds, Some(rule.comment.as_deref().unwrap_or(from)))?;
+        let comment = rule.comment.as_deref().unwrap_or(from);
+        let column = self.bind(name, wanted, Some(comment))?;
+
+        // A user's table may do without the column for the target's table, unless the rule names
+        // it.
         let type_name = rule.type_column_of(name);
-        let exists = self
-            .table
-            .as_ref()
-            .is_some_and(|table| table.column(&type_name).is_some());
-        let type_column = if self.can_grow() || exists || rule.type_column.is_some() {
-            Some(self.bind(
-                &type_name,
-                holds,
-                Some(&format!("The table that {name} refers to")),
-            )?)
-        } else {
-            None
-        };
+        let has_type_column = self.can_grow()
+            || self.existing_column(&type_name).is_some()
+            || rule.type_column.is_some();
+        let mut type_column = None;
+        if has_type_column {
+            let comment = format!("The table that {name} refers to");
+            type_column = Some(self.bind(&type_name, wanted, Some(&comment))?);
+        }
         self.links.push(LinkRoute {
             from: from.into(),
             column,
@@ -295,22 +301,20 @@ impl Route {
     }
 
     pub fn add_shape(&mut self, name: &str, rule: &GeometryRule) -> Result<()> {
-        let from = rule.from.as_deref().unwrap_or(name);
-        let comment = Some(from).filter(|_| self.conventions.named_shapes);
-        let column = self.bind(
-            name,
-            Holds::Geometry {
-                of: None,
-                srid: None,
-            },
-            comment,
-        )?;
-        let Column { holds, fixed, .. } = &mut self.layout.columns[column];
-        if let Holds::Geometry { of, srid } = *holds {
-            *holds = Holds::Geometry {
-                of: of.filter(|_| *fixed),
-                srid: srid.or(self.srid),
-            };
+        let from = rule.name_in_file(name);
+        let wanted = Holds::Geometry {
+            of: None,
+            srid: None,
+        };
+        let comment = self.conventions.named_shapes.then_some(from);
+        let column = self.bind(name, wanted, comment)?;
+        let bound = &mut self.layout.columns[column];
+        if let Holds::Geometry { of, srid } = &mut bound.holds {
+            // A type that may change starts empty, and becomes what this file needs.
+            if !bound.fixed {
+                *of = None;
+            }
+            *srid = srid.or(self.srid);
         }
         let mut shape = ShapeRoute {
             from: from.into(),
@@ -331,55 +335,56 @@ impl Route {
     }
 
     pub fn bind_orientation(&mut self, name: &str) -> Result<usize> {
-        self.bind(
-            name,
-            Holds::Value {
-                of: ValueType::Real,
-                array: false,
-            },
-            Some("Degrees anticlockwise from east"),
-        )
-    }
-
-    /// Makes the column an array if it may be one, and tells whether it is.
-    pub fn make_array(&mut self, column: usize) -> bool {
-        let may = !self.layout.identity.key().contains(&column);
-        let Column {
-            holds: Holds::Value { array, .. },
-            fixed,
-            ..
-        } = &mut self.layout.columns[column]
-        else {
-            return false;
+        let wanted = Holds::Value {
+            of: ValueType::Real,
+            array: false,
         };
-        *array |= may && !*fixed;
-        *array
+        self.bind(name, wanted, Some("Degrees anticlockwise from east"))
+    }
+
+    /// Adds a column to the layout: the existing one, or else one that holds what is `wanted`.
+    fn bind(&mut self, name: &str, wanted: Holds, comment: Option<&str>) -> Result<usize> {
+        if self.has_column(name) {
+            return Err(self.mistake(name, "is named twice in one rule"));
+        }
+        let column = match self.existing_column(name) {
+            Some(existing) if existing.holds.is_geometry() == wanted.is_geometry() => {
+                existing.clone()
+            }
+            Some(_) if wanted.is_geometry() => return Err(self.mistake(name, "is no geometry")),
+            Some(_) => return Err(self.mistake(name, "is a geometry")),
+            None if !self.can_grow() => return Err(self.mistake(name, "does not exist")),
+            None if OWN_COLUMNS.contains(&name) => {
+                return Err(self.mistake(name, "is one of geobridge's own"));
+            }
+            None => Column {
+                name: name.to_owned(),
+                holds: wanted,
+                comment: comment.filter(|text| !text.is_empty()).map(str::to_owned),
+                fixed: false,
+                is_generated: false,
+            },
+        };
+        self.layout.columns.push(column);
+        Ok(self.layout.columns.len() - 1)
+    }
+
+    /// The rule does not fit the table, which is no fault of the file.
+    fn mistake(&self, column: &str, what: &str) -> Failure {
+        let table = &self.layout.table;
+        Failure::Usage(format!(
+            "column {column} of table {table} {what}; `geobridge mapping check` shows the line"
+        ))
     }
 }
 
-/// What a geometry had to give up to fit a column.
-#[derive(Debug, Default, Clone, Copy, PartialEq, Eq)]
-pub struct Lost {
-    pub arcs: bool,
-    pub heights: bool,
-}
-
-impl Lost {
-    pub fn of(geometry: &Geometry, column: GeometryType) -> Self {
-        Self {
-            arcs: !column.curved && geometry.has_arcs(),
-            heights: !column.heights && geometry.has_heights(),
-        }
+/// The type for a new column. With a list of values, the file's type says nothing of the column's.
+fn wanted_type(rule: &ColumnRule, declared: Option<&Field>) -> ValueType {
+    if let Some(chosen) = rule.chosen_type() {
+        return chosen;
     }
-
-    pub fn take_from(self, geometry: &mut Geometry) {
-        if self.arcs {
-            arc::stroke(geometry);
-        }
-        if self.heights {
-            geometry
-                .positions_mut()
-                .for_each(|position| position.z = None);
-        }
+    match declared.map(|field| field.holds) {
+        Some(FieldType::Value(of)) if rule.values.is_empty() => of,
+        _ => ValueType::Text,
     }
 }

@@ -1,15 +1,19 @@
 //! One attribute's value to a column's, and back.
+//!
+//! A value that the rule lists under `values` is replaced by its counterpart. Any other is
+//! multiplied by the rule's `factor`, if there is one. The result must be of the column's type.
 
 use super::spec::{ColumnRule, Unlisted};
 use crate::model::{Spelling, Text, Value, ValueType, number};
 
 /// Why a value has no place in its column.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Misfit {
+pub enum BadValue {
     NotOfType,
     Unlisted,
 }
 
+/// A column's rule, with the type that its values must have.
 #[derive(Debug, Clone)]
 pub struct Converter {
     pub rule: ColumnRule,
@@ -22,88 +26,94 @@ impl Converter {
         self.holds == ValueType::Text && self.rule.values.is_empty() && self.rule.factor.is_none()
     }
 
+    /// Whether the rule has a list of values, and that lacks this one.
     pub fn is_unlisted(&self, sent: &str) -> bool {
+        !self.rule.values.is_empty() && !sent.trim().is_empty() && self.listed(sent).is_none()
+    }
+
+    /// Whether the value is unlisted, and the rule allows no such values.
+    pub fn refuses_as_unlisted(&self, sent: &str) -> bool {
+        self.rule.unlisted == Unlisted::Refuse && self.is_unlisted(sent)
+    }
+
+    /// What the list has for a value of the file.
+    fn listed(&self, sent: &str) -> Option<&str> {
         let values = &self.rule.values;
-        !(values.is_empty()
-            || sent.trim().is_empty()
-            || values.contains_key(sent.trim())
-            || values.contains_key(sent))
+        let stored = values.get(sent).or_else(|| values.get(sent.trim()))?;
+        Some(stored)
     }
 
     /// What the column holds for a value of the file. Only plain text can be blank.
-    pub fn read(&self, sent: &str) -> Result<Option<Value>, Misfit> {
-        if self.is_unlisted(sent) && self.rule.unlisted == Unlisted::Refuse {
-            return Err(Misfit::Unlisted);
+    pub fn read(&self, sent: &str) -> Result<Option<Value>, BadValue> {
+        if self.refuses_as_unlisted(sent) {
+            return Err(BadValue::Unlisted);
         }
-        let listed = self
-            .rule
-            .values
-            .get(sent)
-            .or_else(|| self.rule.values.get(sent.trim()));
-        let text = listed.map_or(sent, String::as_str);
+        let listed = self.listed(sent);
+        let text = listed.unwrap_or(sent);
         if !self.is_plain() && text.trim().is_empty() {
             return Ok(None);
         }
-        let value = match self.rule.factor.filter(|_| listed.is_none()) {
-            Some(factor) => {
-                real(text).and_then(|number| self.holds.parse(&rounded(number * factor)))
+        let value = match self.rule.factor {
+            Some(factor) if listed.is_none() => {
+                let number = parse_real(text).ok_or(BadValue::NotOfType)?;
+                self.holds.parse(&rounded(number * factor))
             }
-            None => self.holds.parse(text),
+            _ => self.holds.parse(text),
         };
-        value.map(Some).ok_or(Misfit::NotOfType)
+        value.map(Some).ok_or(BadValue::NotOfType)
     }
 
     /// What the file says for a value of the column.
     pub fn write(&self, value: &Value, spelling: &Spelling) -> Text {
-        let is_listed = |(_, stored): &(&String, &String)| {
-            self.holds.parse(stored).is_some_and(|it| same(&it, value))
-        };
-        if let Some((sent, _)) = self.rule.values.iter().find(is_listed) {
-            return sent.into();
+        for (sent, stored) in &self.rule.values {
+            if self.stands_for(stored, value) {
+                return sent.into();
+            }
         }
         let text = value.spell(spelling);
-        match self
-            .rule
-            .factor
-            .zip(self.rule.factor.and_then(|_| real(&text)))
+        if let Some(factor) = self.rule.factor
+            && let Some(number) = parse_real(&text)
         {
-            Some((factor, number)) => rounded(number / factor).into(),
-            None => text,
+            return rounded(number / factor).into();
         }
+        text
     }
 
     /// Whether a value of the file still gives what the column holds.
     pub fn agrees(&self, sent: Option<&Text>, stored: Option<&Text>) -> bool {
-        match (sent.map_or(Ok(None), |sent| self.read(sent)), stored) {
-            (Ok(Some(value)), Some(stored)) => self
-                .holds
-                .parse(stored)
-                .is_some_and(|stored| same(&stored, &value)),
-            (read, stored) => read == Ok(None) && stored.is_none(),
+        let read = sent.map_or(Ok(None), |sent| self.read(sent));
+        match (read, stored) {
+            (Ok(Some(value)), Some(stored)) => self.stands_for(stored, &value),
+            (Ok(None), None) => true,
+            _ => false,
+        }
+    }
+
+    /// Whether a text in the column is this value.
+    fn stands_for(&self, stored: &str, value: &Value) -> bool {
+        match (self.holds.parse(stored), value) {
+            // A column with a fixed scale adds zeros.
+            (Some(Value::Numeric(stored)), Value::Numeric(value)) => {
+                without_trailing_zeros(&stored) == without_trailing_zeros(value)
+            }
+            (Some(stored), value) => stored == *value,
+            (None, _) => false,
         }
     }
 }
 
-/// A column with a fixed scale adds zeros.
-fn same(one: &Value, other: &Value) -> bool {
-    fn significant(text: &str) -> &str {
-        if text.contains('.') {
-            text.trim_end_matches('0').trim_end_matches('.')
-        } else {
-            text
-        }
-    }
-    match (one, other) {
-        (Value::Numeric(one), Value::Numeric(other)) => significant(one) == significant(other),
-        _ => one == other,
-    }
-}
-
-fn real(text: &str) -> Option<f64> {
-    if let Value::Real(number) = ValueType::Real.parse(text)? {
-        Some(number)
+fn without_trailing_zeros(number: &str) -> &str {
+    if number.contains('.') {
+        number.trim_end_matches('0').trim_end_matches('.')
     } else {
-        None
+        number
+    }
+}
+
+fn parse_real(text: &str) -> Option<f64> {
+    match ValueType::Real.parse(text)? {
+        Value::Real(number) => Some(number),
+        _ => None,
     }
 }
 

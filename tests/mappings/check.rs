@@ -5,13 +5,16 @@ use crate::{MAPPED, assert_has, pipe, pipes, with_pipes, with_table, without_dat
 
 /// Each finding as `severity@line`.
 fn findings(report: &str) -> Vec<String> {
-    let heads = report
+    let mut findings = Vec::new();
+    for head in report
         .lines()
-        .filter_map(|line| line.strip_prefix("t.yaml:"));
-    let parts = heads.map(|head| head.split(':').map(str::trim).collect::<Vec<_>>());
-    parts
-        .map(|parts| format!("{}@{}", parts[2], parts[0]))
-        .collect()
+        .filter_map(|line| line.strip_prefix("t.yaml:"))
+    {
+        let parts: Vec<&str> = head.split(':').map(str::trim).collect();
+        let (line, severity) = (parts[0], parts[2]);
+        findings.push(format!("{severity}@{line}"));
+    }
+    findings
 }
 
 const MISTYPED: &str = "format: gasxml
@@ -26,10 +29,8 @@ tables:
 #[test]
 fn every_mistake_is_shown_in_one_pass_without_a_database() {
     let bridge = without_database();
-    let printed = bridge.exits(
-        2,
-        &format!("mapping check {}", bridge.file("t.yaml", MISTYPED)),
-    );
+    bridge.file("t.yaml", MISTYPED);
+    let printed = bridge.exits(2, "mapping check t.yaml");
     assert_eq!(
         findings(&printed.err),
         ["error@4", "error@5", "error@6", "error@7", "warning@7"]
@@ -94,14 +95,12 @@ tables:
       size: { default: small }
       note: { values: { '-': null } }
       again: state
-  - { table: poles, match: [A, B], columns: { use: { from: $code, values: { A: a, B: b } }, h: { factor: 10 } } }
+  - table: poles
+    match: [A, B]
+    columns: { use: { from: $code, values: { A: a, B: b } }, h: { factor: 10 } }
 ";
-    let report = bridge
-        .exits(
-            0,
-            &format!("mapping check {}", bridge.file("t.yaml", table)),
-        )
-        .err;
+    bridge.file("t.yaml", table);
+    let report = bridge.exits(0, "mapping check t.yaml").err;
     assert_eq!(
         findings(&report),
         [2, 5, 7, 8, 9, 10].map(|line| format!("warning@{line}"))
@@ -120,8 +119,12 @@ tables:
 fn a_rule_is_compared_with_the_users_table() {
     let bridge = with_pipes(
         "create type net.stuff as enum ('steel'); create view net.seen as select 1 as one;
-        create table net.pipes (no int primary key, diameter int, stuff net.stuff, tag varchar(2), shape geometry(Point, 5514));
-        create table net.loose (a text); create table net.strict (id serial primary key, owner text not null)",
+        create table net.pipes (
+            no int primary key, diameter int, stuff net.stuff, tag varchar(2),
+            shape geometry(Point, 5514)
+        );
+        create table net.loose (a text);
+        create table net.strict (id serial primary key, owner text not null)",
         "key: no",
     );
     assert_eq!(bridge.exits(0, "mapping check t.yaml").err, "");

@@ -17,7 +17,14 @@ fn infer(bridge: &Bridge, files: &[&str]) -> String {
     table
 }
 
-fn samples() -> [(&'static str, String); 4] {
+fn gas_sample() -> String {
+    valves(&[
+        valve("", 1, "DN=80;Kdy=1.2.2005;Číslo=007;Kdo=Zięba"),
+        valve("", 2, "DN=;Hloubka=1,20"),
+    ])
+}
+
+fn swde_sample() -> String {
     let owner = record(
         "RD",
         "G5OSF",
@@ -26,30 +33,32 @@ fn samples() -> [(&'static str, String); 4] {
         "D,G5NZW,D,Zięba\nD,G5PSL,D,85010112345\n",
     );
     let fields = "D,G5IDD,D,1/2\nD,G5PEW,D,400\nWG,G5RADR,G5ADR,1;\nWG,G5RADR,G5ADR,2;\n";
-    let text = "A,TDM,4,3,,\nB,,5650000,6450000,,\nD,1,\"Polna\",5650001,6450001,100,7,1.5,,,1\n"
-        .to_owned();
+    swde(&[corners(), parcel(1, 11, LEFT, fields), owner])
+}
+
+fn tango_sample() -> String {
+    let text = "A,TDM,4,3,,\nB,,5650000,6450000,,\nD,1,\"Polna\",5650001,6450001,100,7,1.5,,,1\n";
+    tango(&[
+        tango_point("DLI", 1, 0, "C,H=4\nC,H=5\n"),
+        tango_point("DIG", 2, 5, "E,1,obok\n"),
+        text.to_owned(),
+    ])
+}
+
+/// A file of each format.
+fn samples() -> [(&'static str, String); 4] {
     [
-        (
-            "gasxml",
-            valves(&[
-                valve("", 1, "DN=80;Kdy=1.2.2005;Číslo=007;Kdo=Zięba"),
-                valve("", 2, "DN=;Hloubka=1,20"),
-            ]),
-        ),
-        (
-            "swde",
-            swde(&[corners(), parcel(1, 11, LEFT, fields), owner]),
-        ),
-        (
-            "tango",
-            tango(&[
-                tango_point("DLI", 1, 0, "C,H=4\nC,H=5\n"),
-                tango_point("DIG", 2, 5, "E,1,obok\n"),
-                text,
-            ]),
-        ),
+        ("gasxml", gas_sample()),
+        ("swde", swde_sample()),
+        ("tango", tango_sample()),
         ("sxf", sxf("sheet", &[well(1, "Zieba"), well(1, "12")])),
     ]
+}
+
+/// The objects of an SWDE file, without its header and checksum. Any other text stays whole.
+fn records(text: &str) -> &str {
+    let after_header = text.rsplit("\nSO;").next().unwrap();
+    after_header.split("\nSXC").next().unwrap()
 }
 
 #[test]
@@ -65,15 +74,6 @@ fn an_inferred_table_passes_the_check_and_loses_nothing() {
             counts(&bridge.load(&file, MAPPED)),
             counts(&bridge.load(&file, "--schema plain --source default"))
         );
-        let records = |text: &str| {
-            text.rsplit("\nSO;")
-                .next()
-                .unwrap()
-                .split("\nSXC")
-                .next()
-                .unwrap()
-                .to_owned()
-        };
         assert_eq!(
             records(&there_and_back(&bridge, format)),
             records(&exported(&bridge, format, "--schema plain"))
@@ -84,7 +84,7 @@ fn an_inferred_table_passes_the_check_and_loses_nothing() {
 #[test]
 fn types_come_from_the_values_of_all_samples() {
     let bridge = without_database();
-    let [(_, first), (_, cadastre), (_, survey), _] = samples();
+    let first = gas_sample();
     let table = infer(&bridge, &[&first]);
     let typed = [
         "dn: { from: DN, type: integer }",
@@ -107,14 +107,14 @@ fn types_come_from_the_values_of_all_samples() {
         &["dn: DN #", "# 3 features"],
     );
     assert_has(
-        &infer(&bridge, &[&cadastre]),
+        &infer(&bridge, &[&swde_sample()]),
         &[
             "{ from: G5PSL, type: text }",
             "{ from: G5RADR, repeats: true }",
         ],
     );
     assert_has(
-        &infer(&bridge, &[&survey]),
+        &infer(&bridge, &[&tango_sample()]),
         &[
             "Codes: DIG (1), DLI (1)",
             "type: integer, repeats: true",
@@ -126,12 +126,8 @@ fn types_come_from_the_values_of_all_samples() {
 #[test]
 fn the_file_section_says_what_the_files_do_not() {
     let bridge = Bridge::new();
-    let in_millimetres = valves(&[feature(
-        "",
-        1,
-        "",
-        r#"<g n="at"><po c="700000000;1050000000" o="0"/></g>"#,
-    )]);
+    let point = r#"<g n="at"><po c="700000000;1050000000" o="0"/></g>"#;
+    let in_millimetres = valves(&[feature("", 1, "", point)]);
     assert_has(
         &infer(&bridge, &[&in_millimetres]),
         &["srid: 5514", "scale: 0.001", "negate: true"],
@@ -182,7 +178,7 @@ fn names_from_a_file_cannot_break_the_table() {
 #[test]
 fn broken_or_mixed_samples_give_no_table() {
     let bridge = without_database();
-    let [(_, gas), _, (_, survey), _] = samples();
+    let gas = gas_sample();
     bridge.file("cut.xml", &gas[..gas.len() - 20]);
     let printed = bridge.exits(1, "mapping infer cut.xml");
     assert_eq!(printed.out, "");
@@ -190,7 +186,7 @@ fn broken_or_mixed_samples_give_no_table() {
     let both = format!(
         "mapping infer {} {}",
         bridge.file("a.xml", gas),
-        bridge.file("b.tng", survey)
+        bridge.file("b.tng", tango_sample())
     );
     assert_has(&bridge.exits(2, &both).err, &["one format"]);
     assert_has(&bridge.exits(2, "mapping infer .").err, &["directory"]);
@@ -218,7 +214,7 @@ fn a_stored_table_is_shown_as_one_that_loads_again() {
 #[test]
 fn a_schema_has_a_table_for_each_format() {
     let bridge = Bridge::new();
-    for (_, file) in &samples()[..2] {
+    for file in [gas_sample(), swde_sample()] {
         bridge.load(file, "--schema both");
     }
     assert_has(

@@ -9,49 +9,51 @@ fn accepts(root: &Value, schema: &Value, value: &Value) -> bool {
     let Some(keywords) = schema.as_object() else {
         return *schema != false;
     };
-    let each = |list: &Value| {
-        list.as_array()
-            .cloned()
-            .unwrap_or_else(|| vec![list.clone()])
-            .into_iter()
-    };
-    let entries = || value.as_object().into_iter().flatten();
     keywords
         .iter()
-        .all(|(keyword, argument)| match keyword.as_str() {
-            "$ref" => accepts(
-                root,
-                root.pointer(&argument.as_str().unwrap()[1..]).unwrap(),
-                value,
-            ),
-            "allOf" => each(argument).all(|schema| accepts(root, &schema, value)),
-            "anyOf" => each(argument).any(|schema| accepts(root, &schema, value)),
-            "oneOf" => {
-                each(argument)
-                    .filter(|schema| accepts(root, schema, value))
-                    .count()
-                    == 1
-            }
-            "enum" | "const" => each(argument).any(|choice| choice == *value),
-            "type" => each(argument)
-                .any(|name| name == type_of(value) || name == "integer" && value.is_i64()),
-            "required" => {
-                !value.is_object()
-                    || each(argument).all(|key| value.get(key.as_str().unwrap()).is_some())
-            }
-            "items" => value
-                .as_array()
-                .into_iter()
-                .flatten()
-                .all(|item| accepts(root, argument, item)),
-            "properties" => entries().all(|(key, value)| accepts(root, &argument[key], value)),
-            "additionalProperties" => entries().all(|(key, value)| {
-                !schema["properties"][key].is_null() || accepts(root, argument, value)
-            }),
-            "$schema" | "title" | "description" | "definitions" | "default" | "format"
-            | "pattern" => true,
-            other => panic!("this test does not know the keyword {other}"),
-        })
+        .all(|(keyword, argument)| satisfies(root, schema, keyword, argument, value))
+}
+
+/// Applies one keyword of `schema`.
+fn satisfies(root: &Value, schema: &Value, keyword: &str, argument: &Value, value: &Value) -> bool {
+    let mut arguments = one_or_many(argument).iter();
+    let mut entries = value.as_object().into_iter().flatten();
+    let mut items = value.as_array().into_iter().flatten();
+    match keyword {
+        "$ref" => {
+            let pointer = &argument.as_str().unwrap()[1..];
+            accepts(root, root.pointer(pointer).unwrap(), value)
+        }
+        "allOf" => arguments.all(|schema| accepts(root, schema, value)),
+        "anyOf" => arguments.any(|schema| accepts(root, schema, value)),
+        "oneOf" => {
+            let accepting = arguments.filter(|schema| accepts(root, schema, value));
+            accepting.count() == 1
+        }
+        "enum" | "const" => arguments.any(|choice| choice == value),
+        "type" => {
+            arguments.any(|name| name == type_of(value) || name == "integer" && value.is_i64())
+        }
+        "required" => {
+            !value.is_object() || arguments.all(|key| value.get(key.as_str().unwrap()).is_some())
+        }
+        "items" => items.all(|item| accepts(root, argument, item)),
+        "properties" => entries.all(|(key, value)| accepts(root, &argument[key], value)),
+        "additionalProperties" => entries.all(|(key, value)| {
+            !schema["properties"][key].is_null() || accepts(root, argument, value)
+        }),
+        "$schema" | "title" | "description" | "definitions" | "default" | "format" | "pattern" => {
+            true
+        }
+        other => panic!("this test does not know the keyword {other}"),
+    }
+}
+
+fn one_or_many(argument: &Value) -> &[Value] {
+    match argument {
+        Value::Array(items) => items,
+        one => std::slice::from_ref(one),
+    }
 }
 
 fn type_of(value: &Value) -> &'static str {
@@ -68,19 +70,14 @@ fn type_of(value: &Value) -> &'static str {
 fn is_valid(yaml: &str) -> bool {
     let schema: Value = serde_json::from_str(&project_file("mappings/schema.json")).unwrap();
     let options = serde_saphyr::options! { strict_booleans: true };
-    accepts(
-        &schema,
-        &schema,
-        &serde_saphyr::from_str_with_options(yaml, options).unwrap(),
-    )
+    let table = serde_saphyr::from_str_with_options(yaml, options).unwrap();
+    accepts(&schema, &schema, &table)
 }
 
 #[test]
 fn the_committed_schema_is_current() {
-    let (printed, committed) = (
-        without_database().run("mapping schema"),
-        project_file("mappings/schema.json"),
-    );
+    let printed = without_database().run("mapping schema");
+    let committed = project_file("mappings/schema.json");
     assert!(
         printed == committed,
         "run `geobridge mapping schema > mappings/schema.json`"
@@ -114,15 +111,10 @@ fn it_tells_short_forms_from_mistakes() {
         ("unmapped: drop", false),
         ("kind: blob", false),
     ] {
-        assert_eq!(
-            is_valid(&format!("format: sxf\ntables: [{{ table: t, {rule} }}]")),
-            valid,
-            "{rule}"
-        );
+        let table = format!("format: sxf\ntables: [{{ table: t, {rule} }}]");
+        assert_eq!(is_valid(&table), valid, "{rule}");
     }
-    assert!(
-        !is_valid("format: dxf")
-            && !is_valid("tables: []")
-            && !is_valid("format: sxf\nunmapped: drop")
-    );
+    assert!(!is_valid("format: dxf"));
+    assert!(!is_valid("tables: []"));
+    assert!(!is_valid("format: sxf\nunmapped: drop"));
 }

@@ -48,15 +48,9 @@ fn with_pipes(sql: &str, rule: &str) -> Bridge {
 
 /// A pipe of 50 m in geometry `route`.
 fn pipe(change: &str, key: impl std::fmt::Display, properties: &str) -> String {
-    feature(
-        change,
-        key,
-        properties,
-        &format!(
-            "<g n=\"route\"><sec>{}</sec></g>",
-            segment(&[(0, 0), (30, 40)])
-        ),
-    )
+    let line = segment(&[(0, 0), (30, 40)]);
+    let route = format!(r#"<g n="route"><sec>{line}</sec></g>"#);
+    feature(change, key, properties, &route)
 }
 
 fn pipes(features: &[String]) -> String {
@@ -79,10 +73,8 @@ fn exported(bridge: &Bridge, format: &str, flags: &str) -> String {
 #[track_caller]
 fn there_and_back_with(bridge: &Bridge, format: &str, mapping: &str) -> String {
     let text = exported(bridge, format, &format!("--mapping {mapping}"));
-    let receipt = bridge.json(
-        0,
-        &format!("import out --mapping {mapping} --source default --mode sync --force"),
-    );
+    let import = format!("import out --mapping {mapping} --source default --mode sync --force");
+    let receipt = bridge.json(0, &import);
     assert_eq!(counts(&receipt), [0, 0, 0], "{text}");
     text
 }

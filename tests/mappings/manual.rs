@@ -17,13 +17,12 @@ pub fn blocks(language: &str) -> Vec<String> {
 
 #[test]
 fn every_table_on_the_page_passes_the_check() {
-    let (bridge, tables) = (Bridge::new(), blocks("yaml"));
+    let bridge = Bridge::new();
+    let tables = blocks("yaml");
     assert!(tables.len() >= 5);
     for table in tables {
-        assert_has(
-            &bridge.run(&format!("mapping check {}", bridge.file("t.yaml", table))),
-            &["0 mistakes"],
-        );
+        bridge.file("t.yaml", table);
+        assert_has(&bridge.run("mapping check t.yaml"), &["0 mistakes"]);
     }
 }
 
@@ -38,10 +37,8 @@ fn the_commands_on_the_page_run() {
     bridge.file("survey.tng", tango(&[tango_point("DLI", 1, 0, "")]));
     for line in blocks("sh").concat().lines() {
         let (command, output) = line.split_once(" > ").unwrap_or((line, "printed"));
-        bridge.file(
-            output,
-            bridge.run(command.strip_prefix("geobridge ").unwrap()),
-        );
+        let arguments = command.strip_prefix("geobridge ").unwrap();
+        bridge.file(output, bridge.run(arguments));
     }
     assert_eq!(
         bridge.sql("select pipe_no, bore, built, material, network from net.pipes"),

@@ -41,14 +41,15 @@ fn diffs_find_rows_by_the_tables_own_key() {
 }
 
 #[test]
-fn a_key_that_the_database_makes_up_needs_no_key_rule() {
+fn a_key_that_the_database_generates_needs_no_key_rule() {
     for key in [
         "serial",
         "bigint generated always as identity",
         "uuid default gen_random_uuid()",
     ] {
         let table = format!(
-            "create table net.pipes (id {key} primary key, dn int, shape geometry(LineString, 5514))"
+            "create table net.pipes
+                (id {key} primary key, dn int, shape geometry(LineString, 5514))"
         );
         let bridge = with_pipes(&table, "columns: { dn: DN }");
         bridge.load(
@@ -70,13 +71,15 @@ fn a_key_that_the_database_makes_up_needs_no_key_rule() {
     }
 }
 
+/// Pipe 1 of a zone, which is the other part of its key.
+fn in_zone(zone: &str, dn: u32) -> String {
+    format!(r#"<f><k n="ID" v="1"/><k n="Zone" v="{zone}"/><p n="DN" v="{dn}"/></f>"#)
+}
+
 #[test]
 fn a_composite_key_fills_its_columns() {
     let table = "create table net.pipes (zone text, no int, dn int, primary key (zone, no))";
     let bridge = with_pipes(table, "key: { zone: Zone, no: ID }, columns: { dn: DN }");
-    let in_zone = |zone, dn| {
-        format!(r#"<f><k n="ID" v="1"/><k n="Zone" v="{zone}"/><p n="DN" v="{dn}"/></f>"#)
-    };
     bridge.load(pipes(&[in_zone("N", 50), in_zone("S", 63)]), MAPPED);
     assert_eq!(
         counts(&bridge.load(pipes(&[in_zone("S", 90)]), MAPPED)),
@@ -113,12 +116,16 @@ fn an_attribute_can_be_the_key() {
 
 #[test]
 fn every_kind_of_column_takes_its_value_and_gives_it_back() {
-    let types = "create type net.stuff as enum ('steel', 'plastic'); create domain net.size as int check (value > 0)";
-    let columns = "a net.stuff, b net.size, c varchar(5), d numeric(5, 2), e char(4), f uuid, g timestamptz, h bool, \
-        i smallint[], j jsonb, twice int generated always as (b * 2) stored";
-    let rule = "columns: { a: { from: A, values: { PE: plastic } }, b: B, c: C, d: D, e: E, f: F, g: G, h: H, i: I, j: J }";
+    let types = "create type net.stuff as enum ('steel', 'plastic');
+        create domain net.size as int check (value > 0)";
+    let columns = "a net.stuff, b net.size, c varchar(5), d numeric(5, 2), e char(4), f uuid,
+        g timestamptz, h bool, i smallint[], j jsonb,
+        twice int generated always as (b * 2) stored";
+    let rule = "columns: { a: { from: A, values: { PE: plastic } },
+        b: B, c: C, d: D, e: E, f: F, g: G, h: H, i: I, j: J }";
     let bridge = keyed(types, columns, rule);
-    let sent = "A=PE;B=063;C=abc;D=1,5;E=xy;F=00000000-0000-0000-0000-00000000000A;G=1.2.2020 10:30;H=ano;I=1;I=2;J=[1,2]";
+    let sent = "A=PE;B=063;C=abc;D=1,5;E=xy;F=00000000-0000-0000-0000-00000000000A;\
+        G=1.2.2020 10:30;H=ano;I=1;I=2;J=[1,2]";
     bridge.load(pipes(&[pipe("", 1, sent)]), MAPPED);
     let stored = bridge.sql("select a, b, c, d, e, g::date, h, i, j, twice from net.pipes");
     assert_eq!(
@@ -155,26 +162,19 @@ fn each_value_that_the_table_rejects_is_reported_at_its_line() {
     let bad = [
         "A=wood", "B=0", "C=long", "D=100", "E=Lost", "F=10", "G=same", "H=40000", "H=x",
     ];
-    for bad in bad
-        .map(|it| format!("I=x;{it}"))
-        .into_iter()
-        .chain([String::new()])
-    {
-        let file = bridge.file(
-            "sent",
-            pipes(&[
-                pipe("", 1, "I=x;G=same"),
-                pipe("", 2, &bad),
-                pipe("", 3, "I=x"),
-            ]),
-        );
+    let with_wrong_value = bad.map(|value| format!("I=x;{value}"));
+    let without_required_value = String::new();
+    for bad in with_wrong_value.into_iter().chain([without_required_value]) {
+        let features = [
+            pipe("", 1, "I=x;G=same"),
+            pipe("", 2, &bad),
+            pipe("", 3, "I=x"),
+        ];
+        let file = bridge.file("sent", pipes(&features));
         let receipt = bridge.json(1, &format!("import {file} {MAPPED}"));
         let problem = &receipt["problems"][0];
-        assert_eq!(
-            (problem["line"].as_u64(), problem["feature"].as_str()),
-            (Some(5), Some("pipe 2")),
-            "{bad} {receipt}"
-        );
+        assert_eq!(problem["line"], 5, "{bad} {receipt}");
+        assert_eq!(problem["feature"], "pipe 2", "{bad} {receipt}");
     }
     assert_eq!(bridge.sql("select count(*) from net.pipes"), ["0"]);
 }
@@ -213,9 +213,14 @@ fn a_columns_default_stands_in_for_what_the_file_lacks() {
 fn triggers_run_and_their_refusal_names_the_feature() {
     let bridge = keyed("", "dn int, length float", "columns: { dn: DN }");
     bridge.sql(
-        "create function net.measure() returns trigger language plpgsql as $$ begin
-            if new.dn = 13 then raise 'unlucky'; end if; new.length = st_length(new.shape); return new; end $$;
-        create trigger measure before insert or update on net.pipes for each row execute function net.measure()",
+        "create function net.measure() returns trigger language plpgsql as $$
+        begin
+            if new.dn = 13 then raise 'unlucky'; end if;
+            new.length = st_length(new.shape);
+            return new;
+        end $$;
+        create trigger measure before insert or update on net.pipes
+            for each row execute function net.measure()",
     );
     assert_eq!(
         bridge.refused(pipes(&[pipe("", 1, "DN=50"), pipe("", 2, "DN=13")]), MAPPED),
@@ -226,30 +231,44 @@ fn triggers_run_and_their_refusal_names_the_feature() {
     there_and_back(&bridge, "gasxml");
 }
 
+/// A file in which a pipe comes before the street that it refers to.
+fn pipe_and_its_street(change: &str) -> String {
+    let street = format!("</fc><fc k=\"street\">{}", feature(change, 5, "", ""));
+    pipes(&[feature(change, 1, "Street=5", ""), street])
+}
+
 #[test]
 fn foreign_keys_hold_whatever_the_order_in_the_file() {
-    let sql = "create table net.streets (no int primary key); create table net.pipes (no int primary key, street int references net.streets)";
+    let sql = "create table net.streets (no int primary key);
+        create table net.pipes (no int primary key, street int references net.streets)";
     let rules = "tables:
       - { table: pipes, match: pipe, key: { no: ID }, columns: { street: Street } }
       - { table: streets, match: street, key: { no: ID } }";
     let bridge = with_table(sql, "gasxml", rules);
-    let both = |change| {
-        let street = format!("</fc><fc k=\"street\">{}", feature(change, 5, "", ""));
-        pipes(&[feature(change, 1, "Street=5", ""), street])
-    };
-    assert_eq!(counts(&bridge.load(both("i"), MAPPED)), [2, 0, 0]);
+    assert_eq!(
+        counts(&bridge.load(pipe_and_its_street("i"), MAPPED)),
+        [2, 0, 0]
+    );
     assert_eq!(
         bridge.refused(gas("street", &[feature("d", 5, "", "")]), MAPPED),
         ["database-rejects@4"]
     );
-    assert_eq!(counts(&bridge.load(both("d"), MAPPED)), [0, 0, 2]);
+    assert_eq!(
+        counts(&bridge.load(pipe_and_its_street("d"), MAPPED)),
+        [0, 0, 2]
+    );
 }
 
 #[test]
 fn a_line_string_column_stands_against_arcs_and_heights() {
     let table = "create table net.kerbs (id serial primary key, geom geometry(LineString, 2177))";
     let bridge = with_table(table, "tango", "tables: [{ table: kerbs, match: KOJ }]");
-    let arc = "A,KOJ,2,1,,\nB,,5650000,6450000,200.5,33\nB,,5650010,6450010,201,1\nB,,5650000,6450020,202,1\n";
+    let arc = concat!(
+        "A,KOJ,2,1,,\n",
+        "B,,5650000,6450000,200.5,33\n",
+        "B,,5650010,6450010,201,1\n",
+        "B,,5650000,6450020,202,1\n",
+    );
     let receipt = bridge.load(tango(&[arc.to_owned()]), MAPPED);
     assert!(
         problems(&receipt, "warning").contains(&"column-too-narrow@6".to_owned()),
@@ -311,8 +330,14 @@ fn sync_leaves_the_rows_of_other_rules_and_other_people() {
 
 #[test]
 fn names_with_capitals_blanks_and_quotes_work() {
-    let table = r#"create table net."Gas ""Valves""" ("Číslo" int primary key, "order" text, "The Geom" geometry(Point, 5514))"#;
-    let rule = r#"tables: [{ table: 'Gas "Valves"', match: valve, key: { Číslo: ID }, geometry: { The Geom: at }, columns: { order: O } }]"#;
+    let table = r#"create table net."Gas ""Valves"""
+        ("Číslo" int primary key, "order" text, "The Geom" geometry(Point, 5514))"#;
+    let rule = r#"tables:
+      - table: 'Gas "Valves"'
+        match: valve
+        key: { Číslo: ID }
+        geometry: { The Geom: at }
+        columns: { order: O }"#;
     let bridge = with_table(table, "gasxml", rule);
     let at = format!(r#"<g n="at"><po c="{}" o="1.5"/></g>"#, krovak(0, 0));
     bridge.load(gas("valve", &[feature("", 1, "O=x", &at)]), MAPPED);
@@ -325,7 +350,8 @@ fn names_with_capitals_blanks_and_quotes_work() {
 
 #[test]
 fn a_table_from_ogr2ogr_may_use_the_names_that_geobridge_does() {
-    let table = "create table net.pipes (fid int primary key, source text, code text, geom geometry(LineString, 5514))";
+    let table = "create table net.pipes
+        (fid int primary key, source text, code text, geom geometry(LineString, 5514))";
     let bridge = with_pipes(
         table,
         "key: { fid: ID }, geometry: { geom: route }, columns: { source: From, code: Code }",

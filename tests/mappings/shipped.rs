@@ -27,20 +27,20 @@ fn every_table_in_the_folder_is_shipped_and_passes_the_check() {
     }
 }
 
+/// An SWDE record without geometry.
 fn described(class: &str, key: u32, body: &str) -> String {
     record("RD", class, key, 11, body)
+}
+
+/// A share of register unit 1, whose owner is the object of this class with identifier 1.
+fn share(key: u32, fraction: &str, class: &str) -> String {
+    let body = format!("D,G5UD,D,{fraction}\nWG,G5RWŁS,G5JDR,1;\nWG,G5RPOD,{class},1;\n");
+    described("G5UDZ", key, &body)
 }
 
 /// Register unit 1, which a person, an institution, a marriage and a group own. All have identifier
 /// 1.
 fn owners() -> String {
-    let share = |key, share, class| {
-        described(
-            "G5UDZ",
-            key,
-            &format!("D,G5UD,D,{share}\nWG,G5RWŁS,G5JDR,1;\nWG,G5RPOD,{class},1;\n"),
-        )
-    };
     [
         record("RC", "G5JDR", 1, 11, "D,G5IJR,D,G7\nD,G5TJR,D,1\n"),
         described(
@@ -104,8 +104,8 @@ fn the_cadastre_shows_each_kind_of_owner_of_whole_and_halved_parcels() {
             owners
         );
     }
-    let totals = "select parcel, area, register_unit, sum(fraction) = 1, min(st_area(geom)) from cadastre.parcel_owners
-        group by 1, 2, 3 order by 1";
+    let totals = "select parcel, area, register_unit, sum(fraction) = 1, min(st_area(geom))
+        from cadastre.parcel_owners group by 1, 2, 3 order by 1";
     assert_eq!(
         bridge.sql(totals),
         ["12/1|400|G7|t|400", "12/2|401|G7|t|400", "13||||400"]
@@ -137,15 +137,11 @@ fn the_cadastre_names_every_class_and_field_of_the_specification() {
         .collect();
     let bridge = Bridge::new();
     // A file without declarations has the specification's, and each declared field gets a column.
-    bridge.load(
-        swde(
-            &classes
-                .iter()
-                .map(|class| described(class, 1, ""))
-                .collect::<Vec<_>>(),
-        ),
-        CADASTRE,
-    );
+    let records: Vec<String> = classes
+        .iter()
+        .map(|class| described(class, 1, ""))
+        .collect();
+    bridge.load(swde(&records), CADASTRE);
     assert_eq!(bridge.contents("cadastre").len(), classes.len());
     let unnamed = "select table_name, column_name from information_schema.columns
         where table_schema = 'cadastre' and (table_name like 'g5%' or column_name like 'g5%')";
@@ -176,28 +172,28 @@ fn the_cadastre_keeps_what_a_vendor_adds() {
     );
 }
 
+/// A TANGO line or area. `head` is its code, type and key, and `more` its further records.
+fn tango_path(head: &str, points: &[(i32, i32)], more: &str) -> String {
+    let vertices: Vec<String> = points
+        .iter()
+        .map(|(east, north)| format!("B,,{},,\n", polish(*east, *north)))
+        .collect();
+    format!("A,{head},,\n{}{more}", vertices.concat())
+}
+
 #[test]
 fn k1_objects_come_in_as_tango_and_go_out_as_gas_xml() {
     let bridge = Bridge::new();
-    let path = |head: &str, points: &[(i32, i32)], more: &str| {
-        let vertices = points
-            .iter()
-            .map(|(east, north)| format!("B,,{},,\n", polish(*east, *north)));
-        format!(
-            "A,{head},,\n{}{more}",
-            vertices.collect::<Vec<_>>().concat()
-        )
-    };
     let objects = [
         tango_point("DIG", 1, 0, ""),
         tango_point("XYZ", 2, 5, ""),
-        path(
+        tango_path(
             "GPE,3,3",
             &[(0, 0), (0, 9), (9, 9), (0, 0)],
             "C,NR_DZIAŁKI=8/1\n",
         ),
-        path("UPG,2,4", &[(0, 0), (30, 40)], "C,ŚREDNICA=63\n"),
-        path("UPW,2,5", &[(0, 1), (30, 41)], "C,ŚREDNICA=200\n"),
+        tango_path("UPG,2,4", &[(0, 0), (30, 40)], "C,ŚREDNICA=63\n"),
+        tango_path("UPW,2,5", &[(0, 1), (30, 41)], "C,ŚREDNICA=200\n"),
     ];
     bridge.load(tango(&objects), "--mapping k1 --source default");
     assert_eq!(
@@ -265,10 +261,8 @@ fn the_gas_network_keeps_fittings_with_one_identifier_apart() {
 #[test]
 fn topography_goes_by_code_and_kind() {
     let bridge = Bridge::new();
-    let (line, ring) = (
-        "2\n6300000 8400000\n6300100 8400000",
-        "4\n6300000 8400000\n6300100 8400000\n6300100 8400100\n6300000 8400000",
-    );
+    let line = "2\n6300000 8400000\n6300100 8400000";
+    let ring = "4\n6300000 8400000\n6300100 8400000\n6300100 8400100\n6300000 8400000";
     let objects = [
         format!(".OBJ 31410000 LIN\n.KEY 1\n{line}\n.SEM 2\n9 Тихая\n11 4.5\n"),
         format!(".OBJ 31410000 SQR\n.KEY 2\n{ring}\n"),

@@ -3,7 +3,7 @@
 use crate::support::files::{
     feature, gas, record, swde, sxf, tango, tango_point, valve, valves, well,
 };
-use crate::support::{counts, problems};
+use crate::support::{Bridge, counts, problems};
 use crate::{
     MAPPED, assert_has, assert_lacks, exported, pipe, pipes, there_and_back, with_pipes, with_table,
 };
@@ -12,8 +12,11 @@ use crate::{
 fn types_lists_defaults_and_factors_work_both_ways() {
     let bridge = with_pipes(
         "",
-        "columns: { bore: { from: DN, factor: 0.001 }, built: { from: Date, type: date },
-            stuff: { from: M, values: { ocel: steel, Fe: steel, PE: plastic } }, state: { from: S, default: used } }",
+        "columns: {
+            bore: { from: DN, factor: 0.001 },
+            built: { from: Date, type: date },
+            stuff: { from: M, values: { ocel: steel, Fe: steel, PE: plastic } },
+            state: { from: S, default: used } }",
     );
     bridge.load(
         pipes(&[
@@ -28,7 +31,10 @@ fn types_lists_defaults_and_factors_work_both_ways() {
         &there_and_back(&bridge, "gasxml"),
         &[r#"v="110""#, r#"v="1.2.2005""#, r#"v="Fe""#, r#"v="used""#],
     );
-    bridge.sql("update net.pipes set bore = 0.063, built = '2020-12-24', stuff = 'steel' where source_id = '2'");
+    bridge.sql(
+        "update net.pipes set bore = 0.063, built = '2020-12-24', stuff = 'steel'
+        where source_id = '2'",
+    );
     assert_has(
         &there_and_back(&bridge, "gasxml"),
         &[r#"v="63""#, r#"v="24.12.2020""#, r#"v="ocel""#],
@@ -50,7 +56,8 @@ fn an_update_keeps_the_value_that_a_default_would_replace() {
 fn every_bad_value_is_reported_in_one_pass() {
     let bridge = with_pipes(
         "",
-        "columns: { dn: { from: DN, type: integer, required: true }, m: { from: M, values: { a: b } } }",
+        "columns: { dn: { from: DN, type: integer, required: true },
+            m: { from: M, values: { a: b } } }",
     );
     let errors = bridge.refused(
         pipes(&[
@@ -94,7 +101,11 @@ fn a_stored_value_that_the_list_lacks_is_reported_on_export() {
 #[test]
 fn constants_tell_several_rules_of_one_table_apart() {
     let rules = "tables:
-      - { table: fittings, match: ventil, key: &key { class: $code, no: $id }, set: { role: valve }, columns: { dn: DN } }
+      - table: fittings
+        match: ventil
+        key: &key { class: $code, no: $id }
+        set: { role: valve }
+        columns: { dn: DN }
       - { table: fittings, match: pipe, key: *key, set: { role: pipe }, columns: { dn: Bore } }";
     let bridge = with_table("", "gasxml", rules);
     bridge.load(valves(&[valve("", 1, "DN=50")]), MAPPED);
@@ -149,11 +160,19 @@ fn codes_come_back_from_a_users_table_that_has_no_column_for_them() {
 
 #[test]
 fn a_kind_splits_one_code() {
-    let rules = "tables: [{ table: ponds, match: 33110000, kind: area }, { table: wells, match: 33110000, columns: { name: 9 } }]";
+    let rules = "tables:
+      - { table: ponds, match: 33110000, kind: area }
+      - { table: wells, match: 33110000, columns: { name: 9 } }";
     let bridge = with_table("", "sxf", rules);
     bridge.load(sxf("s", &[well(1, "Ключ")]), MAPPED);
     assert_eq!(bridge.sql("select name from net.wells"), ["Ключ"]);
     assert_has(&there_and_back(&bridge, "sxf"), &["9 Ключ"]);
+}
+
+/// TANGO with this `unmapped`, and a rule for trees that names no attribute.
+fn with_policy(policy: &str) -> Bridge {
+    let rest = format!("unmapped: {policy}\ntables: [{{ table: trees, match: DLI }}]");
+    with_table("", "tango", &rest)
 }
 
 #[test]
@@ -162,50 +181,38 @@ fn unmapped_codes_and_attributes_follow_the_policy() {
         tango_point("DLI", 1, 0, "C,H=4\n"),
         tango_point("SLU", 2, 5, ""),
     ]);
-    let under = |policy| {
-        with_table(
-            "",
-            "tango",
-            &format!("unmapped: {policy}\ntables: [{{ table: trees, match: DLI }}]"),
-        )
-    };
     for (policy, column) in [("keep", "0"), ("add", "1")] {
-        let bridge = under(policy);
+        let bridge = with_policy(policy);
         assert_eq!(counts(&bridge.load(&file, MAPPED)), [2, 0, 0]);
-        let columns = "select count(*) from information_schema.columns where (table_name, column_name) = ('trees', 'h')";
+        let columns = "select count(*) from information_schema.columns
+            where (table_name, column_name) = ('trees', 'h')";
         assert_eq!(bridge.sql(columns), [column]);
         assert_has(&there_and_back(&bridge, "tango"), &["C,H=4", "A,SLU"]);
     }
-    let bridge = under("skip");
+    let bridge = with_policy("skip");
     let receipt = bridge.load(&file, MAPPED);
-    assert_eq!(
-        (counts(&receipt), receipt["skipped"].as_u64()),
-        ([1, 0, 0], Some(1))
-    );
+    assert_eq!(counts(&receipt), [1, 0, 0]);
+    assert_eq!(receipt["skipped"], 1);
     assert_lacks(&there_and_back(&bridge, "tango"), &["C,H=4", "A,SLU"]);
     assert_eq!(
-        under("refuse").refused(&file, MAPPED),
+        with_policy("refuse").refused(&file, MAPPED),
         ["unmapped@6", "unmapped@9"]
     );
     assert_eq!(
-        under("{ codes: refuse }").refused(&file, MAPPED),
+        with_policy("{ codes: refuse }").refused(&file, MAPPED),
         ["unmapped@9"]
     );
 }
 
 #[test]
 fn scale_axes_and_sign_are_undone_on_export() {
-    let rest = "file: { srid: 5514, scale: 0.001, swap_axes: true, negate: true }\ntables: [{ table: valves, srid: 4326 }]";
-    let bridge = with_table("", "gasxml", rest);
-    bridge.load(
-        valves(&[feature(
-            "",
-            1,
-            "",
-            r#"<g n="at"><po c="1050000250;700000125" o="0"/></g>"#,
-        )]),
-        MAPPED,
+    let rest = concat!(
+        "file: { srid: 5514, scale: 0.001, swap_axes: true, negate: true }\n",
+        "tables: [{ table: valves, srid: 4326 }]",
     );
+    let bridge = with_table("", "gasxml", rest);
+    let point = r#"<g n="at"><po c="1050000250;700000125" o="0"/></g>"#;
+    bridge.load(valves(&[feature("", 1, "", point)]), MAPPED);
     let stored =
         bridge.sql("select st_srid(at), st_astext(st_transform(at, 5514), 1) from net.valves");
     assert_eq!(stored, ["4326|POINT(-700000.1 -1050000.2)"]);
@@ -216,17 +223,16 @@ fn scale_axes_and_sign_are_undone_on_export() {
     );
 }
 
+/// A label in TANGO.
+const OAK_LABEL: &str = "D,1,\"oak\",5650001,6450001,100,7,1.5,,,1\n";
+
 #[test]
 fn orientation_and_label_are_columns_that_people_can_edit() {
-    let rule = "tables: [{ table: trees, match: DLI, geometry: { geom: { orientation: angle, label: caption } } }]";
+    let rule = "tables:
+      - { table: trees, match: DLI, geometry: { geom: { orientation: angle, label: caption } } }";
     let bridge = with_table("", "tango", rule);
-    bridge.load(
-        tango(&[
-            "A,DLI,1,1,50,\nB,,5650000,6450000,,\nD,1,\"oak\",5650001,6450001,100,7,1.5,,,1\n"
-                .into(),
-        ]),
-        MAPPED,
-    );
+    let tree = format!("A,DLI,1,1,50,\nB,,5650000,6450000,,\n{OAK_LABEL}");
+    bridge.load(tango(&[tree]), MAPPED);
     assert_eq!(
         bridge.sql("select angle, caption from net.trees"),
         ["45|oak"]
@@ -243,7 +249,9 @@ fn orientation_and_label_are_columns_that_people_can_edit() {
 fn a_link_names_its_targets_identifier_and_table() {
     let rules = "tables:
       - { table: people, match: G5OSF, columns: { surname: G5NZW } }
-      - { table: shares, match: G5UDZ, links: { holder: { from: G5RPOD, type_column: holder_table } } }";
+      - table: shares
+        match: G5UDZ
+        links: { holder: { from: G5RPOD, type_column: holder_table } }";
     let bridge = with_table("", "swde", rules);
     let share = record("RD", "G5UDZ", 1, 11, "WG,G5RPOD,G5OSF,7;\n");
     bridge.load(
@@ -258,7 +266,8 @@ fn a_link_names_its_targets_identifier_and_table() {
 
 #[test]
 fn a_link_into_a_users_foreign_key_comes_back() {
-    let sql = "create table net.people (no int primary key); create table net.shares (no int primary key, holder int references net.people)";
+    let sql = "create table net.people (no int primary key);
+        create table net.shares (no int primary key, holder int references net.people)";
     let rules = "tables:
       - { table: people, match: G5OSF, key: { no: $id } }
       - { table: shares, match: G5UDZ, key: { no: $id }, links: { holder: G5RPOD } }";
@@ -290,7 +299,7 @@ fn a_schema_remembers_its_table() {
 }
 
 #[test]
-fn a_geometry_that_misses_its_column_is_not_kept_in_silence() {
+fn a_geometry_that_misses_its_column_gets_a_warning() {
     let bridge = with_pipes("", "geometry: { geom: trasa }");
     let receipt = bridge.load(pipes(&[pipe("", 1, "")]), &format!("{MAPPED} --srid 5514"));
     assert_eq!(problems(&receipt, "warning").len(), 1, "{receipt}");
@@ -327,9 +336,12 @@ fn a_lone_geometry_column_takes_a_geometry_of_any_name() {
 
 #[test]
 fn numbers_truth_values_and_null_are_stored_as_such() {
-    let table = "create table net.pipes (no int primary key, level int, live bool, depth real, is_ours bool)";
+    let table = "create table net.pipes
+        (no int primary key, level int, live bool, depth real, is_ours bool)";
     let rule = "key: no, set: { level: 2, is_ours: true },
-        columns: { live: { from: L, values: { ON: true, NO: false, 007: null } }, depth: { from: D, default: 1.10 } }";
+        columns: {
+            live: { from: L, values: { ON: true, NO: false, 007: null } },
+            depth: { from: D, default: 1.10 } }";
     let bridge = with_pipes(table, rule);
     bridge.load(
         pipes(&[feature("", 1, "L=NO", ""), feature("", 2, "L=007;D=2", "")]),
@@ -352,15 +364,7 @@ fn a_column_may_have_any_name_that_a_view_uses_too() {
             "tables: [{{ table: names, geometry: {{ {geometry}: {{ label: {label} }} }} }}]"
         );
         let bridge = with_table("", "tango", &rule);
-        bridge.load(
-            tango(&[tango_point(
-                "DLI",
-                1,
-                0,
-                "D,1,\"oak\",5650001,6450001,100,7,1.5,,,1\n",
-            )]),
-            MAPPED,
-        );
+        bridge.load(tango(&[tango_point("DLI", 1, 0, OAK_LABEL)]), MAPPED);
         assert_eq!(
             bridge.sql("select text, st_x(geom) from net.names_labels"),
             ["oak|6450001"]

@@ -1,48 +1,33 @@
-//! One mistake or warning, and where it is.
+//! One mistake in a conversion table, or one warning, and where it is.
+//!
+//! It is printed as a compiler prints its errors: with the line, a caret, and a help text. For a
+//! word that is not known, the help is the nearest one that is.
 
 use std::fmt::Write;
 
-use crate::mapping::yaml::{Mark, Node};
+use crate::mapping::yaml::{LineColumn, Node, YamlPath};
 use crate::model::Severity;
 
-/// A part of a table, by the keys and list indexes that lead to it.
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Place(Vec<String>);
+/// How many letters of a line are shown.
+const WIDEST_LINE: usize = 160;
+const LONGEST_MESSAGE: usize = 4 * WIDEST_LINE;
 
-impl Place {
-    pub fn root() -> Self {
-        Self(Vec::new())
-    }
-
-    pub fn of_rule(index: usize) -> Self {
-        Self::root().child("tables").child(index)
-    }
-
-    pub fn child(&self, step: impl std::fmt::Display) -> Self {
-        Self(self.0.iter().cloned().chain([step.to_string()]).collect())
-    }
-
-    pub fn steps(&self) -> &[String] {
-        &self.0
-    }
-}
-
-/// Those who read the text know a mark, and those who judge the rules a place.
+/// The YAML reader knows a place in the text, and the checks know a path through the rules.
 #[derive(Debug, Clone)]
-pub enum Location {
-    Mark(Mark),
-    Place(Place),
+pub enum FindingLocation {
+    InText(LineColumn),
+    InRules(YamlPath),
 }
 
-impl From<Mark> for Location {
-    fn from(mark: Mark) -> Self {
-        Self::Mark(mark)
+impl From<LineColumn> for FindingLocation {
+    fn from(at: LineColumn) -> Self {
+        Self::InText(at)
     }
 }
 
-impl From<Place> for Location {
-    fn from(place: Place) -> Self {
-        Self::Place(place)
+impl From<YamlPath> for FindingLocation {
+    fn from(path: YamlPath) -> Self {
+        Self::InRules(path)
     }
 }
 
@@ -51,11 +36,11 @@ pub struct Finding {
     pub severity: Severity,
     pub message: String,
     help: Option<String>,
-    location: Location,
+    location: FindingLocation,
 }
 
 impl Finding {
-    pub fn error(at: impl Into<Location>, message: impl Into<String>) -> Self {
+    pub fn error(at: impl Into<FindingLocation>, message: impl Into<String>) -> Self {
         Self {
             severity: Severity::Error,
             message: message.into(),
@@ -64,11 +49,21 @@ impl Finding {
         }
     }
 
-    pub fn warning(at: impl Into<Location>, message: impl Into<String>) -> Self {
+    pub fn warning(at: impl Into<FindingLocation>, message: impl Into<String>) -> Self {
         Self {
             severity: Severity::Warning,
             ..Self::error(at, message)
         }
+    }
+
+    /// A word that is none of the `known`. `what` says what it should have been.
+    pub fn unknown(
+        at: impl Into<FindingLocation>,
+        what: &str,
+        word: &str,
+        known: impl IntoIterator<Item: AsRef<str>>,
+    ) -> Self {
+        Self::error(at, format!("unknown {what} `{word}`")).suggest(word, known)
     }
 
     pub fn help(self, help: impl Into<String>) -> Self {
@@ -78,14 +73,8 @@ impl Finding {
         }
     }
 
-    /// A word that is none of the `known`.
-    pub fn unknown(
-        at: impl Into<Location>,
-        what: &str,
-        word: &str,
-        known: impl IntoIterator<Item: AsRef<str>>,
-    ) -> Self {
-        Self::error(at, format!("unknown {what} `{word}`")).suggest(word, known)
+    pub fn did_you_mean(self, word: &str) -> Self {
+        self.help(format!("did you mean `{word}`?"))
     }
 
     /// Helps with the nearest of the `known` words, or else with all of them.
@@ -95,55 +84,54 @@ impl Finding {
             .map(|name| name.as_ref().to_owned())
             .collect();
         match nearest(word, &known) {
-            Some(near) => self.help(format!("did you mean `{near}`?")),
+            Some(near) => self.did_you_mean(near),
             None if known.is_empty() => self,
             None => self.help(format!("use one of: {}", known.join(", "))),
         }
     }
 
-    pub(in crate::mapping) fn mark(&self, tree: Option<&Node>) -> Mark {
-        match &self.location {
-            Location::Mark(mark) => *mark,
-            Location::Place(place) => tree.map_or(Mark::START, |tree| tree.locate(place.steps())),
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+
+    /// Where it is in the text that this is the tree of.
+    pub(in crate::mapping) fn locate(&self, tree: Option<&Node>) -> LineColumn {
+        match (&self.location, tree) {
+            (FindingLocation::InText(at), _) => *at,
+            (FindingLocation::InRules(path), Some(tree)) => tree.locate(path),
+            (FindingLocation::InRules(_), None) => LineColumn::START,
         }
     }
 
-    /// As a compiler prints it. `text` is the line that `mark` is on.
-    pub(in crate::mapping) fn render(
-        &self,
-        file: &str,
-        Mark { line, column }: Mark,
-        text: &str,
-    ) -> String {
-        const WIDEST: usize = 160;
-        let inert = |text: &str, skipped, most| -> String {
-            text.chars()
-                .skip(skipped)
-                .take(most)
-                .map(|letter| if letter.is_control() { ' ' } else { letter })
-                .collect()
-        };
-        let severity = if self.severity == Severity::Error {
-            "error"
-        } else {
-            "warning"
-        };
-        let skipped = if column > WIDEST {
-            column - WIDEST / 2
+    /// As a compiler prints it. `text` is the line that `at` is on.
+    pub(in crate::mapping) fn render(&self, file: &str, at: LineColumn, text: &str) -> String {
+        let LineColumn { line, column } = at;
+        let severity = if self.is_error() { "error" } else { "warning" };
+        let message = for_terminal(self.message.chars().take(LONGEST_MESSAGE));
+        // A long line is shown around the caret.
+        let skipped = if column > WIDEST_LINE {
+            column - WIDEST_LINE / 2
         } else {
             0
         };
-        let (message, text) = (
-            inert(&self.message, 0, 4 * WIDEST),
-            inert(text, skipped, WIDEST),
-        );
-        let mut out = format!("{file}:{line}:{column}: {severity}: {message}\n{line:5} | {text}\n");
-        let _ = writeln!(out, "      | {:>1$}", "^", column - skipped);
+        let excerpt = for_terminal(text.chars().skip(skipped).take(WIDEST_LINE));
+
+        let mut out = format!("{file}:{line}:{column}: {severity}: {message}\n");
+        let _ = writeln!(out, "{line:5} | {excerpt}");
+        let _ = writeln!(out, "      | {:>width$}", "^", width = column - skipped);
         if let Some(help) = &self.help {
-            let _ = writeln!(out, "      = help: {}", inert(help, 0, 4 * WIDEST));
+            let help = for_terminal(help.chars().take(LONGEST_MESSAGE));
+            let _ = writeln!(out, "      = help: {help}");
         }
         out
     }
+}
+
+/// With blanks for control characters, which a terminal would obey.
+fn for_terminal(letters: impl Iterator<Item = char>) -> String {
+    letters
+        .map(|letter| if letter.is_control() { ' ' } else { letter })
+        .collect()
 }
 
 /// The known word that this one is most likely a slip for.
@@ -151,19 +139,28 @@ pub fn nearest<'a, T: AsRef<str> + 'a>(
     word: &str,
     known: impl IntoIterator<Item = &'a T>,
 ) -> Option<&'a str> {
-    const LONGEST: usize = 100;
-    let plain = |text: &str| {
-        deunicode::deunicode(&text.chars().take(LONGEST).collect::<String>()).to_lowercase()
-    };
-    let word = plain(word);
-    let near = known.into_iter().map(AsRef::as_ref).filter_map(|name| {
-        let other = plain(name);
-        let (slips, shorter) = (
-            strsim::osa_distance(&word, &other),
-            word.len().min(other.len()),
-        );
-        let is_cut_short = shorter >= 3 && (word.starts_with(&other) || other.starts_with(&word));
-        (slips * 3 <= word.len().max(other.len()) || is_cut_short).then_some((slips, name))
+    let word = comparable(word);
+    let candidates = known.into_iter().filter_map(|name| {
+        let name = name.as_ref();
+        let slips = slips_between(&word, &comparable(name))?;
+        Some((slips, name))
     });
-    near.min_by_key(|(slips, _)| *slips).map(|(_, name)| name)
+    let (_, name) = candidates.min_by_key(|(slips, _)| *slips)?;
+    Some(name)
+}
+
+/// Without case and accents, and short enough to compare quickly.
+fn comparable(word: &str) -> String {
+    const LONGEST: usize = 100;
+    let start: String = word.chars().take(LONGEST).collect();
+    deunicode::deunicode(&start).to_lowercase()
+}
+
+/// How many letters are wrong, missing or swapped, or `None` if the words are too unlike.
+fn slips_between(one: &str, other: &str) -> Option<usize> {
+    let slips = strsim::osa_distance(one, other);
+    let shorter = one.len().min(other.len());
+    let longer = one.len().max(other.len());
+    let is_cut_short = shorter >= 3 && (one.starts_with(other) || other.starts_with(one));
+    (slips * 3 <= longer || is_cut_short).then_some(slips)
 }

@@ -1,326 +1,319 @@
 //! A conversion table against the tables that exist.
+//!
+//! Each rule is compared with its table: the columns that it names and their types, the values that
+//! it would store, its key, and the columns that must be filled. What is sure to refuse a file is a
+//! mistake, and what may is a warning.
 
-use indexmap::IndexMap;
-use serde::Deserialize;
+use super::walk::{self, ColumnRole, NamedColumn, RuledColumn};
+use super::{Finding, is_number, nearest};
+use crate::mapping::YamlPath;
+use crate::mapping::route::CODE_COLUMN;
+use crate::mapping::spec::{Mapping, TableRule, Unmapped};
+use crate::model::{Family, GeometryType, Kind, ValueType};
+use crate::table::{Column, Constraints, ExistingSchema, Holds, OWN_COLUMNS, Table};
 
-use super::{Finding, Place, Role, columns_of, nearest, rules_of, stored_by, values_of};
-use crate::mapping::spec::{ColumnRule, Mapping, TableRule, Unmapped};
-use crate::model::{Family, Kind, ValueType};
-use crate::table::{Column, Holds, Table};
-
-use crate::table::{ColumnConstraints, Constraints, ExistingSchema, OWN_COLUMNS};
-
-/// Without a database, nobody can tell whether a table is the user's, where these names are free.
-pub fn reserved_names(mapping: &Mapping) -> Vec<Finding> {
-    let help = "that is fine in a table of your own";
-    let clashes = rules_of(mapping).flat_map(|(place, rule)| own_columns_in(&place, rule));
-    clashes
-        .map(|(place, message)| Finding::warning(place, message).help(help))
-        .collect()
-}
-
-fn own_columns_in(place: &Place, rule: &TableRule) -> Vec<(Place, String)> {
-    let clashes = columns_of(place, rule)
-        .into_iter()
-        .filter(|(_, name, _)| OWN_COLUMNS.contains(&name.as_str()));
-    clashes
-        .map(|(place, name, _)| {
-            (
-                place,
-                format!("the name `{name}` is reserved in a table that geobridge makes"),
-            )
-        })
-        .collect()
-}
+/// Where a row has its source and its identifier, if the table has these columns.
+const SOURCE_COLUMNS: [&str; 2] = ["source", "source_id"];
 
 pub fn against_tables(mapping: &Mapping, existing: &ExistingSchema) -> Vec<Finding> {
     let mut findings = Vec::new();
-    let is_unclaimed = |name: &&String| mapping.tables.iter().all(|rule| rule.table != **name);
-    let unclaimed: Vec<&String> = existing
-        .tables
-        .iter()
-        .map(|table| &table.name)
-        .filter(is_unclaimed)
+    let table_names = existing.tables.iter().map(|table| &table.name);
+    let without_rule: Vec<&String> = table_names
+        .filter(|name| !mapping.has_rule_for(name))
         .collect();
-    for (place, rule) in rules_of(mapping) {
+    for (path, rule) in walk::table_rules(mapping) {
         let name = &rule.table;
         let table = existing.tables.iter().find(|table| table.name == *name);
         if table.is_none_or(|table| table.owned) {
-            findings.extend(
-                own_columns_in(&place, rule)
-                    .into_iter()
-                    .map(|(at, message)| Finding::error(at, message)),
-            );
+            for column in reserved_columns(&path, rule) {
+                findings.push(Finding::error(column.path, reserved_message(&column.name)));
+            }
         }
         match (table, existing.constraints.get(name)) {
             (Some(table), Some(constraints)) => {
-                let adds = mapping.unmapped_attributes(rule) == Unmapped::Add;
-                Binding {
-                    place,
+                let pair = RuleAndTable {
+                    path,
                     rule,
+                    policy: mapping.unmapped_attributes(rule),
                     table,
                     constraints,
-                    findings: &mut findings,
-                }
-                .check(adds);
+                };
+                findings.extend(pair.findings());
             }
-            (None, Some(_)) => {
-                let message = format!(
-                    "`{name}` exists, but is no table: it is a view, a partition or the like"
-                );
-                findings.push(
-                    Finding::error(place.child("table"), message).help("name the table behind it"),
-                );
-            }
-            (_, None) => findings.extend(nearest(name, unclaimed.iter().copied()).map(|near| {
-                Finding::warning(
-                    place.child("table"),
-                    format!("there is no table `{name}`, so import will create it"),
-                )
-                .help(format!("did you mean `{near}`?"))
-            })),
+            (None, Some(_)) => findings.push(not_a_table(&path, name)),
+            (_, None) => findings.extend(mistyped_table(&path, name, &without_rule)),
         }
     }
     findings
 }
 
-/// One rule and its table.
-struct Binding<'a> {
-    place: Place,
-    rule: &'a TableRule,
-    table: &'a Table,
-    constraints: &'a Constraints,
-    findings: &'a mut Vec<Finding>,
+/// Without a database, nobody can tell whether a table is the user's, where these names are free.
+pub fn reserved_names(mapping: &Mapping) -> Vec<Finding> {
+    let mut findings = Vec::new();
+    for (path, rule) in walk::table_rules(mapping) {
+        for column in reserved_columns(&path, rule) {
+            let warning = Finding::warning(column.path, reserved_message(&column.name));
+            findings.push(warning.help("that is fine in a table of your own"));
+        }
+    }
+    findings
 }
 
-impl Binding<'_> {
-    fn check(&mut self, adds_columns: bool) {
-        let (place, rule) = (self.place.clone(), self.rule);
-        for (place, name, role) in columns_of(&place, rule) {
-            self.check_column(place, &name, role);
+fn reserved_columns(path: &YamlPath, rule: &TableRule) -> Vec<NamedColumn> {
+    let mut columns = walk::named_columns(path, rule);
+    columns.retain(|column| OWN_COLUMNS.contains(&column.name.as_str()));
+    columns
+}
+
+fn reserved_message(name: &str) -> String {
+    format!("the name `{name}` is reserved in a table that geobridge makes")
+}
+
+fn not_a_table(path: &YamlPath, name: &str) -> Finding {
+    let message =
+        format!("`{name}` exists, but is no table: it is a view, a partition or the like");
+    Finding::error(path.child("table"), message).help("name the table behind it")
+}
+
+/// A missing table is worth a warning only if one of a similar name has no rule.
+fn mistyped_table(path: &YamlPath, name: &str, without_rule: &[&String]) -> Option<Finding> {
+    let near = nearest(name, without_rule.iter().copied())?;
+    let message = format!("there is no table `{name}`, so import will create it");
+    Some(Finding::warning(path.child("table"), message).did_you_mean(near))
+}
+
+struct RuleAndTable<'a> {
+    /// That of the rule.
+    path: YamlPath,
+    rule: &'a TableRule,
+    /// For the attributes that the rule does not name.
+    policy: Unmapped,
+    table: &'a Table,
+    constraints: &'a Constraints,
+}
+
+impl RuleAndTable<'_> {
+    fn findings(&self) -> Vec<Finding> {
+        let mut findings = Vec::new();
+        for named in walk::named_columns(&self.path, self.rule) {
+            match self.table.column(&named.name) {
+                Some(column) => findings.extend(self.unsuited_column(named, column)),
+                None => findings.extend(self.missing_column(named)),
+            }
         }
-        for (place, name, own) in values_of(&place, rule) {
-            let Some(column) = self.table.column(name) else {
+        for ruled in walk::value_columns(&self.path, self.rule) {
+            let Some(column) = self.table.column(ruled.name) else {
                 continue;
             };
-            self.check_type(&place, own, column);
-            stored_by(&place, own)
-                .for_each(|(place, value)| self.check_value(place, column, value));
+            findings.extend(self.no_array(&ruled, column));
+            findings.extend(self.other_type(&ruled, column));
+            for (path, value) in ruled.own_values() {
+                findings.extend(self.rejected_value(path, column, value));
+            }
         }
-        for (name, value) in &rule.set {
-            let Some(column) = self.table.column(name) else {
-                continue;
-            };
-            self.check_value(place.child("set").child(name), column, value);
+        for (name, value) in &self.rule.set {
+            if let Some(column) = self.table.column(name) {
+                let path = self.path.child("set").child(name);
+                findings.extend(self.rejected_value(path, column, value));
+            }
         }
-        self.check_key();
-        self.check_unfilled(adds_columns);
+        findings.extend(self.unsure_identity());
+        findings.extend(self.unfilled_columns());
+        findings
     }
 
-    fn error(&mut self, place: Place, column: &str, what: &str) {
-        self.findings
-            .push(Finding::error(place, self.about(column, what)));
-    }
-
+    /// A message that gives a column's type, and goes on with `what`.
     fn about(&self, column: &str, what: &str) -> String {
-        let of = self
-            .constraints
-            .columns
-            .get(column)
-            .map_or("", |demands| &demands.sql_type);
-        format!(
-            "column `{column}` of table `{}` is {of}, {what}",
-            self.table.name
-        )
+        let constraints = self.constraints.columns.get(column);
+        let sql_type = constraints.map_or("", |constraints| &constraints.sql_type);
+        let table = &self.table.name;
+        format!("column `{column}` of table `{table}` is {sql_type}, {what}")
     }
 
-    fn check_column(&mut self, place: Place, name: &str, role: Role) {
-        let Some(column) = self.table.column(name) else {
-            if !self.table.owned && role != Role::Implied {
-                let message = format!(
-                    "table `{}` has no column `{name}`, and geobridge adds none to it",
-                    self.table.name
-                );
-                self.findings.push(
-                    Finding::error(place, message).suggest(name, self.constraints.columns.keys()),
-                );
+    fn error(&self, path: YamlPath, column: &Column, what: &str) -> Finding {
+        Finding::error(path, self.about(&column.name, what))
+    }
+
+    fn warning(&self, path: YamlPath, column: &Column, what: &str) -> Finding {
+        Finding::warning(path, self.about(&column.name, what))
+    }
+
+    fn missing_column(&self, NamedColumn { path, name, role }: NamedColumn) -> Option<Finding> {
+        if self.table.owned || role == ColumnRole::ImpliedLinkType {
+            return None;
+        }
+        let table = &self.table.name;
+        let message =
+            format!("table `{table}` has no column `{name}`, and geobridge adds none to it");
+        Some(Finding::error(path, message).suggest(&name, self.constraints.columns.keys()))
+    }
+
+    /// A column that cannot serve for what the rule names it for.
+    fn unsuited_column(&self, named: NamedColumn, column: &Column) -> Vec<Finding> {
+        let NamedColumn { path, role, .. } = named;
+        let constraints = self.constraints.columns.get(&column.name);
+        if constraints.is_some_and(|constraints| constraints.is_generated) {
+            return vec![self.warning(path, column, "but generated, so it serves export only")];
+        }
+        let finding = match (role, column.holds) {
+            (ColumnRole::Geometry, Holds::Geometry { of, srid }) => {
+                let other_system = self.other_system(column, srid);
+                let other_kind = self.other_kind(path, column, of);
+                return other_system.into_iter().chain(other_kind).collect();
             }
-            return;
-        };
-        match (role, column.holds) {
-            _ if self
-                .constraints
-                .columns
-                .get(name)
-                .is_some_and(|demands| demands.is_generated) =>
-            {
-                self.findings.push(Finding::warning(
-                    place,
-                    self.about(name, "but generated, so it serves export only"),
-                ));
-            }
-            (Role::Geometry, Holds::Geometry { of, srid }) => {
-                if let Some((wanted, _)) = self
-                    .rule
-                    .srid
-                    .zip(srid)
-                    .filter(|(wanted, srid)| wanted != srid)
-                {
-                    self.error(
-                        self.place.child("srid"),
-                        name,
-                        &format!("but the rule asks for SRID {wanted}"),
-                    );
-                }
-                let families = of
-                    .filter(|_| column.fixed)
-                    .map(|of| of.family)
-                    .zip(self.rule.kind.and_then(family_of));
-                if families.is_some_and(|(held, sent)| held != sent && held != Family::Mixed) {
-                    self.error(place, name, "which cannot hold the rule's `kind`");
-                }
-            }
-            (Role::Geometry, _) => self.error(place, name, "which cannot hold a geometry"),
+            (ColumnRole::Geometry, _) => self.error(path, column, "which cannot hold a geometry"),
             (_, Holds::Geometry { .. }) => {
-                self.error(place, name, "so it belongs under `geometry`")
+                self.error(path, column, "so it belongs under `geometry`")
             }
-            (Role::Orientation, Holds::Value { of, .. })
-                if !is_number(of) && of != ValueType::Text =>
-            {
-                self.error(place, name, "which cannot hold an angle");
+            // Text holds anything.
+            (
+                _,
+                Holds::Value {
+                    of: ValueType::Text,
+                    ..
+                },
+            ) => return Vec::new(),
+            (ColumnRole::Orientation, Holds::Value { of, .. }) if !is_number(of) => {
+                self.error(path, column, "which cannot hold an angle")
             }
-            (Role::Label, Holds::Value { of, .. }) if of != ValueType::Text => {
-                self.findings.push(Finding::warning(
-                    place,
-                    self.about(name, "so most labels will not fit"),
-                ));
-            }
-            _ => {}
-        }
+            (ColumnRole::Label, _) => self.warning(path, column, "so most labels will not fit"),
+            _ => return Vec::new(),
+        };
+        vec![finding]
     }
 
-    fn check_type(&mut self, place: &Place, rule: &ColumnRule, column: &Column) {
-        use ValueType::{Date, Integer, Numeric, Real, Text, Timestamp};
-        let Holds::Value { of, array } = column.holds else {
-            return;
-        };
-        if rule.repeats && !array && column.fixed {
-            self.error(
-                place.child("repeats"),
-                &column.name,
-                "which cannot hold repeated values",
-            );
+    fn other_system(&self, column: &Column, srid: Option<i32>) -> Option<Finding> {
+        let wanted = self.rule.srid?;
+        if srid? == wanted {
+            return None;
         }
-        let Some(wanted) = rule
-            .holds
-            .or(rule.factor.filter(|_| !is_number(of)).map(|_| Numeric))
-        else {
-            return;
+        let what = format!("but the rule asks for SRID {wanted}");
+        Some(self.error(self.path.child("srid"), column, &what))
+    }
+
+    fn other_kind(
+        &self,
+        path: YamlPath,
+        column: &Column,
+        of: Option<GeometryType>,
+    ) -> Option<Finding> {
+        let held = of?.family;
+        let sent = family_of(self.rule.kind?)?;
+        if !column.fixed || held == sent || held == Family::Mixed {
+            return None;
+        }
+        Some(self.error(path, column, "which cannot hold the rule's `kind`"))
+    }
+
+    fn no_array(&self, ruled: &RuledColumn<'_>, column: &Column) -> Option<Finding> {
+        let holds_one = column.fixed && matches!(column.holds, Holds::Value { array: false, .. });
+        if !ruled.rule.repeats || !holds_one {
+            return None;
+        }
+        let path = ruled.path.child("repeats");
+        Some(self.error(path, column, "which cannot hold repeated values"))
+    }
+
+    fn other_type(&self, ruled: &RuledColumn<'_>, column: &Column) -> Option<Finding> {
+        use ValueType::{Date, Integer, Numeric, Real, Text, Timestamp};
+
+        let Holds::Value { of: held, .. } = column.holds else {
+            return None;
         };
-        let (place, name) = (place.child("type"), wanted.name());
-        match (wanted, of) {
-            (_, Text) | (Integer | Numeric | Real, Numeric | Real) | (Date, Timestamp) => {}
-            _ if wanted == of => {}
+        // A factor alone is content with any type of number.
+        if ruled.rule.holds.is_none() && is_number(held) {
+            return None;
+        }
+        let wanted = ruled.rule.chosen_type()?;
+        let path = ruled.path.child("type");
+        let name = wanted.name();
+        match (wanted, held) {
+            (_, Text) | (Integer | Numeric | Real, Numeric | Real) | (Date, Timestamp) => None,
+            _ if wanted == held => None,
             (Numeric | Real, Integer) | (Timestamp, Date) => {
                 let what =
                     format!("so a {name} value that it cannot hold exactly refuses the file");
-                self.findings
-                    .push(Finding::warning(place, self.about(&column.name, &what)));
+                Some(self.warning(path, column, &what))
             }
-            _ => self.error(
-                place,
-                &column.name,
-                &format!("which cannot hold type {name}"),
-            ),
+            _ => Some(self.error(path, column, &format!("which cannot hold type {name}"))),
         }
     }
 
-    fn check_value(&mut self, place: Place, column: &Column, value: &str) {
-        let (Holds::Value { of, .. }, Some(demands)) =
-            (column.holds, self.constraints.columns.get(&column.name))
-        else {
-            return;
+    /// A value from the rule itself that the column would not take.
+    fn rejected_value(&self, path: YamlPath, column: &Column, value: &str) -> Option<Finding> {
+        let Holds::Value { of, .. } = column.holds else {
+            return None;
         };
-        let is_too_long = demands
-            .longest
-            .is_some_and(|longest| value.trim_end().chars().count() > longest);
-        let is_no_label =
-            !demands.labels.is_empty() && demands.labels.iter().all(|label| label != value);
-        if of.parse(value).is_none() || is_too_long || is_no_label {
-            let message = self.about(&column.name, &format!("which cannot hold `{value}`"));
-            self.findings
-                .push(Finding::error(place, message).suggest(value, &demands.labels));
+        let constraints = self.constraints.columns.get(&column.name)?;
+        let labels = &constraints.labels;
+        let length = value.trim_end().chars().count();
+        let is_short_enough = constraints.longest.is_none_or(|longest| length <= longest);
+        let is_in_enum = labels.is_empty() || labels.iter().any(|label| label == value);
+        if of.parse(value).is_some() && is_short_enough && is_in_enum {
+            return None;
         }
+        let error = self.error(path, column, &format!("which cannot hold `{value}`"));
+        Some(error.suggest(value, labels))
     }
 
     /// Whether import writes `source` and `source_id` to the table itself.
-    fn holds_identity(&self) -> bool {
-        let is_free = |name: &&str| {
-            self.table.column(name).is_some() && self.rule.column_names().all(|it| it != *name)
-        };
-        self.table.owned || self.rule.key.is_empty() && ["source", "source_id"].iter().all(is_free)
-    }
-
-    fn check_key(&mut self) {
-        let (table, key) = (&self.table.name, &self.rule.key);
-        let is_covered = |unique: &Vec<String>| unique.iter().all(|name| key.contains_key(name));
-        if key.is_empty() && self.table.primary_key.is_empty() && !self.holds_identity() {
-            let message = format!("table `{table}` has no primary key, and the rule has no `key`");
-            self.findings.push(
-                Finding::error(self.place.child("table"), message).help("give it one of the two"),
-            );
-        } else if !key.is_empty() && !self.constraints.unique.iter().any(is_covered) {
-            let message = format!("nothing in table `{table}` keeps this key unique");
-            self.findings.push(
-                Finding::warning(self.place.child("key"), message).help("add a unique index on it"),
-            );
-        }
-    }
-
-    fn check_unfilled(&mut self, adds_columns: bool) {
-        let named: Vec<String> = self.rule.column_names().collect();
-        for (name, _) in self
-            .constraints
-            .columns
+    fn writes_source_columns(&self) -> bool {
+        let are_free = SOURCE_COLUMNS
             .iter()
-            .filter(|(_, demands)| demands.needs_value)
-        {
-            let is_geometry = self
-                .table
-                .column(name)
-                .is_some_and(|column| column.holds.is_geometry());
-            let is_own = self.holds_identity()
-                && name.starts_with("source")
-                && OWN_COLUMNS.contains(&name.as_str());
-            let is_code = self.table.owned && name == "code";
-            if named.contains(name)
-                || is_geometry && self.rule.geometry.is_empty()
-                || is_own
-                || is_code
-            {
+            .all(|name| self.table.column(name).is_some() && !self.rule.names_column(name));
+        self.table.owned || self.rule.key.is_empty() && are_free
+    }
+
+    /// Nothing makes sure that a feature has one row, and that it can be found again.
+    fn unsure_identity(&self) -> Option<Finding> {
+        let table = &self.table.name;
+        let key = &self.rule.key;
+        if key.is_empty() {
+            if !self.table.primary_key.is_empty() || self.writes_source_columns() {
+                return None;
+            }
+            let message = format!("table `{table}` has no primary key, and the rule has no `key`");
+            let help = "give it one of the two";
+            return Some(Finding::error(self.path.child("table"), message).help(help));
+        }
+        let mut indexes = self.constraints.unique.iter();
+        if indexes.any(|columns| columns.iter().all(|name| key.contains_key(name))) {
+            return None;
+        }
+        let message = format!("nothing in table `{table}` keeps this key unique");
+        let help = "add a unique index on it";
+        Some(Finding::warning(self.path.child("key"), message).help(help))
+    }
+
+    /// The columns that need a value and get none.
+    fn unfilled_columns(&self) -> Vec<Finding> {
+        let may_be_filled = self.policy == Unmapped::Add || self.constraints.has_trigger;
+        let mut findings = Vec::new();
+        for (name, constraints) in &self.constraints.columns {
+            if !constraints.needs_value || self.import_fills(name) {
                 continue;
             }
-            let (place, message) = (
-                self.place.child("table"),
-                self.about(name, "NOT NULL, and the rule does not fill it"),
-            );
-            self.findings
-                .push(if adds_columns || self.constraints.has_trigger {
-                    Finding::warning(place, message)
-                        .help("that is fine if a trigger or an added attribute fills it")
-                } else {
-                    Finding::error(place, message)
-                        .help("name it under `columns` or `set`, or give it a default")
-                });
+            let path = self.path.child("table");
+            let message = self.about(name, "NOT NULL, and the rule does not fill it");
+            findings.push(if may_be_filled {
+                let help = "that is fine if a trigger or an added attribute fills it";
+                Finding::warning(path, message).help(help)
+            } else {
+                let help = "name it under `columns` or `set`, or give it a default";
+                Finding::error(path, message).help(help)
+            });
         }
+        findings
     }
-}
 
-fn is_number(of: ValueType) -> bool {
-    matches!(
-        of,
-        ValueType::Integer | ValueType::Numeric | ValueType::Real
-    )
+    fn import_fills(&self, name: &str) -> bool {
+        let column = self.table.column(name);
+        let is_geometry = column.is_some_and(|column| column.holds.is_geometry());
+        self.rule.names_column(name)
+            || is_geometry && self.rule.geometry.is_empty()
+            || SOURCE_COLUMNS.contains(&name) && self.writes_source_columns()
+            || name == CODE_COLUMN && self.table.owned
+    }
 }
 
 fn family_of(kind: Kind) -> Option<Family> {

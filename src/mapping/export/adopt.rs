@@ -1,10 +1,13 @@
 //! Rules for the tables and columns that people made themselves, so that they are exported too.
+//!
+//! People also rename and drop what geobridge made. Its tables and columns have the file's name for
+//! them as their comment, which survives a renaming, and so leads back to the rule.
 
 use crate::format::Conventions;
 use crate::mapping::Mapping;
 use crate::mapping::route::CODE_COLUMN;
 use crate::mapping::spec::{self, Codes, ColumnRule, GeometryRule, Short, TableRule, Unmapped};
-use crate::table::Table;
+use crate::table::{Column, Table};
 
 /// Makes the mapping describe the schema as it is now. Rules for missing tables stay, since links
 /// name them. With `all_tables`, a table without a rule gets one.
@@ -15,88 +18,99 @@ pub fn adopt_tables(
     all_tables: bool,
 ) {
     for table in tables {
-        follow_renamed_table(mapping, table, tables);
-        if all_tables && !mapping.tables.iter().any(|rule| rule.table == table.name) {
-            mapping.tables.push(rule_for(table, conventions));
-        }
-        let default = mapping.unmapped.attributes;
-        for rule in mapping
-            .tables
-            .iter_mut()
-            .filter(|rule| rule.table == table.name)
-        {
-            if table.owned {
-                follow_renamed_columns(rule, table);
-                drop_missing_columns(rule, table);
+        if !mapping.has_rule_for(&table.name) {
+            if let Some(rule) = rule_under_old_name(mapping, table, tables) {
+                mapping.tables.push(rule);
+            } else if all_tables {
+                mapping.tables.push(new_rule(table, conventions));
             }
-            let adds = rule.unmapped.unwrap_or(default) == Unmapped::Add;
-            add_columns(rule, table, conventions, adds);
+        }
+        let usual_policy = mapping.unmapped.attributes;
+        for rule in &mut mapping.tables {
+            if rule.table == table.name {
+                let policy = rule.unmapped.unwrap_or(usual_policy);
+                follow_columns(rule, policy, table, conventions);
+            }
         }
     }
 }
 
-fn rule_for(table: &Table, conventions: &Conventions) -> TableRule {
+/// For a table that geobridge made and somebody renamed, its rule with the new name.
+fn rule_under_old_name(mapping: &Mapping, table: &Table, tables: &[Table]) -> Option<TableRule> {
+    if !table.owned || table.comment.is_none() {
+        return None;
+    }
+    let old = mapping.tables.iter().find(|rule| {
+        rule.table_comment() == table.comment && tables.iter().all(|other| other.name != rule.table)
+    })?;
+    Some(TableRule {
+        table: table.name.clone(),
+        ..old.clone()
+    })
+}
+
+/// A user's table goes out under its name, with its primary key as the key.
+fn new_rule(table: &Table, conventions: &Conventions) -> TableRule {
     let mut rule = TableRule {
         table: table.name.clone(),
-        codes: if table.owned {
-            Codes::default()
-        } else {
-            Codes::only(&table.name)
-        },
         unmapped: Some(Unmapped::Add),
         ..TableRule::default()
     };
-    if !table.owned {
-        let as_id = table.primary_key.len() == 1 && !conventions.named_keys;
-        for column in &table.primary_key {
-            rule.key.insert(
-                column.clone(),
-                Short(ColumnRule::named(if as_id { spec::ID } else { column })),
-            );
-        }
+    if table.owned {
+        return rule;
+    }
+    rule.codes = Codes::only(&table.name);
+    let is_identifier = table.primary_key.len() == 1 && !conventions.named_keys;
+    for column in &table.primary_key {
+        let from = if is_identifier { spec::ID } else { column };
+        rule.key
+            .insert(column.clone(), Short(ColumnRule::named(from)));
     }
     rule
 }
 
-/// The comment on a table that geobridge made tells which rule it had under its old name.
-fn follow_renamed_table(mapping: &mut Mapping, table: &Table, tables: &[Table]) {
-    if !table.owned
-        || table.comment.is_none()
-        || mapping.tables.iter().any(|rule| rule.table == table.name)
-    {
-        return;
+fn follow_columns(
+    rule: &mut TableRule,
+    policy: Unmapped,
+    table: &Table,
+    conventions: &Conventions,
+) {
+    if table.owned {
+        follow_renamed_columns(rule, table);
+        drop_missing_columns(rule, table);
     }
-    let made_it = |rule: &&TableRule| {
-        rule.comment.clone().or_else(|| rule.codes.single()) == table.comment
-            && tables.iter().all(|other| other.name != rule.table)
-    };
-    let renamed = mapping.tables.iter().find(made_it).map(|rule| TableRule {
-        table: table.name.clone(),
-        ..rule.clone()
-    });
-    mapping.tables.extend(renamed);
+    if policy == Unmapped::Add || rule.geometry.is_empty() {
+        add_geometry_columns(rule, table);
+    }
+    if policy == Unmapped::Add {
+        add_value_columns(rule, table, conventions);
+    }
 }
 
-/// The comment on a column tells the same.
-fn follow_renamed_columns(rule: &mut TableRule, table: &Table) {
+/// The table's columns that the rule does not name.
+fn unnamed_columns<'a>(rule: &TableRule, table: &'a Table) -> Vec<&'a Column> {
     let named: Vec<String> = rule.column_names().collect();
-    for column in table
-        .columns
-        .iter()
-        .filter(|column| !named.contains(&column.name) && column.comment.is_some())
-    {
-        let made_it = |(name, it): (&String, &Short<ColumnRule>)| {
-            table.column(name).is_none()
-                && it.comment.as_ref().or(it.from.as_ref()).or(Some(name))
-                    == column.comment.as_ref()
-        };
-        let Some(place) = rule.columns.iter().position(made_it) else {
+    let columns = table.columns.iter();
+    columns
+        .filter(|column| !named.contains(&column.name))
+        .collect()
+}
+
+fn follow_renamed_columns(rule: &mut TableRule, table: &Table) {
+    for column in unnamed_columns(rule, table) {
+        let Some(comment) = &column.comment else {
             continue;
         };
-        if let Some((old_name, mut renamed)) = rule.columns.shift_remove_index(place) {
+        let old_index = rule.columns.iter().position(|(name, old)| {
+            let old_comment = old.comment.as_deref().unwrap_or(old.name_in_file(name));
+            table.column(name).is_none() && old_comment == comment
+        });
+        if let Some(index) = old_index
+            && let Some((old_name, mut renamed)) = rule.columns.shift_remove_index(index)
+        {
             renamed.from.get_or_insert(old_name);
             rule.columns
-                .shift_insert(place, column.name.clone(), renamed);
+                .shift_insert(index, column.name.clone(), renamed);
         }
     }
 }
@@ -104,61 +118,53 @@ fn follow_renamed_columns(rule: &mut TableRule, table: &Table) {
 /// A column of a rule is created by the first file that has the rule's table, and people may drop
 /// it.
 fn drop_missing_columns(rule: &mut TableRule, table: &Table) {
-    let exists = |name: &String| table.column(name).is_some();
-    rule.columns.retain(|name, _| exists(name));
-    rule.links
-        .retain(|name, link| exists(name) && exists(&link.type_column_of(name)));
-    rule.geometry.retain(|name, _| exists(name));
+    rule.columns.retain(|name, _| has_column(table, name));
+    rule.links.retain(|name, link| {
+        has_column(table, name) && has_column(table, &link.type_column_of(name))
+    });
+    rule.geometry.retain(|name, _| has_column(table, name));
     for geometry in rule.geometry.values_mut() {
-        geometry.orientation.take_if(|name| !exists(name));
-        geometry.label.take_if(|name| !exists(name));
+        geometry
+            .orientation
+            .take_if(|name| !has_column(table, name));
+        geometry.label.take_if(|name| !has_column(table, name));
     }
 }
 
-fn add_columns(rule: &mut TableRule, table: &Table, conventions: &Conventions, adds: bool) {
-    let named: Vec<String> = rule.column_names().collect();
-    let all_geometries = adds || rule.geometry.is_empty();
-    for column in table
-        .columns
-        .iter()
-        .filter(|column| !named.contains(&column.name))
-    {
-        if column.holds.is_geometry() && all_geometries {
-            // On a column that geobridge made, the comment is the file's name for it.
-            let from = column.comment.clone().filter(|_| table.owned);
-            let orientation = [
-                format!("{}_orientation", column.name),
-                "orientation".to_owned(),
-            ]
-            .into_iter()
-            .find(|name| {
-                table.owned
-                    && table.column(name).is_some()
-                    && !rule.column_names().any(|it| it == *name)
-            });
-            rule.geometry.insert(
-                column.name.clone(),
-                Short(GeometryRule {
-                    from,
-                    orientation,
-                    label: None,
-                }),
-            );
+fn add_geometry_columns(rule: &mut TableRule, table: &Table) {
+    for column in unnamed_columns(rule, table) {
+        if !column.holds.is_geometry() {
+            continue;
         }
-    }
-    let named: Vec<String> = rule.column_names().collect();
-    for column in table
-        .columns
-        .iter()
-        .filter(|column| adds && !named.contains(&column.name))
-    {
-        if !(column.holds.is_geometry() || table.owned && column.name == CODE_COLUMN) {
-            let name = column
-                .name
-                .strip_prefix(conventions.column_prefix)
-                .unwrap_or(&column.name);
-            rule.columns
-                .insert(column.name.clone(), Short(ColumnRule::named(name)));
+        let mut geometry = GeometryRule::default();
+        if table.owned {
+            geometry.from.clone_from(&column.comment);
+            geometry.orientation = orientation_column(rule, table, &column.name);
         }
+        rule.geometry.insert(column.name.clone(), Short(geometry));
     }
+}
+
+/// The column that import would have made for this geometry's orientation, if it is there and free.
+fn orientation_column(rule: &TableRule, table: &Table, geometry: &str) -> Option<String> {
+    [format!("{geometry}_orientation"), "orientation".to_owned()]
+        .into_iter()
+        .find(|name| has_column(table, name) && !rule.names_column(name))
+}
+
+fn add_value_columns(rule: &mut TableRule, table: &Table, conventions: &Conventions) {
+    for column in unnamed_columns(rule, table) {
+        let is_code_column = table.owned && column.name == CODE_COLUMN;
+        if column.holds.is_geometry() || is_code_column {
+            continue;
+        }
+        let unprefixed = column.name.strip_prefix(conventions.column_prefix);
+        let from = unprefixed.unwrap_or(&column.name);
+        rule.columns
+            .insert(column.name.clone(), Short(ColumnRule::named(from)));
+    }
+}
+
+fn has_column(table: &Table, name: &str) -> bool {
+    table.column(name).is_some()
 }

@@ -1,136 +1,121 @@
 //! The classes that a rule's rows go out as.
+//!
+//! A file's header declares them before any row is read. A row's own class is the first of these
+//! that the rule matches: what its columns say, what its detail says, and the rule's usual class.
 
-use super::{Exporter, attribute_name};
+use super::{Departures, ExportRule};
 use crate::format::TableScheme;
-use crate::mapping::detail::{self, Detail, FeatureSlot};
+use crate::mapping::detail::FeatureSlot;
 use crate::mapping::spec;
 use crate::mapping::value::Converter;
-use crate::model::{Class, Feature, Field, FieldType, ShapeField, Text, ValueType};
-use crate::table::{Holds, Row};
+use crate::model::{Class, Field, FieldType, ShapeField, Text, ValueType};
+use crate::table::Row;
 
-impl Exporter {
-    /// The column that tells a row's class, if there is one and the rule has no single class.
-    pub fn class_column(&self) -> Option<&str> {
-        let column = self
-            .route
-            .code_column
-            .filter(|_| self.rule.codes.single().is_none())?;
-        Some(&self.route.layout.columns[column].name)
-    }
+/// A row's class, and the code that stands beside it in a format that has both.
+///
+/// `mapped_code` is what a `$code` column says, which comes before geobridge's own code column.
+pub fn class_and_code(
+    rule: &ExportRule,
+    row: &Row,
+    mapped_code: Option<Text>,
+    slot: &FeatureSlot,
+    departures: &mut Departures,
+) -> (Text, Option<Text>) {
+    let has_mapped_code = mapped_code.is_some();
+    let column_code = mapped_code.or_else(|| rule.stored_code(row));
+    let detail_class = slot.class.as_ref().filter(|class| allows(rule, class));
+    let fallback = detail_class.unwrap_or(&rule.usual_class);
 
-    /// Every column whose change can give a row another class.
-    pub fn class_columns(&self) -> impl Iterator<Item = &str> {
-        let mapped = self
-            .route
-            .values
-            .iter()
-            .filter(|value| value.from == spec::CODE);
-        mapped
-            .map(|value| self.route.layout.columns[value.column].name.as_str())
-            .chain(self.class_column())
-    }
-
-    /// The classes that the features may have. `codes` are the values of [`Self::class_column`].
-    pub fn classes(&self, codes: Vec<Text>) -> Vec<Class> {
-        if self.target.conventions.tables == TableScheme::Columns {
-            return vec![self.table_as_class()];
-        }
-        let columns = &self.route.layout.columns;
-        let repeats =
-            |column: usize| matches!(columns[column].holds, Holds::Value { array: true, .. });
-        let attributes = self
-            .route
-            .values
-            .iter()
-            .filter(|value| !self.is_key_part(value) && value.from != spec::CODE);
-        let attributes = attributes.map(|value| Field {
-            name: attribute_name(value),
-            holds: FieldType::Value(type_in_file(&value.converter)),
-            repeats: repeats(value.column),
-        });
-        let links = self.route.links.iter();
-        let links = links.map(|link| Field {
-            name: link.from.clone(),
-            holds: FieldType::Link,
-            repeats: repeats(link.column),
-        });
-        let fields: Vec<Field> = attributes.chain(links).collect();
-        let shapes: Vec<ShapeField> = self
-            .route
-            .shapes
-            .iter()
-            .map(|shape| self.shape_field(shape.column, self.shape_name(shape)))
-            .collect();
-        let mut names: Vec<Text> = self.rule.codes.literals().map(Text::from).collect();
-        names.extend(codes.into_iter().filter(|code| self.takes(code)));
-        if names.is_empty() {
-            names.push(self.usual_class.clone());
-        }
-        let class = |name| Class {
-            name,
-            kind: self.rule.kind,
-            fields: fields.clone(),
-            shapes: shapes.clone(),
+    // The record came with a code beside its class, so that is what the columns hold.
+    if slot.code.is_some() {
+        let code = if rule.route.code_column.is_some() {
+            column_code
+        } else {
+            column_code.or_else(|| slot.code.clone())
         };
-        names.into_iter().map(class).collect()
+        return (fallback.clone(), code);
     }
-
-    /// The class that a row says it has.
-    pub fn stated_class(&self, row: &Row) -> Option<Text> {
-        let kept = || {
-            Detail::parse(row.detail.as_deref())
-                .get::<FeatureSlot>(detail::FEATURE)?
-                .class
-        };
-        kept().or_else(|| row.cell(self.route.code_column?).first().cloned())
-    }
-
-    /// `mapped` is what a `$code` column says, which comes before the `code` column.
-    /// Returns whether the feature has the code that its row tells.
-    pub(super) fn classify(
-        &self,
-        feature: &mut Feature,
-        row: &Row,
-        mapped: Option<Text>,
-        slot: &FeatureSlot,
-    ) -> bool {
-        let is_mapped = mapped.is_some();
-        let told = mapped.or_else(|| row.cell(self.route.code_column?).first().cloned());
-        let is_taken = |class: &&Text| **class == self.usual_class || self.takes(class);
-        let kept = slot.class.as_ref().filter(is_taken);
-        let told_class = told
-            .as_ref()
-            .filter(is_taken)
-            .filter(|_| slot.code.is_none());
-        feature
-            .class
-            .clone_from(told_class.or(kept).unwrap_or(&self.usual_class));
-        let is_told = told.is_none() || told_class.is_some();
+    let table_tells_class = rule.origin.conventions.tables == TableScheme::TablePerClass;
+    match column_code {
+        None => (fallback.clone(), None),
+        Some(code) if allows(rule, &code) => (code, None),
         // Where the table tells the class, any other code stands beside it.
-        let stands_beside =
-            !is_told && !is_mapped && self.origin.conventions.tables == TableScheme::TablePerClass;
-        if slot.code.is_some() || stands_beside {
-            feature.code = if self.route.code_column.is_some() {
-                told
-            } else {
-                told.or_else(|| slot.code.clone())
-            };
-            return true;
+        Some(code) if table_tells_class && !has_mapped_code => (fallback.clone(), Some(code)),
+        Some(_) => {
+            departures.code_replaced = true;
+            (fallback.clone(), None)
         }
-        is_told
     }
 }
 
+fn allows(rule: &ExportRule, class: &Text) -> bool {
+    *class == rule.usual_class || rule.spec.codes.matches(class)
+}
+
+/// A class for each code that the rule spells out, and for each of `stored_codes` that it matches.
+pub fn declarations(rule: &ExportRule, stored_codes: Vec<Text>) -> Vec<Class> {
+    let codes = &rule.spec.codes;
+    let mut names: Vec<Text> = codes.literals().map(Text::from).collect();
+    names.extend(stored_codes.into_iter().filter(|code| codes.matches(code)));
+    if names.is_empty() {
+        names.push(rule.usual_class.clone());
+    }
+    let fields = fields(rule);
+    let shapes = shape_fields(rule);
+    let classes = names.into_iter().map(|name| Class {
+        name,
+        kind: rule.spec.kind,
+        fields: fields.clone(),
+        shapes: shapes.clone(),
+    });
+    classes.collect()
+}
+
+fn fields(rule: &ExportRule) -> Vec<Field> {
+    let route = &rule.route;
+    let mut fields = Vec::new();
+    for value in route.values.iter().filter(|value| rule.is_attribute(value)) {
+        fields.push(Field {
+            name: spec::unescaped(&value.from).into(),
+            holds: FieldType::Value(type_in_file(&value.converter)),
+            repeats: route.is_array(value.column),
+        });
+    }
+    for link in &route.links {
+        fields.push(Field {
+            name: link.from.clone(),
+            holds: FieldType::Link,
+            repeats: route.is_array(link.column),
+        });
+    }
+    fields
+}
+
+fn shape_fields(rule: &ExportRule) -> Vec<ShapeField> {
+    let shapes = rule.route.shapes.iter();
+    shapes
+        .map(|shape| rule.shape_field(shape.column, rule.shape_name(shape)))
+        .collect()
+}
+
 /// The type of the file's values, which a list or a factor can make another than the column's.
-fn type_in_file(Converter { rule, holds, .. }: &Converter) -> ValueType {
-    let is_integer = |text: &String| {
-        text.parse::<i64>()
-            .is_ok_and(|number| number.to_string() == *text)
-    };
+fn type_in_file(Converter { rule, holds }: &Converter) -> ValueType {
+    if !rule.values.is_empty() {
+        let all_are_integers = rule.values.keys().all(|sent| is_plain_integer(sent));
+        return if all_are_integers {
+            ValueType::Integer
+        } else {
+            ValueType::Text
+        };
+    }
     match holds {
-        _ if !rule.values.is_empty() && rule.values.keys().all(is_integer) => ValueType::Integer,
-        _ if !rule.values.is_empty() => ValueType::Text,
         ValueType::Integer if rule.factor.is_some() => ValueType::Numeric,
         other => *other,
     }
+}
+
+/// Whether the text is an integer with no plus sign and no leading zero.
+fn is_plain_integer(text: &str) -> bool {
+    text.parse::<i64>()
+        .is_ok_and(|number| number.to_string() == text)
 }

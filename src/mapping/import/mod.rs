@@ -1,59 +1,55 @@
 //! Features to rows.
+//!
+//! [`Importer::row`] finds the route for a feature's class, starts a [`RowDraft`], and has one step
+//! for each part of the feature fill it: `description`, `values`, `links` and `shapes`. A step
+//! moves what it can into cells, and the rest into the detail.
+//!
+//! The conversion table grows on the way. The [`RuleBook`] infers a rule for a class that has none,
+//! and a [`Destination`] infers a column for a name that its rule lacks. Columns also widen to what
+//! the file brings, so a route's layout is final only when the whole file has been read.
 
-mod infer;
+mod declared;
+mod description;
+mod destination;
+mod draft;
 mod links;
+mod omissions;
+mod rule_book;
 mod shapes;
+#[cfg(test)]
+mod tests;
 mod values;
-
-use std::collections::BTreeMap;
 
 use foldhash::HashMap;
 
-use super::Mapping;
-use super::detail::{self, DetailWriter, FeatureSlot, Tagged};
 use super::route::Route;
-use super::spec::{self, Unmapped};
+use super::{Mapping, spec};
 use crate::failure::{Failure, Result};
 use crate::format::{Format, Limits};
-use crate::model::{Change, Class, Feature, Kind, Problem, Problems, Text};
-use crate::table::{Cell, Layout, Row, Table};
+use crate::model::catalogue::files::limit_exceeded;
+use crate::model::catalogue::values::number_of_tables;
+use crate::model::{Change, Class, Feature, Kind, Problems, Text};
+use crate::table::{Layout, Row, Table};
+use declared::DeclaredFields;
+use destination::Destination;
+use draft::RowDraft;
+use omissions::{Omissions, Omitted};
+use rule_book::RuleBook;
 
-/// The name of a key that a format must name, when nothing says otherwise.
-pub const USUAL_KEY_NAME: &str = "ID";
-
-/// An entry of a B-tree holds 2,704 bytes, and the source needs some of them.
-const LONGEST_KEY: usize = 2000;
+/// A file may have any number of classes, and they must not fill the memory.
+const MOST_REMEMBERED_CLASSES: usize = 100_000;
 
 /// Turns one file's features into rows, and extends the mapping by what it has to infer.
 pub struct Importer {
-    mapping: Mapping,
-    format: &'static Format,
-    limits: Limits,
+    rules: RuleBook,
+    declared: DeclaredFields,
     /// The system of the file's coordinates.
     srid: i32,
-    tables: Vec<Table>,
-    declared: Vec<Class>,
+    /// One for each rule that has been used so far. Callers name a route by its index.
     routes: Vec<Route>,
     /// `None` for a class that no rule takes.
-    route_of: HashMap<(Text, Option<Kind>), Option<usize>>,
-    table_of: HashMap<Text, Option<Text>>,
-    /// What `unmapped: skip` left out, with its first line and its count.
-    skipped: BTreeMap<(&'static str, Text), (u64, u64)>,
-}
-
-/// A row in the making.
-struct Draft<'a> {
-    route: usize,
-    row: Row,
-    detail: DetailWriter,
-    problems: &'a mut Problems,
-}
-
-impl Draft<'_> {
-    fn report(&mut self, problem: Problem) {
-        self.problems
-            .push(problem.at(self.row.line).of(self.row.name()));
-    }
+    route_by_class: HashMap<(Text, Option<Kind>), Option<usize>>,
+    omissions: Omissions,
 }
 
 impl Importer {
@@ -66,54 +62,14 @@ impl Importer {
         srid: i32,
         limits: Limits,
     ) -> Self {
-        let (routes, route_of, table_of, skipped) = Default::default();
         Self {
-            mapping,
-            format,
-            limits,
+            rules: RuleBook::new(mapping, format, tables, limits),
+            declared: DeclaredFields::new(declared, &format.conventions),
             srid,
-            tables,
-            declared,
-            routes,
-            route_of,
-            table_of,
-            skipped,
+            routes: Vec::new(),
+            route_by_class: HashMap::default(),
+            omissions: Omissions::new(limits.columns),
         }
-    }
-
-    pub fn mapping(&self) -> &Mapping {
-        &self.mapping
-    }
-
-    pub fn layout(&self, route: usize) -> &Layout {
-        &self.routes[route].layout
-    }
-
-    /// Whether geobridge made the route's rule.
-    pub fn is_inferred(&self, route: usize) -> bool {
-        self.mapping.tables[self.routes[route].rule].inferred
-    }
-
-    /// How many features `unmapped: skip` left out. It warns of them, and of skipped attributes.
-    pub fn report_skipped(&self, problems: &mut Problems) -> u64 {
-        for ((what, name), (line, count)) in &self.skipped {
-            let message = format!(
-                "{what} {name} is not in the conversion table, and was skipped {count} times"
-            );
-            problems.push(
-                Problem::warning(
-                    "unmapped-skipped",
-                    message,
-                    "Add a rule for it if it matters.",
-                )
-                .at(*line),
-            );
-        }
-        self.skipped
-            .iter()
-            .filter(|((what, _), _)| *what == "code")
-            .map(|(_, (_, count))| count)
-            .sum()
     }
 
     /// The route and the row of a feature, or `None` if it has no table.
@@ -124,13 +80,7 @@ impl Importer {
     ) -> Result<Option<(usize, Row)>> {
         let line = feature.line;
         self.convert(feature, problems)
-            .map_err(|failure| match failure {
-                // A limit does not know which feature passed it.
-                Failure::Refused(found) if found.listed().len() == 1 => {
-                    found.listed()[0].clone().at(line).into()
-                }
-                other => other,
-            })
+            .map_err(|failure| at_line(failure, line))
     }
 
     fn convert(
@@ -138,243 +88,161 @@ impl Importer {
         mut feature: Feature,
         problems: &mut Problems,
     ) -> Result<Option<(usize, Row)>> {
-        let kind = feature
-            .kind
-            .or_else(|| Some(feature.implied_kind()).filter(|kind| *kind != Kind::Info));
-        let Some(route) = self.route(&feature.class, kind)? else {
-            if feature.change != Change::Auxiliary {
-                self.leave_out(
-                    self.mapping.unmapped.codes,
-                    "code",
-                    &feature.class,
-                    feature.line,
-                    problems,
-                );
-            }
+        let Some(route) = self.route_for_class(&feature.class, kind_to_match(&feature))? else {
+            self.leave_out(&feature, problems);
             return Ok(None);
         };
-        let row = Row {
-            line: feature.line,
-            change: feature.change,
-            class: feature.class.clone(),
-            id: source_id(&feature),
-            record: feature.record.take(),
-            cells: Vec::with_capacity(self.routes[route].layout.columns.len()),
-            ..Row::default()
+        let destination = &mut Destination {
+            route: &mut self.routes[route],
+            rules: &mut self.rules,
+            declared: &self.declared,
         };
-        let mut draft = Draft {
-            route,
-            row,
-            detail: DetailWriter::default(),
-            problems,
-        };
-        let whole = !matches!(feature.change, Change::Delete | Change::Auxiliary);
-        if whole {
-            self.describe(&mut feature, &mut draft);
-        }
-        self.take_values(&mut feature, whole, &mut draft)?;
-        if whole {
-            self.take_links(&mut feature, &mut draft)?;
-            self.take_shapes(&mut feature, &mut draft)?;
-        }
-        let Draft {
-            mut row, detail, ..
-        } = draft;
-        let Route {
-            layout,
-            code_column,
-            ..
-        } = &self.routes[route];
-        if let Some(column) = code_column {
-            *row.cell_mut(*column) = Cell::One(feature.code.unwrap_or(feature.class));
-        }
-        for (column, value) in &layout.constants {
-            *row.cell_mut(*column) = Cell::One(value.clone());
-        }
-        if row.id.is_empty() {
-            row.id = layout.identity_of(&row);
-        }
-        if row.id.len() > LONGEST_KEY {
-            let message = format!(
-                "the key has {} bytes, and an index holds {LONGEST_KEY} at most",
-                row.id.len()
-            );
-            let problem =
-                Problem::error("key-too-long", message, "Give the feature a shorter key.");
-            problems.push(problem.at(row.line).of(row.name()));
-            return Ok(None);
-        }
-        row.detail = detail.finish();
-        Ok(Some((route, row)))
-    }
+        let omissions = &mut self.omissions;
+        let mut draft = RowDraft::start(&mut feature, destination.route, problems, omissions);
 
-    /// Keeps what the feature says of itself and neither the rule nor a column will tell.
-    fn describe(&mut self, feature: &mut Feature, draft: &mut Draft<'_>) {
-        let route = &self.routes[draft.route];
-        let rule = &mut self.mapping.tables[route.rule];
-        let code = feature.code.as_ref().filter(|code| **code != feature.class);
-        let class_is_told =
-            code.is_none() && (route.code_column.is_some() || rule.codes.single().is_some());
-        let slot = FeatureSlot {
-            class: (!class_is_told).then(|| feature.class.clone()),
-            code: code.cloned(),
-            kind: feature
-                .kind
-                .filter(|kind| rule.kind.is_none() && *kind != feature.implied_kind()),
-            native: Tagged::new(self.format.name, std::mem::take(&mut feature.native)),
-        };
-        if slot != FeatureSlot::default() {
-            draft.detail.put(detail::FEATURE, &slot);
-        }
-        if let Some(record) = &draft.row.record {
-            draft.detail.put(detail::RECORD, record);
-        }
-        let Some(first) = feature
-            .key
-            .first()
-            .filter(|_| self.format.conventions.named_keys)
-        else {
-            return;
-        };
-        let is_usual = feature.key.len() == 1 && first.name == USUAL_KEY_NAME;
-        if !is_usual && rule.key.is_empty() && rule.key_name.is_none() && route.table.is_none() {
-            rule.key_name = Some(first.name.to_string());
-        }
-        if !is_usual || rule.key_name.is_some() {
-            draft.detail.put(
-                detail::KEYS,
-                &feature
-                    .key
-                    .iter()
-                    .map(|part| &part.name)
-                    .collect::<Vec<_>>(),
-            );
-        }
-    }
-
-    /// Counts or refuses what no rule names.
-    fn leave_out(
-        &mut self,
-        policy: Unmapped,
-        what: &'static str,
-        name: &Text,
-        line: u64,
-        problems: &mut Problems,
-    ) {
-        if policy == Unmapped::Refuse {
-            let message = format!("{what} {name} is not in the conversion table");
-            let remedy = "Use the agreed codes and names, or have a rule added for it.";
-            problems.push(Problem::error("unmapped", message, remedy).at(line));
+        if matches!(feature.change, Change::Delete | Change::Auxiliary) {
+            values::take_key(&mut feature, destination.route, &mut draft);
         } else {
-            let name = if self.skipped.len() < self.limits.columns {
-                name.clone()
-            } else {
-                Text::new("(others)")
-            };
-            self.skipped.entry((what, name)).or_insert((line, 0)).1 += 1;
+            description::take(&mut feature, destination, &mut draft);
+            values::take(&mut feature, destination, &mut draft)?;
+            links::take(&mut feature, destination, &mut draft)?;
+            shapes::take(&mut feature, self.srid, destination, &mut draft)?;
+        }
+
+        let code = feature.code.unwrap_or(feature.class);
+        let row = draft.finish(code, destination.route);
+        Ok(row.map(|row| (route, row)))
+    }
+
+    /// Counts or refuses a feature that no rule takes, unless it is only there to be referred to.
+    fn leave_out(&mut self, feature: &Feature, problems: &mut Problems) {
+        if feature.change != Change::Auxiliary {
+            let policy = self.rules.mapping.unmapped.codes;
+            let (class, line) = (&feature.class, feature.line);
+            self.omissions
+                .note(policy, Omitted::Code, class, line, problems);
         }
     }
 
-    fn unmapped_attributes(&self, route: usize) -> Unmapped {
-        self.mapping
-            .unmapped_attributes(&self.mapping.tables[self.routes[route].rule])
+    /// How many features `unmapped: skip` left out. It warns of them, and of skipped attributes.
+    pub fn report_skipped(&self, problems: &mut Problems) -> u64 {
+        self.omissions.report(problems);
+        self.omissions.skipped_features()
     }
 
-    fn route(&mut self, class: &Text, kind: Option<Kind>) -> Result<Option<usize>> {
-        const MOST_REMEMBERED: usize = 100_000;
-        let key = (class.clone(), kind);
-        if let Some(route) = self.route_of.get(&key) {
-            return Ok(*route);
-        }
-        let route = match self.rule_for(class, kind) {
-            Some(rule) => Some(self.route_for_rule(rule, Some(class))?),
-            None => None,
-        };
-        if self.route_of.len() < MOST_REMEMBERED {
-            self.route_of.insert(key, route);
-        }
-        Ok(route)
+    /// The conversion table, with all that has been inferred so far.
+    pub fn mapping(&self) -> &Mapping {
+        &self.rules.mapping
     }
 
-    /// The route of a rule. `class` is the first class to take it, whose declarations type new
-    /// columns.
-    fn route_for_rule(&mut self, rule: usize, class: Option<&str>) -> Result<usize> {
-        let route = if let Some(known) = self.routes.iter().position(|route| route.rule == rule) {
-            known
-        } else {
-            if self.routes.len() >= self.limits.tables {
-                return Err(
-                    Limits::exceeded("tables", self.limits.tables, "the number of tables").into(),
-                );
-            }
-            let table = self
-                .tables
-                .iter()
-                .find(|table| table.name == self.mapping.tables[rule].table);
-            let named = self.mapping.tables[rule].codes.literals().next();
-            let declared = |name: &str| self.declaration(class.or(named.as_deref())?, name);
-            let route = Route::new(
-                (rule, &self.mapping.tables[rule]),
-                table,
-                &self.format.conventions,
-                declared,
-            )?;
-            self.routes.push(route);
-            self.routes.len() - 1
-        };
-        let own = &self.mapping.tables[rule];
-        let alone = self
-            .mapping
-            .tables
-            .iter()
-            .filter(|other| other.table == own.table)
-            .count()
-            == 1;
-        if alone && own.codes.single().is_some() {
-            self.routes[route].layout.class = None;
-        }
-        if let Some(class) = class {
-            self.add_declared(route, class)?;
-        }
-        Ok(route)
+    pub fn layout(&self, route: usize) -> &Layout {
+        &self.routes[route].layout
     }
 
-    /// The route of the first rule for this table, for changing rows that the file does not hold.
-    pub fn route_to(&mut self, table: &str) -> Result<Option<usize>> {
-        let rule = self
-            .mapping
-            .tables
-            .iter()
-            .position(|rule| rule.table == table);
-        rule.map(|rule| self.route_for_rule(rule, None)).transpose()
+    /// Whether geobridge made the route's rule.
+    pub fn is_inferred(&self, route: usize) -> bool {
+        self.rules.rule(self.routes[route].rule).inferred
     }
 
     /// The first code that a route's rule spells out.
     pub fn class_of(&self, route: usize) -> Text {
-        self.mapping.tables[self.routes[route].rule]
-            .codes
-            .literals()
-            .next()
-            .unwrap_or_default()
-            .into()
+        let rule = self.rules.rule(self.routes[route].rule);
+        rule.codes.literals().next().unwrap_or_default().into()
     }
 
     /// The columns of a route that hold the record's own identifier.
     pub fn identifier_columns(&self, route: usize) -> impl Iterator<Item = usize> {
-        self.routes[route]
-            .values
-            .iter()
-            .filter(|value| value.from == spec::ID)
-            .map(|value| value.column)
+        self.routes[route].columns_from(spec::ID)
+    }
+
+    /// The table that holds, or would hold, a class.
+    pub fn table_of(&mut self, class: &Text) -> Result<Option<Text>> {
+        self.rules.table_of(class)
+    }
+
+    /// The route of the first rule for this table, for changing rows that the file does not hold.
+    pub fn route_to(&mut self, table: &str) -> Result<Option<usize>> {
+        let rules = &self.mapping().tables;
+        let Some(rule) = rules.iter().position(|rule| rule.table == table) else {
+            return Ok(None);
+        };
+        self.route_for_rule(rule, None).map(Some)
+    }
+
+    fn route_for_class(&mut self, class: &Text, kind: Option<Kind>) -> Result<Option<usize>> {
+        let key = (class.clone(), kind);
+        if let Some(route) = self.route_by_class.get(&key) {
+            return Ok(*route);
+        }
+        let route = match self.rules.find_or_infer(class, kind) {
+            Some(rule) => Some(self.route_for_rule(rule, Some(class))?),
+            None => None,
+        };
+        if self.route_by_class.len() < MOST_REMEMBERED_CLASSES {
+            self.route_by_class.insert(key, route);
+        }
+        Ok(route)
+    }
+
+    /// The route of a rule, made ready for the class that is about to take it.
+    fn route_for_rule(&mut self, rule: usize, class: Option<&str>) -> Result<usize> {
+        let index = match self.routes.iter().position(|route| route.rule == rule) {
+            Some(known) => known,
+            None => self.add_route(rule, class)?,
+        };
+        let route = &mut self.routes[index];
+        if self.rules.table_has_one_class(rule) {
+            route.layout.class = None;
+        }
+        if let Some(class) = class {
+            let mut destination = Destination {
+                route,
+                rules: &mut self.rules,
+                declared: &self.declared,
+            };
+            destination.add_declared_fields(class)?;
+        }
+        Ok(index)
+    }
+
+    /// The declarations of `class`, or else of the rule's first code, give new columns their types.
+    fn add_route(&mut self, rule_index: usize, class: Option<&str>) -> Result<usize> {
+        let most = self.rules.limits.tables;
+        if self.routes.len() >= most {
+            return Err(limit_exceeded(number_of_tables(), "tables", most).into());
+        }
+        let rule = self.rules.rule(rule_index);
+        let first_code = rule.codes.literals().next();
+        let class = class.or(first_code.as_deref());
+        let route = Route::new(
+            rule_index,
+            rule,
+            self.rules.existing_table(&rule.table),
+            &self.rules.format.conventions,
+            |name| self.declared.field(class?, name),
+        )?;
+        self.routes.push(route);
+        Ok(self.routes.len() - 1)
     }
 }
 
-/// The parts of a composite key go by name, so that their order in the file does not matter.
-fn source_id(feature: &Feature) -> Text {
-    if let [only] = feature.key.as_slice() {
-        return only.value.clone();
+/// A feature that states no kind and has no geometry, such as a deletion, fits a rule of any kind.
+fn kind_to_match(feature: &Feature) -> Option<Kind> {
+    if feature.kind.is_some() {
+        return feature.kind;
     }
-    let mut parts: Vec<_> = feature.key.iter().collect();
-    parts.sort_by_key(|part| part.name.to_lowercase());
-    crate::table::join_key(parts.into_iter().map(|part| part.value.as_str()))
+    match feature.implied_kind() {
+        Kind::Info => None,
+        implied => Some(implied),
+    }
+}
+
+/// Gives the problem of a limit its line, since a limit does not know which feature passed it.
+fn at_line(failure: Failure, line: u64) -> Failure {
+    if let Failure::Refused(problems) = &failure
+        && let [only] = problems.listed()
+    {
+        return only.clone().at(line).into();
+    }
+    failure
 }

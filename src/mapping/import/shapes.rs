@@ -1,231 +1,235 @@
 //! Geometries, orientations and labels to cells.
+//!
+//! A geometry goes to its column, and the rest of its shape to the detail, under that column's
+//! name. A column whose type geobridge chose widens to the geometry. Any other narrows the
+//! geometry, and then the original goes to the detail too.
 
-use super::{Draft, Importer};
+use super::{Destination, Omitted, RowDraft};
 use crate::failure::Result;
 use crate::mapping::detail::{self, ShapeSlot};
-use crate::mapping::route::{Lost, ShapeRoute};
+use crate::mapping::narrowing::Narrowing;
+use crate::mapping::route::{Route, ShapeRoute};
 use crate::mapping::spec::Unmapped;
+use crate::model::catalogue::values as catalogue;
 use crate::model::{
-    Change, Family, Feature, Geometry, GeometryType, Problem, Shape, ValueType, number,
+    Change, Family, Feature, Geometry, GeometryType, Shape, Text, ValueType, number,
 };
 use crate::table::{Cell, Column, Holds};
 
-impl Importer {
-    pub(super) fn take_shapes(
-        &mut self,
-        feature: &mut Feature,
-        draft: &mut Draft<'_>,
-    ) -> Result<()> {
-        let policy = self.unmapped_attributes(draft.route);
-        self.name_only_geometry(feature, draft.route);
-        let (mut any_placed, mut kept) = (false, None);
-        for shape in feature.shapes.drain(..) {
-            let mut index = self.shape_named(draft.route, &shape.name);
-            if index.is_none()
-                && (policy == Unmapped::Add || !self.routes[draft.route].names_geometries)
-            {
-                self.infer_shape(draft.route, &shape.name)?;
-                index = self.shape_named(draft.route, &shape.name);
+/// What the positions and the native data of a file's shapes are in terms of.
+#[derive(Clone, Copy)]
+struct ShapeOrigin {
+    srid: i32,
+    format: &'static str,
+}
+
+/// Puts each shape in the cells of its columns, or else in the detail. `srid` is the file's.
+pub fn take(
+    feature: &mut Feature,
+    srid: i32,
+    destination: &mut Destination<'_>,
+    draft: &mut RowDraft<'_>,
+) -> Result<()> {
+    let policy = destination.policy();
+    let origin = ShapeOrigin {
+        srid,
+        format: destination.format_name(),
+    };
+    name_lone_geometry(feature, destination);
+    let mut any_has_column = false;
+    let mut first_without_column = None;
+    for shape in feature.shapes.drain(..) {
+        match find_or_infer_columns(&shape, policy, destination)? {
+            Some(index) => {
+                any_has_column = true;
+                place_shape(shape, origin, destination.route, index, draft);
             }
-            any_placed |= index.is_some();
-            match index {
-                Some(index) => self.take_shape(index, shape, policy, draft)?,
-                None if matches!(policy, Unmapped::Keep | Unmapped::Add) => {
-                    if !shape.geometry.is_empty() {
-                        kept.get_or_insert_with(|| shape.name.clone());
-                    }
-                    self.keep_shape(shape, draft);
+            None if policy.is_stored() => {
+                if first_without_column.is_none() && !shape.geometry.is_empty() {
+                    first_without_column = Some(shape.name.clone());
                 }
-                None => self.leave_out(
-                    policy,
-                    "geometry",
-                    &shape.name,
-                    feature.line,
-                    draft.problems,
-                ),
+                store_in_detail(shape, origin, draft);
             }
-        }
-        if let Some(name) = kept
-            && !any_placed
-            && self.routes[draft.route].names_geometries
-        {
-            let message = format!("geometry {name} has no column, so it is kept for export only");
-            draft.report(Problem::warning(
-                "geometry-unmapped",
-                message,
-                "Name it under `geometry` in the table's rule.",
-            ));
-        }
-        Ok(())
-    }
-
-    /// A rule with one geometry column that gives no name means the geometry of its first feature.
-    fn name_only_geometry(&mut self, feature: &Feature, route: usize) {
-        let Some(first) = feature.shapes.first() else {
-            return;
-        };
-        if feature.change == Change::Update
-            || feature
-                .shapes
-                .iter()
-                .any(|it| self.shape_named(route, &it.name).is_some())
-        {
-            return;
-        }
-        let route = &mut self.routes[route];
-        let rule = &mut self.mapping.tables[route.rule];
-        if let ([only], Some((_, geometry))) =
-            (route.shapes.as_mut_slice(), rule.geometry.first_mut())
-            && geometry.from.is_none()
-            && !rule.inferred
-        {
-            geometry.from = Some(first.name.to_string());
-            only.from.clone_from(&first.name);
+            None => draft.leave_out(policy, Omitted::Geometry, &shape.name),
         }
     }
+    // The row has no geometry although the rule expects one, so a name is probably wrong.
+    if let Some(name) = first_without_column
+        && !any_has_column
+        && destination.route.names_geometries
+    {
+        draft.report(catalogue::geometry_without_column(&name));
+    }
+    Ok(())
+}
 
-    fn shape_named(&self, route: usize, name: &str) -> Option<usize> {
-        self.routes[route]
-            .shapes
-            .iter()
-            .position(|shape| shape.from == name || !self.format.conventions.named_shapes)
+/// A rule with one geometry column that gives no name means the geometry of its first feature.
+fn name_lone_geometry(feature: &Feature, destination: &mut Destination<'_>) {
+    let Some(first) = feature.shapes.first() else {
+        return;
+    };
+    let route = &*destination.route;
+    if feature.change == Change::Update || route.shapes.len() != 1 {
+        return;
+    }
+    let mut shapes = feature.shapes.iter();
+    if shapes.any(|shape| route.shape_named(&shape.name).is_some()) {
+        return;
+    }
+    let rule = destination.rule_mut();
+    if !rule.inferred
+        && let Some((_, geometry)) = rule.geometry.first_mut()
+        && geometry.from.is_none()
+    {
+        geometry.from = Some(first.name.to_string());
+        destination.route.shapes[0].from.clone_from(&first.name);
+    }
+}
+
+/// The shape's index among the route's `shapes`. It gets the columns that it lacks and may have.
+fn find_or_infer_columns(
+    shape: &Shape,
+    policy: Unmapped,
+    destination: &mut Destination<'_>,
+) -> Result<Option<usize>> {
+    let adds_columns = policy == Unmapped::Add;
+    let takes_all_geometries = !destination.route.names_geometries;
+    let mut index = destination.route.shape_named(&shape.name);
+    if index.is_none() && (adds_columns || takes_all_geometries) {
+        destination.infer_shape(&shape.name)?;
+        index = destination.route.shape_named(&shape.name);
+    }
+    let Some(index) = index else {
+        return Ok(None);
+    };
+    let route = &*destination.route;
+    let lacks_orientation =
+        shape.orientation.is_some() && route.shapes[index].orientation.is_none();
+    if lacks_orientation && (adds_columns || takes_all_geometries && route.can_grow()) {
+        destination.infer_orientation(index)?;
+    }
+    Ok(Some(index))
+}
+
+/// Stores a shape that has no column.
+fn store_in_detail(mut shape: Shape, origin: ShapeOrigin, draft: &mut RowDraft<'_>) {
+    let name = format!("{}{}", detail::SHAPE, shape.name);
+    let mut slot = ShapeSlot::take_from(&mut shape, origin.format);
+    if !shape.geometry.is_empty() {
+        slot.sent = Some(shape.geometry);
+    }
+    if slot.is_empty() {
+        draft.clear_slot(&name);
+    } else {
+        slot.srid = Some(origin.srid);
+        draft.detail.put(&name, &slot);
+    }
+}
+
+/// Fills the cells of one of the route's `shapes`.
+fn place_shape(
+    mut shape: Shape,
+    origin: ShapeOrigin,
+    route: &mut Route,
+    index: usize,
+    draft: &mut RowDraft<'_>,
+) {
+    let ShapeRoute {
+        column,
+        orientation,
+        label,
+        ..
+    } = route.shapes[index];
+    if draft.row.cell(column).is_mentioned() {
+        draft.report(catalogue::geometry_given_twice(&shape.name));
+        return;
+    }
+    let layout = &mut route.layout;
+    layout.has_labels |= !shape.labels.is_empty();
+    layout.has_dimensions |= !shape.dimensions.is_empty();
+    if let Some(label) = label {
+        let text = shape.labels.first().map(|first| Text::new(&first.text));
+        draft.row.cell_mut(label).push(text);
+    }
+    if let Some(orientation) = orientation {
+        let degrees = shape.orientation.take();
+        let text = degrees.map(|degrees| angle_for(&layout.columns[orientation], degrees));
+        draft.row.cell_mut(orientation).push(text);
     }
 
-    /// Keeps a geometry that has no column in the detail.
-    fn keep_shape(&self, mut shape: Shape, draft: &mut Draft<'_>) {
-        let name = format!("{}{}", detail::SHAPE, shape.name);
-        let mut slot = ShapeSlot::take_from(&mut shape, self.format.name);
-        slot.sent = Some(shape.geometry).filter(|geometry| !geometry.is_empty());
-        if slot != ShapeSlot::default() {
-            slot.srid = Some(self.srid);
-            draft.detail.put(&name, &slot);
-        } else if matches!(draft.row.change, Change::Upsert | Change::Update) {
-            draft.detail.put(&name, &());
-        }
+    let target = &mut layout.columns[column];
+    let mut slot = ShapeSlot::take_from(&mut shape, origin.format);
+    slot.sent = fit(&mut shape.geometry, target, draft);
+    // The database reprojects the column, but not the detail.
+    if slot.has_positions() && is_in_other_system(target, origin.srid) {
+        slot.srid = Some(origin.srid);
     }
+    if !slot.is_empty() {
+        draft.detail.put(&target.name, &slot);
+    }
+    *draft.row.cell_mut(column) = if shape.geometry.is_empty() {
+        Cell::Null
+    } else {
+        Cell::Geometry(shape.geometry)
+    };
+}
 
-    fn take_shape(
-        &mut self,
-        index: usize,
-        mut shape: Shape,
-        policy: Unmapped,
-        draft: &mut Draft<'_>,
-    ) -> Result<()> {
-        let route = &self.routes[draft.route];
-        let may_add = policy == Unmapped::Add || (!route.names_geometries && route.can_grow());
-        if shape.orientation.is_some() && route.shapes[index].orientation.is_none() && may_add {
-            self.infer_orientation(draft.route, index)?;
-        }
-        let route = &mut self.routes[draft.route];
-        let ShapeRoute {
-            column,
-            orientation,
-            label,
+/// An angle as this column can hold it.
+fn angle_for(column: &Column, degrees: f64) -> Text {
+    let degrees = match column.holds {
+        Holds::Value {
+            of: ValueType::Integer,
             ..
-        } = route.shapes[index];
-        if draft.row.cell(column).is_mentioned() {
-            let message = format!("geometry {} is given twice", shape.name);
-            draft.report(Problem::error(
-                "geometry-repeated",
-                message,
-                "Give each geometry of a feature its own name.",
-            ));
-            return Ok(());
-        }
-        route.layout.has_labels |= !shape.labels.is_empty();
-        route.layout.has_dimensions |= !shape.dimensions.is_empty();
-        if let Some(column) = label {
-            draft
-                .row
-                .cell_mut(column)
-                .push(shape.labels.first().map(|label| label.text.as_str().into()));
-        }
-        if let Some(column) = orientation {
-            let whole = matches!(
-                route.layout.columns[column].holds,
-                Holds::Value {
-                    of: ValueType::Integer,
-                    ..
-                }
-            );
-            let degrees = shape
-                .orientation
-                .take()
-                .map(|degrees| if whole { degrees.round() } else { degrees });
-            draft
-                .row
-                .cell_mut(column)
-                .push(degrees.map(|degrees| number::to_text(degrees).into()));
-        }
-        let mut slot = ShapeSlot::take_from(&mut shape, self.format.name);
-        let target = &mut route.layout.columns[column];
-        slot.sent = fit(&mut shape.geometry, target, draft);
-        if slot.has_positions()
-            && matches!(target.holds, Holds::Geometry { srid: Some(srid), .. } if srid != self.srid)
-        {
-            slot.srid = Some(self.srid);
-        }
-        if slot != ShapeSlot::default() {
-            draft.detail.put(&target.name, &slot);
-        }
-        *draft.row.cell_mut(column) = if shape.geometry.is_empty() {
-            Cell::Null
-        } else {
-            Cell::Geometry(shape.geometry)
-        };
-        Ok(())
-    }
+        } => degrees.round(),
+        _ => degrees,
+    };
+    number::to_text(degrees).into()
+}
+
+fn is_in_other_system(column: &Column, file_srid: i32) -> bool {
+    matches!(column.holds, Holds::Geometry { srid: Some(srid), .. } if srid != file_srid)
 }
 
 /// Widens the column to the geometry or, if its type stands, narrows the geometry to the column.
 /// Returns the geometry as it was sent if it lost anything.
-fn fit(geometry: &mut Geometry, column: &mut Column, draft: &mut Draft<'_>) -> Option<Geometry> {
-    let (needed, Holds::Geometry { of, .. }) = (geometry.column_type()?, &mut column.holds) else {
+fn fit(geometry: &mut Geometry, column: &mut Column, draft: &mut RowDraft<'_>) -> Option<Geometry> {
+    let needed = geometry.column_type()?;
+    let Holds::Geometry { of, .. } = &mut column.holds else {
         return None;
     };
     if !column.fixed {
-        *of = Some(of.map_or(needed, |of| of.widened(needed)));
+        *of = Some(of.map_or(needed, |so_far| so_far.widened(needed)));
         return None;
     }
-    let holds: GeometryType = (*of)?;
-    let parts = geometry.parts.len();
-    if holds.family != Family::Mixed
-        && (holds.family != needed.family || (parts > 1 && !holds.multiple))
-    {
-        let sent = GeometryType {
-            multiple: parts > 1,
-            ..needed
-        }
-        .name();
-        let message = format!(
-            "column {} holds a {}, and this is a {sent}",
-            column.name,
-            holds.name()
-        );
-        let remedy =
-            "Correct the geometry, or have the column's type or the conversion table changed.";
-        draft.report(Problem::error("geometry-type", message, remedy));
-        return None;
-    }
-    let lost = Lost::of(geometry, holds);
-    for (is_lost, what) in [
-        (lost.arcs, "arcs, so they became straight segments"),
-        (lost.heights, "heights"),
-    ] {
-        if !is_lost {
-            continue;
-        }
-        let message = format!(
-            "column {} holds no {what}; the original is kept for export only",
-            column.name
-        );
-        draft.report(Problem::warning(
-            "column-too-narrow",
-            message,
-            "Widen the column's type if that matters.",
+    let held = (*of)?;
+    let sent = GeometryType {
+        multiple: geometry.parts.len() > 1,
+        ..needed
+    };
+    if !can_narrow(sent, held) {
+        draft.report(catalogue::geometry_not_of_type(
+            &column.name,
+            held.name(),
+            sent.name(),
         ));
+        return None;
     }
-    let sent = (lost != Lost::default()).then(|| geometry.clone());
-    lost.take_from(geometry);
-    sent
+    let narrowing = Narrowing::of(geometry, held);
+    if !narrowing.loses_anything() {
+        return None;
+    }
+    if narrowing.loses_arcs {
+        draft.report(catalogue::column_holds_no_arcs(&column.name));
+    }
+    if narrowing.loses_heights {
+        draft.report(catalogue::column_holds_no_heights(&column.name));
+    }
+    let original = geometry.clone();
+    narrowing.apply(geometry);
+    Some(original)
+}
+
+/// Arcs and heights can be given up, but neither the family nor parts.
+fn can_narrow(sent: GeometryType, held: GeometryType) -> bool {
+    held.family == Family::Mixed || held.family == sent.family && (held.multiple || !sent.multiple)
 }

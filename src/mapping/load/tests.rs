@@ -1,9 +1,11 @@
+//! Reading conversion tables from text, with their mistakes, and writing them again.
+
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use super::*;
 use crate::mapping::spec::{Codes, ColumnRule, Short, TableRule};
-use crate::mapping::{Comments, to_yaml};
+use crate::mapping::{Comments, YamlPath, to_yaml};
 use crate::model::ValueType;
 
 fn parse(text: impl AsRef<[u8]>) -> Document {
@@ -46,35 +48,28 @@ fn codes_keep_their_spelling_everywhere() {
             long: {{ from: {code}, default: {code}, values: {{ {code}: {code} }} }}"
         ));
         let long = &rule.columns["long"];
-        let words =
-            [&rule.codes.0[0], &rule.set["s"], &long.values[code]].map(|word| Some(word.clone()));
-        let more = [
-            rule.columns[code].from.clone(),
-            long.from.clone(),
-            long.default.clone(),
+        let words = [
+            Some(&rule.codes.0[0]),
+            Some(&rule.set["s"]),
+            Some(&long.values[code]),
+            rule.columns[code].from.as_ref(),
+            long.from.as_ref(),
+            long.default.as_ref(),
         ];
-        assert!(
-            words
-                .iter()
-                .chain(&more)
-                .all(|word| word.as_deref() == Some(code)),
-            "{rule:?}"
-        );
+        for word in words {
+            assert_eq!(word.map(String::as_str), Some(code), "{rule:?}");
+        }
     }
 }
 
 #[test]
 fn null_is_a_code_in_the_file_and_null_in_the_column() {
     let rule = rule(
-        "match: null\n    columns: { a: null, b: { default: null, values: { null: ~, x: 'null', y: !!str null } } }",
+        "match: null\n    columns: { a: null, b: { default: null, \
+         values: { null: ~, x: 'null', y: !!str null } } }",
     );
-    assert_eq!(
-        (
-            rule.codes.single().as_deref(),
-            rule.columns["a"].from.as_deref()
-        ),
-        (Some("null"), Some("null"))
-    );
+    assert_eq!(rule.codes.single().as_deref(), Some("null"));
+    assert_eq!(rule.columns["a"].from.as_deref(), Some("null"));
     assert_eq!(rule.columns["b"].default, None);
     assert_eq!(
         rule.columns["b"].values.values().collect::<Vec<_>>(),
@@ -111,12 +106,13 @@ fn likely_spellings_mean_the_same() {
     }
 }
 
+fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    text.encode_utf16().flat_map(to_bytes).collect()
+}
+
 #[test]
 fn a_file_reads_the_same_however_it_was_saved() {
     let text = "format: gasxml\ntables:\n  - table: t\n    match:\túsek # č\n";
-    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| {
-        text.encode_utf16().flat_map(bytes).collect::<Vec<_>>()
-    };
     let marked = format!("\u{feff}{}", text.replace('\n', "\r\n"));
     for bytes in [
         marked.clone().into_bytes(),
@@ -128,12 +124,10 @@ fn a_file_reads_the_same_however_it_was_saved() {
         utf16(text, u16::to_le_bytes),
     ] {
         let document = parse(&bytes);
+        assert_eq!(document.report(), "");
         assert_eq!(
-            (
-                document.report().as_str(),
-                document.mapping.tables[0].codes.single()
-            ),
-            ("", Some("úsek".into()))
+            document.mapping.tables[0].codes.single().as_deref(),
+            Some("úsek")
         );
     }
     let report = parse(encoding_rs::WINDOWS_1250.encode(text).0).report();
@@ -176,7 +170,10 @@ fn a_mistake_in_a_rule_has_its_line_and_its_remedy() {
             "not of type date",
         ),
         (
-            "columns:\n      a:\n        type: integer\n        values:\n          1: 1\n          2: x",
+            concat!(
+                "columns:\n      a:\n        type: integer\n",
+                "        values:\n          1: 1\n          2: x",
+            ),
             9,
             "not of type",
         ),
@@ -264,15 +261,13 @@ fn one_mistake_is_reported_once() {
 
 #[test]
 fn aliases_and_nesting_are_bounded() {
-    let level = |n: usize| format!("a{n}: &a{n} [{}]\n", format!("*a{},", n - 1).repeat(9));
-    let laughs: String = std::iter::once("a0: &a0 x\n".to_owned())
-        .chain((1..30).map(level))
-        .collect();
-    assert!(
-        parse(laughs)
-            .report()
-            .contains("aliases make this table too large")
-    );
+    let mut levels = vec!["a0: &a0 x\n".to_owned()];
+    for level in 1..30 {
+        let aliases = format!("*a{},", level - 1).repeat(9);
+        levels.push(format!("a{level}: &a{level} [{aliases}]\n"));
+    }
+    let report = parse(levels.concat()).report();
+    assert!(report.contains("aliases make this table too large"));
     assert_eq!(parse("[".repeat(100_000)).count(Severity::Error), 1);
     assert_eq!(parse("- ".repeat(100_000)).count(Severity::Error), 1);
     assert_eq!(parse("a: &a [*a]").count(Severity::Error), 1);
@@ -298,19 +293,10 @@ fn every_key_of_the_json_schema_is_read() {
             "tables: [{ links: { a: { KEY: x } } }]",
         ),
     ] {
-        for key in schema
-            .pointer(definition)
-            .unwrap()
-            .as_object()
-            .unwrap()
-            .keys()
-        {
-            assert!(
-                !parse(around.replace("KEY", key))
-                    .report()
-                    .contains("unknown key"),
-                "{key}"
-            );
+        let properties = schema.pointer(definition).unwrap().as_object().unwrap();
+        for key in properties.keys() {
+            let report = parse(around.replace("KEY", key)).report();
+            assert!(!report.contains("unknown key"), "{key}");
         }
     }
 }
@@ -326,24 +312,53 @@ fn shipped_tables_are_the_same_when_written_and_read_again() {
     }
 }
 
+/// Words that YAML gives a meaning, and short texts of the letters that it does.
+const AWKWARD_NAME: &str =
+    "null|<<|[ -~\n\r\t\u{7f}\u{85}\u{a0}\u{2028}\u{feff}č]{0,8}|[a -]{1,5}\n?";
+const YAML_PUNCTUATION: &str = "[\\[\\]{}:,&*!|>'\"#\t\n -]{1,3}";
+
+/// A conversion table that has this name wherever a file's text can stand.
+fn named_throughout(name: &str) -> Mapping {
+    let column = ColumnRule {
+        holds: Some(ValueType::Text),
+        values: [(name.to_owned(), name.to_owned())].into(),
+        default: Some(name.to_owned()),
+        ..ColumnRule::named(name)
+    };
+    let rule = TableRule {
+        table: name.to_owned(),
+        codes: Codes::only(name),
+        columns: [(name.to_owned(), Short(column))].into(),
+        ..TableRule::default()
+    };
+    Mapping {
+        tables: vec![rule],
+        views: [(name.to_owned(), name.to_owned())].into(),
+        ..Mapping::empty("sxf")
+    }
+}
+
 proptest! {
-    #![proptest_config(Config { rng_seed: RngSeed::Fixed(4), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config {
+        rng_seed: RngSeed::Fixed(4),
+        failure_persistence: None,
+        ..Config::default()
+    })]
 
     #[test]
-    fn no_name_breaks_the_written_yaml(name in "null|<<|[ -~\n\r\t\u{7f}\u{85}\u{a0}\u{2028}\u{feff}č]{0,8}|[a -]{1,5}\n?") {
-        let values = [(name.clone(), name.clone())].into();
-        let column = ColumnRule { holds: Some(ValueType::Text), values, default: Some(name.clone()), ..ColumnRule::named(&name) };
-        let columns = [(name.clone(), Short(column))].into();
-        let rule = TableRule { table: name.clone(), codes: Codes::only(&name), columns, ..TableRule::default() };
-        let mapping = Mapping { tables: vec![rule], views: [(name.clone(), name.clone())].into(), ..Mapping::empty("sxf") };
-        let comments = [(check::Place::of_rule(0), vec![name])].into();
+    fn no_name_breaks_the_written_yaml(name in AWKWARD_NAME) {
+        let mapping = named_throughout(&name);
+        let comments = [(YamlPath::of_rule(0), vec![name])].into();
         prop_assert_eq!(parse(to_yaml(&mapping, &comments).unwrap()).mapping, mapping);
     }
 
     #[test]
-    fn a_damaged_table_is_reported_without_a_panic(at in 0..900_usize, junk in "[\\[\\]{}:,&*!|>'\"#\t\n -]{1,3}") {
+    fn a_damaged_table_is_reported_without_a_panic(
+        from_end in 0..900_usize,
+        junk in YAML_PUNCTUATION,
+    ) {
         let mut bytes = SHIPPED[3].1.as_bytes().to_vec();
-        let at = bytes.len().saturating_sub(at);
+        let at = bytes.len().saturating_sub(from_end);
         bytes.splice(at..at, junk.bytes());
         let document = parse(bytes);
         prop_assert_eq!(document.report().is_empty(), document.findings.is_empty());

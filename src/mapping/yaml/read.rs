@@ -1,9 +1,12 @@
 //! The tree to a [`Mapping`], with every mistake on the way.
+//!
+//! There is a function for each part of the syntax. What it cannot understand it reports and
+//! replaces by the default, so that the checks can still judge the rest.
 
 use indexmap::IndexMap;
 
-use super::tree::{Content, Node};
-use super::words::Reader;
+use super::node::{Node, NodeContent};
+use super::reader::NodeReader;
 use crate::format::FORMATS;
 use crate::mapping::check::Finding;
 use crate::mapping::spec::{
@@ -31,252 +34,263 @@ const KINDS: [(&str, Kind); 7] = [
 
 /// All of the table that can be understood. A rule keeps its place in the list even if it is wrong.
 pub fn read(root: &Node, findings: &mut Vec<Finding>) -> Mapping {
-    let mut reader = Reader { findings };
-    let [description, format, schema, file, unmapped, tables, views] = reader.fields(
-        root,
-        [
-            "description",
-            "format",
-            "schema",
-            "file",
-            "unmapped",
-            "tables",
-            "views",
-        ],
-    );
-    let formats: Vec<_> = FORMATS
-        .iter()
-        .map(|format| (format.name, format.name))
-        .collect();
-    let format = match format {
-        Some(node) => reader.choice(node, "format", &formats),
-        None => reader.mistake(Finding::error(root.mark, "`format` is missing")),
-    };
+    const KEYS: &[&str] = &[
+        "description",
+        "format",
+        "schema",
+        "file",
+        "unmapped",
+        "tables",
+        "views",
+    ];
+    let reader = &mut NodeReader { findings };
+    let entries = reader.known_entries(root, KEYS);
+    if entries.get("format").is_none() {
+        reader.note(Finding::error(root.start, "`format` is missing"));
+    }
     Mapping {
-        description: reader.optional(description),
-        format: format.unwrap_or_default().to_owned(),
-        schema: reader.optional(schema),
-        file: file.map(|node| reader.file(node)).unwrap_or_default(),
-        unmapped: Short(
-            unmapped
-                .map(|node| reader.unmapped(node))
-                .unwrap_or_default(),
-        ),
-        tables: tables.map(|node| reader.tables(node)).unwrap_or_default(),
-        views: views
-            .map(|node| reader.entries(node, Reader::text))
-            .unwrap_or_default(),
+        format: format_name(reader, entries.get("format")),
+        description: reader.optional_text(entries.get("description")),
+        schema: reader.optional_text(entries.get("schema")),
+        file: file_rules(reader, entries.get("file")),
+        unmapped: Short(unmapped_rules(reader, entries.get("unmapped"))),
+        tables: table_rules(reader, entries.get("tables")),
+        views: reader.entries(entries.get("views"), NodeReader::text),
     }
 }
 
-impl Reader<'_> {
-    fn optional(&mut self, node: Option<&Node>) -> Option<String> {
-        self.text(node?)
-    }
+fn format_name(reader: &mut NodeReader<'_>, node: Option<&Node>) -> String {
+    let choices: Vec<_> = FORMATS
+        .iter()
+        .map(|format| (format.name, format.name))
+        .collect();
+    let name = reader.choice(node, "format", &choices);
+    name.unwrap_or_default().to_owned()
+}
 
-    fn is_set(&mut self, node: Option<&Node>) -> bool {
-        node.and_then(|node| self.flag(node)).unwrap_or(false)
+fn file_rules(reader: &mut NodeReader<'_>, node: Option<&Node>) -> FileRules {
+    const KEYS: &[&str] = &["srid", "scale", "swap_axes", "negate", "settings"];
+    let Some(node) = node else {
+        return FileRules::default();
+    };
+    let entries = reader.known_entries(node, KEYS);
+    FileRules {
+        srid: reader.srid(entries.get("srid")),
+        scale: reader.number(entries.get("scale")),
+        swap_axes: reader.switch(entries.get("swap_axes")),
+        negate: reader.switch(entries.get("negate")),
+        settings: reader
+            .entries(entries.get("settings"), NodeReader::text)
+            .into_iter()
+            .collect(),
     }
+}
 
-    fn policy(&mut self, node: Option<&Node>) -> Option<Unmapped> {
-        self.choice(node?, "policy", &POLICIES)
+fn unmapped_rules(reader: &mut NodeReader<'_>, node: Option<&Node>) -> UnmappedRules {
+    let Some(node) = node else {
+        return UnmappedRules::default();
+    };
+    if node.is_word() {
+        return UnmappedRules::both(policy(reader, Some(node)).unwrap_or_default());
     }
+    let entries = reader.known_entries(node, &["codes", "attributes"]);
+    UnmappedRules {
+        codes: policy(reader, entries.get("codes")).unwrap_or_default(),
+        attributes: policy(reader, entries.get("attributes")).unwrap_or_default(),
+    }
+}
 
-    fn file(&mut self, node: &Node) -> FileRules {
-        let [srid, scale, swap_axes, negate, settings] =
-            self.fields(node, ["srid", "scale", "swap_axes", "negate", "settings"]);
-        FileRules {
-            srid: srid.and_then(|node| self.srid(node)),
-            scale: scale.and_then(|node| self.number(node)),
-            swap_axes: self.is_set(swap_axes),
-            negate: self.is_set(negate),
-            settings: settings
-                .into_iter()
-                .flat_map(|node| self.entries(node, Self::text))
-                .collect(),
+fn policy(reader: &mut NodeReader<'_>, node: Option<&Node>) -> Option<Unmapped> {
+    reader.choice(node, "policy", &POLICIES)
+}
+
+fn table_rules(reader: &mut NodeReader<'_>, node: Option<&Node>) -> Vec<TableRule> {
+    let Some(node) = node else {
+        return Vec::new();
+    };
+    if let NodeContent::List(rules) = &node.content {
+        return rules.iter().map(|rule| table_rule(reader, rule)).collect();
+    }
+    if !node.is_null() {
+        let help = "start each rule with `- table:`";
+        reader.note(Finding::error(node.start, "`tables` is a list").help(help));
+    }
+    Vec::new()
+}
+
+fn table_rule(reader: &mut NodeReader<'_>, node: &Node) -> TableRule {
+    const KEYS: &[&str] = &[
+        "table", "match", "kind", "comment", "srid", "unmapped", "inferred", "key", "key_name",
+        "geometry", "set", "columns", "links",
+    ];
+    let entries = reader.known_entries(node, KEYS);
+    TableRule {
+        table: reader
+            .optional_text(entries.get("table"))
+            .unwrap_or_default(),
+        codes: codes(reader, entries.get("match")),
+        kind: reader.choice(entries.get("kind"), "kind", &KINDS),
+        comment: reader.optional_text(entries.get("comment")),
+        srid: reader.srid(entries.get("srid")),
+        unmapped: policy(reader, entries.get("unmapped")),
+        inferred: reader.switch(entries.get("inferred")),
+        key: key_columns(reader, entries.get("key")),
+        key_name: reader.optional_text(entries.get("key_name")),
+        geometry: rules_by_column(reader, entries.get("geometry")),
+        set: reader.entries(entries.get("set"), constant),
+        columns: rules_by_column(reader, entries.get("columns")),
+        links: rules_by_column(reader, entries.get("links")),
+    }
+}
+
+fn codes(reader: &mut NodeReader<'_>, node: Option<&Node>) -> Codes {
+    let Some(node) = node else {
+        return Codes::default();
+    };
+    if matches!(&node.content, NodeContent::List(items) if items.is_empty()) {
+        let help = "leave it out to match all";
+        reader.note(Finding::error(node.start, "`match` lists no code").help(help));
+    }
+    Codes(reader.texts(node))
+}
+
+/// A lone column holds the record's identifier, whatever the file calls it.
+fn key_columns(
+    reader: &mut NodeReader<'_>,
+    node: Option<&Node>,
+) -> IndexMap<String, Short<ColumnRule>> {
+    let mut key = rules_by_column(reader, node);
+    if key.len() == 1 && !node.is_some_and(Node::is_map) {
+        key[0] = Short(ColumnRule::named(ID));
+    }
+    key
+}
+
+fn constant(reader: &mut NodeReader<'_>, node: &Node) -> Option<String> {
+    if node.is_null() {
+        let help = "leave the column out or, if the word is meant, quote it";
+        return reader.mistake(Finding::error(node.start, "a constant cannot be null").help(help));
+    }
+    reader.text(node)
+}
+
+/// Rules by column. Columns that are only named, alone or in a list, get the default rule.
+fn rules_by_column<T: RuleSyntax>(
+    reader: &mut NodeReader<'_>,
+    node: Option<&Node>,
+) -> IndexMap<String, Short<T>> {
+    let Some(node) = node.filter(|node| !node.is_null()) else {
+        return IndexMap::new();
+    };
+    if node.is_map() {
+        return reader.entries(Some(node), |reader, rule| {
+            Some(Short(T::read(reader, rule)))
+        });
+    }
+    let columns = reader.texts(node).into_iter();
+    columns.map(|column| (column, Short::default())).collect()
+}
+
+/// The ways to write the rule of one column.
+trait RuleSyntax: Default {
+    /// The rule that a lone word stands for.
+    fn short_form(word: &str) -> Self;
+
+    fn long_form(reader: &mut NodeReader<'_>, map: &Node) -> Self;
+
+    fn read(reader: &mut NodeReader<'_>, node: &Node) -> Self {
+        if node.is_map() {
+            return Self::long_form(reader, node);
+        }
+        if node.is_omitted() {
+            return Self::default();
+        }
+        match reader.text(node) {
+            Some(word) => Self::short_form(&word),
+            None => Self::default(),
         }
     }
+}
 
-    fn unmapped(&mut self, node: &Node) -> UnmappedRules {
-        if node.is_word() {
-            let both = self.policy(Some(node)).unwrap_or_default();
-            return UnmappedRules {
-                codes: both,
-                attributes: both,
-            };
-        }
-        let [codes, attributes] = self
-            .fields(node, ["codes", "attributes"])
-            .map(|node| self.policy(node).unwrap_or_default());
-        UnmappedRules { codes, attributes }
+impl RuleSyntax for ColumnRule {
+    fn short_form(word: &str) -> Self {
+        Self::named(word)
     }
 
-    fn tables(&mut self, node: &Node) -> Vec<TableRule> {
-        if let Content::List(rules) = &node.content {
-            return rules.iter().map(|rule| self.table(rule)).collect();
-        }
-        if !node.is_null() {
-            self.findings.push(
-                Finding::error(node.mark, "`tables` is a list")
-                    .help("start each rule with `- table:`"),
-            );
-        }
-        Vec::new()
-    }
-
-    fn table(&mut self, node: &Node) -> TableRule {
-        #[rustfmt::skip]
-        let [table, codes, kind, comment, srid, unmapped, inferred, key, key_name, geometry, set, columns, links] =
-            self.fields(node, [
-                "table", "match", "kind", "comment", "srid", "unmapped", "inferred", "key", "key_name", "geometry",
-                "set", "columns", "links",
-            ]);
-        TableRule {
-            table: self.optional(table).unwrap_or_default(),
-            codes: codes.map(|node| self.codes(node)).unwrap_or_default(),
-            kind: kind.and_then(|node| self.choice(node, "kind", &KINDS)),
-            comment: self.optional(comment),
-            srid: srid.and_then(|node| self.srid(node)),
-            unmapped: self.policy(unmapped),
-            inferred: self.is_set(inferred),
-            key: self.key(key),
-            key_name: self.optional(key_name),
-            geometry: self.by_column(geometry, GeometryRule::named, Self::geometry),
-            set: set
-                .map(|node| self.entries(node, Self::constant))
+    fn long_form(reader: &mut NodeReader<'_>, map: &Node) -> Self {
+        const KEYS: &[&str] = &[
+            "from", "type", "repeats", "values", "unlisted", "default", "required", "factor",
+            "comment",
+        ];
+        let entries = reader.known_entries(map, KEYS);
+        let written_type = reader.value_type(entries.get("type"));
+        let is_array = written_type
+            .as_ref()
+            .is_some_and(|written| written.is_array);
+        Self {
+            from: reader.optional_text(entries.get("from")),
+            holds: written_type.map(|written| written.of),
+            repeats: reader.switch(entries.get("repeats")) || is_array,
+            values: reader.entries(entries.get("values"), listed_value),
+            unlisted: reader
+                .choice(entries.get("unlisted"), "policy", &UNLISTED)
                 .unwrap_or_default(),
-            columns: self.by_column(columns, ColumnRule::named, Self::column),
-            links: self.by_column(links, LinkRule::named, Self::link),
+            default: default_value(reader, entries.get("default")),
+            required: reader.switch(entries.get("required")),
+            factor: reader.number(entries.get("factor")),
+            comment: reader.optional_text(entries.get("comment")),
         }
+    }
+}
+
+impl RuleSyntax for GeometryRule {
+    fn short_form(word: &str) -> Self {
+        Self::named(word)
     }
 
-    /// One word, or a list of them.
-    fn texts(&mut self, node: &Node) -> Vec<String> {
-        match &node.content {
-            Content::List(items) => items.iter().filter_map(|item| self.text(item)).collect(),
-            _ => self.text(node).into_iter().collect(),
+    fn long_form(reader: &mut NodeReader<'_>, map: &Node) -> Self {
+        let entries = reader.known_entries(map, &["from", "orientation", "label"]);
+        Self {
+            from: reader.optional_text(entries.get("from")),
+            orientation: reader.optional_text(entries.get("orientation")),
+            label: reader.optional_text(entries.get("label")),
         }
+    }
+}
+
+impl RuleSyntax for LinkRule {
+    fn short_form(word: &str) -> Self {
+        Self::named(word)
     }
 
-    fn codes(&mut self, node: &Node) -> Codes {
-        if matches!(&node.content, Content::List(items) if items.is_empty()) {
-            self.findings.push(
-                Finding::error(node.mark, "`match` lists no code")
-                    .help("leave it out to match all"),
-            );
+    fn long_form(reader: &mut NodeReader<'_>, map: &Node) -> Self {
+        let entries = reader.known_entries(map, &["from", "type_column", "repeats", "comment"]);
+        Self {
+            from: reader.optional_text(entries.get("from")),
+            type_column: reader.optional_text(entries.get("type_column")),
+            repeats: reader.switch(entries.get("repeats")),
+            comment: reader.optional_text(entries.get("comment")),
         }
-        Codes(self.texts(node))
     }
+}
 
-    /// A lone column holds the record's identifier, whatever the file calls it.
-    fn key(&mut self, node: Option<&Node>) -> IndexMap<String, Short<ColumnRule>> {
-        let mut key = self.by_column(node, ColumnRule::named, Self::column);
-        if key.len() == 1 && !node.is_some_and(|node| matches!(node.content, Content::Map(_))) {
-            key[0] = Short(ColumnRule::named(ID));
-        }
-        key
+/// In a list of values, the empty text stands for null.
+fn listed_value(reader: &mut NodeReader<'_>, node: &Node) -> Option<String> {
+    if says_null(node) {
+        return Some(String::new());
     }
+    reader.text(node)
+}
 
-    /// Rules by column. Columns that are only named, alone or in a list, get the default rule.
-    fn by_column<T: Default>(
-        &mut self,
-        node: Option<&Node>,
-        short: fn(&str) -> T,
-        long: fn(&mut Self, &Node) -> T,
-    ) -> IndexMap<String, Short<T>> {
-        let Some(node) = node.filter(|node| !node.is_null()) else {
-            return IndexMap::new();
-        };
-        if !matches!(node.content, Content::Map(_)) {
-            return self
-                .texts(node)
-                .into_iter()
-                .map(|column| (column, Short::default()))
-                .collect();
-        }
-        self.entries(node, |reader, rule| {
-            Some(Short(match rule.content {
-                Content::Map(_) => long(reader, rule),
-                _ if rule.is_omitted() => T::default(),
-                _ => reader.text(rule).as_deref().map(short).unwrap_or_default(),
-            }))
-        })
+fn default_value(reader: &mut NodeReader<'_>, node: Option<&Node>) -> Option<String> {
+    let node = node?;
+    if says_null(node) {
+        return None;
     }
+    reader.text(node)
+}
 
-    fn column(&mut self, node: &Node) -> ColumnRule {
-        let [
-            from,
-            holds,
-            repeats,
-            values,
-            unlisted,
-            default,
-            required,
-            factor,
-            comment,
-        ] = self.fields(
-            node,
-            [
-                "from", "type", "repeats", "values", "unlisted", "default", "required", "factor",
-                "comment",
-            ],
-        );
-        let (holds, is_array) = holds.and_then(|node| self.value_type(node)).unzip();
-        ColumnRule {
-            from: self.optional(from),
-            holds,
-            repeats: self.is_set(repeats) || is_array == Some(true),
-            values: values
-                .map(|node| self.entries(node, Self::listed_value))
-                .unwrap_or_default(),
-            unlisted: unlisted
-                .and_then(|node| self.choice(node, "policy", &UNLISTED))
-                .unwrap_or_default(),
-            default: default
-                .and_then(|node| self.listed_value(node))
-                .filter(|_| !default.is_some_and(Node::is_null)),
-            required: self.is_set(required),
-            factor: factor.and_then(|node| self.number(node)),
-            comment: self.optional(comment),
-        }
-    }
-
-    /// A list's empty text stands for null.
-    fn listed_value(&mut self, node: &Node) -> Option<String> {
-        if node.is_null() && !node.is_omitted() {
-            Some(String::new())
-        } else {
-            self.text(node)
-        }
-    }
-
-    fn constant(&mut self, node: &Node) -> Option<String> {
-        if node.is_null() {
-            let help = "leave the column out or, if the word is meant, quote it";
-            return self.mistake(Finding::error(node.mark, "a constant cannot be null").help(help));
-        }
-        self.text(node)
-    }
-
-    fn geometry(&mut self, node: &Node) -> GeometryRule {
-        let [from, orientation, label] = self
-            .fields(node, ["from", "orientation", "label"])
-            .map(|it| self.optional(it));
-        GeometryRule {
-            from,
-            orientation,
-            label,
-        }
-    }
-
-    fn link(&mut self, node: &Node) -> LinkRule {
-        let [from, type_column, repeats, comment] =
-            self.fields(node, ["from", "type_column", "repeats", "comment"]);
-        LinkRule {
-            from: self.optional(from),
-            type_column: self.optional(type_column),
-            repeats: self.is_set(repeats),
-            comment: self.optional(comment),
-        }
-    }
+/// Null has to be spelt out, since nothing at all is more likely a slip.
+fn says_null(node: &Node) -> bool {
+    node.is_null() && !node.is_omitted()
 }

@@ -1,0 +1,89 @@
+//! `mapping check`: all the findings about a conversion table.
+//!
+//! Loading it has found the mistakes that it shows by itself. This adds the warnings, and what the
+//! database has against it. The database is only read, and the check does without if it must.
+
+use crate::failure::{Failure, Result};
+use crate::mapping::check::{self, Finding};
+use crate::mapping::{Document, Mapping, YamlPath};
+use crate::store::{Session, Tx, inspect, systems};
+use crate::table::ExistingSchema;
+
+/// Adds to a table's findings what is seldom meant, what cannot be reversed, and what the database
+/// has against it. Returns why the database was not asked, if it was not.
+pub fn check(
+    document: &mut Document,
+    schema: Option<&str>,
+    connect: impl FnOnce() -> Result<Session>,
+) -> Option<Failure> {
+    let mapping = &document.mapping;
+    let findings = &mut document.findings;
+    findings.extend(check::pitfalls(mapping));
+    findings.extend(check::irreversible(mapping));
+    let schema = schema
+        .or(mapping.schema.as_deref())
+        .unwrap_or(&mapping.format);
+    match connect().and_then(|mut session| against_database(&mut session, schema, mapping)) {
+        Ok(found) => {
+            findings.extend(found);
+            None
+        }
+        Err(failure) => {
+            findings.extend(check::reserved_names(mapping));
+            Some(failure)
+        }
+    }
+}
+
+fn against_database(
+    session: &mut Session,
+    schema: &str,
+    mapping: &Mapping,
+) -> Result<Vec<Finding>> {
+    let tx = &mut session.begin_snapshot(true)?;
+    let existing = inspect::schema(tx, schema)?;
+    let mut findings = check::against_tables(mapping, &existing);
+    for (index, rule) in mapping.tables.iter().enumerate() {
+        findings.extend(unknown_system(tx, &YamlPath::of_rule(index), rule.srid)?);
+    }
+    let file = YamlPath::root().child("file");
+    findings.extend(unknown_system(tx, &file, mapping.file.srid)?);
+    findings.extend(impossible_views(tx, schema, mapping, &existing)?);
+    Ok(findings)
+}
+
+/// `owner` is the part of the table that has this `srid`. One out of range has been reported.
+fn unknown_system(tx: &mut Tx<'_>, owner: &YamlPath, srid: Option<i32>) -> Result<Option<Finding>> {
+    let Some(srid) = srid else { return Ok(None) };
+    if !check::SRIDS.contains(&srid) || systems::is_known(tx, srid)? {
+        return Ok(None);
+    }
+    let message = format!("SRID {srid} is not in spatial_ref_sys");
+    Ok(Some(Finding::error(owner.child("srid"), message)))
+}
+
+fn impossible_views(
+    tx: &mut Tx<'_>,
+    schema: &str,
+    mapping: &Mapping,
+    existing: &ExistingSchema,
+) -> Result<Vec<Finding>> {
+    // A view may use tables and views that the first import will make.
+    let tables = mapping.tables.iter().map(|rule| &rule.table);
+    let to_be_made: Vec<&str> = tables
+        .chain(mapping.views.keys())
+        .map(String::as_str)
+        .collect();
+    let mut findings = Vec::new();
+    for (name, query) in &mapping.views {
+        let path = YamlPath::root().child("views").child(name);
+        if existing.tables.iter().any(|table| table.name == *name) {
+            let message = format!("view `{name}` cannot be made, as a table has its name");
+            findings.push(Finding::error(path, message));
+        } else if let Some(objection) = inspect::objection(tx, schema, query, &to_be_made)? {
+            let message = format!("view `{name}` cannot be made: {objection}");
+            findings.push(Finding::error(path, message));
+        }
+    }
+    Ok(findings)
+}

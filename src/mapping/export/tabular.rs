@@ -1,0 +1,118 @@
+//! Rows as they are, for formats that have tables and columns of their own.
+//!
+//! The table is the class, and each column is an attribute or a geometry under its own name. No
+//! value is converted back. Of the detail, only labels and dimensions go along.
+
+use serde::de::IgnoredAny;
+
+use super::{ExportRule, shapes};
+use crate::format::Conversions;
+use crate::mapping::detail::{self, Detail, NativeFilter};
+use crate::mapping::route::ShapeRoute;
+use crate::model::{
+    Attribute, Class, Feature, Field, FieldType, Geometry, Shape, Spelling, Text, ValueType,
+};
+use crate::table::{Cell, Holds, Row};
+
+/// The columns that a table of geobridge's making has beside those of its layout.
+const SOURCE: &str = "source";
+const SOURCE_ID: &str = "source_id";
+
+/// The declaration of the table.
+pub fn class(rule: &ExportRule) -> Class {
+    let layout = &rule.route.layout;
+    let mut class = Class::new(layout.table.as_str());
+    if rule.route.can_grow() {
+        for name in [SOURCE, SOURCE_ID] {
+            class.fields.push(Field {
+                name: name.into(),
+                holds: FieldType::Value(ValueType::Text),
+                repeats: false,
+            });
+        }
+    }
+    for (index, column) in layout.columns.iter().enumerate() {
+        let name = Text::new(&column.name);
+        match column.holds {
+            Holds::Value { of, array } => class.fields.push(Field {
+                name,
+                holds: FieldType::Value(of),
+                repeats: array,
+            }),
+            Holds::Geometry { .. } => class.shapes.push(rule.shape_field(index, name)),
+        }
+    }
+    class
+}
+
+pub fn feature(
+    rule: &ExportRule,
+    mut row: Row,
+    detail: &Detail<'_>,
+    conversions: &mut Conversions,
+) -> Feature {
+    let layout = &rule.route.layout;
+    let mut feature = Feature::new(layout.table.as_str());
+    let attributes = &mut feature.attributes;
+    if rule.route.can_grow() {
+        attributes.push(attribute(SOURCE, row.source.take()));
+        attributes.push(attribute(SOURCE_ID, Some(row.id.clone())));
+    }
+    for (column, cell) in layout.columns.iter().zip(&row.cells) {
+        let Holds::Value { of, .. } = column.holds else {
+            continue;
+        };
+        if cell.values().next().is_none() {
+            attributes.push(attribute(&column.name, None));
+        }
+        for value in cell.values() {
+            let value = value.map(|stored| iso_spelling(of, stored));
+            attributes.push(attribute(&column.name, value));
+        }
+    }
+    for columns in &rule.route.shapes {
+        feature.shapes.push(shape(rule, columns, &mut row, detail));
+    }
+    if has_unmapped(detail) {
+        let rule = "Kept attributes that have no column were left out.";
+        conversions.count("unmapped-left-out", rule, &feature);
+    }
+    feature
+}
+
+fn attribute(name: &str, value: Option<Text>) -> Attribute {
+    Attribute {
+        name: name.into(),
+        value,
+    }
+}
+
+fn iso_spelling(of: ValueType, stored: &Text) -> Text {
+    match of.parse(stored) {
+        Some(value) => value.spell(&Spelling::ISO),
+        None => stored.clone(),
+    }
+}
+
+/// The geometry as it is stored, with the labels and dimensions that it has in any other format.
+fn shape(rule: &ExportRule, columns: &ShapeRoute, row: &mut Row, detail: &Detail<'_>) -> Shape {
+    let stored = match row.cell(columns.column) {
+        Cell::Geometry(geometry) => geometry.clone(),
+        _ => Geometry::default(),
+    };
+    let mut native = NativeFilter::new(rule.target.name);
+    let restored = shapes::take_one(&rule.route, columns, row, detail, &mut native);
+    Shape {
+        name: rule.route.column_name(columns.column).into(),
+        labels: restored.labels,
+        dimensions: restored.dimensions,
+        ..Shape::new(stored)
+    }
+}
+
+/// Whether the detail has an attribute, a link or a geometry that has no column.
+fn has_unmapped(detail: &Detail<'_>) -> bool {
+    [detail::ATTRIBUTE, detail::LINK, detail::SHAPE]
+        .into_iter()
+        .any(|mark| detail.marked::<IgnoredAny>(mark).next().is_some())
+}
