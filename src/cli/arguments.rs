@@ -1,8 +1,14 @@
-//! The commands. Each one's flags are beside its code.
+//! The list of commands, and what their flags have in common.
+//!
+//! Each command's own flags are declared beside its code.
+
+use std::path::Path;
 
 use clap::{Parser, Subcommand};
 
 use super::{checkouts, export, generate, history, import, mapping, run};
+use crate::failure::Result;
+use crate::mapping::Mapping;
 
 const EXIT_STATUS: &str = "Exit status: 0 done; 1 the input was refused and nothing changed; \
     2 wrong usage or configuration; 3 a fault that may pass, such as an unreachable database.";
@@ -21,46 +27,51 @@ pub struct Arguments {
     )]
     pub database: Option<String>,
     #[command(subcommand)]
-    pub command: Command,
+    pub command: CliCommand,
 }
 
 #[derive(Subcommand)]
-pub enum Command {
+pub enum CliCommand {
     /// Watch folders, run scheduled exports and serve the status page
-    Run(run::Run),
+    Run(run::RunFlags),
     /// Apply files now
-    Import(import::Import),
+    Import(import::ImportFlags),
     /// Validate files; needs no database
-    Check(import::Check),
+    Check(import::CheckFlags),
     /// Write tables to a file
-    Export(export::Export),
+    Export(export::ExportFlags),
     /// Infer, show, check and list conversion tables
-    Mapping(mapping::Mapping),
+    Mapping(mapping::MappingFlags),
     /// List the deliveries
-    Log(history::Log),
+    Log(history::LogFlags),
     /// List what a delivery changed, value by value
-    Show(history::Show),
+    Show(history::ShowFlags),
     /// Revert a delivery, as a new delivery
-    Undo(history::Undo),
+    Undo(history::UndoFlags),
     /// Delete old history that no feed or open check-out needs
-    Prune(history::Prune),
+    Prune(history::PruneFlags),
     /// List the feeds, or drop one
-    Feeds(history::Feeds),
+    Feeds(history::FeedsFlags),
     /// Lock features and write them for a subcontractor
-    Checkout(checkouts::Checkout),
+    Checkout(checkouts::CheckoutFlags),
     /// Apply a returned file and release its locks
-    Checkin(import::Checkin),
+    Checkin(import::CheckinFlags),
     /// List who holds what
-    Checkouts(checkouts::List),
+    Checkouts(checkouts::ListFlags),
     /// Release a check-out's locks
-    Release(checkouts::Release),
+    Release(checkouts::ReleaseFlags),
     #[command(subcommand, hide = true)]
     Generate(generate::Generate),
 }
 
 /// Reads `NAME=VALUE`.
-pub fn pair(text: &str) -> Result<(String, String), String> {
-    text.split_once('=')
-        .map(|(name, value)| (name.trim().to_owned(), value.trim().to_owned()))
-        .ok_or_else(|| "expected NAME=VALUE".to_owned())
+pub fn parse_pair(text: &str) -> Result<(String, String), String> {
+    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
+    Ok((name.trim().to_owned(), value.trim().to_owned()))
+}
+
+/// The conversion table that `--mapping` names, if it is given.
+pub fn load_mapping(name: Option<&str>) -> Result<Option<Mapping>> {
+    name.map(|name| crate::mapping::load(name, Path::new("")))
+        .transpose()
 }

@@ -1,19 +1,22 @@
-//! `checkout`, `checkouts` and `release`.
+//! `checkout`, `checkouts` and `release`: handing features to a subcontractor, under locks.
+//!
+//! Their return, `checkin`, takes a file, and so is among the commands of [`super::import`].
 
 use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
 
-use super::export::{Selecting, print_report};
-use super::{Connection, console};
+use super::console::OutputStyle;
+use super::export::{SelectionFlags, print_report};
+use super::{DatabaseFlag, console};
 use crate::failure::Result;
-use crate::job::checkout::CheckoutOptions;
+use crate::job::checkout::{Checkout, CheckoutOptions};
 use crate::job::text::{Inert, local_time, plural};
 use crate::job::{self, format_named};
 
 #[derive(Args)]
-pub struct Checkout {
+pub struct CheckoutFlags {
     name: String,
     /// The folder for the two files
     #[arg(long, short, value_name = "DIR")]
@@ -34,11 +37,11 @@ pub struct Checkout {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    selecting: Selecting,
+    selection: SelectionFlags,
 }
 
 #[derive(Args)]
-pub struct List {
+pub struct ListFlags {
     /// Also those that have expired, or were released or returned
     #[arg(long)]
     all: bool,
@@ -48,82 +51,77 @@ pub struct List {
 }
 
 #[derive(Args)]
-pub struct Release {
+pub struct ReleaseFlags {
     name: String,
 }
 
-pub fn checkout(arguments: Checkout, connection: &Connection) -> Result<()> {
-    let Checkout {
-        name,
-        output,
-        format,
-        holder,
-        expires,
-        margin,
-        json,
-        selecting,
-    } = arguments;
-    let format = format.as_deref().map(format_named).transpose()?;
+pub fn checkout(flags: CheckoutFlags, database: &DatabaseFlag) -> Result<()> {
+    let format = flags.format.as_deref().map(format_named).transpose()?;
     let options = CheckoutOptions {
-        name,
-        holder,
-        lasts: expires,
-        folder: output,
+        name: flags.name,
+        holder: flags.holder,
+        lasts: flags.expires,
+        folder: flags.output,
         format,
-        selection: selecting.selection()?,
-        margin: margin.into(),
+        selection: flags.selection.into_selection()?,
+        margin: flags.margin.into(),
     };
-    let mut session = connection.open()?;
+    let mut session = database.open()?;
     let done = console::with_progress(|progress| {
         job::checkout::checkout(&mut session, &options, progress)
     })?;
-    if json {
+    if flags.json {
         return console::say_json(&done);
     }
-    print_report(&done.writable, false)?;
-    print_report(&done.read_only, false)?;
+    print_report(&done.writable, OutputStyle::Text)?;
+    print_report(&done.read_only, OutputStyle::Text)?;
     console::say(describe(&done.checkout))
 }
 
-fn describe(checkout: &crate::store::checkouts::Checkout) -> String {
-    let until = checkout
-        .expires_at
-        .map(|time| format!(" until {}", local_time(time)))
-        .unwrap_or_default();
-    let area = checkout.bbox.as_ref().map(|corners| {
-        corners
-            .iter()
-            .map(|degrees| format!("{degrees:.5}"))
-            .collect::<Vec<_>>()
-            .join(",")
-    });
+fn describe(checkout: &Checkout) -> String {
+    let until = match checkout.expires_at {
+        Some(time) => format!(" until {}", local_time(time)),
+        None => String::new(),
+    };
+    let area = match &checkout.bbox {
+        Some(corners) => format!(", in {}", describe_box(corners)),
+        None => String::new(),
+    };
     format!(
-        "{} ({}): {} of schema {}, held by {} since {}{until}{}",
+        "{} ({}): {} of schema {}, held by {} since {}{until}{area}",
         checkout.name,
         checkout.state,
         plural(checkout.features.unsigned_abs(), "feature"),
         Inert(&checkout.schema),
         Inert(&checkout.holder),
         local_time(checkout.checked_out_at),
-        area.map(|area| format!(", in {area}")).unwrap_or_default()
     )
 }
 
-pub fn list(arguments: &List, connection: &Connection) -> Result<()> {
-    let checkouts = job::checkout::list(&mut connection.open_for_reading()?, arguments.all)?;
-    checkouts.iter().try_for_each(|checkout| {
-        if arguments.json {
-            console::say_json(checkout)
-        } else {
-            console::say(describe(checkout))
-        }
-    })
+fn describe_box(corners: &[f64]) -> String {
+    let figures: Vec<String> = corners
+        .iter()
+        .map(|degrees| format!("{degrees:.5}"))
+        .collect();
+    figures.join(",")
 }
 
-pub fn release(arguments: &Release, connection: &Connection) -> Result<()> {
-    job::checkout::release(&mut connection.open()?, &arguments.name)?;
+pub fn list(flags: &ListFlags, database: &DatabaseFlag) -> Result<()> {
+    let mut session = database.open_for_reading()?;
+    for checkout in job::checkout::list(&mut session, flags.all)? {
+        if flags.json {
+            console::say_json(&checkout)?;
+        } else {
+            console::say(describe(&checkout))?;
+        }
+    }
+    Ok(())
+}
+
+pub fn release(flags: &ReleaseFlags, database: &DatabaseFlag) -> Result<()> {
+    job::checkout::release(&mut database.open()?, &flags.name)?;
     console::say(format_args!(
         "{}: released; a check-in is now merged with what changes meanwhile",
-        arguments.name
+        flags.name
     ))
 }

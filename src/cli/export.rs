@@ -1,21 +1,24 @@
-//! `export`, and the flags that select rows.
+//! `export`, which writes tables to a file.
+//!
+//! The flags that select rows are a group of their own, which `checkout` takes too.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 
-use super::arguments::pair;
-use super::{Connection, console};
+use super::arguments::{load_mapping, parse_pair};
+use super::console::OutputStyle;
+use super::{DatabaseFlag, console};
 use crate::failure::Result;
-use crate::job::export::{Changes, Destination, ExportOptions, Report, Selection};
+use crate::job::export::{
+    Changes, Destination, ExportOptions, Filter, Report, Selection, parse_bbox,
+};
 use crate::job::{self, format_named};
-use crate::mapping;
 use crate::model::Extent;
-use crate::store::scan::Filter;
 
 #[derive(Args)]
 #[command(next_help_heading = "What is written")]
-pub struct Selecting {
+pub struct SelectionFlags {
     /// [default: the conversion table's, else the format's name]
     #[arg(long, value_name = "NAME")]
     schema: Option<String>,
@@ -29,7 +32,7 @@ pub struct Selecting {
     #[arg(long, value_name = "S")]
     source: Option<String>,
     /// Only what touches this box, in the tables' own system
-    #[arg(long, value_name = "W,S,E,N", allow_hyphen_values = true, value_parser = job::export::parse_bbox)]
+    #[arg(long, value_name = "W,S,E,N", allow_hyphen_values = true, value_parser = parse_bbox)]
     bbox: Option<Extent>,
     /// Only what touches this polygon, in the tables' own system or as SRID=N;WKT
     #[arg(long, value_name = "WKT")]
@@ -41,44 +44,31 @@ pub struct Selecting {
     #[arg(long, value_name = "N")]
     srid: Option<i32>,
     /// A choice that the format's specification leaves open
-    #[arg(long = "setting", value_name = "NAME=VALUE", value_parser = pair)]
+    #[arg(long = "setting", value_name = "NAME=VALUE", value_parser = parse_pair)]
     settings: Vec<(String, String)>,
 }
 
-impl Selecting {
-    pub fn selection(self) -> Result<Selection> {
-        let Self {
-            schema,
-            mapping,
-            tables,
-            source,
-            bbox,
-            within,
-            condition,
-            srid,
-            settings,
-        } = self;
+impl SelectionFlags {
+    pub fn into_selection(self) -> Result<Selection> {
         Ok(Selection {
-            schema,
-            mapping: mapping
-                .map(|name| mapping::load(&name, Path::new("")))
-                .transpose()?,
-            tables,
+            schema: self.schema,
+            mapping: load_mapping(self.mapping.as_deref())?,
+            tables: self.tables,
             filter: Filter {
-                source,
-                bbox,
-                within,
-                condition,
+                source: self.source,
+                bbox: self.bbox,
+                within: self.within,
+                condition: self.condition,
                 ..Filter::default()
             },
-            srid,
-            settings: settings.into_iter().collect(),
+            srid: self.srid,
+            settings: self.settings.into_iter().collect(),
         })
     }
 }
 
 #[derive(Args)]
-pub struct Export {
+pub struct ExportFlags {
     /// gasxml, swde, tango, sxf, gpkg, geojson or fgb
     #[arg(long, value_name = "NAME")]
     format: String,
@@ -97,51 +87,39 @@ pub struct Export {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    selecting: Selecting,
+    selection: SelectionFlags,
 }
 
-pub fn export(arguments: Export, connection: &Connection) -> Result<()> {
-    let Export {
-        format,
-        output,
-        feed,
-        since,
-        strict,
-        json,
-        selecting,
-    } = arguments;
-    let changes = feed
-        .map(Changes::Feed)
-        .or(since.map(Changes::Since))
-        .unwrap_or_default();
+pub fn export(flags: ExportFlags, database: &DatabaseFlag) -> Result<()> {
+    let changes = match (flags.feed, flags.since) {
+        (Some(feed), _) => Changes::Feed(feed),
+        (None, Some(since)) => Changes::Since(since),
+        (None, None) => Changes::default(),
+    };
     let options = ExportOptions {
-        format: format_named(&format)?,
-        selection: selecting.selection()?,
+        format: format_named(&flags.format)?.for_export()?,
+        selection: flags.selection.into_selection()?,
         changes,
-        strict,
+        strict: flags.strict,
     };
     let mut session = if options.needs_primary() {
-        connection.open()?
+        database.open()?
     } else {
-        connection.open_for_reading()?
+        database.open_for_reading()?
     };
     let destination = Destination {
-        path: output,
+        path: flags.output,
         overwrite: true,
     };
-    print_report(
-        &console::with_progress(|progress| {
-            job::export::export(&mut session, &options, &destination, progress)
-        })?,
-        json,
-    )
+    let report = console::with_progress(|progress| {
+        job::export::export(&mut session, &options, &destination, progress)
+    })?;
+    print_report(&report, OutputStyle::from_json_flag(flags.json))
 }
 
-pub fn print_report(report: &Report, json: bool) -> Result<()> {
-    report.warnings().iter().for_each(console::warn);
-    if json {
-        console::say_json(report)
-    } else {
-        console::say(report)
+pub fn print_report(report: &Report, style: OutputStyle) -> Result<()> {
+    for warning in report.warnings() {
+        console::warn(warning);
     }
+    style.say(report)
 }

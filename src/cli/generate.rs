@@ -1,6 +1,10 @@
-//! Man pages and shell completions, for packaging.
+//! `generate`, a hidden command for packagers and for the documentation.
+//!
+//! Man pages and shell completions come from the declarations of the flags, and the reference of
+//! problem codes from the catalogue, so none of them can fall behind the program.
 
-use std::path::PathBuf;
+use std::io;
+use std::path::{Path, PathBuf};
 
 use clap::{CommandFactory, Subcommand};
 
@@ -21,9 +25,9 @@ pub enum Generate {
 
 pub fn generate(what: &Generate) -> Result<()> {
     match what {
-        Generate::Man { folder } => std::fs::create_dir_all(folder)
-            .and_then(|()| clap_mangen::generate_to(Arguments::command(), folder))
-            .map_err(|error| Failure::at_path(folder, &error)),
+        Generate::Man { folder } => {
+            write_man_pages(folder).map_err(|error| Failure::at_path(folder, &error))
+        }
         Generate::Problems => console::say(ProblemsPage.to_string()),
         Generate::Completions { shell } => {
             let mut script = Vec::new();
@@ -31,4 +35,9 @@ pub fn generate(what: &Generate) -> Result<()> {
             console::say(String::from_utf8_lossy(&script))
         }
     }
+}
+
+fn write_man_pages(folder: &Path) -> io::Result<()> {
+    std::fs::create_dir_all(folder)?;
+    clap_mangen::generate_to(Arguments::command(), folder)
 }

@@ -1,17 +1,19 @@
-//! `log`, `show`, `undo`, `prune` and `feeds`.
+//! `log`, `show`, `undo`, `prune` and `feeds`: the commands about past deliveries.
+//!
+//! Those that only read can do so on a standby.
 
 use clap::Args;
 
+use super::console::OutputStyle;
 use super::import::print_receipt;
-use super::{Connection, console};
+use super::{DatabaseFlag, console};
 use crate::failure::Result;
-use crate::job::history::{self, Logged};
-use crate::job::receipt::Status;
+use crate::job::history::{self, ChangedFeature, Logged};
+use crate::job::receipt::{Receipt, Status};
 use crate::job::text::{Inert, local_time};
-use crate::store::history::ChangedFeature;
 
 #[derive(Args)]
-pub struct Log {
+pub struct LogFlags {
     /// Only the deliveries to this schema
     #[arg(long, value_name = "NAME")]
     schema: Option<String>,
@@ -24,7 +26,7 @@ pub struct Log {
 }
 
 #[derive(Args)]
-pub struct Show {
+pub struct ShowFlags {
     delivery: i64,
     /// Print each feature as one line of JSON
     #[arg(long)]
@@ -32,7 +34,7 @@ pub struct Show {
 }
 
 #[derive(Args)]
-pub struct Undo {
+pub struct UndoFlags {
     delivery: i64,
     /// Do all but commit
     #[arg(long)]
@@ -43,14 +45,14 @@ pub struct Undo {
 }
 
 #[derive(Args)]
-pub struct Prune {
+pub struct PruneFlags {
     /// A time, such as 2025-01-01
     #[arg(long, value_name = "WHEN")]
     before: String,
 }
 
 #[derive(Args)]
-pub struct Feeds {
+pub struct FeedsFlags {
     /// Forget this feed; its next export is a whole one
     #[arg(long, value_name = "NAME")]
     drop: Option<String>,
@@ -59,127 +61,111 @@ pub struct Feeds {
     json: bool,
 }
 
-fn line(Logged { entry, receipt }: &Logged) -> String {
-    let outcome = match (receipt.status, receipt.problems.first()) {
+pub fn log(flags: &LogFlags, database: &DatabaseFlag) -> Result<()> {
+    let mut session = database.open_for_reading()?;
+    let limit = flags.limit.map(i64::from);
+    for logged in history::log(&mut session, flags.schema.as_deref(), limit)? {
+        if flags.json {
+            console::say_json(&logged)?;
+        } else {
+            console::say(describe_delivery(&logged))?;
+        }
+    }
+    Ok(())
+}
+
+fn describe_delivery(Logged { entry, receipt }: &Logged) -> String {
+    let undone = match entry.undone_by {
+        Some(undo) => format!("; undone by {undo}"),
+        None => String::new(),
+    };
+    let details = format!(
+        "{}  {}  {}: {}{undone}",
+        entry.sender,
+        receipt.schema.as_deref().unwrap_or("-"),
+        receipt.file,
+        describe_outcome(receipt)
+    );
+    format!(
+        "{:>5}  {}  {:<9}  {}",
+        entry.delivery,
+        local_time(entry.applied_at),
+        receipt.status.name(),
+        Inert(&details)
+    )
+}
+
+fn describe_outcome(receipt: &Receipt) -> String {
+    match (receipt.status, receipt.problems.first()) {
         (Status::Refused, Some(problem)) => problem.message.clone(),
         (Status::Duplicate, _) => {
             format!("of delivery {}", receipt.duplicate_of.unwrap_or_default())
         }
         _ => receipt.counts.to_string(),
-    };
-    let undone = entry
-        .undone_by
-        .map(|undo| format!("; undone by {undo}"))
-        .unwrap_or_default();
-    let (time, status, schema) = (
-        local_time(entry.applied_at),
-        receipt.status.name(),
-        receipt.schema.as_deref().unwrap_or("-"),
-    );
-    let text = format!(
-        "{}  {schema}  {}: {outcome}{undone}",
-        entry.sender, receipt.file
-    );
-    format!(
-        "{:>5}  {time}  {status:<9}  {}",
-        entry.delivery,
-        Inert(&text)
-    )
+    }
 }
 
-pub fn log(arguments: &Log, connection: &Connection) -> Result<()> {
-    let entries = history::log(
-        &mut connection.open_for_reading()?,
-        arguments.schema.as_deref(),
-        arguments.limit.map(i64::from),
-    )?;
-    entries.iter().try_for_each(|logged| {
-        if arguments.json {
-            console::say_json(logged)
-        } else {
-            console::say(line(logged))
-        }
-    })
-}
-
-pub fn show(arguments: &Show, connection: &Connection) -> Result<()> {
-    let mut session = connection.open_for_reading()?;
-    let logged = history::logged(&mut session, arguments.delivery)?;
-    if !arguments.json {
+pub fn show(flags: &ShowFlags, database: &DatabaseFlag) -> Result<()> {
+    let mut session = database.open_for_reading()?;
+    let logged = history::logged(&mut session, flags.delivery)?;
+    if !flags.json {
         console::say(&logged.receipt)?;
     }
-    history::show(&mut session, arguments.delivery, |feature| {
-        if arguments.json {
+    history::show(&mut session, flags.delivery, |feature| {
+        if flags.json {
             console::say_json(&feature)
         } else {
-            console::say(describe(&feature))
+            console::say(describe_change(&feature))
         }
     })
 }
 
-fn describe(feature: &ChangedFeature) -> String {
+/// A line that names the feature, and one for each of its changed values.
+fn describe_change(feature: &ChangedFeature) -> String {
     let key: Vec<&str> = feature
         .key
         .iter()
         .map(|part| part.as_deref().unwrap_or("null"))
         .collect();
-    let mut lines = vec![format!(
-        "{} {} {}",
-        feature.change,
-        feature.table,
-        key.join("/")
-    )];
-    lines.extend(
-        feature
-            .values
-            .iter()
-            .map(|value| match feature.change.as_str() {
-                "updated" => format!("    {}: {} -> {}", value.column, value.before, value.after),
-                "inserted" => format!("    {}: {}", value.column, value.after),
-                _ => format!("    {}: {}", value.column, value.before),
-            }),
-    );
-    lines
-        .iter()
-        .map(|line| Inert(line).to_string())
-        .collect::<Vec<_>>()
-        .join("\n")
+    let heading = format!("{} {} {}", feature.change, feature.table, key.join("/"));
+    let mut lines = vec![heading];
+    for value in &feature.values {
+        lines.push(match feature.change.as_str() {
+            "updated" => format!("    {}: {} -> {}", value.column, value.before, value.after),
+            "inserted" => format!("    {}: {}", value.column, value.after),
+            _ => format!("    {}: {}", value.column, value.before),
+        });
+    }
+    console::inert_lines(lines.iter().map(String::as_str))
 }
 
-pub fn undo(arguments: &Undo, connection: &Connection) -> Result<u8> {
-    print_receipt(
-        &history::undo(
-            &mut connection.open()?,
-            arguments.delivery,
-            arguments.dry_run,
-        )?,
-        arguments.json,
-    )
+/// Returns the exit status.
+pub fn undo(flags: &UndoFlags, database: &DatabaseFlag) -> Result<u8> {
+    let receipt = history::undo(&mut database.open()?, flags.delivery, flags.dry_run)?;
+    print_receipt(&receipt, OutputStyle::from_json_flag(flags.json))
 }
 
-pub fn prune(arguments: &Prune, connection: &Connection) -> Result<()> {
-    let (pruned, kept) = history::prune(&mut connection.open()?, &arguments.before)?;
+pub fn prune(flags: &PruneFlags, database: &DatabaseFlag) -> Result<()> {
+    let (pruned, still_needed) = history::prune(&mut database.open()?, &flags.before)?;
     console::say(format_args!(
-        "entries pruned: {pruned}; older ones that a feed or an open check-out still needs: {kept}"
+        "entries pruned: {pruned}; \
+         older ones that a feed or an open check-out still needs: {still_needed}"
     ))
 }
 
-pub fn feeds(arguments: &Feeds, connection: &Connection) -> Result<()> {
-    if let Some(name) = &arguments.drop {
-        return history::drop_feed(&mut connection.open()?, name);
+pub fn feeds(flags: &FeedsFlags, database: &DatabaseFlag) -> Result<()> {
+    if let Some(name) = &flags.drop {
+        return history::drop_feed(&mut database.open()?, name);
     }
-    history::feeds(&mut connection.open_for_reading()?)?
-        .iter()
-        .try_for_each(|feed| {
-            if arguments.json {
-                console::say_json(feed)
-            } else {
-                console::say(Inert(&format!(
-                    "{}: {}, sent up to {}",
-                    feed.name,
-                    feed.subject,
-                    local_time(feed.advanced_at)
-                )))
-            }
-        })
+    let mut session = database.open_for_reading()?;
+    for feed in history::feeds(&mut session)? {
+        if flags.json {
+            console::say_json(&feed)?;
+        } else {
+            let time = local_time(feed.advanced_at);
+            let line = format!("{}: {}, sent up to {time}", feed.name, feed.subject);
+            console::say(Inert(&line))?;
+        }
+    }
+    Ok(())
 }

@@ -1,12 +1,18 @@
-//! `import`, `check` and `checkin`: commands that take files and give receipts.
+//! `import`, `check` and `checkin`: the commands that take files and give receipts.
+//!
+//! Each file is a job of its own. A refused one stops none of the others, and makes the exit status
+//! 1.
 
 use std::fs::File;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use serde_json::Value as Json;
 
-use super::arguments::pair;
-use super::{Connection, console};
+use super::arguments::{load_mapping, parse_pair};
+use super::console::OutputStyle;
+use super::{DONE, DatabaseFlag, REFUSED, console};
 use crate::failure::{Failure, Result};
 use crate::format::Limits;
 use crate::job::check::ReadingOptions;
@@ -14,12 +20,11 @@ use crate::job::checkin::Request;
 use crate::job::import::{ChangeKind, Delivered, ImportOptions, Mode, Permit};
 use crate::job::receipt::{Receipt, Status};
 use crate::job::{self, Progress};
-use crate::mapping;
 use crate::mapping::spec::FileRules;
 
 #[derive(Args)]
 #[command(next_help_heading = "How the file is read")]
-pub struct Reading {
+pub struct ReadingFlags {
     /// A conversion table, or the name of a shipped one [default: the schema's own]
     #[arg(long, value_name = "FILE|NAME")]
     mapping: Option<String>,
@@ -42,52 +47,27 @@ pub struct Reading {
     #[arg(long)]
     negate: bool,
     /// A choice that the format's specification leaves open
-    #[arg(long = "setting", value_name = "NAME=VALUE", value_parser = pair)]
+    #[arg(long = "setting", value_name = "NAME=VALUE", value_parser = parse_pair)]
     settings: Vec<(String, String)>,
     /// Change a limit, such as vertices=2000000
-    #[arg(long = "limit", value_name = "NAME=N", value_parser = pair)]
+    #[arg(long = "limit", value_name = "NAME=N", value_parser = parse_pair)]
     limits: Vec<(String, String)>,
 }
 
-impl Reading {
-    pub fn options(self) -> Result<ReadingOptions> {
-        let Self {
-            srid,
-            scale,
-            swap_axes,
-            negate,
-            ..
-        } = self;
-        let file = FileRules {
-            srid,
-            scale,
-            swap_axes,
-            negate,
+impl ReadingFlags {
+    pub fn into_options(self) -> Result<ReadingOptions> {
+        let mapping = load_mapping(self.mapping.as_deref())?;
+        let limits = parse_limits(self.limits)?;
+        let file_rules = FileRules {
+            srid: self.srid,
+            scale: self.scale,
+            swap_axes: self.swap_axes,
+            negate: self.negate,
             settings: self.settings.into_iter().collect(),
         };
-        let mapping = self
-            .mapping
-            .map(|name| mapping::load(&name, Path::new("")))
-            .transpose()?;
-        let number = |(name, value): (String, String)| {
-            (
-                name,
-                value
-                    .parse::<u64>()
-                    .map_or_else(|_| value.into(), serde_json::Value::from),
-            )
-        };
-        let limits: Limits = serde_json::from_value(
-            self.limits
-                .into_iter()
-                .map(number)
-                .collect::<serde_json::Map<_, _>>()
-                .into(),
-        )
-        .map_err(|error| Failure::Usage(format!("--limit: {error}")))?;
         ReadingOptions::new(
             mapping,
-            file,
+            file_rules,
             self.format.as_deref(),
             self.encoding.as_deref(),
             limits,
@@ -95,8 +75,22 @@ impl Reading {
     }
 }
 
+/// Goes by way of JSON, so that the names and values are checked as in a configuration file.
+fn parse_limits(pairs: Vec<(String, String)>) -> Result<Limits> {
+    let mut limits = serde_json::Map::new();
+    for (name, text) in pairs {
+        let value = match text.parse::<u64>() {
+            Ok(number) => Json::from(number),
+            Err(_) => Json::from(text),
+        };
+        limits.insert(name, value);
+    }
+    serde_json::from_value(Json::Object(limits))
+        .map_err(|error| Failure::Usage(format!("--limit: {error}")))
+}
+
 #[derive(Args)]
-pub struct Import {
+pub struct ImportFlags {
     #[arg(required = true)]
     files: Vec<PathBuf>,
     /// [default: the conversion table's, else the format's name]
@@ -114,13 +108,13 @@ pub struct Import {
     #[arg(long, value_name = "KIND,…", value_delimiter = ',')]
     allow: Option<Vec<ChangeKind>>,
     #[command(flatten)]
-    applying: Applying,
+    applying: ApplyingFlags,
     #[command(flatten)]
-    reading: Reading,
+    reading: ReadingFlags,
 }
 
 #[derive(Args)]
-struct Applying {
+struct ApplyingFlags {
     /// Do all but commit
     #[arg(long)]
     dry_run: bool,
@@ -133,18 +127,18 @@ struct Applying {
 }
 
 #[derive(Args)]
-pub struct Check {
+pub struct CheckFlags {
     #[arg(required = true)]
     files: Vec<PathBuf>,
     /// Print each receipt as one line of JSON
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    reading: Reading,
+    reading: ReadingFlags,
 }
 
 #[derive(Args)]
-pub struct Checkin {
+pub struct CheckinFlags {
     file: PathBuf,
     /// [default: the one that the file's name or keys point to]
     #[arg(long, value_name = "NAME")]
@@ -153,154 +147,123 @@ pub struct Checkin {
     #[arg(long)]
     keep: bool,
     #[command(flatten)]
-    applying: Applying,
+    applying: ApplyingFlags,
     #[command(flatten)]
-    reading: Reading,
+    reading: ReadingFlags,
 }
 
-pub fn import(arguments: Import, connection: &Connection) -> Result<u8> {
-    let Import {
-        files,
-        schema,
-        source,
-        mode,
-        tables,
-        allow,
-        applying,
-        reading,
-    } = arguments;
-    source
-        .as_deref()
-        .map(job::import::check_source)
-        .transpose()?;
-    schema.as_deref().map(job::check_schema_name).transpose()?;
-    let permit = Permit {
-        tables,
-        changes: allow,
-    };
-    apply(
-        &files,
-        ImportOptions {
-            reading: reading.options()?,
-            schema,
-            source,
-            mode,
-            permit,
-            ..ImportOptions::default()
-        },
-        &applying,
-        connection,
-    )
-}
-
-pub fn checkin(arguments: Checkin, connection: &Connection) -> Result<u8> {
-    let Checkin {
-        file,
-        checkout,
-        keep,
-        applying,
-        reading,
-    } = arguments;
+/// Returns the exit status, as do the other commands here.
+pub fn import(flags: ImportFlags, database: &DatabaseFlag) -> Result<u8> {
+    if let Some(source) = &flags.source {
+        job::import::check_source(source)?;
+    }
+    if let Some(schema) = &flags.schema {
+        job::check_schema_name(schema)?;
+    }
     let options = ImportOptions {
-        reading: reading.options()?,
-        checkin: Request::of(checkout, keep),
+        reading: flags.reading.into_options()?,
+        schema: flags.schema,
+        source: flags.source,
+        mode: flags.mode,
+        permit: Permit {
+            tables: flags.tables,
+            changes: flags.allow,
+        },
         ..ImportOptions::default()
     };
-    apply(&[file], options, &applying, connection)
+    apply(&flags.files, options, &flags.applying, database)
+}
+
+pub fn checkin(flags: CheckinFlags, database: &DatabaseFlag) -> Result<u8> {
+    let options = ImportOptions {
+        reading: flags.reading.into_options()?,
+        checkin: Request::of(flags.checkout, flags.keep),
+        ..ImportOptions::default()
+    };
+    apply(&[flags.file], options, &flags.applying, database)
 }
 
 fn apply(
-    files: &[PathBuf],
-    options: ImportOptions,
-    applying: &Applying,
-    connection: &Connection,
+    paths: &[PathBuf],
+    mut options: ImportOptions,
+    flags: &ApplyingFlags,
+    database: &DatabaseFlag,
 ) -> Result<u8> {
-    let options = ImportOptions {
-        dry_run: applying.dry_run,
-        force: applying.force,
-        ..options
-    };
-    files.iter().try_for_each(|path| require_readable(path))?;
-    let mut session = connection.open()?;
-    for_each_file(files, applying.json, |file, name, progress| {
-        job::import::import(
-            &mut session,
-            Delivered {
-                file,
-                name,
-                ticket: None,
-            },
-            &options,
-            progress,
-        )
+    options.dry_run = flags.dry_run;
+    options.force = flags.force;
+    require_files(paths)?;
+    let mut session = database.open()?;
+    let style = OutputStyle::from_json_flag(flags.json);
+    for_each_file(paths, style, |file, name, progress| {
+        let delivered = Delivered {
+            file,
+            name,
+            ticket: None,
+        };
+        job::import::import(&mut session, delivered, &options, progress)
     })
 }
 
-pub fn check(arguments: Check) -> Result<u8> {
-    let options = arguments.reading.options()?;
-    arguments
-        .files
-        .iter()
-        .try_for_each(|path| require_readable(path))?;
-    for_each_file(&arguments.files, arguments.json, |file, name, progress| {
+pub fn check(flags: CheckFlags) -> Result<u8> {
+    let options = flags.reading.into_options()?;
+    require_files(&flags.files)?;
+    let style = OutputStyle::from_json_flag(flags.json);
+    for_each_file(&flags.files, style, |file, name, progress| {
         job::check::check(file, name, &options, progress)
     })
 }
 
 /// A mistyped name stops the command before the files ahead of it are applied.
-fn require_readable(path: &Path) -> Result<()> {
-    match path.metadata() {
-        Ok(metadata) if metadata.is_dir() => Err(Failure::Usage(format!(
-            "{} is a folder; name the files in it",
-            path.display()
-        ))),
-        other => other
-            .map(drop)
-            .map_err(|error| Failure::at_path(path, &error)),
+fn require_files(paths: &[PathBuf]) -> Result<()> {
+    for path in paths {
+        let metadata = path
+            .metadata()
+            .map_err(|error| Failure::at_path(path, &error))?;
+        if metadata.is_dir() {
+            let message = format!("{} is a folder; name the files in it", path.display());
+            return Err(Failure::Usage(message));
+        }
     }
+    Ok(())
 }
 
 /// Opens a file. A pipe is copied first, since a file is read more than once.
 pub fn open(path: &Path) -> Result<File> {
-    let mut file = File::open(path).map_err(|error| Failure::at_path(path, &error))?;
+    let file = File::open(path).map_err(|error| Failure::at_path(path, &error))?;
     if file.metadata()?.is_file() {
         return Ok(file);
     }
+    // One byte past the limit is enough to have the file refused.
+    let mut content = file.take(Limits::default().file_size + 1);
     let mut copy = tempfile::tempfile()?;
-    std::io::copy(
-        &mut std::io::Read::take(&mut file, Limits::default().file_size + 1),
-        &mut copy,
-    )?;
+    io::copy(&mut content, &mut copy)?;
     Ok(copy)
 }
 
+/// Gives each file and its name to `work`, and prints the receipt.
 fn for_each_file(
-    files: &[PathBuf],
-    json: bool,
+    paths: &[PathBuf],
+    style: OutputStyle,
     mut work: impl FnMut(&File, &str, Progress<'_>) -> Result<Receipt>,
 ) -> Result<u8> {
-    let mut status = 0;
-    for path in files {
-        let (file, name) = (
-            open(path)?,
-            path.file_name()
-                .unwrap_or(path.as_os_str())
-                .to_string_lossy(),
-        );
-        status |= print_receipt(
-            &console::with_progress(|progress| work(&file, &name, progress))?,
-            json,
-        )?;
+    let mut status = DONE;
+    for path in paths {
+        let file = open(path)?;
+        let name = path.file_name().unwrap_or(path.as_os_str());
+        let name = name.to_string_lossy();
+        let receipt = console::with_progress(|progress| work(&file, &name, progress))?;
+        if print_receipt(&receipt, style)? == REFUSED {
+            status = REFUSED;
+        }
     }
     Ok(status)
 }
 
-/// Returns the exit status.
-pub fn print_receipt(receipt: &Receipt, json: bool) -> Result<u8> {
-    if json {
-        console::say_json(receipt)?;
-    } else {
-        console::say(receipt)?;
+/// Returns the exit status that the receipt calls for.
+pub fn print_receipt(receipt: &Receipt, style: OutputStyle) -> Result<u8> {
+    style.say(receipt)?;
+    match receipt.status {
+        Status::Refused => Ok(REFUSED),
+        _ => Ok(DONE),
     }
-    Ok(u8::from(receipt.status == Status::Refused))
 }

@@ -1,32 +1,35 @@
 //! `mapping`: commands for the authors of conversion tables.
+//!
+//! A table goes to standard output, and notes and findings to standard error, so that the output
+//! can be saved and used as it is.
 
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, Subcommand};
 
-use super::import::{self, Reading};
-use super::{Connection, console};
+use super::import::{self, ReadingFlags};
+use super::{DONE, DatabaseFlag, REFUSED, WRONG_USAGE, console};
 use crate::failure::{Failure, Result};
 use crate::job::mappings;
-use crate::job::text::{Diagnostic, Inert};
+use crate::job::text::{Diagnostic, Inert, plural};
 use crate::mapping::{Document, json_schema, shipped};
-use crate::model::Severity;
+use crate::model::{Problems, Severity};
 
 #[derive(Args)]
-pub struct Mapping {
+pub struct MappingFlags {
     #[command(subcommand)]
-    action: Action,
+    command: MappingCommand,
 }
 
 #[derive(Subcommand)]
-enum Action {
+enum MappingCommand {
     /// Propose a conversion table for sample files; needs no database
     Infer {
         #[arg(required = true)]
         files: Vec<PathBuf>,
         #[command(flatten)]
-        reading: Reading,
+        reading: ReadingFlags,
     },
     /// Print the conversion table that a schema was loaded with
     Show {
@@ -49,78 +52,89 @@ enum Action {
     Schema,
 }
 
-pub fn mapping(arguments: Mapping, connection: &Connection) -> Result<u8> {
-    match arguments.action {
-        Action::Infer { files, reading } => return infer(&files, reading),
-        Action::Show { schema, format } => console::say(mappings::show(
-            &mut connection.open_for_reading()?,
-            &schema,
-            format.as_deref(),
-        )?),
-        Action::Check { mapping, schema } => return check(&mapping, schema.as_deref(), connection),
-        Action::List { name: Some(name) } => {
-            console::say(Document::open(&name, Path::new(""))?.text())
+/// Returns the exit status.
+pub fn mapping(flags: MappingFlags, database: &DatabaseFlag) -> Result<u8> {
+    match flags.command {
+        MappingCommand::Infer { files, reading } => return infer(&files, reading),
+        MappingCommand::Check { mapping, schema } => {
+            return check(&mapping, schema.as_deref(), database);
         }
-        Action::List { name: None } => shipped().try_for_each(|(name, table)| {
-            console::say(format_args!(
-                "{name:12}{:8}{}",
-                table.format,
-                table.description.unwrap_or_default()
-            ))
-        }),
-        Action::Schema => console::say(format_args!("{:#}", json_schema())),
+        MappingCommand::Show { schema, format } => {
+            let mut session = database.open_for_reading()?;
+            console::say(mappings::show(&mut session, &schema, format.as_deref())?)?;
+        }
+        MappingCommand::List { name: Some(name) } => {
+            console::say(Document::open(&name, Path::new(""))?.text())?;
+        }
+        MappingCommand::List { name: None } => list_shipped()?,
+        MappingCommand::Schema => console::say(format_args!("{:#}", json_schema()))?,
     }
-    .map(|()| 0)
+    Ok(DONE)
 }
 
-fn infer(paths: &[PathBuf], reading: Reading) -> Result<u8> {
-    let options = reading.options()?;
+fn list_shipped() -> Result<()> {
+    for (name, table) in shipped() {
+        let description = table.description.unwrap_or_default();
+        console::say(format_args!("{name:12}{:8}{description}", table.format))?;
+    }
+    Ok(())
+}
+
+fn infer(paths: &[PathBuf], reading: ReadingFlags) -> Result<u8> {
+    let options = reading.into_options()?;
     if let Some(folder) = paths.iter().find(|path| path.is_dir()) {
         return Err(Failure::at_path(folder, &ErrorKind::IsADirectory.into()));
     }
-    let files = paths
-        .iter()
-        .map(|path| Ok((import::open(path)?, path.display().to_string())));
-    let files = files.collect::<Result<Vec<_>>>()?;
-    let proposal =
-        match console::with_progress(|progress| mappings::infer(&files, &options, progress)) {
-            Err(Failure::Refused(problems)) => {
-                for mut problem in problems.listed().iter().cloned() {
-                    console::warn(Diagnostic {
-                        file: problem.file.take().as_deref(),
-                        problem: &problem,
-                        excerpt: None,
-                    });
-                }
-                return Ok(1);
-            }
-            other => other?,
-        };
+    let mut files = Vec::new();
+    for path in paths {
+        files.push((import::open(path)?, path.display().to_string()));
+    }
+    let inferred = console::with_progress(|progress| mappings::infer(&files, &options, progress));
+    let proposal = match inferred {
+        Ok(proposal) => proposal,
+        Err(Failure::Refused(problems)) => {
+            report_by_file(&problems);
+            return Ok(REFUSED);
+        }
+        Err(failure) => return Err(failure),
+    };
     if let Some(guess) = proposal.guess {
         console::warn(format_args!("note: review `file:` in the table. {guess}"));
     }
-    console::say(proposal.yaml).map(|()| 0)
+    console::say(proposal.yaml)?;
+    Ok(DONE)
 }
 
-fn check(name: &str, schema: Option<&str>, connection: &Connection) -> Result<u8> {
+/// Here a problem's `file` is the sample that it was found in, and not a member of an archive.
+fn report_by_file(problems: &Problems) {
+    for mut problem in problems.listed().iter().cloned() {
+        let file = problem.file.take();
+        console::warn(Diagnostic {
+            file: file.as_deref(),
+            problem: &problem,
+            excerpt: None,
+        });
+    }
+}
+
+fn check(name: &str, schema: Option<&str>, database: &DatabaseFlag) -> Result<u8> {
     let mut document = Document::open(name, Path::new(""))?;
-    let unasked = mappings::check(&mut document, schema, || connection.open_for_reading());
+    let database_failure = mappings::check(&mut document, schema, || database.open_for_reading());
     if !document.findings.is_empty() {
         console::warn(document.report());
     }
-    if let Some(why) = unasked {
+    if let Some(failure) = database_failure {
         console::warn(format_args!(
             "note: not checked against the database: {}",
-            Inert(&why.to_string())
+            Inert(&failure.to_string())
         ));
     }
-    let [mistakes, warnings] =
-        [Severity::Error, Severity::Warning].map(|severity| document.count(severity));
-    let counted = |count, what| format!("{count} {what}{}", if count == 1 { "" } else { "s" });
+    let mistakes = document.count(Severity::Error);
+    let warnings = document.count(Severity::Warning);
     console::say(format_args!(
         "{name}: {}, {}",
-        counted(mistakes, "mistake"),
-        counted(warnings, "warning")
+        plural(mistakes as u64, "mistake"),
+        plural(warnings as u64, "warning")
     ))?;
-    Ok(if mistakes == 0 { 0 } else { 2 })
+    Ok(if mistakes == 0 { DONE } else { WRONG_USAGE })
 }

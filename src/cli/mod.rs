@@ -1,4 +1,9 @@
-//! Flags in, text or JSON out.
+//! The command line: flags in, text or JSON out.
+//!
+//! [`arguments`] lists the commands. Each command's module declares its flags, turns them into the
+//! options of a [`job`](crate::job), and prints what the job returns through [`console`].
+//!
+//! The doc comments of commands and flags are the text of `--help` and of the man pages.
 
 mod arguments;
 mod checkouts;
@@ -15,56 +20,64 @@ use std::process::ExitCode;
 use clap::Parser;
 
 use crate::failure::Result;
-use crate::store::Session;
-use crate::store::connect::Database;
-use arguments::{Arguments, Command};
+use crate::job::{Database, Session};
+use arguments::{Arguments, CliCommand};
+
+// The exit statuses that a command can end in without a `Failure`, which has its own.
+const DONE: u8 = 0;
+const REFUSED: u8 = 1;
+const WRONG_USAGE: u8 = 2;
 
 pub fn main() -> ExitCode {
     let Arguments { database, command } = Arguments::parse();
-    let status = run(command, &Connection { given: database }).unwrap_or_else(|failure| {
-        console::report(&failure);
-        failure.exit_status()
-    });
-    ExitCode::from(status)
+    match run(command, &DatabaseFlag { given: database }) {
+        Ok(status) => ExitCode::from(status),
+        Err(failure) => {
+            console::report(&failure);
+            ExitCode::from(failure.exit_status())
+        }
+    }
 }
 
-/// Where the database is, which is looked into only by commands that need one.
-struct Connection {
+/// `--database`. It is parsed only when a command needs a database, so a wrong one stops no other.
+struct DatabaseFlag {
     given: Option<String>,
 }
 
-impl Connection {
-    fn database(&self) -> Result<Database> {
+impl DatabaseFlag {
+    fn parse(&self) -> Result<Database> {
         Ok(Database::parse(self.given.as_deref())?)
     }
 
     fn open(&self) -> Result<Session> {
-        Session::open(&self.database()?)
+        Session::open(&self.parse()?)
     }
 
     fn open_for_reading(&self) -> Result<Session> {
-        Session::open_for_reading(&self.database()?)
+        Session::open_for_reading(&self.parse()?)
     }
 }
 
 /// Returns the exit status.
-fn run(command: Command, connection: &Connection) -> Result<u8> {
+fn run(command: CliCommand, database: &DatabaseFlag) -> Result<u8> {
     match command {
-        Command::Run(arguments) => return run::run(arguments, connection),
-        Command::Mapping(arguments) => return mapping::mapping(arguments, connection),
-        Command::Import(arguments) => return import::import(arguments, connection),
-        Command::Check(arguments) => return import::check(arguments),
-        Command::Checkin(arguments) => return import::checkin(arguments, connection),
-        Command::Undo(arguments) => return history::undo(&arguments, connection),
-        Command::Export(arguments) => export::export(arguments, connection),
-        Command::Log(arguments) => history::log(&arguments, connection),
-        Command::Show(arguments) => history::show(&arguments, connection),
-        Command::Prune(arguments) => history::prune(&arguments, connection),
-        Command::Feeds(arguments) => history::feeds(&arguments, connection),
-        Command::Checkout(arguments) => checkouts::checkout(arguments, connection),
-        Command::Checkouts(arguments) => checkouts::list(&arguments, connection),
-        Command::Release(arguments) => checkouts::release(&arguments, connection),
-        Command::Generate(what) => generate::generate(&what),
+        // These print a refusal or a mistake as their result, and so choose their own status.
+        CliCommand::Import(flags) => return import::import(flags, database),
+        CliCommand::Check(flags) => return import::check(flags),
+        CliCommand::Checkin(flags) => return import::checkin(flags, database),
+        CliCommand::Undo(flags) => return history::undo(&flags, database),
+        CliCommand::Mapping(flags) => return mapping::mapping(flags, database),
+
+        CliCommand::Run(flags) => run::run(flags, database)?,
+        CliCommand::Export(flags) => export::export(flags, database)?,
+        CliCommand::Log(flags) => history::log(&flags, database)?,
+        CliCommand::Show(flags) => history::show(&flags, database)?,
+        CliCommand::Prune(flags) => history::prune(&flags, database)?,
+        CliCommand::Feeds(flags) => history::feeds(&flags, database)?,
+        CliCommand::Checkout(flags) => checkouts::checkout(flags, database)?,
+        CliCommand::Checkouts(flags) => checkouts::list(&flags, database)?,
+        CliCommand::Release(flags) => checkouts::release(&flags, database)?,
+        CliCommand::Generate(what) => generate::generate(&what)?,
     }
-    .map(|()| 0)
+    Ok(DONE)
 }

@@ -1,18 +1,22 @@
-//! `run`.
+//! `run`, which starts the daemon.
+//!
+//! With `--check`, `--export` or `--resume` it reads the same configuration, does that one thing,
+//! and exits.
 
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
 
+use super::console::OutputStyle;
 use super::export::print_report;
-use super::{Connection, console};
-use crate::daemon::{self, Config, LogFormat, Source};
+use super::{DatabaseFlag, console};
+use crate::daemon::{self, ConfigSource, LogFormat};
 use crate::failure::Result;
 use crate::job::text::plural;
 
 #[derive(Args)]
 #[command(group = ArgGroup::new("instead").args(["check", "export", "resume"]))]
-pub struct Run {
+pub struct RunFlags {
     /// [default: ./geobridge.yaml if there is one, else /etc/geobridge/geobridge.yaml]
     #[arg(long, short, value_name = "FILE")]
     config: Option<PathBuf>,
@@ -33,37 +37,42 @@ pub struct Run {
     log_format: Option<LogFormat>,
 }
 
-pub fn run(arguments: Run, connection: &Connection) -> Result<u8> {
-    let source = Source::new(arguments.config, connection.given.clone());
-    if let Some(name) = &arguments.export {
-        let config = source.load()?;
-        print_report(
-            &console::with_progress(|progress| daemon::export_now(&config, name, progress))?,
-            arguments.json,
-        )?;
-    } else if let Some(name) = &arguments.resume {
-        let was_held = daemon::resume(&source.load()?, name)?;
-        console::say(format_args!(
-            "folder {name} {}",
-            if was_held { "goes on" } else { "was not held" }
-        ))?;
-    } else if arguments.check {
-        check(&source, &source.load()?)?;
+pub fn run(flags: RunFlags, database: &DatabaseFlag) -> Result<()> {
+    let source = ConfigSource::new(flags.config, database.given.clone());
+    if let Some(name) = &flags.export {
+        export_now(&source, name, OutputStyle::from_json_flag(flags.json))
+    } else if let Some(folder) = &flags.resume {
+        resume(&source, folder)
+    } else if flags.check {
+        check(&source)
     } else {
-        daemon::run(&source, arguments.log_format)?;
+        daemon::run(&source, flags.log_format)
     }
-    Ok(0)
 }
 
-fn check(source: &Source, config: &Config) -> Result<()> {
-    daemon::check(config)?;
-    let (folders, exports) = (
+fn export_now(source: &ConfigSource, name: &str, style: OutputStyle) -> Result<()> {
+    let config = source.load()?;
+    let report = console::with_progress(|progress| daemon::export_now(&config, name, progress))?;
+    print_report(&report, style)
+}
+
+fn resume(source: &ConfigSource, folder: &str) -> Result<()> {
+    let was_held = daemon::resume(&source.load()?, folder)?;
+    if was_held {
+        console::say(format_args!("folder {folder} goes on"))
+    } else {
+        console::say(format_args!("folder {folder} was not held"))
+    }
+}
+
+fn check(source: &ConfigSource) -> Result<()> {
+    let config = source.load()?;
+    daemon::check(&config)?;
+    console::say(format_args!(
+        "{} is in order: {}, {}, {}",
+        source.path.display(),
         plural(config.folders.len() as u64, "folder"),
         plural(config.exports.len() as u64, "export"),
-    );
-    console::say(format_args!(
-        "{} is in order: {folders}, {exports}, {}",
-        source.path.display(),
         config.database
     ))
 }

@@ -1,52 +1,26 @@
 //! `run --check`: whether the daemon could work with a configuration.
+//!
+//! It looks first at this machine, for folders and programs, and then at the database, for rights,
+//! conversion tables and coordinate systems. Each of the two steps reports all its faults at once.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use rustix::fs::{Access, AtFlags, CWD, accessat};
 
-use super::command::Command;
-use super::config::Config;
-use super::folder::Shelf;
+use super::command::EventCommand;
+use super::config::{Config, ExportConfig, FolderConfig};
+use super::folder::Subfolder;
 use crate::failure::{Failure, Result};
-use crate::job::mappings;
+use crate::job::{Session, mappings, service};
 use crate::mapping::Document;
 use crate::model::Severity;
-use crate::store::{Session, service, systems};
 
-/// Reports all that is wrong on this machine at once, and asks the database only if nothing is.
 pub fn check(config: &Config) -> Result<()> {
-    let mut faults = Vec::new();
-    for folder in &config.folders {
-        let shelves = Shelf::ALL
-            .into_iter()
-            .map(|shelf| shelf_fault(&folder.path.join(shelf.name())));
-        let found = [
-            folder_fault(&folder.path),
-            folder.command.as_ref().and_then(command_fault),
-        ];
-        faults.extend(
-            found
-                .into_iter()
-                .chain(shelves)
-                .flatten()
-                .map(|it| format!("folder {}: {it}", folder.name)),
-        );
-    }
-    for export in &config.exports {
-        let found = [
-            folder_fault(export.output.fixed_folder()),
-            export.command.as_ref().and_then(command_fault),
-        ];
-        faults.extend(
-            found
-                .into_iter()
-                .flatten()
-                .map(|fault| format!("export {}: {fault}", export.name)),
-        );
-    }
-    if faults.is_empty() {
-        faults = database_faults(config)?;
-    }
+    require_none(&machine_faults(config))?;
+    require_none(&database_faults(config)?)
+}
+
+fn require_none(faults: &[String]) -> Result<()> {
     if faults.is_empty() {
         Ok(())
     } else {
@@ -54,80 +28,129 @@ pub fn check(config: &Config) -> Result<()> {
     }
 }
 
+fn machine_faults(config: &Config) -> Vec<String> {
+    let mut faults = Vec::new();
+    for folder in &config.folders {
+        for fault in folder_faults(folder) {
+            faults.push(format!("folder {}: {fault}", folder.name));
+        }
+    }
+    for export in &config.exports {
+        for fault in export_faults(export) {
+            faults.push(format!("export {}: {fault}", export.name));
+        }
+    }
+    faults
+}
+
+fn folder_faults(folder: &FolderConfig) -> Vec<String> {
+    let mut faults = Vec::new();
+    faults.extend(access_fault(&folder.path));
+    faults.extend(folder.command.as_ref().and_then(command_fault));
+    for subfolder in Subfolder::ALL {
+        faults.extend(subfolder_fault(&folder.path.join(subfolder.name())));
+    }
+    faults
+}
+
+fn export_faults(export: &ExportConfig) -> Vec<String> {
+    let mut faults = Vec::new();
+    faults.extend(access_fault(export.output.fixed_folder()));
+    faults.extend(export.command.as_ref().and_then(command_fault));
+    faults
+}
+
+fn access_fault(folder: &Path) -> Option<String> {
+    let wanted = Access::READ_OK | Access::WRITE_OK | Access::EXEC_OK;
+    let error = accessat(CWD, folder.join("."), wanted, AtFlags::EACCESS).err()?;
+    Some(format!(
+        "{} must be a folder that this user can read and write: {error}",
+        folder.display()
+    ))
+}
+
+/// A missing subfolder is no fault, since the daemon makes it.
+fn subfolder_fault(path: &Path) -> Option<String> {
+    let metadata = path.symlink_metadata().ok()?;
+    if metadata.is_symlink() {
+        let path = path.display();
+        return Some(format!("{path} is a link, which is never followed"));
+    }
+    access_fault(path)
+}
+
+fn command_fault(command: &EventCommand) -> Option<String> {
+    let program = &command.program;
+    if is_program(program) || is_on_search_path(program) {
+        return None;
+    }
+    Some(format!("there is no program {}", program.display()))
+}
+
+fn is_on_search_path(program: &Path) -> bool {
+    let search_path = std::env::var_os("PATH").unwrap_or_default();
+    std::env::split_paths(&search_path).any(|folder| is_program(&folder.join(program)))
+}
+
+fn is_program(path: &Path) -> bool {
+    path.is_file() && accessat(CWD, path, Access::EXEC_OK, AtFlags::EACCESS).is_ok()
+}
+
 fn database_faults(config: &Config) -> Result<Vec<String>> {
     let mut session = Session::open(&config.database)?;
     let mut faults = Vec::new();
     for folder in &config.folders {
-        if let Some(schema) = folder.schema()
-            && !service::may_use_schema(&mut session, schema)?
-        {
-            faults.push(format!(
-                "folder {}: this role may neither use nor create schema {schema}",
-                folder.name
-            ));
-        }
-        if let Some(name) = &folder.mapping {
-            let mut document = Document::open(name, &config.base)?;
-            mappings::check(&mut document, folder.schema(), || {
-                Session::open(&config.database)
-            })
-            .map_or(Ok(()), Err)?;
-            faults.extend((document.count(Severity::Error) > 0).then(|| document.report()));
-        }
+        faults.extend(schema_fault(&mut session, folder)?);
+        faults.extend(mapping_fault(config, folder)?);
     }
-    let of_folders = config
-        .folders
-        .iter()
-        .map(|folder| (&folder.name, folder.options.reading.file.srid));
-    let of_exports = config
-        .exports
-        .iter()
-        .map(|export| (&export.name, export.options.selection.srid));
-    for (name, srid) in of_folders.chain(of_exports) {
-        if let Some(srid) = srid
-            && !systems::is_known(&mut session.begin()?, srid)?
-        {
-            faults.push(format!("{name}: the database knows no SRID {srid}"));
-        }
+    for folder in &config.folders {
+        let srid = folder.options.reading.file.srid;
+        faults.extend(srid_fault(&mut session, &folder.name, srid)?);
     }
-    for database in config
-        .exports
-        .iter()
-        .filter_map(|export| export.database.as_ref())
-    {
-        Session::open_for_reading(database)?;
+    for export in &config.exports {
+        let srid = export.options.selection.srid;
+        faults.extend(srid_fault(&mut session, &export.name, srid)?);
+    }
+    for export in &config.exports {
+        if let Some(database) = &export.database {
+            Session::open_for_reading(database)?;
+        }
     }
     Ok(faults)
 }
 
-fn folder_fault(path: &Path) -> Option<String> {
-    let wanted = Access::READ_OK | Access::WRITE_OK | Access::EXEC_OK;
-    let error = accessat(CWD, path.join("."), wanted, AtFlags::EACCESS).err()?;
-    Some(format!(
-        "{} must be a folder that this user can read and write: {error}",
-        path.display()
-    ))
-}
-
-fn shelf_fault(path: &Path) -> Option<String> {
-    if path.symlink_metadata().ok()?.is_symlink() {
-        return Some(format!(
-            "{} is a link, which is never followed",
-            path.display()
-        ));
+fn schema_fault(session: &mut Session, folder: &FolderConfig) -> Result<Option<String>> {
+    match folder.schema() {
+        Some(schema) if !service::may_use_schema(session, schema)? => Ok(Some(format!(
+            "folder {}: this role may neither use nor create schema {schema}",
+            folder.name
+        ))),
+        _ => Ok(None),
     }
-    folder_fault(path)
 }
 
-fn command_fault(command: &Command) -> Option<String> {
-    let folders: Vec<PathBuf> =
-        std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default()).collect();
-    let is_program = |path: &Path| {
-        path.is_file() && accessat(CWD, path, Access::EXEC_OK, AtFlags::EACCESS).is_ok()
+/// The report on the folder's conversion table, if that has mistakes.
+fn mapping_fault(config: &Config, folder: &FolderConfig) -> Result<Option<String>> {
+    let Some(name) = &folder.mapping else {
+        return Ok(None);
     };
-    let found = is_program(&command.program)
-        || folders
-            .iter()
-            .any(|folder| is_program(&folder.join(&command.program)));
-    (!found).then(|| format!("there is no program {}", command.program.display()))
+    let mut document = Document::open(name, &config.base)?;
+    let database_failure = mappings::check(&mut document, folder.schema(), || {
+        Session::open(&config.database)
+    });
+    if let Some(failure) = database_failure {
+        return Err(failure);
+    }
+    let has_mistakes = document.count(Severity::Error) > 0;
+    Ok(has_mistakes.then(|| document.report()))
+}
+
+/// `name` is that of the folder or the export.
+fn srid_fault(session: &mut Session, name: &str, srid: Option<i32>) -> Result<Option<String>> {
+    match srid {
+        Some(srid) if !service::knows_srid(session, srid)? => {
+            Ok(Some(format!("{name}: the database knows no SRID {srid}")))
+        }
+        _ => Ok(None),
+    }
 }

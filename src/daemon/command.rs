@@ -1,13 +1,15 @@
 //! The administrator's command, which hears of each delivery or export.
+//!
+//! Each folder and export has a [`CommandQueue`], whose thread runs the command for one event after
+//! another. So a slow or failing command holds no file up.
 
-use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, Seek, Write};
 use std::os::unix::fs::FileExt;
 use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
-use std::process::{Child, ExitStatus, Stdio};
-use std::sync::mpsc::{self, SyncSender};
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
@@ -17,10 +19,13 @@ use rustix::process::{Pid, Signal, kill_process_group};
 /// How many events may wait for a slow command.
 const BACKLOG: usize = 10_000;
 /// How much of a failed command's standard error is logged.
-const COMPLAINT: usize = 500;
+const LOGGED_ERROR_BYTES: usize = 500;
+/// The bounds of the pause between two looks at whether a command has ended.
+const SHORTEST_POLL: Duration = Duration::from_millis(1);
+const LONGEST_POLL: Duration = Duration::from_millis(100);
 
 #[derive(Debug, Clone)]
-pub struct Command {
+pub struct EventCommand {
     pub program: PathBuf,
     pub arguments: Vec<String>,
     pub directory: PathBuf,
@@ -28,7 +33,7 @@ pub struct Command {
 }
 
 /// What a sender can choose reaches the command only through its environment and standard input.
-pub struct Event {
+pub struct CommandEvent {
     /// `delivery` or `export`.
     pub kind: &'static str,
     /// Of the folder or the export.
@@ -38,41 +43,35 @@ pub struct Event {
     pub receipt: String,
 }
 
-impl Command {
-    pub fn run(&self, event: &Event) -> io::Result<()> {
-        // Files, unlike pipes, never block on a command that does not read or that leaves a child
-        // behind.
-        let in_memory = |name| memfd_create(name, MemfdFlags::CLOEXEC).map(File::from);
-        let (mut input, errors) = (in_memory("receipt")?, in_memory("errors")?);
+impl EventCommand {
+    /// Runs the command to its end, or until its time is up.
+    pub fn run(&self, event: &CommandEvent) -> io::Result<()> {
+        let mut input = file_in_memory("receipt")?;
+        let errors = file_in_memory("errors")?;
         writeln!(input, "{}", event.receipt)?;
         input.rewind()?;
-        let variables: [(_, OsString); 4] = [
-            ("GEOBRIDGE_EVENT", event.kind.into()),
-            ("GEOBRIDGE_NAME", event.name.clone().into()),
-            ("GEOBRIDGE_STATUS", event.status.into()),
-            ("GEOBRIDGE_FILE", event.file.clone().into()),
-        ];
-        let mut command = std::process::Command::new(&self.program);
-        command
+        let child = Command::new(&self.program)
             .args(&self.arguments)
             .current_dir(&self.directory)
-            .envs(variables)
-            .env_remove("NOTIFY_SOCKET");
-        command
+            .env("GEOBRIDGE_EVENT", event.kind)
+            .env("GEOBRIDGE_NAME", &event.name)
+            .env("GEOBRIDGE_STATUS", event.status)
+            .env("GEOBRIDGE_FILE", &event.file)
+            .env_remove("NOTIFY_SOCKET")
             .stdin(input)
             .stdout(Stdio::null())
             .stderr(errors.try_clone()?)
-            .process_group(0);
-        let status = self.wait(command.spawn()?)?;
+            // A group of its own, so that its children can be ended with it.
+            .process_group(0)
+            .spawn()?;
+        let status = self.wait(child)?;
         if status.success() {
             return Ok(());
         }
-        let mut complaint = [0; COMPLAINT];
-        let length = errors.read_at(&mut complaint, 0)?;
-        Err(io::Error::other(format!(
-            "{status}; {}",
-            String::from_utf8_lossy(&complaint[..length]).trim()
-        )))
+        let mut buffer = [0; LOGGED_ERROR_BYTES];
+        let length = errors.read_at(&mut buffer, 0)?;
+        let complaint = String::from_utf8_lossy(&buffer[..length]);
+        Err(io::Error::other(format!("{status}; {}", complaint.trim())))
     }
 
     fn wait(&self, mut child: Child) -> io::Result<ExitStatus> {
@@ -81,46 +80,61 @@ impl Command {
             if let Some(status) = child.try_wait()? {
                 return Ok(status);
             }
-            thread::sleep(
-                (started.elapsed() / 4).clamp(Duration::from_millis(1), Duration::from_millis(100)),
-            );
+            let pause = started.elapsed() / 4;
+            thread::sleep(pause.clamp(SHORTEST_POLL, LONGEST_POLL));
         }
         kill_process_group(Pid::from_child(&child), Signal::KILL)?;
         child.wait()?;
-        Err(io::Error::other(format!(
-            "it was ended after {}",
-            humantime::format_duration(self.timeout)
-        )))
+        let timeout = humantime::format_duration(self.timeout);
+        Err(io::Error::other(format!("it was ended after {timeout}")))
     }
+
+    fn run_for_each(&self, events: Receiver<CommandEvent>) {
+        for event in events {
+            if let Err(error) = self.run(&event) {
+                let fault = error.to_string();
+                tracing::error!(name = event.name, file = ?event.file, fault, "the command failed");
+            }
+        }
+    }
+}
+
+/// Files, unlike pipes, never block on a command that does not read or that leaves a child behind.
+fn file_in_memory(name: &str) -> io::Result<File> {
+    Ok(memfd_create(name, MemfdFlags::CLOEXEC)?.into())
 }
 
 /// Runs a command for one event after another, beside the work. Dropping it waits for those that
 /// are left.
-pub struct Announcer(Option<(SyncSender<Event>, JoinHandle<()>)>);
+pub struct CommandQueue {
+    /// `None` if no command is configured.
+    runner: Option<CommandThread>,
+}
 
-impl Announcer {
-    pub fn start(command: Option<Command>) -> Self {
-        Self(command.map(|command| {
-            let (sender, events) = mpsc::sync_channel::<Event>(BACKLOG);
-            let run_each = move || {
-                for event in events {
-                    if let Err(error) = command.run(&event) {
-                        let fault = error.to_string();
-                        tracing::error!(name = event.name, file = ?event.file, fault, "the command failed");
-                    }
-                }
-            };
-            (sender, thread::spawn(run_each))
-        }))
+struct CommandThread {
+    events: SyncSender<CommandEvent>,
+    thread: JoinHandle<()>,
+}
+
+impl CommandQueue {
+    pub fn start(command: Option<EventCommand>) -> Self {
+        let Some(command) = command else {
+            return Self { runner: None };
+        };
+        let (events, receiver) = mpsc::sync_channel(BACKLOG);
+        let thread = thread::spawn(move || command.run_for_each(receiver));
+        Self {
+            runner: Some(CommandThread { events, thread }),
+        }
     }
 
-    pub fn announce(&self, event: Event) {
+    /// Never waits. If the queue is full, the event is dropped.
+    pub fn push(&self, event: CommandEvent) {
+        let Some(runner) = &self.runner else {
+            return;
+        };
         let file = event.file.clone();
-        if self
-            .0
-            .as_ref()
-            .is_some_and(|(sender, _)| sender.try_send(event).is_err())
-        {
+        if runner.events.try_send(event).is_err() {
             tracing::error!(
                 ?file,
                 "the command is too far behind, and is not run for this file"
@@ -129,10 +143,10 @@ impl Announcer {
     }
 }
 
-impl Drop for Announcer {
+impl Drop for CommandQueue {
     fn drop(&mut self) {
-        if let Some((sender, thread)) = self.0.take() {
-            drop(sender);
+        if let Some(CommandThread { events, thread }) = self.runner.take() {
+            drop(events);
             let _ = thread.join();
         }
     }

@@ -1,4 +1,7 @@
-//! The log, on standard error.
+//! The daemon's log, on standard error, as text or JSON.
+//!
+//! It must hold no password and no attribute's value. So only geobridge's own events get into it,
+//! and a panic is logged by its place alone.
 
 use std::io::IsTerminal;
 
@@ -16,13 +19,8 @@ pub enum LogFormat {
 pub fn start(format: LogFormat) {
     // The libraries stay silent at any level: the database driver would log the values of
     // statements.
-    let level = std::env::var("GEOBRIDGE_LOG")
-        .ok()
-        .and_then(|level| level.parse().ok());
-    let filter = EnvFilter::new(format!(
-        "geobridge={}",
-        level.unwrap_or(tracing::Level::INFO)
-    ));
+    let level = chosen_level().unwrap_or(tracing::Level::INFO);
+    let filter = EnvFilter::new(format!("geobridge={level}"));
     let builder = tracing_subscriber::fmt()
         .with_env_filter(filter)
         .with_writer(std::io::stderr)
@@ -40,4 +38,8 @@ pub fn start(format: LogFormat) {
             "internal error"
         );
     }));
+}
+
+fn chosen_level() -> Option<tracing::Level> {
+    std::env::var("GEOBRIDGE_LOG").ok()?.parse().ok()
 }

@@ -1,4 +1,4 @@
-//! Folders, schedules, HTTP and signals.
+//! The long-running process: drop folders, scheduled exports, the status page and signals.
 //!
 //! The [`supervisor`] starts a [`worker`] thread for each [`folder`] and each [`schedule`], and one
 //! that [`monitor`]s the database. They share nothing but the [`state`] that the pages show: all
@@ -17,7 +17,7 @@ mod supervisor;
 mod worker;
 
 pub use check::check;
-pub use config::{Config, Source};
+pub use config::ConfigSource;
 pub use folder::resume;
 pub use logging::LogFormat;
 pub use schedule::export_now;

@@ -1,23 +1,28 @@
 //! What this daemon is doing, for the status page, `/healthz` and `/metrics`.
+//!
+//! The workers write to one [`Snapshot`] behind a mutex, and a request copies it. No decision about
+//! a file or an export depends on it.
 
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use jiff::{SignedDuration, Timestamp};
 
-use super::config::Config;
-use crate::store::connect::Database;
+use super::config::{Config, ExportConfig, FolderConfig};
+use crate::job::Database;
+use crate::job::receipt::Status;
+use crate::job::service::ExportSuccess;
 
 /// How many of a folder's waiting files are listed by name.
 pub const LISTED_FILES: usize = 50;
 /// An export may be under way for this long before it counts as overdue.
-const GRACE: SignedDuration = SignedDuration::from_mins(15);
+const OVERDUE_AFTER: SignedDuration = SignedDuration::from_mins(15);
 
 /// Shared by all threads; a clone is another handle.
 #[derive(Clone)]
-pub struct State(Arc<Mutex<Shared>>);
+pub struct DaemonState(Arc<Mutex<SharedState>>);
 
-struct Shared {
+struct SharedState {
     database: Database,
     snapshot: Snapshot,
 }
@@ -61,7 +66,7 @@ pub struct FolderState {
     pub last_scan: Option<Timestamp>,
     /// What keeps the folder from working now. `None` once it works again.
     pub fault: Option<Incident>,
-    pub counters: Counters,
+    pub counters: FolderCounters,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -73,7 +78,7 @@ pub struct WaitingFile {
 
 /// What a folder has seen since this daemon started.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Counters {
+pub struct FolderCounters {
     pub applied: u64,
     pub duplicate: u64,
     pub refused: u64,
@@ -99,11 +104,42 @@ pub struct ExportState {
     pub overdue: bool,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct ExportSuccess {
-    pub at: Timestamp,
-    pub file: String,
-    pub features: u64,
+impl FolderState {
+    /// What was known of a folder of this name before a reload stays.
+    fn configured(folder: &FolderConfig, earlier: &[Self]) -> Self {
+        let same_name = earlier.iter().find(|state| state.name == folder.name);
+        Self {
+            name: folder.name.clone(),
+            path: folder.path.clone(),
+            schema: folder.schema().map(str::to_owned),
+            served: true,
+            ..same_name.cloned().unwrap_or_default()
+        }
+    }
+}
+
+impl FolderCounters {
+    pub(super) fn count(&mut self, status: Status) {
+        match status {
+            Status::Applied => self.applied += 1,
+            Status::Duplicate => self.duplicate += 1,
+            Status::Refused => self.refused += 1,
+            Status::Checked => self.checked += 1,
+        }
+    }
+}
+
+impl ExportState {
+    fn configured(export: &ExportConfig) -> Self {
+        Self {
+            name: export.name.clone(),
+            schedule: export.timetable.expression().to_owned(),
+            timezone: export.timetable.zone_name().to_owned(),
+            format: export.options.format.name.to_owned(),
+            next_run: export.timetable.next_after(Timestamp::now()),
+            ..Self::default()
+        }
+    }
 }
 
 impl Incident {
@@ -132,7 +168,7 @@ impl Snapshot {
     }
 }
 
-impl State {
+impl DaemonState {
     pub fn new(database: Database) -> Self {
         let database_fault = Some(Incident::now("not connected yet"));
         let snapshot = Snapshot {
@@ -140,7 +176,7 @@ impl State {
             database_fault,
             ..Snapshot::default()
         };
-        Self(Arc::new(Mutex::new(Shared { database, snapshot })))
+        Self(Arc::new(Mutex::new(SharedState { database, snapshot })))
     }
 
     pub fn snapshot(&self) -> Snapshot {
@@ -149,7 +185,7 @@ impl State {
         for export in &mut snapshot.exports {
             let is_late = export
                 .next_run
-                .is_some_and(|due| Timestamp::now().duration_since(due) > GRACE);
+                .is_some_and(|due| Timestamp::now().duration_since(due) > OVERDUE_AFTER);
             export.overdue = is_late || export.last_failure.is_some();
         }
         snapshot
@@ -168,27 +204,13 @@ impl State {
     /// their counters.
     pub(super) fn configure(&self, config: &Config) {
         let mut shared = self.lock();
-        let earlier = &shared.snapshot.folders;
-        let folders = config.folders.iter().map(|folder| FolderState {
-            name: folder.name.clone(),
-            path: folder.path.clone(),
-            schema: folder.schema().map(str::to_owned),
-            served: true,
-            ..earlier
-                .iter()
-                .find(|earlier| earlier.name == folder.name)
-                .cloned()
-                .unwrap_or_default()
-        });
-        let exports = config.exports.iter().map(|export| ExportState {
-            name: export.name.clone(),
-            schedule: export.timetable.expression().to_owned(),
-            timezone: export.timetable.zone_name().to_owned(),
-            format: export.options.format.name.to_owned(),
-            next_run: export.timetable.next_after(Timestamp::now()),
-            ..ExportState::default()
-        });
-        (shared.snapshot.folders, shared.snapshot.exports) = (folders.collect(), exports.collect());
+        let snapshot = &mut shared.snapshot;
+        snapshot.folders = config
+            .folders
+            .iter()
+            .map(|folder| FolderState::configured(folder, &snapshot.folders))
+            .collect();
+        snapshot.exports = config.exports.iter().map(ExportState::configured).collect();
         shared.database = config.database.clone();
     }
 
@@ -198,16 +220,15 @@ impl State {
 
     /// Does nothing if a reload has removed the folder.
     pub(super) fn update_folder(&self, name: &str, change: impl FnOnce(&mut FolderState)) {
-        self.update(|all| {
-            all.folders
-                .iter_mut()
-                .find(|folder| folder.name == name)
-                .map_or((), change)
-        });
+        let mut shared = self.lock();
+        let folders = &mut shared.snapshot.folders;
+        if let Some(folder) = folders.iter_mut().find(|folder| folder.name == name) {
+            change(folder);
+        }
     }
 
     /// The data is for show, so it is still good after a panic.
-    fn lock(&self) -> MutexGuard<'_, Shared> {
+    fn lock(&self) -> MutexGuard<'_, SharedState> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -1,4 +1,7 @@
 //! The main thread: it starts and stops the workers, and answers signals and systemd.
+//!
+//! A reload starts a whole new set of workers, and tells the old ones to stop after their work in
+//! hand. The database's locks keep the two sets apart, as they do two daemons.
 
 use std::net::{SocketAddr, TcpListener};
 use std::thread::{self, JoinHandle};
@@ -8,29 +11,37 @@ use sd_notify::NotifyState;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 use signal_hook::iterator::Signals;
 
-use super::config::{Config, Source};
+use super::config::{Config, ConfigSource};
 use super::logging::{self, LogFormat};
-use super::state::{Incident, State};
-use super::worker::{Context, Control, DAEMON};
+use super::state::{DaemonState, Incident};
+use super::worker::{DAEMON_ID, WorkerContext, WorkerControl};
 use super::{folder, http, monitor, schedule};
 use crate::failure::{Failure, Result};
-use crate::store::{Session, service};
+use crate::job::{Session, service};
 
 const TICK: Duration = Duration::from_millis(50);
-/// How long a stopping daemon lets work finish, and then how long it takes to roll the rest back.
-const GRACE: [Duration; 2] = [Duration::from_secs(3), Duration::from_secs(2)];
+/// How long a stopping daemon lets work finish.
+const TIME_TO_FINISH: Duration = Duration::from_secs(3);
+/// How long it then takes to roll the rest back.
+const TIME_TO_ROLL_BACK: Duration = Duration::from_secs(2);
 /// A database that takes this long over a small query counts as down.
 const SILENT_DATABASE: Duration = Duration::from_secs(15);
 /// Longer than any network timeout.
 const STUCK_WORKER: Duration = Duration::from_mins(10);
 
 struct Worker {
-    control: Control,
+    control: WorkerControl,
     thread: JoinHandle<()>,
 }
 
+impl Worker {
+    fn has_ended(&self) -> bool {
+        self.thread.is_finished()
+    }
+}
+
 struct Supervisor {
-    state: State,
+    state: DaemonState,
     /// The monitor comes first.
     workers: Vec<Worker>,
     /// Those of earlier configurations, which finish what they have in hand.
@@ -39,12 +50,12 @@ struct Supervisor {
 }
 
 /// Runs until SIGTERM or SIGINT.
-pub fn run(source: &Source, log_format: Option<LogFormat>) -> Result<()> {
+pub fn run(source: &ConfigSource, log_format: Option<LogFormat>) -> Result<()> {
     // With SIGXFSZ caught, a limit on file sizes is an error like a full disk.
     let mut signals = Signals::new([SIGHUP, SIGINT, SIGTERM, SIGXFSZ])?;
     let config = source.load()?;
     logging::start(log_format.unwrap_or(config.log_format));
-    let state = State::new(config.database.clone());
+    let state = DaemonState::new(config.database.clone());
     let mut supervisor = Supervisor {
         state,
         workers: Vec::new(),
@@ -67,8 +78,9 @@ fn tell_systemd(news: &[NotifyState<'_>]) {
 }
 
 impl Supervisor {
-    fn supervise(&mut self, source: &Source, signals: &mut Signals) -> Result<()> {
-        let (watchdog, mut fed) = (sd_notify::watchdog_enabled(), Instant::now());
+    fn supervise(&mut self, source: &ConfigSource, signals: &mut Signals) -> Result<()> {
+        let watchdog_limit = sd_notify::watchdog_enabled();
+        let mut last_heartbeat = Instant::now();
         loop {
             for signal in signals.pending() {
                 match signal {
@@ -77,50 +89,44 @@ impl Supervisor {
                     _ => {}
                 }
             }
-            if self
-                .workers
-                .iter()
-                .any(|worker| worker.thread.is_finished())
-            {
-                return Err(Failure::Fault(
-                    "a thread has ended by an internal error".to_owned(),
-                ));
+            if self.workers.iter().any(Worker::has_ended) {
+                let message = "a thread has ended by an internal error";
+                return Err(Failure::Fault(message.to_owned()));
             }
-            if self
-                .workers
-                .first()
-                .is_some_and(|monitor| monitor.control.stuck_for() > SILENT_DATABASE)
-            {
-                self.state.update(|all| {
-                    Incident::note(
-                        &mut all.database_fault,
-                        Some("the database does not answer"),
-                    )
-                });
-            }
-            let is_alive = self
-                .workers
-                .iter()
-                .all(|worker| worker.control.stuck_for() < STUCK_WORKER);
-            if is_alive && watchdog.is_some_and(|limit| fed.elapsed() > limit / 4) {
+            self.note_silent_database();
+            let heartbeat_is_due =
+                watchdog_limit.is_some_and(|limit| last_heartbeat.elapsed() > limit / 4);
+            if heartbeat_is_due && !self.has_stuck_worker() {
                 tell_systemd(&[NotifyState::Watchdog]);
-                fed = Instant::now();
+                last_heartbeat = Instant::now();
             }
             thread::sleep(TICK);
         }
     }
 
-    fn reload(&mut self, source: &Source) {
-        let news: Vec<_> = [NotifyState::Reloading]
-            .into_iter()
-            .chain(NotifyState::monotonic_usec_now())
-            .collect();
+    /// The monitor cannot report this itself, since it is waiting for the answer.
+    fn note_silent_database(&self) {
+        if let Some(monitor) = self.workers.first()
+            && monitor.control.stuck_for() > SILENT_DATABASE
+        {
+            let fault = Some("the database does not answer");
+            self.state
+                .update(|snapshot| Incident::note(&mut snapshot.database_fault, fault));
+        }
+    }
+
+    fn has_stuck_worker(&self) -> bool {
+        self.workers
+            .iter()
+            .any(|worker| worker.control.stuck_for() >= STUCK_WORKER)
+    }
+
+    fn reload(&mut self, source: &ConfigSource) {
+        let mut news = vec![NotifyState::Reloading];
+        news.extend(NotifyState::monotonic_usec_now());
         tell_systemd(&news);
-        let fault = source
-            .load()
-            .and_then(|config| self.adopt(config))
-            .err()
-            .map(|failure| failure.to_string());
+        let outcome = source.load().and_then(|config| self.adopt(config));
+        let fault = outcome.err().map(|failure| failure.to_string());
         if let Some(fault) = &fault {
             tracing::error!(
                 fault,
@@ -130,7 +136,7 @@ impl Supervisor {
             tracing::info!("reloaded");
         }
         self.state
-            .update(|all| all.failed_reload = fault.map(Incident::now));
+            .update(|snapshot| snapshot.failed_reload = fault.map(Incident::now));
         tell_systemd(&[NotifyState::Ready]);
     }
 
@@ -151,7 +157,9 @@ impl Supervisor {
     }
 
     fn listen(&mut self, address: Option<SocketAddr>) -> Result<()> {
-        if let Some(address) = address.filter(|address| !self.listening.contains(address)) {
+        if let Some(address) = address
+            && !self.listening.contains(&address)
+        {
             let listener = TcpListener::bind(address)
                 .map_err(|error| Failure::Fault(format!("cannot listen on {address}: {error}")))?;
             tracing::info!("the status page is at http://{}/", listener.local_addr()?);
@@ -165,9 +173,9 @@ impl Supervisor {
         Ok(())
     }
 
-    fn start(&mut self, work: impl FnOnce(&Context) + Send + 'static) {
-        let control = Control::default();
-        let context = Context {
+    fn start(&mut self, work: impl FnOnce(&WorkerContext) + Send + 'static) {
+        let control = WorkerControl::default();
+        let context = WorkerContext {
             state: self.state.clone(),
             database: self.state.database(),
             control: control.clone(),
@@ -179,8 +187,10 @@ impl Supervisor {
     }
 
     fn retire_workers(&mut self) {
-        self.workers.iter().for_each(|worker| worker.control.stop());
-        self.retired.retain(|worker| !worker.thread.is_finished());
+        for worker in &self.workers {
+            worker.control.stop();
+        }
+        self.retired.retain(|worker| !worker.has_ended());
         self.retired.append(&mut self.workers);
     }
 
@@ -189,24 +199,28 @@ impl Supervisor {
     fn stop(&mut self) {
         tracing::info!("stopping");
         self.retire_workers();
-        let all_ended = || {
-            self.retired
-                .iter()
-                .all(|worker| worker.thread.is_finished())
-        };
-        if !wait_until(GRACE[0], all_ended) {
+        if !wait_until(TIME_TO_FINISH, || self.all_have_ended()) {
             tracing::warn!(
                 "cutting off the work in hand; files and exports wait for the next start"
             );
             let database = self.state.database();
-            let withdrawal =
-                thread::spawn(move || service::withdraw(&mut Session::open(&database)?, &DAEMON));
-            wait_until(GRACE[1], || withdrawal.is_finished() && all_ended());
+            // On a thread of its own, since the database may not answer.
+            let rollback = thread::spawn(move || {
+                service::cut_off_daemon(&mut Session::open(&database)?, &DAEMON_ID)
+            });
+            wait_until(TIME_TO_ROLL_BACK, || {
+                rollback.is_finished() && self.all_have_ended()
+            });
         }
         tracing::info!("stopped");
     }
+
+    fn all_have_ended(&self) -> bool {
+        self.retired.iter().all(Worker::has_ended)
+    }
 }
 
+/// Returns whether it was done in time.
 fn wait_until(limit: Duration, done: impl Fn() -> bool) -> bool {
     let started = Instant::now();
     while !done() && started.elapsed() < limit {

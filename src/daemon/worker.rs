@@ -1,50 +1,58 @@
 //! What the daemon's threads have in common: waiting, stopping, connecting and trying again.
+//!
+//! A worker is a loop that does a round of work and then sleeps on its [`WorkerControl`]. Through
+//! that the supervisor stops it, a folder's events wake it, and the watchdog sees whether it hangs.
 
 use std::hash::{BuildHasher, RandomState};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Condvar, LazyLock, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::state::State;
+use super::state::DaemonState;
 use crate::failure::Result;
-use crate::store::connect::Database;
-use crate::store::{Session, service};
+use crate::job::Database;
+use crate::job::{Session, service};
 
 /// Tells this process from every other daemon, earlier ones too.
-pub static DAEMON: LazyLock<String> =
+pub static DAEMON_ID: LazyLock<String> =
     LazyLock::new(|| format!("geobridge daemon {:016x}", random()));
 
+/// Good enough to tell things apart, but not for secrets.
 pub fn random() -> u64 {
     RandomState::new().hash_one(std::process::id())
 }
 
 /// A worker's link to the rest of the daemon.
 #[derive(Clone)]
-pub struct Context {
-    pub state: State,
+pub struct WorkerContext {
+    pub state: DaemonState,
     pub database: Database,
-    pub control: Control,
+    pub control: WorkerControl,
 }
 
 /// Opens a connection that a stopping daemon can end.
 pub fn connect(database: &Database) -> Result<Session> {
     let mut session = Session::open(database)?;
-    service::enlist(&mut session, &DAEMON)?;
+    service::mark_connection(&mut session, &DAEMON_ID)?;
     Ok(session)
 }
 
+/// A clone is another handle to the same worker.
 #[derive(Clone, Default)]
-pub struct Control(Arc<(Mutex<Flags>, Condvar)>);
+pub struct WorkerControl {
+    flags: Arc<Mutex<WorkerFlags>>,
+    alarm: Arc<Condvar>,
+}
 
 #[derive(Default)]
-struct Flags {
+struct WorkerFlags {
     stopping: bool,
     woken: bool,
     /// Since when the worker has been at something that should be quick.
     awake_since: Option<Instant>,
 }
 
-impl Control {
+impl WorkerControl {
     pub fn stop(&self) {
         self.flags().stopping = true;
         self.wake();
@@ -52,7 +60,7 @@ impl Control {
 
     pub fn wake(&self) {
         self.flags().woken = true;
-        self.0.1.notify_all();
+        self.alarm.notify_all();
     }
 
     pub fn is_stopping(&self) -> bool {
@@ -64,15 +72,15 @@ impl Control {
         let mut flags = self.flags();
         flags.awake_since = None;
         let waited = self
-            .0
-            .1
+            .alarm
             .wait_timeout_while(flags, time, |flags| !flags.woken && !flags.stopping);
         let (mut flags, _) = waited.unwrap_or_else(PoisonError::into_inner);
-        (flags.woken, flags.awake_since) = (false, Some(Instant::now()));
+        flags.woken = false;
+        flags.awake_since = Some(Instant::now());
     }
 
     /// Runs an import or export, which may rightly take any time. `None` if it panics.
-    pub fn job<T>(&self, job: impl FnOnce() -> T) -> Option<T> {
+    pub fn run_job<T>(&self, job: impl FnOnce() -> T) -> Option<T> {
         self.flags().awake_since = None;
         let outcome = catch_unwind(AssertUnwindSafe(job)).ok();
         self.flags().awake_since = Some(Instant::now());
@@ -87,8 +95,8 @@ impl Control {
             .unwrap_or_default()
     }
 
-    fn flags(&self) -> MutexGuard<'_, Flags> {
-        self.0.0.lock().unwrap_or_else(PoisonError::into_inner)
+    fn flags(&self) -> MutexGuard<'_, WorkerFlags> {
+        self.flags.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -96,7 +104,13 @@ impl Control {
 pub struct Backoff {
     first: Duration,
     longest: Duration,
-    last: Option<(Instant, Duration)>,
+    current: Option<Pause>,
+}
+
+#[derive(Clone, Copy)]
+struct Pause {
+    since: Instant,
+    length: Duration,
 }
 
 impl Backoff {
@@ -104,24 +118,27 @@ impl Backoff {
         Self {
             first,
             longest,
-            last: None,
+            current: None,
         }
     }
 
+    /// Starts the next pause.
     pub fn fail(&mut self) {
-        let pause = self
-            .last
-            .map_or(self.first, |(_, pause)| (pause * 2).min(self.longest));
-        self.last = Some((Instant::now(), pause));
+        let length = match self.current {
+            Some(pause) => (pause.length * 2).min(self.longest),
+            None => self.first,
+        };
+        let since = Instant::now();
+        self.current = Some(Pause { since, length });
     }
 
     pub fn reset(&mut self) {
-        self.last = None;
+        self.current = None;
     }
 
     /// What is left of the pause, if anything.
     pub fn remaining(&self) -> Option<Duration> {
-        self.last
-            .and_then(|(since, pause)| pause.checked_sub(since.elapsed()))
+        let pause = self.current?;
+        pause.length.checked_sub(pause.since.elapsed())
     }
 }

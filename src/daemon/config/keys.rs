@@ -1,4 +1,7 @@
 //! The configuration as it is written, and what its keys mean.
+//!
+//! Each struct has a field for each key, so serde finds the unknown ones. Its `resolve` checks the
+//! keys against each other, fills in defaults, and gives the options that the jobs take.
 
 use std::num::NonZeroU64;
 use std::path::{Path, PathBuf};
@@ -8,39 +11,40 @@ use serde::Deserialize;
 use serde_saphyr::Spanned;
 use wildmatch::WildMatch;
 
-use super::values::{Age, Bbox, CronText, Name, OneOrList, Time, Zone};
-use super::{Export, Folder};
-use crate::daemon::command::Command;
+use super::values::{
+    BboxText, ConfigName, CronText, OneOrList, TimeOrSeconds, TimeWithUnit, ZoneName,
+};
+use super::{ExportConfig, FolderConfig};
+use crate::daemon::command::EventCommand;
 use crate::daemon::logging::LogFormat;
-use crate::daemon::schedule::{Output, Timetable};
+use crate::daemon::schedule::{OutputPattern, Timetable};
 use crate::failure::{Failure, Result};
 use crate::format::{Limits, Settings};
 use crate::job;
+use crate::job::Database;
 use crate::job::check::ReadingOptions;
 use crate::job::checkin::Request;
-use crate::job::export::{Changes, ExportOptions, Selection};
+use crate::job::export::{Changes, ExportOptions, Filter, Selection};
 use crate::job::import::{ChangeKind, ImportOptions, Mode, Permit};
 use crate::mapping::spec::FileRules;
 use crate::mapping::{self, Mapping};
-use crate::store::connect::Database;
-use crate::store::scan::Filter;
 
-const SETTLE: Duration = Duration::from_secs(2);
-const SCAN: Duration = Duration::from_secs(2);
+const DEFAULT_SETTLE: Duration = Duration::from_secs(2);
+const DEFAULT_SCAN: Duration = Duration::from_secs(2);
 /// The default patience is this many times `settle`, and at least as many seconds.
-const PATIENCE: u32 = 15;
-const TRIES: u64 = 5;
-const COMMAND_TIMEOUT: Duration = Duration::from_mins(1);
+const PATIENCE_IN_SETTLES: u32 = 15;
+const DEFAULT_TRIES: u64 = 5;
+const DEFAULT_COMMAND_TIMEOUT: Duration = Duration::from_mins(1);
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct File {
+pub struct ConfigFile {
     pub database: Option<Spanned<String>>,
     pub http: Option<Spanned<String>>,
     #[serde(default)]
     pub log_format: LogFormat,
     command: Option<OneOrList<String>>,
-    command_timeout: Option<Time>,
+    command_timeout: Option<TimeOrSeconds>,
     limits: Option<Limits>,
     pub folders: Option<Vec<Spanned<FolderKeys>>>,
     pub exports: Option<Vec<Spanned<ExportKeys>>>,
@@ -50,11 +54,11 @@ pub struct File {
 #[serde(deny_unknown_fields)]
 #[allow(clippy::struct_excessive_bools, reason = "each is a flag of `import`")]
 pub struct FolderKeys {
-    name: Name,
+    name: ConfigName,
     path: PathBuf,
-    settle: Option<Time>,
-    scan: Option<Time>,
-    patience: Option<Time>,
+    settle: Option<TimeOrSeconds>,
+    scan: Option<TimeOrSeconds>,
+    patience: Option<TimeOrSeconds>,
     #[serde(default)]
     hold: bool,
     tries: Option<NonZeroU64>,
@@ -88,13 +92,13 @@ pub struct FolderKeys {
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct ExportKeys {
-    name: Name,
+    name: ConfigName,
     schedule: Option<CronText>,
-    timezone: Option<Zone>,
+    timezone: Option<ZoneName>,
     output: String,
     #[serde(default)]
     overwrite: bool,
-    expire: Option<Age>,
+    expire: Option<TimeWithUnit>,
     database: Option<String>,
     command: Option<OneOrList<String>>,
     format: String,
@@ -109,7 +113,7 @@ pub struct ExportKeys {
     #[serde(alias = "tables")]
     table: Option<OneOrList<String>>,
     source: Option<String>,
-    bbox: Option<Bbox>,
+    bbox: Option<BboxText>,
     within: Option<String>,
     #[serde(rename = "where")]
     condition: Option<String>,
@@ -119,35 +123,36 @@ pub struct ExportKeys {
 }
 
 /// What every folder and export gets from the top of the file.
-pub struct Shared<'a> {
-    file: &'a File,
+pub struct CommonKeys<'a> {
+    file: &'a ConfigFile,
     /// Where relative paths start.
     base: &'a Path,
 }
 
-impl File {
-    pub fn shared<'a>(&'a self, base: &'a Path) -> Shared<'a> {
-        Shared { file: self, base }
+impl ConfigFile {
+    pub fn common_keys<'a>(&'a self, base: &'a Path) -> CommonKeys<'a> {
+        CommonKeys { file: self, base }
     }
 }
 
-impl Shared<'_> {
+impl CommonKeys<'_> {
     /// A text is a line for the shell, a list is a program with its arguments, and an empty list is
     /// no command.
-    fn command(&self, own: Option<&OneOrList<String>>) -> Option<Command> {
+    fn command(&self, own: Option<&OneOrList<String>>) -> Option<EventCommand> {
         let (program, arguments) = match own.or(self.file.command.as_ref())? {
             OneOrList::One(line) => ("/bin/sh", vec!["-c".to_owned(), line.clone()]),
             OneOrList::List(words) => (words.first()?.as_str(), words[1..].to_vec()),
         };
-        Some(Command {
-            program: if program.contains('/') {
-                self.base.join(program)
-            } else {
-                program.into()
-            },
+        let program = if program.contains('/') {
+            self.base.join(program)
+        } else {
+            program.into()
+        };
+        Some(EventCommand {
+            program,
             arguments,
             directory: self.base.to_owned(),
-            timeout: Time::or(self.file.command_timeout, COMMAND_TIMEOUT),
+            timeout: TimeOrSeconds::or(self.file.command_timeout, DEFAULT_COMMAND_TIMEOUT),
         })
     }
 
@@ -173,56 +178,50 @@ fn require(holds: bool, otherwise: &str) -> Result<()> {
 }
 
 impl FolderKeys {
-    pub fn resolve(&self, shared: &Shared<'_>) -> Result<Folder> {
-        let (settle, scan) = (Time::or(self.settle, SETTLE), Time::or(self.scan, SCAN));
+    pub fn resolve(&self, common: &CommonKeys<'_>) -> Result<FolderConfig> {
+        let settle = TimeOrSeconds::or(self.settle, DEFAULT_SETTLE);
+        let scan = TimeOrSeconds::or(self.scan, DEFAULT_SCAN);
+        let default_patience = settle.max(Duration::from_secs(1)) * PATIENCE_IN_SETTLES;
         require(!self.path.as_os_str().is_empty(), "`path` is empty")?;
         require(!scan.is_zero(), "`scan` must be longer than 0s")?;
         let ignore = self.ignore.iter().flat_map(OneOrList::to_vec);
-        Ok(Folder {
+        Ok(FolderConfig {
             name: self.name.0.clone(),
-            path: shared.base.join(&self.path),
-            options: self.import_options(shared)?,
+            path: common.base.join(&self.path),
+            options: self.import_options(common)?,
             mapping: self.mapping.clone(),
             settle,
             scan,
-            patience: Time::or(self.patience, settle.max(Duration::from_secs(1)) * PATIENCE),
+            patience: TimeOrSeconds::or(self.patience, default_patience),
             hold: self.hold,
-            tries: self.tries.map_or(TRIES, NonZeroU64::get),
+            tries: self.tries.map_or(DEFAULT_TRIES, NonZeroU64::get),
             ignore: ignore
                 .map(|pattern| WildMatch::new(&pattern.to_lowercase()))
                 .collect(),
-            command: shared.command(self.command.as_ref()),
+            command: common.command(self.command.as_ref()),
         })
     }
 
-    fn import_options(&self, shared: &Shared<'_>) -> Result<ImportOptions> {
-        self.schema
-            .as_deref()
-            .map(job::check_schema_name)
-            .transpose()?;
-        self.source
-            .as_deref()
-            .map(job::import::check_source)
-            .transpose()?;
-        let Self {
-            srid,
-            scale,
-            swap_axes,
-            negate,
-            ..
-        } = *self;
+    fn import_options(&self, common: &CommonKeys<'_>) -> Result<ImportOptions> {
+        if let Some(schema) = &self.schema {
+            job::check_schema_name(schema)?;
+        }
+        if let Some(source) = &self.source {
+            job::import::check_source(source)?;
+        }
+        let file_rules = FileRules {
+            srid: self.srid,
+            scale: self.scale,
+            swap_axes: self.swap_axes,
+            negate: self.negate,
+            settings: self.settings.clone(),
+        };
         let reading = ReadingOptions::new(
-            shared.mapping(self.mapping.as_deref())?,
-            FileRules {
-                srid,
-                scale,
-                swap_axes,
-                negate,
-                settings: self.settings.clone(),
-            },
+            common.mapping(self.mapping.as_deref())?,
+            file_rules,
             self.format.as_deref(),
             self.encoding.as_deref(),
-            self.limits.or(shared.file.limits).unwrap_or_default(),
+            self.limits.or(common.file.limits).unwrap_or_default(),
         )?;
         Ok(ImportOptions {
             reading,
@@ -242,10 +241,10 @@ impl FolderKeys {
 }
 
 impl ExportKeys {
-    pub fn resolve(&self, shared: &Shared<'_>) -> Result<Export> {
+    pub fn resolve(&self, common: &CommonKeys<'_>) -> Result<ExportConfig> {
         let options = ExportOptions {
-            format: job::format_named(&self.format)?,
-            selection: self.selection(shared)?,
+            format: job::format_named(&self.format)?.for_export()?,
+            selection: self.selection(common)?,
             changes: self.changes()?,
             strict: self.strict,
         };
@@ -266,45 +265,49 @@ impl ExportKeys {
                 "a differential export notes its position, so it takes no `database`",
             )?;
         }
-        Ok(Export {
+        Ok(ExportConfig {
             name: self.name.0.clone(),
             timetable: Timetable::new(
-                self.schedule.clone().map(|it| it.0),
-                self.timezone.clone().map(|it| it.0),
+                self.schedule.clone().map(|schedule| schedule.0),
+                self.timezone.clone().map(|zone| zone.0),
             ),
-            output: Output::new(shared.base, &self.output, &self.name.0)?,
+            output: OutputPattern::new(common.base, &self.output, &self.name.0)?,
             overwrite: self.overwrite,
             expire: self.expire.map(|time| time.0),
             options,
-            database: self
-                .database
-                .as_deref()
-                .map(|text| Database::parse(Some(text)))
-                .transpose()?,
-            command: shared.command(self.command.as_ref()),
+            database: self.own_database()?,
+            command: common.command(self.command.as_ref()),
         })
     }
 
-    fn changes(&self) -> Result<Changes> {
-        let feed = self
-            .feed
-            .clone()
-            .or_else(|| self.differential.then(|| self.name.0.clone()));
-        require(
-            feed.is_none() || self.since.is_none(),
-            "`since` goes with neither `differential` nor `feed`",
-        )?;
-        Ok(feed
-            .map(Changes::Feed)
-            .or(self.since.clone().map(Changes::Since))
-            .unwrap_or_default())
+    fn own_database(&self) -> Result<Option<Database>> {
+        match &self.database {
+            Some(text) => Ok(Some(Database::parse(Some(text))?)),
+            None => Ok(None),
+        }
     }
 
-    fn selection(&self, shared: &Shared<'_>) -> Result<Selection> {
+    fn changes(&self) -> Result<Changes> {
+        let feed = match &self.feed {
+            Some(feed) => Some(feed),
+            None if self.differential => Some(&self.name.0),
+            None => None,
+        };
+        match (feed, &self.since) {
+            (Some(feed), None) => Ok(Changes::Feed(feed.clone())),
+            (None, Some(since)) => Ok(Changes::Since(since.clone())),
+            (None, None) => Ok(Changes::default()),
+            (Some(_), Some(_)) => Err(Failure::Usage(
+                "`since` goes with neither `differential` nor `feed`".to_owned(),
+            )),
+        }
+    }
+
+    fn selection(&self, common: &CommonKeys<'_>) -> Result<Selection> {
         job::check_settings(&self.settings)?;
         Ok(Selection {
             schema: self.schema.clone(),
-            mapping: shared.mapping(self.mapping.as_deref())?,
+            mapping: common.mapping(self.mapping.as_deref())?,
             tables: self.table.as_ref().map(names).unwrap_or_default(),
             filter: Filter {
                 source: self.source.clone(),

@@ -1,6 +1,12 @@
 //! Says what is wrong with the YAML, without ever quoting a password.
+//!
+//! The parser's own messages quote what they could not read, and they go to the log and the status
+//! page. So a line that may hold a connection string gets a general message instead.
 
 use serde_saphyr::{Error, UserMessageFormatter};
+
+/// A known key is suggested if it is more like the unknown one than this, on a scale up to 1.
+const LEAST_LIKENESS: f64 = 0.8;
 
 /// Returns the line and the message.
 pub fn describe(error: &Error, text: &str) -> (u64, String) {
@@ -25,20 +31,20 @@ pub fn describe(error: &Error, text: &str) -> (u64, String) {
         _ if source.contains("schedule: *") || source.contains("schedule: @") => {
             "a schedule that starts with * or @ needs quotes".to_owned()
         }
-        _ => {
-            let message = error.render_with_formatter(&UserMessageFormatter);
-            if may_be_secret(source) || may_be_secret(&message) {
-                "this line cannot be read; write `key: value`, and put a connection string in quotes".to_owned()
-            } else {
-                message
-                    .split(" at line ")
-                    .next()
-                    .unwrap_or_default()
-                    .replace("invalid i32", "expected a whole number")
-            }
-        }
+        _ => parser_message(error, source),
     };
     (line, message)
+}
+
+/// The parser's own words, if they are safe to show. `source` is the line that they are about.
+fn parser_message(error: &Error, source: &str) -> String {
+    let message = error.render_with_formatter(&UserMessageFormatter);
+    if may_be_secret(source) || may_be_secret(&message) {
+        let advice = "write `key: value`, and put a connection string in quotes";
+        return format!("this line cannot be read; {advice}");
+    }
+    let without_place = message.split(" at line ").next().unwrap_or_default();
+    without_place.replace("invalid i32", "expected a whole number")
 }
 
 /// A comma in an unquoted password can make the rest of it look like a key.
@@ -57,12 +63,17 @@ fn may_be_secret(text: &str) -> bool {
 }
 
 fn hint(key: &str, known: &[&str]) -> String {
-    let likeness = |other: &str| strsim::jaro_winkler(&key.to_lowercase(), other);
-    match known
+    let nearest = known
         .iter()
-        .max_by(|one, other| likeness(one).total_cmp(&likeness(other)))
-    {
-        Some(nearest) if likeness(nearest) > 0.8 => format!("did you mean `{nearest}`?"),
+        .max_by(|one, other| likeness(key, one).total_cmp(&likeness(key, other)));
+    match nearest {
+        Some(nearest) if likeness(key, nearest) > LEAST_LIKENESS => {
+            format!("did you mean `{nearest}`?")
+        }
         _ => format!("the keys here are {}", known.join(", ")),
     }
+}
+
+fn likeness(key: &str, known: &str) -> f64 {
+    strsim::jaro_winkler(&key.to_lowercase(), known)
 }

@@ -1,12 +1,14 @@
+//! What the keys mean, how mistakes are told, and that the documented examples are valid.
+
 use std::time::Duration;
 
-use super::{Config, Source};
+use super::{Config, ConfigSource};
 use crate::failure::Result;
 use crate::job::export::Changes;
 use crate::job::import::{ChangeKind, Mode};
 
 fn parse(text: &str) -> Result<Config> {
-    Source::new(Some("/etc/bridge/a.yaml".into()), None).parse(text)
+    ConfigSource::new(Some("/etc/bridge/a.yaml".into()), None).parse(text)
 }
 
 fn mistake(text: &str) -> String {
@@ -22,7 +24,8 @@ const EXPORT: &str = "exports:\n  - name: city\n    format: gasxml\n    output: 
 
 #[test]
 fn a_folder_takes_the_options_of_import() {
-    let keys = "source: 2024, mode: sync, swap_axes: true, allow: insert, tables: 'a, b', limits: { vertices: 9 }";
+    let keys = "source: 2024, mode: sync, swap_axes: true, allow: insert, \
+        tables: 'a, b', limits: { vertices: 9 }";
     let config = parse(&format!(
         "folders: [{{ name: 7, path: drop, settle: 3, {keys} }}]"
     ))

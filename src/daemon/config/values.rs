@@ -1,4 +1,7 @@
-//! Values that are checked as they are read, so that a mistake gets its own line.
+//! Values of the configuration that are checked as they are read.
+//!
+//! Each is a type that serde makes from a text. Its error arises while the parser is at the value,
+//! so the mistake gets its own line, and not that of the folder or export around it.
 
 use std::fmt;
 use std::marker::PhantomData;
@@ -21,59 +24,61 @@ const LONGEST_TIME: Duration = Duration::from_hours(100 * 366 * 24);
 
 #[derive(Deserialize)]
 #[serde(try_from = "String")]
-pub struct Name(pub String);
+pub struct ConfigName(pub String);
 
-impl TryFrom<String> for Name {
+impl TryFrom<String> for ConfigName {
     type Error = &'static str;
 
     fn try_from(name: String) -> Result<Self, Self::Error> {
         let is_fit =
             !name.trim().is_empty() && name.len() <= 200 && !name.contains(char::is_control);
-        is_fit
-            .then_some(Self(name))
-            .ok_or("a name is one short line of text")
+        if is_fit {
+            Ok(Self(name))
+        } else {
+            Err("a name is one short line of text")
+        }
     }
 }
 
+/// A length of time. A bare number is seconds.
 #[derive(Clone, Copy, Deserialize)]
 #[serde(try_from = "String")]
-pub struct Time(pub Duration);
+pub struct TimeOrSeconds(pub Duration);
 
-impl Time {
+impl TimeOrSeconds {
     pub fn or(given: Option<Self>, default: Duration) -> Duration {
         given.map_or(default, |time| time.0)
     }
 }
 
-impl TryFrom<String> for Time {
+impl TryFrom<String> for TimeOrSeconds {
     type Error = String;
 
-    /// A bare number is seconds.
     fn try_from(text: String) -> Result<Self, String> {
         let with_unit = if text.parse::<f64>().is_ok() {
             format!("{text}s")
         } else {
             text
         };
-        Age::try_from(with_unit).map(|age| Self(age.0))
+        TimeWithUnit::try_from(with_unit).map(|time| Self(time.0))
     }
 }
 
 /// A time that must have its unit: `expire: 30` must not delete after half a minute.
 #[derive(Clone, Copy, Deserialize)]
 #[serde(try_from = "String")]
-pub struct Age(pub Duration);
+pub struct TimeWithUnit(pub Duration);
 
-impl TryFrom<String> for Age {
+impl TryFrom<String> for TimeWithUnit {
     type Error = String;
 
     fn try_from(text: String) -> Result<Self, String> {
-        let time = humantime::parse_duration(&text)
-            .ok()
-            .filter(|time| *time <= LONGEST_TIME);
-        time.map(Self).ok_or_else(|| {
-            format!("{text:?} is no length of time; write it like 500ms, 2s, 5min or 30d")
-        })
+        match humantime::parse_duration(&text) {
+            Ok(time) if time <= LONGEST_TIME => Ok(Self(time)),
+            _ => Err(format!(
+                "{text:?} is no length of time; write it like 500ms, 2s, 5min or 30d"
+            )),
+        }
     }
 }
 
@@ -91,9 +96,9 @@ impl TryFrom<String> for CronText {
 
 #[derive(Clone, Deserialize)]
 #[serde(try_from = "String")]
-pub struct Zone(pub TimeZone);
+pub struct ZoneName(pub TimeZone);
 
-impl TryFrom<String> for Zone {
+impl TryFrom<String> for ZoneName {
     type Error = String;
 
     fn try_from(name: String) -> Result<Self, String> {
@@ -105,17 +110,19 @@ impl TryFrom<String> for Zone {
 
 #[derive(Deserialize)]
 #[serde(try_from = "OneOrList<String>")]
-pub struct Bbox(pub Extent);
+pub struct BboxText(pub Extent);
 
-impl TryFrom<OneOrList<String>> for Bbox {
+impl TryFrom<OneOrList<String>> for BboxText {
     type Error = String;
 
     fn try_from(numbers: OneOrList<String>) -> Result<Self, String> {
-        parse_bbox(&numbers.to_vec().join(",").replace(' ', "")).map(Self)
+        let as_flag = numbers.to_vec().join(",").replace(' ', "");
+        parse_bbox(&as_flag).map(Self)
     }
 }
 
-/// Written by hand because an untagged enum would lose the line and the reason of a mistake.
+/// A value, or a list of them. It is read by hand, because an untagged enum would lose the line and
+/// the reason of a mistake.
 pub enum OneOrList<T> {
     One(T),
     List(Vec<T>),
@@ -132,13 +139,13 @@ impl<T: Clone> OneOrList<T> {
 
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for OneOrList<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_any(Either(PhantomData))
+        deserializer.deserialize_any(OneOrListVisitor(PhantomData))
     }
 }
 
-struct Either<T>(PhantomData<T>);
+struct OneOrListVisitor<T>(PhantomData<T>);
 
-impl<'de, T: Deserialize<'de>> Visitor<'de> for Either<T> {
+impl<'de, T: Deserialize<'de>> Visitor<'de> for OneOrListVisitor<T> {
     type Value = OneOrList<T>;
 
     fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {

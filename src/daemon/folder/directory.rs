@@ -1,5 +1,7 @@
-//! A folder that others can write to. All goes through its handle, and no link in it is ever
-//! followed.
+//! A folder that others can write to.
+//!
+//! All goes through its handle, no link in it is ever followed, and no file is ever replaced. So a
+//! sender cannot make the daemon read or write anywhere else, however well they time a change.
 
 use std::ffi::{OsStr, OsString};
 use std::fs::File;
@@ -13,33 +15,35 @@ use rustix::io::Errno;
 
 /// All that shows of an entry without opening it. Any write, rename or `chmod` changes it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Stamp {
+pub struct FileStamp {
     pub kind: FileType,
     pub inode: u64,
     pub size: u64,
     /// In nanoseconds.
     pub modified: i128,
+    /// When the inode last changed, in nanoseconds.
     pub changed: i128,
     pub links: u64,
+    /// Everybody may read it.
     pub is_public: bool,
 }
 
-impl Stamp {
+impl FileStamp {
     pub fn of(file: impl std::os::fd::AsFd) -> io::Result<Self> {
         Ok(fs::fstat(file)?.into())
     }
 
     /// Whether this can be the other one after a rename.
     pub fn is_like(&self, other: &Self) -> bool {
-        *self
-            == Self {
-                changed: self.changed,
-                ..*other
-            }
+        let renamed = Self {
+            changed: self.changed,
+            ..*other
+        };
+        *self == renamed
     }
 }
 
-impl From<Stat> for Stamp {
+impl From<Stat> for FileStamp {
     #[allow(
         clippy::useless_conversion,
         reason = "the fields' types differ between processors"
@@ -57,7 +61,7 @@ impl From<Stat> for Stamp {
     }
 }
 
-pub struct Directory(OwnedFd);
+pub struct FolderHandle(OwnedFd);
 
 const DIRECTORY: OFlags = OFlags::RDONLY
     .union(OFlags::DIRECTORY)
@@ -75,14 +79,14 @@ fn if_present<T>(outcome: Result<T, Errno>) -> io::Result<Option<T>> {
     }
 }
 
-impl Directory {
+impl FolderHandle {
     /// The path is the administrator's, so it may lead through links.
     pub fn open(path: &Path) -> io::Result<Self> {
         Ok(Self(fs::open(path, DIRECTORY, Mode::empty())?))
     }
 
     pub fn inode(&self) -> io::Result<u64> {
-        Ok(Stamp::of(&self.0)?.inode)
+        Ok(FileStamp::of(&self.0)?.inode)
     }
 
     /// Opens a folder inside, which is made if it is missing.
@@ -90,53 +94,45 @@ impl Directory {
         if self.stamp(name.as_ref())?.is_none() {
             fs::mkdirat(&self.0, name, Mode::from_raw_mode(0o777))?;
         }
-        Ok(Self(fs::openat(
-            &self.0,
-            name,
-            DIRECTORY | OFlags::NOFOLLOW,
-            Mode::empty(),
-        )?))
+        let flags = DIRECTORY | OFlags::NOFOLLOW;
+        Ok(Self(fs::openat(&self.0, name, flags, Mode::empty())?))
     }
 
     pub fn names(&self) -> io::Result<Vec<OsString>> {
-        let name = |entry: fs::DirEntry| OsStr::from_bytes(entry.file_name().to_bytes()).to_owned();
-        let mut names = fs::Dir::read_from(&self.0)?
-            .map(|entry| entry.map(name))
-            .collect::<Result<Vec<_>, _>>()?;
-        names.retain(|name| name != "." && name != "..");
+        let mut names = Vec::new();
+        for entry in fs::Dir::read_from(&self.0)? {
+            let entry = entry?;
+            let name = OsStr::from_bytes(entry.file_name().to_bytes());
+            if name != "." && name != ".." {
+                names.push(name.to_owned());
+            }
+        }
         Ok(names)
     }
 
-    pub fn stamp(&self, name: &OsStr) -> io::Result<Option<Stamp>> {
-        Ok(if_present(fs::statat(&self.0, name, AtFlags::SYMLINK_NOFOLLOW))?.map(Stamp::from))
+    /// `None` if there is no such entry.
+    pub fn stamp(&self, name: &OsStr) -> io::Result<Option<FileStamp>> {
+        let stat = if_present(fs::statat(&self.0, name, AtFlags::SYMLINK_NOFOLLOW))?;
+        Ok(stat.map(FileStamp::from))
     }
 
     /// Opens an ordinary file, if it is still as it was seen.
-    pub fn open_file(&self, name: &OsStr, seen: &Stamp) -> io::Result<Option<File>> {
+    pub fn open_file(&self, name: &OsStr, seen: &FileStamp) -> io::Result<Option<File>> {
         if seen.kind != FileType::RegularFile || self.stamp(name)? != Some(*seen) {
             return Ok(None);
         }
-        let Some(file) = if_present(fs::openat(
-            &self.0,
-            name,
-            OFlags::RDONLY | FILE,
-            Mode::empty(),
-        ))?
-        else {
-            return Ok(None);
-        };
-        Ok((Stamp::of(&file)? == *seen).then(|| file.into()))
+        let opened = fs::openat(&self.0, name, OFlags::RDONLY | FILE, Mode::empty());
+        match if_present(opened)? {
+            Some(file) if FileStamp::of(&file)? == *seen => Ok(Some(file.into())),
+            _ => Ok(None),
+        }
     }
 
     /// Writes a new file through to the disk.
     pub fn create(&self, name: &OsStr, mut content: impl Read) -> io::Result<()> {
         let flags = OFlags::WRONLY | OFlags::CREATE | OFlags::EXCL | FILE;
-        let mut file = File::from(fs::openat(
-            &self.0,
-            name,
-            flags,
-            Mode::from_raw_mode(0o666),
-        )?);
+        let mode = Mode::from_raw_mode(0o666);
+        let mut file = File::from(fs::openat(&self.0, name, flags, mode)?);
         io::copy(&mut content, &mut file)?;
         file.sync_data()
     }
@@ -153,6 +149,7 @@ impl Directory {
         }
     }
 
+    /// A name that is not there is no error.
     pub fn remove(&self, name: &OsStr) -> io::Result<()> {
         if_present(fs::unlinkat(&self.0, name, AtFlags::empty())).map(drop)
     }

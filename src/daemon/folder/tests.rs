@@ -1,11 +1,13 @@
+//! Ignored names, the names of finished files, and the order of the queue.
+
 use std::ffi::{OsStr, OsString};
 use std::time::{Duration, Instant};
 
 use rustix::fs::FileType;
 
-use super::directory::Stamp;
+use super::directory::FileStamp;
 use super::names::{candidates, is_ignored};
-use super::queue::Queue;
+use super::queue::FileQueue;
 
 #[test]
 fn only_helpers_of_other_programs_are_ignored() {
@@ -33,29 +35,28 @@ fn only_helpers_of_other_programs_are_ignored() {
     }
 }
 
+fn first_candidates(name: &str, delivery: Option<i64>) -> Vec<OsString> {
+    candidates(OsStr::new(name), delivery).take(3).collect()
+}
+
 #[test]
-fn a_taken_name_gets_a_suffix_and_a_long_one_leaves_room_for_receipts() {
-    let first = |name: &str, delivery| {
-        candidates(OsStr::new(name), delivery)
-            .take(3)
-            .collect::<Vec<_>>()
-    };
+fn a_taken_name_gets_a_suffix_and_a_long_one_leaves_space_for_receipts() {
     assert_eq!(
-        first("a.xml", Some(41)),
+        first_candidates("a.xml", Some(41)),
         ["a.xml", "a_41.xml", "a_41_2.xml"]
     );
-    assert_eq!(first("a", None), ["a", "a_2", "a_3"]);
+    assert_eq!(first_candidates("a", None), ["a", "a_2", "a_3"]);
     assert_eq!(
-        first(&format!("a{}.xml", "ž".repeat(125)), Some(41))[1],
+        first_candidates(&format!("a{}.xml", "ž".repeat(125)), Some(41))[1],
         *format!("a{}_41.xml", "ž".repeat(117))
     );
 }
 
-fn seen(name: &str, size: u64, modified: i128) -> (OsString, Stamp) {
+fn seen(name: &str, size: u64, modified: i128) -> (OsString, FileStamp) {
     let kind = FileType::RegularFile;
     (
         name.into(),
-        Stamp {
+        FileStamp {
             kind,
             inode: 1,
             size,
@@ -67,15 +68,17 @@ fn seen(name: &str, size: u64, modified: i128) -> (OsString, Stamp) {
     )
 }
 
+/// The name of the file whose turn it is, and how long it has been quiet.
+fn head(queue: &FileQueue) -> (OsString, Duration) {
+    let file = queue.next(None).unwrap();
+    (file.name.clone(), file.quiet)
+}
+
 #[test]
 fn a_growing_file_keeps_its_place_and_settles_only_by_observation() {
-    let (mut queue, start, second) = (Queue::default(), Instant::now(), Duration::from_secs(1));
-    let head = |queue: &Queue| {
-        queue
-            .next(None)
-            .map(|file| (file.name.clone(), file.quiet))
-            .unwrap()
-    };
+    let mut queue = FileQueue::default();
+    let start = Instant::now();
+    let second = Duration::from_secs(1);
     queue.observe(vec![seen("slow", 10, 1)], start);
     assert_eq!(head(&queue), ("slow".into(), Duration::ZERO));
     queue.observe(

@@ -1,13 +1,15 @@
-//! The page of one delivery.
+//! The page of one delivery: its facts, its map, its counts by table and its problems.
+//!
+//! All but the map comes from the receipt that the delivery log holds.
 
 use maud::{Markup, html};
 
-use super::layout::{self, empty, table};
+use super::layout::{self, Refresh, empty, table};
 use super::log;
 use super::words::{self, counted, number};
 use crate::failure::Result;
 use crate::job::history::Logged;
-use crate::job::receipt::Receipt;
+use crate::job::receipt::{Counts, Receipt, TableCounts};
 
 /// `maps` is `None` for a delivery that changed nothing.
 pub fn page(logged: &Logged, maps: Option<Result<Markup>>) -> Markup {
@@ -20,57 +22,84 @@ pub fn page(logged: &Logged, maps: Option<Result<Markup>>) -> Markup {
             div.columns {
                 section #map {
                     h2 { "Map" }
-                    (maps.unwrap_or_else(|failure| empty(&format!("The map cannot be drawn now: {failure}"))))
+                    @match maps {
+                        Ok(maps) => (maps),
+                        Err(failure) => (empty(&format!("The map cannot be drawn now: {failure}"))),
+                    }
                 }
-                section #tables { h2 { "Changes by table" } (tables(receipt)) (other_records(receipt)) }
+                section #tables {
+                    h2 { "Changes by table" }
+                    (tables(receipt))
+                    (other_records(&receipt.counts))
+                }
             }
         } @else {
-            section #tables { h2 { "Changes" } (empty("This delivery changed nothing.")) (other_records(receipt)) }
+            section #tables {
+                h2 { "Changes" }
+                (empty("This delivery changed nothing."))
+                (other_records(&receipt.counts))
+            }
         }
         section #problems { h2 { "Problems" } (problems(receipt)) }
     };
-    layout::page(
-        "../",
-        &format!("Delivery {}", entry.delivery),
-        false,
-        &content,
-    )
+    let title = format!("Delivery {}", entry.delivery);
+    layout::page("../", &title, Refresh::Never, &content)
 }
 
 fn facts(Logged { entry, receipt }: &Logged) -> Markup {
-    let texts = [
-        ("Sender", Some(entry.sender.clone())),
-        ("Finished", Some(words::clock(entry.applied_at))),
-        ("Format", receipt.format.clone()),
-        ("Encoding", receipt.encoding.clone()),
-        (
-            "Size",
-            (receipt.size > 0).then(|| words::size(receipt.size)),
-        ),
-        ("Schema", receipt.schema.clone()),
-        ("Source", receipt.source.clone()),
-        ("Check-out", receipt.checkout.clone()),
-    ];
-    let links = [
-        ("Duplicate of", receipt.duplicate_of),
-        ("Undoes", entry.undoes),
-        ("Undone by", entry.undone_by),
-    ];
-    html! { dl.facts {
-        @for (name, text) in texts { @if let Some(text) = text { div { dt { (name) } dd { (text) } } } }
-        @for (name, id) in links { @if let Some(id) = id { div { dt { (name) } dd { a href=(id) { "delivery " (id) } } } } }
-    } }
+    html! {
+        dl.facts {
+            (fact("Sender", Some(&entry.sender)))
+            (fact("Finished", Some(&words::clock(entry.applied_at))))
+            (fact("Format", receipt.format.as_deref()))
+            (fact("Encoding", receipt.encoding.as_deref()))
+            @if receipt.size > 0 { (fact("Size", Some(&words::size(receipt.size)))) }
+            (fact("Schema", receipt.schema.as_deref()))
+            (fact("Source", receipt.source.as_deref()))
+            (fact("Check-out", receipt.checkout.as_deref()))
+            (related_delivery("Duplicate of", receipt.duplicate_of))
+            (related_delivery("Undoes", entry.undoes))
+            (related_delivery("Undone by", entry.undone_by))
+        }
+    }
+}
+
+fn fact(name: &str, text: Option<&str>) -> Markup {
+    html! {
+        @if let Some(text) = text {
+            div { dt { (name) } dd { (text) } }
+        }
+    }
+}
+
+fn related_delivery(relation: &str, id: Option<i64>) -> Markup {
+    html! {
+        @if let Some(id) = id {
+            div { dt { (relation) } dd { a href=(id) { "delivery " (id) } } }
+        }
+    }
 }
 
 fn tables(receipt: &Receipt) -> Markup {
-    let rows = html! { @for it in &receipt.tables { tbody { tr {
-        td.name { @if receipt.schema.as_ref() != Some(&it.schema) { (it.schema) "." } (it.table) }
-        (log::changes([it.inserted, it.updated, it.deleted]))
-    } } } };
-    table(&["Table", "#Inserted", "#Changed", "#Deleted"], &rows)
+    let rows = receipt
+        .tables
+        .iter()
+        .map(|counts| table_row(receipt, counts));
+    table(&["Table", "#Inserted", "#Changed", "#Deleted"], rows)
 }
 
-fn other_records(Receipt { counts, .. }: &Receipt) -> Markup {
+fn table_row(receipt: &Receipt, counts: &TableCounts) -> Markup {
+    let is_in_other_schema = receipt.schema.as_ref() != Some(&counts.schema);
+    html! {
+        tr {
+            td.name { @if is_in_other_schema { (counts.schema) "." } (counts.table) }
+            (log::change_cells(counts.inserted, counts.updated, counts.deleted))
+        }
+    }
+}
+
+/// The records that changed nothing, and why.
+fn other_records(counts: &Counts) -> Markup {
     let others = [
         (counts.unchanged, "unchanged"),
         (counts.superseded, "superseded by a later record"),
@@ -92,21 +121,27 @@ fn problems(receipt: &Receipt) -> Markup {
     if receipt.problems.is_empty() {
         return empty("No errors or warnings.");
     }
-    let unlisted = |code: &str, count: u64| {
-        count.saturating_sub(
-            receipt
-                .problems
-                .iter()
-                .filter(|problem| problem.code == code)
-                .count() as u64,
-        )
-    };
-    html! { div.card {
-        p { (counted(receipt.errors, "error")) " and " (counted(receipt.warnings, "warning")) "." }
-        @for problem in &receipt.problems { (log::problem(problem, true)) }
-        @for (code, count) in &receipt.problem_counts {
-            @let more = unlisted(code, *count);
-            @if more > 0 { p.quiet { "and " (number(more)) " more of " code { (code) } } }
+    html! {
+        div.card {
+            p {
+                (counted(receipt.errors, "error")) " and "
+                (counted(receipt.warnings, "warning")) "."
+            }
+            @for problem in &receipt.problems { (log::problem_with_remedy(problem)) }
+            @for (code, count) in &receipt.problem_counts {
+                @let unlisted = count.saturating_sub(count_listed(receipt, code));
+                @if unlisted > 0 {
+                    p.quiet { "and " (number(unlisted)) " more of " code { (code) } }
+                }
+            }
         }
-    } }
+    }
+}
+
+fn count_listed(receipt: &Receipt, code: &str) -> u64 {
+    let listed = receipt
+        .problems
+        .iter()
+        .filter(|problem| problem.code == code);
+    listed.count() as u64
 }

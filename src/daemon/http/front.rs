@@ -1,127 +1,130 @@
 //! The front page: what needs attention, folders, deliveries, schedules and check-outs.
+//!
+//! Folders and schedules come from the daemon's memory, and the rest from the database. So the page
+//! still says what is wrong when the database is.
 
+use jiff::Timestamp;
 use maud::{Markup, html};
 
-use super::layout::{self, Tone, badge, empty, remark, table};
+use super::layout::{self, Refresh, Tone, badge, empty, remark, table};
 use super::log;
 use super::words::{self, counted, number, relative};
 use crate::daemon::state::{ExportState, FolderState, Incident, Snapshot};
-use crate::failure::Result;
-use crate::job::history::Logged;
-use crate::store::Tx;
-use crate::store::checkouts::{self, Checkout};
-use crate::store::overview::{self, Filter};
+use crate::failure::{Failure, Result};
+use crate::job::checkout::Checkout;
+use crate::job::status::{DeliveryFilter, RecentActivity};
 
 /// A longer list of waiting files starts folded.
 const UNFOLDED_FILES: usize = 5;
 
-/// The part of the page that comes from the database.
-pub struct Records {
-    deliveries: Vec<Logged>,
-    checkouts: Vec<Checkout>,
-}
+const FOLDER_HEADINGS: [&str; 7] = [
+    "Folder",
+    "State",
+    "Schema",
+    "Last read",
+    "#Waiting",
+    "#Applied",
+    "#Refused",
+];
+const EXPORT_HEADINGS: [&str; 5] = ["Export", "State", "Schedule", "Next run", "Last success"];
+const CHECKOUT_HEADINGS: [&str; 6] = [
+    "Check-out",
+    "State",
+    "Holder",
+    "Checked out",
+    "Expires",
+    "#Features",
+];
 
-impl Records {
-    pub fn read(tx: &mut Tx<'_>, filter: &Filter) -> Result<Self> {
-        let deliveries = overview::entries(tx, filter, log::PAGE + 1)?
-            .into_iter()
-            .map(Logged::from)
-            .collect();
-        let mut checkouts = checkouts::list(tx, false)?;
-        checkouts.retain(|checkout| matches!(checkout.state.as_str(), "open" | "expired"));
-        Ok(Self {
-            deliveries,
-            checkouts,
-        })
-    }
-}
-
-pub fn page(snapshot: &Snapshot, filter: &Filter, records: &Result<Records>) -> Markup {
-    let from_database = |show: &dyn Fn(&Records) -> Markup| match records {
-        Ok(records) => show(records),
-        Err(_) => empty("Unknown until the database can be read."),
-    };
+pub fn page(
+    snapshot: &Snapshot,
+    filter: &DeliveryFilter,
+    activity: &Result<RecentActivity>,
+) -> Markup {
+    let unknown = empty("Unknown until the database can be read.");
     let content = html! {
-        (verdict(snapshot, records))
-        section #folders { h2 { "Folders" } (folders(&snapshot.folders)) }
+        (verdict(snapshot, activity.as_ref().err()))
+        section #folders {
+            h2 { "Folders" }
+            (folders(&snapshot.folders))
+        }
         section #deliveries {
             div.heading { h2 { "Deliveries" } (log::filters(filter)) }
-            (from_database(&|records| log::list(&records.deliveries, filter)))
+            @match activity {
+                Ok(activity) => (log::list(&activity.deliveries, filter)),
+                Err(_) => (unknown),
+            }
         }
-        section #schedules { h2 { "Scheduled exports" } (schedules(&snapshot.exports)) }
-        section #checkouts { h2 { "Check-outs" } (from_database(&|records| checkouts(&records.checkouts))) }
+        section #schedules {
+            h2 { "Scheduled exports" }
+            (schedules(&snapshot.exports))
+        }
+        section #checkouts {
+            h2 { "Check-outs" }
+            @match activity {
+                Ok(activity) => (checkouts(&activity.checkouts)),
+                Err(_) => (unknown),
+            }
+        }
     };
-    layout::page("./", "Status", true, &content)
+    layout::page("./", "Status", Refresh::Periodic, &content)
 }
 
-fn concerns(snapshot: &Snapshot, records: &Result<Records>) -> Vec<String> {
-    let database = match (&snapshot.database_fault, records) {
-        (Some(fault), _) => Some(format!(
-            "Files wait until the database can be used: {}",
-            fault.text
-        )),
-        (None, Err(failure)) => Some(format!(
+/// A sentence for each thing that needs attention.
+fn concerns(snapshot: &Snapshot, read_failure: Option<&Failure>) -> Vec<String> {
+    let mut concerns = Vec::new();
+    if let Some(Incident { text, .. }) = &snapshot.database_fault {
+        concerns.push(format!("Files wait until the database can be used: {text}"));
+    } else if let Some(failure) = read_failure {
+        concerns.push(format!(
             "Deliveries and check-outs cannot be read: {failure}"
-        )),
-        (None, Ok(_)) => None,
-    };
-    let reload = snapshot
-        .failed_reload
-        .iter()
-        .map(|it| format!("The new configuration was rejected: {}", it.text));
-    let folders =
-        snapshot
-            .folders
-            .iter()
-            .filter_map(|folder| match (&folder.fault, &folder.held) {
-                (Some(_), _) => Some(format!("Folder {} is not working.", folder.name)),
-                (None, Some(_)) => Some(format!(
-                    "Folder {} holds its files after a refusal.",
-                    folder.name
-                )),
-                (None, None) => None,
-            });
-    let exports = snapshot
-        .exports
-        .iter()
-        .filter_map(|export| match export.last_failure {
-            Some(_) => Some(format!("Export {} has failed.", export.name)),
-            None => export
-                .overdue
-                .then(|| format!("Export {} is overdue.", export.name)),
-        });
-    database
-        .into_iter()
-        .chain(reload)
-        .chain(folders)
-        .chain(exports)
-        .collect()
+        ));
+    }
+    if let Some(Incident { text, .. }) = &snapshot.failed_reload {
+        concerns.push(format!("The new configuration was rejected: {text}"));
+    }
+    for folder in &snapshot.folders {
+        let name = &folder.name;
+        if folder.fault.is_some() {
+            concerns.push(format!("Folder {name} is not working."));
+        } else if folder.held.is_some() {
+            concerns.push(format!("Folder {name} holds its files after a refusal."));
+        }
+    }
+    for export in &snapshot.exports {
+        let name = &export.name;
+        if export.last_failure.is_some() {
+            concerns.push(format!("Export {name} has failed."));
+        } else if export.overdue {
+            concerns.push(format!("Export {name} is overdue."));
+        }
+    }
+    concerns
 }
 
-fn verdict(snapshot: &Snapshot, records: &Result<Records>) -> Markup {
-    let concerns = concerns(snapshot, records);
-    let (tone, headline) = match (snapshot.is_healthy(), concerns.is_empty()) {
-        (false, _) => (Tone::Bad, "The database is unavailable"),
-        (true, false) => (Tone::Warn, "Needs attention"),
-        (true, true) => (Tone::Good, "Running normally"),
+/// The box at the top, which says at once whether all is well.
+fn verdict(snapshot: &Snapshot, read_failure: Option<&Failure>) -> Markup {
+    let concerns = concerns(snapshot, read_failure);
+    let (tone, headline) = if !snapshot.is_healthy() {
+        (Tone::Bad, "The database is unavailable")
+    } else if concerns.is_empty() {
+        (Tone::Good, "Running normally")
+    } else {
+        (Tone::Warn, "Needs attention")
     };
-    let waiting: u64 = snapshot
-        .folders
-        .iter()
-        .map(|folder| folder.waiting_count as u64)
-        .sum();
-    let refused: u64 = snapshot
-        .folders
-        .iter()
-        .map(|folder| folder.counters.refused)
-        .sum();
+    let mut waiting = 0;
+    let mut refused = 0;
+    for folder in &snapshot.folders {
+        waiting += folder.waiting_count as u64;
+        refused += folder.counters.refused;
+    }
     html! {
         div #verdict .(tone.class()) {
             div.heading {
                 h1 { (headline) }
                 span.quiet {
-                    (counted(waiting, "file")) " waiting · " (number(refused)) " refused since the start "
-                    (relative(snapshot.started))
+                    (counted(waiting, "file")) " waiting · "
+                    (number(refused)) " refused since the start " (relative(snapshot.started))
                 }
             }
             @for concern in &concerns { p { (concern) } }
@@ -129,100 +132,124 @@ fn verdict(snapshot: &Snapshot, records: &Result<Records>) -> Markup {
     }
 }
 
-fn incident(columns: u8, incident: Option<&Incident>) -> Markup {
-    html! { @if let Some(Incident { at, text }) = incident {
-        (remark(columns, &html! { p.problem.bad { (text) " " span.quiet { (relative(*at)) } } }))
-    } }
+fn incident(Incident { at, text }: &Incident) -> Markup {
+    html! { p.problem.bad { (text) " " span.quiet { (relative(*at)) } } }
+}
+
+/// How far a time is from now, or these words if there is none.
+fn relative_or(time: Option<Timestamp>, otherwise: &str) -> Markup {
+    match time {
+        Some(time) => relative(time),
+        None => html! { (otherwise) },
+    }
 }
 
 fn folders(folders: &[FolderState]) -> Markup {
     if folders.is_empty() {
         return empty("No folders are configured.");
     }
-    let headings = [
-        "Folder",
-        "State",
-        "Schema",
-        "Last read",
-        "#Waiting",
-        "#Applied",
-        "#Refused",
-    ];
+    table(&FOLDER_HEADINGS, folders.iter().map(folder_rows))
+}
+
+fn folder_rows(folder: &FolderState) -> Markup {
+    let columns = FOLDER_HEADINGS.len();
+    let counters = &folder.counters;
     let since_start = "Since this daemon started";
-    let rows = html! { @for folder in folders { tbody {
+    html! {
         tr {
             td.name { strong { (folder.name) } small { (folder.path.display()) } }
             td { (folder_state(folder)) }
             td data-label="Schema" { (folder.schema.as_deref().unwrap_or("by format")) }
-            td data-label="Last read" { @if let Some(time) = folder.last_scan { (relative(time)) } @else { "never" } }
+            td data-label="Last read" { (relative_or(folder.last_scan, "never")) }
             td.number data-label="Waiting" { (number(folder.waiting_count as u64)) }
-            td.number data-label="Applied" title=(since_start) { (number(folder.counters.applied)) }
-            td.number data-label="Refused" title=(since_start) { (number(folder.counters.refused)) }
+            td.number data-label="Applied" title=(since_start) { (number(counters.applied)) }
+            td.number data-label="Refused" title=(since_start) { (number(counters.refused)) }
         }
-        (incident(7, folder.fault.as_ref()))
-        @if let Some(why) = &folder.held { (remark(7, &html! { p.problem.warn { (why) } })) }
-        @if !folder.waiting.is_empty() { (remark(7, &waiting_files(folder))) }
-    } } };
-    table(&headings, &rows)
+        @if let Some(fault) = &folder.fault {
+            (remark(columns, &incident(fault)))
+        }
+        @if let Some(why) = &folder.held {
+            (remark(columns, &html! { p.problem.warn { (why) } }))
+        }
+        @if !folder.waiting.is_empty() {
+            (remark(columns, &waiting_files(folder)))
+        }
+    }
 }
 
 fn folder_state(folder: &FolderState) -> Markup {
-    match folder {
-        FolderState { fault: Some(_), .. } => badge(Tone::Bad, "fault"),
-        FolderState { held: Some(_), .. } => badge(Tone::Warn, "held"),
-        FolderState {
-            in_hand: Some(_), ..
-        } => badge(Tone::Busy, "importing"),
-        FolderState { served: true, .. } => badge(Tone::Good, "watching"),
-        FolderState { served: false, .. } => badge(Tone::Plain, "standing by"),
+    if folder.fault.is_some() {
+        badge(Tone::Bad, "fault")
+    } else if folder.held.is_some() {
+        badge(Tone::Warn, "held")
+    } else if folder.in_hand.is_some() {
+        badge(Tone::Busy, "importing")
+    } else if folder.served {
+        badge(Tone::Good, "watching")
+    } else {
+        badge(Tone::Plain, "standing by")
     }
 }
 
 fn waiting_files(folder: &FolderState) -> Markup {
     let unlisted = folder.waiting_count.saturating_sub(folder.waiting.len());
-    html! { details open[folder.waiting_count <= UNFOLDED_FILES] {
-        summary { (counted(folder.waiting_count as u64, "waiting file")) }
-        ol.files { @for file in &folder.waiting { li {
-            bdi { (file.name) } " "
-            span.quiet { (words::size(file.size)) " · arrived " (relative(file.since)) } " "
-            @if folder.in_hand.as_ref().is_some_and(|it| it.name == file.name) { (badge(Tone::Busy, "importing")) }
-        } } }
-        @if unlisted > 0 { p.quiet { "and " (number(unlisted as u64)) " more" } }
-    } }
+    let name_in_hand = folder.in_hand.as_ref().map(|file| &file.name);
+    html! {
+        details open[folder.waiting_count <= UNFOLDED_FILES] {
+            summary { (counted(folder.waiting_count as u64, "waiting file")) }
+            ol.files {
+                @for file in &folder.waiting {
+                    li {
+                        bdi { (file.name) } " "
+                        span.quiet {
+                            (words::size(file.size)) " · arrived " (relative(file.since))
+                        }
+                        " "
+                        @if name_in_hand == Some(&file.name) { (badge(Tone::Busy, "importing")) }
+                    }
+                }
+            }
+            @if unlisted > 0 { p.quiet { "and " (number(unlisted as u64)) " more" } }
+        }
+    }
 }
 
 fn schedules(exports: &[ExportState]) -> Markup {
     if exports.is_empty() {
         return empty("No exports are scheduled.");
     }
-    let rows = html! { @for export in exports { tbody {
+    table(&EXPORT_HEADINGS, exports.iter().map(export_rows))
+}
+
+fn export_rows(export: &ExportState) -> Markup {
+    html! {
         tr {
             td.name { strong { (export.name) } small { (export.format) } }
             td { (export_state(export)) }
             td data-label="Schedule" { code { (export.schedule) } " " small { (export.timezone) } }
-            td data-label="Next run" { @if let Some(time) = export.next_run { (relative(time)) } @else { "none" } }
+            td data-label="Next run" { (relative_or(export.next_run, "none")) }
             td data-label="Last success" {
                 @if let Some(run) = &export.last_success {
-                    (relative(run.at)) ", " (counted(run.features, "feature")) " " small { (run.file) }
-                } @else { "none yet" }
+                    (relative(run.at)) ", " (counted(run.features, "feature"))
+                    " " small { (run.file) }
+                } @else {
+                    "none yet"
+                }
             }
         }
-        (incident(5, export.last_failure.as_ref()))
-    } } };
-    table(
-        &["Export", "State", "Schedule", "Next run", "Last success"],
-        &rows,
-    )
+        @if let Some(failure) = &export.last_failure {
+            (remark(EXPORT_HEADINGS.len(), &incident(failure)))
+        }
+    }
 }
 
 fn export_state(export: &ExportState) -> Markup {
-    match export {
-        ExportState {
-            last_failure: Some(_),
-            ..
-        } => badge(Tone::Bad, "failed"),
-        ExportState { overdue: true, .. } => badge(Tone::Warn, "overdue"),
-        _ => badge(Tone::Good, "on time"),
+    if export.last_failure.is_some() {
+        badge(Tone::Bad, "failed")
+    } else if export.overdue {
+        badge(Tone::Warn, "overdue")
+    } else {
+        badge(Tone::Good, "on time")
     }
 }
 
@@ -230,23 +257,26 @@ fn checkouts(checkouts: &[Checkout]) -> Markup {
     if checkouts.is_empty() {
         return empty("Nothing is checked out.");
     }
-    let rows = html! { @for checkout in checkouts { tbody { tr {
-        td.name { strong { (checkout.name) } small { (checkout.schema) " · " (checkout.format) } }
-        td { (badge(if checkout.state == "open" { Tone::Busy } else { Tone::Warn }, &checkout.state)) }
-        td data-label="Holder" { (checkout.holder) }
-        td data-label="Checked out" { (relative(checkout.checked_out_at)) }
-        td data-label="Expires" { @if let Some(time) = checkout.expires_at { (relative(time)) } @else { "never" } }
-        td.number data-label="Features" { (number(checkout.features.unsigned_abs())) }
-    } } } };
-    table(
-        &[
-            "Check-out",
-            "State",
-            "Holder",
-            "Checked out",
-            "Expires",
-            "#Features",
-        ],
-        &rows,
-    )
+    table(&CHECKOUT_HEADINGS, checkouts.iter().map(checkout_row))
+}
+
+fn checkout_row(checkout: &Checkout) -> Markup {
+    let tone = if checkout.state == "open" {
+        Tone::Busy
+    } else {
+        Tone::Warn
+    };
+    html! {
+        tr {
+            td.name {
+                strong { (checkout.name) }
+                small { (checkout.schema) " · " (checkout.format) }
+            }
+            td { (badge(tone, &checkout.state)) }
+            td data-label="Holder" { (checkout.holder) }
+            td data-label="Checked out" { (relative(checkout.checked_out_at)) }
+            td data-label="Expires" { (relative_or(checkout.expires_at, "never")) }
+            td.number data-label="Features" { (number(checkout.features.unsigned_abs())) }
+        }
+    }
 }

@@ -1,4 +1,7 @@
 //! The daemon's state in Prometheus's text format.
+//!
+//! The gauges are declared in three tables: of the daemon, of each folder and of each export. A
+//! test holds their names against `docs/monitoring.md`.
 
 use std::fmt::Write;
 
@@ -6,91 +9,103 @@ use jiff::Timestamp;
 
 use crate::daemon::state::{ExportState, FolderState, Snapshot};
 
-/// A gauge's name, its help, and its value for a folder or an export. Without a value there is no
-/// sample.
-type Gauge<T> = (&'static str, &'static str, fn(&T) -> Option<f64>);
+struct Gauge<T> {
+    /// Without the prefix `geobridge_`.
+    name: &'static str,
+    help: &'static str,
+    /// Without a value there is no sample.
+    value: fn(&T) -> Option<f64>,
+}
 
 const OF_DAEMON: &[Gauge<Snapshot>] = &[
-    (
-        "start_timestamp_seconds",
-        "When the daemon started.",
-        |all| Some(seconds(all.started)),
-    ),
-    ("database_up", "Whether the database can be used.", |all| {
-        Some(all.database_fault.is_none().into())
-    }),
-    (
-        "reload_failed",
-        "Whether the last reload was rejected.",
-        |all| Some(all.failed_reload.is_some().into()),
-    ),
+    Gauge {
+        name: "start_timestamp_seconds",
+        help: "When the daemon started.",
+        value: |daemon| Some(seconds(daemon.started)),
+    },
+    Gauge {
+        name: "database_up",
+        help: "Whether the database can be used.",
+        value: |daemon| Some(daemon.database_fault.is_none().into()),
+    },
+    Gauge {
+        name: "reload_failed",
+        help: "Whether the last reload was rejected.",
+        value: |daemon| Some(daemon.failed_reload.is_some().into()),
+    },
 ];
 
 const OF_FOLDER: &[Gauge<FolderState>] = &[
-    (
-        "folder_served",
-        "0 while another daemon works in the folder.",
-        |it| Some(it.served.into()),
-    ),
-    (
-        "folder_faulty",
-        "Whether a fault keeps the folder from working.",
-        |it| Some(it.fault.is_some().into()),
-    ),
-    (
-        "folder_held",
-        "Whether later files are held after a refusal.",
-        |it| Some(it.held.is_some().into()),
-    ),
-    ("folder_waiting_files", "Files in the folder.", |it| {
-        Some(it.waiting_count as f64)
-    }),
-    (
-        "folder_oldest_waiting_seconds",
-        "How long the oldest file has waited.",
-        |it| {
-            Some(it.oldest_waiting.map_or(0.0, |since| {
-                (seconds(Timestamp::now()) - seconds(since)).max(0.0)
-            }))
-        },
-    ),
-    (
-        "folder_last_scan_timestamp_seconds",
-        "When the folder was last read.",
-        |it| it.last_scan.map(seconds),
-    ),
+    Gauge {
+        name: "folder_served",
+        help: "0 while another daemon works in the folder.",
+        value: |folder| Some(folder.served.into()),
+    },
+    Gauge {
+        name: "folder_faulty",
+        help: "Whether a fault keeps the folder from working.",
+        value: |folder| Some(folder.fault.is_some().into()),
+    },
+    Gauge {
+        name: "folder_held",
+        help: "Whether later files are held after a refusal.",
+        value: |folder| Some(folder.held.is_some().into()),
+    },
+    Gauge {
+        name: "folder_waiting_files",
+        help: "Files in the folder.",
+        value: |folder| Some(folder.waiting_count as f64),
+    },
+    Gauge {
+        name: "folder_oldest_waiting_seconds",
+        help: "How long the oldest file has waited.",
+        value: |folder| Some(folder.oldest_waiting.map_or(0.0, seconds_since)),
+    },
+    Gauge {
+        name: "folder_last_scan_timestamp_seconds",
+        help: "When the folder was last read.",
+        value: |folder| folder.last_scan.map(seconds),
+    },
 ];
 
 const OF_EXPORT: &[Gauge<ExportState>] = &[
-    ("export_failed", "Whether the last run failed.", |it| {
-        Some(it.last_failure.is_some().into())
-    }),
-    (
-        "export_overdue",
-        "Whether a run is late or has failed.",
-        |it| Some(it.overdue.into()),
-    ),
-    (
-        "export_next_run_timestamp_seconds",
-        "The run that is owed or comes next.",
-        |it| it.next_run.map(seconds),
-    ),
-    (
-        "export_last_success_timestamp_seconds",
-        "When a run last succeeded.",
-        |it| it.last_success.as_ref().map(|run| seconds(run.at)),
-    ),
-    ("export_last_features", "Features in the last file.", |it| {
-        it.last_success.as_ref().map(|run| run.features as f64)
-    }),
+    Gauge {
+        name: "export_failed",
+        help: "Whether the last run failed.",
+        value: |export| Some(export.last_failure.is_some().into()),
+    },
+    Gauge {
+        name: "export_overdue",
+        help: "Whether a run is late or has failed.",
+        value: |export| Some(export.overdue.into()),
+    },
+    Gauge {
+        name: "export_next_run_timestamp_seconds",
+        help: "The run that is owed or comes next.",
+        value: |export| export.next_run.map(seconds),
+    },
+    Gauge {
+        name: "export_last_success_timestamp_seconds",
+        help: "When a run last succeeded.",
+        value: |export| export.last_success.as_ref().map(|run| seconds(run.at)),
+    },
+    Gauge {
+        name: "export_last_features",
+        help: "Features in the last file.",
+        value: |export| export.last_success.as_ref().map(|run| run.features as f64),
+    },
 ];
 
 fn seconds(time: Timestamp) -> f64 {
     time.as_second() as f64
 }
 
+fn seconds_since(time: Timestamp) -> f64 {
+    (seconds(Timestamp::now()) - seconds(time)).max(0.0)
+}
+
 pub fn render(snapshot: &Snapshot) -> String {
-    let mut text = Exposition::default();
+    let mut text = MetricsText::default();
     text.family("build_info", "gauge", "The daemon's version.");
     text.sample(&[("version", env!("CARGO_PKG_VERSION"))], 1.0);
     text.gauges(OF_DAEMON, std::slice::from_ref(snapshot), |_| None);
@@ -102,15 +117,12 @@ pub fn render(snapshot: &Snapshot) -> String {
         "counter",
         "Files that this daemon has finished.",
     );
-    for FolderState {
-        name, counters: it, ..
-    } in &snapshot.folders
-    {
+    for FolderState { name, counters, .. } in &snapshot.folders {
         for (status, count) in [
-            ("applied", it.applied),
-            ("duplicate", it.duplicate),
-            ("refused", it.refused),
-            ("checked", it.checked),
+            ("applied", counters.applied),
+            ("duplicate", counters.duplicate),
+            ("refused", counters.refused),
+            ("checked", counters.checked),
         ] {
             text.sample(&[("folder", name), ("status", status)], count as f64);
         }
@@ -130,12 +142,13 @@ pub fn render(snapshot: &Snapshot) -> String {
 }
 
 #[derive(Default)]
-struct Exposition {
+struct MetricsText {
     written: String,
+    /// The metric that the next samples are of.
     family: &'static str,
 }
 
-impl Exposition {
+impl MetricsText {
     fn family(&mut self, name: &'static str, kind: &str, help: &str) {
         self.family = name;
         let _ = writeln!(
@@ -145,11 +158,6 @@ impl Exposition {
     }
 
     fn sample(&mut self, labels: &[(&str, &str)], value: f64) {
-        let escaped = |text: &str| {
-            text.replace('\\', r"\\")
-                .replace('"', "\\\"")
-                .replace('\n', r"\n")
-        };
         let labels: Vec<String> = labels
             .iter()
             .map(|(name, text)| format!("{name}=\"{}\"", escaped(text)))
@@ -162,20 +170,27 @@ impl Exposition {
         let _ = writeln!(self.written, "geobridge_{}{labels} {value}", self.family);
     }
 
+    /// Each gauge for each item. `label` gives the name and the value that tell an item apart.
     fn gauges<T>(
         &mut self,
         gauges: &[Gauge<T>],
         items: &[T],
         label: fn(&T) -> Option<(&str, &str)>,
     ) {
-        for (name, help, value_of) in gauges {
-            self.family(name, "gauge", help);
-            for (item, value) in items
-                .iter()
-                .filter_map(|item| Some((item, value_of(item)?)))
-            {
-                self.sample(label(item).as_slice(), value);
+        for gauge in gauges {
+            self.family(gauge.name, "gauge", gauge.help);
+            for item in items {
+                if let Some(value) = (gauge.value)(item) {
+                    self.sample(label(item).as_slice(), value);
+                }
             }
         }
     }
+}
+
+fn escaped(label: &str) -> String {
+    label
+        .replace('\\', r"\\")
+        .replace('"', "\\\"")
+        .replace('\n', r"\n")
 }

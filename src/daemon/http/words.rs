@@ -1,4 +1,6 @@
 //! Numbers and times as people read them.
+//!
+//! The pages have no scripts, so a time is put into words here, in the daemon's time zone.
 
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
@@ -14,11 +16,8 @@ pub fn number(number: u64) -> String {
 
 /// A number and a noun whose plural ends in s.
 pub fn counted(count: u64, noun: &str) -> String {
-    format!(
-        "{} {noun}{}",
-        number(count),
-        if count == 1 { "" } else { "s" }
-    )
+    let ending = if count == 1 { "" } else { "s" };
+    format!("{} {noun}{ending}", number(count))
 }
 
 pub fn size(bytes: u64) -> String {
@@ -38,7 +37,10 @@ pub fn clock(time: Timestamp) -> String {
 
 /// How far a time is from now. Pointing at it shows the time itself.
 pub fn relative(time: Timestamp) -> Markup {
-    html! { time datetime=(time.strftime("%FT%TZ")) title=(clock(time)) { (distance(Timestamp::now().duration_until(time).as_secs())) } }
+    let seconds_ahead = Timestamp::now().duration_until(time).as_secs();
+    html! {
+        time datetime=(time.strftime("%FT%TZ")) title=(clock(time)) { (distance(seconds_ahead)) }
+    }
 }
 
 fn distance(seconds_ahead: i64) -> String {

@@ -1,6 +1,9 @@
 //! The files of a configured export: their names, and clearing old ones away.
+//!
+//! The folder may be shared with a partner and with other exports. So a name that is taken gets a
+//! number, and an expired file is deleted only while it is as it was written.
 
-use std::fs;
+use std::fs::{self, DirEntry};
 use std::io;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
@@ -13,29 +16,25 @@ use crate::failure::{Failure, Result};
 /// A draft that nobody has written to for this long belongs to an export that died.
 const ABANDONED: Duration = Duration::from_hours(1);
 
-pub struct Output {
+/// An export's `output`: a path that may hold `{date}` and `{time}`.
+pub struct OutputPattern {
     /// The part of the path that holds no placeholder.
     fixed: PathBuf,
     template: String,
 }
 
-impl Output {
+impl OutputPattern {
     pub fn new(base: &Path, template: &str, name: &str) -> Result<Self> {
-        let rest = ["{date}", "{time}", "{name}"]
-            .iter()
-            .fold(template.to_owned(), |rest, it| rest.replace(it, "x"));
-        if rest.contains(['{', '}'])
-            || rest.ends_with('/')
-            || Path::new(&rest).file_name().is_none()
-        {
-            let message = format!(
-                "`output` is a file's path, which can hold {{date}}, {{time}} and {{name}}: {template}"
-            );
-            return Err(Failure::Usage(message));
+        if !is_file_template(template) {
+            return Err(Failure::Usage(format!(
+                "`output` is a file's path, which can hold {{date}}, {{time}} and {{name}}: \
+                 {template}"
+            )));
         }
         let template = template.replace("{name}", &name.replace(['/', '{', '}'], "_"));
-        let plain = template.split('{').next().unwrap_or_default();
-        let (fixed, template) = template.split_at(plain.rfind('/').map_or(0, |slash| slash + 1));
+        let before_placeholder = template.split('{').next().unwrap_or_default();
+        let fixed_length = before_placeholder.rfind('/').map_or(0, |slash| slash + 1);
+        let (fixed, template) = template.split_at(fixed_length);
         Ok(Self {
             fixed: base.join(fixed),
             template: template.to_owned(),
@@ -48,37 +47,61 @@ impl Output {
     }
 
     pub fn path_at(&self, time: &ZonedDateTime) -> PathBuf {
-        let [date, time] = ["%Y-%m-%d", "%H%M%S"].map(|format| time.strftime(format).to_string());
-        self.fixed.join(
-            self.template
-                .replace("{date}", &date)
-                .replace("{time}", &time),
-        )
+        let rest = self
+            .template
+            .replace("{date}", &time.strftime("%Y-%m-%d").to_string())
+            .replace("{time}", &time.strftime("%H%M%S").to_string());
+        self.fixed.join(rest)
     }
 
     /// Makes the dated folders of a path, and clears its folder of abandoned drafts.
     pub fn prepare(&self, path: &Path) -> Result<()> {
         let folder = path.parent().unwrap_or(&self.fixed);
-        let made = self
-            .fixed
-            .metadata()
-            .and_then(|_| fs::create_dir_all(folder));
-        made.map_err(|error| Failure::at_path(folder, &error))?;
-        for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
-            let is_draft = entry
-                .file_name()
-                .to_str()
-                .and_then(|name| name.strip_prefix(".geobridge-")?.find(".part"));
-            let age = || entry.metadata().ok()?.modified().ok()?.elapsed().ok();
-            if is_draft.is_some()
-                && age().is_some_and(|age| age > ABANDONED)
-                && fs::remove_file(entry.path()).is_ok()
-            {
-                tracing::info!(file = ?entry.path(), "removed an abandoned draft");
-            }
-        }
+        self.create_folder(folder)
+            .map_err(|error| Failure::at_path(folder, &error))?;
+        remove_abandoned_drafts(folder);
         Ok(())
     }
+
+    /// Fails rather than make the fixed folder.
+    fn create_folder(&self, folder: &Path) -> io::Result<()> {
+        self.fixed.metadata()?;
+        fs::create_dir_all(folder)
+    }
+}
+
+/// Whether it names a file, and has no placeholders but the known ones.
+fn is_file_template(template: &str) -> bool {
+    let filled = template
+        .replace("{date}", "x")
+        .replace("{time}", "x")
+        .replace("{name}", "x");
+    let names_a_file = !filled.ends_with('/') && Path::new(&filled).file_name().is_some();
+    names_a_file && !filled.contains(['{', '}'])
+}
+
+/// What cannot be read or removed is left, since it does not hinder the export.
+fn remove_abandoned_drafts(folder: &Path) {
+    let Ok(entries) = fs::read_dir(folder) else {
+        return;
+    };
+    for entry in entries.flatten() {
+        let is_abandoned = is_draft(&entry) && age(&entry).is_some_and(|age| age > ABANDONED);
+        if is_abandoned && fs::remove_file(entry.path()).is_ok() {
+            tracing::info!(file = ?entry.path(), "removed an abandoned draft");
+        }
+    }
+}
+
+fn is_draft(entry: &DirEntry) -> bool {
+    let name = entry.file_name();
+    name.to_str()
+        .is_some_and(|name| name.starts_with(".geobridge-") && name.contains(".part"))
+}
+
+fn age(entry: &DirEntry) -> Option<Duration> {
+    let modified = entry.metadata().ok()?.modified().ok()?;
+    modified.elapsed().ok()
 }
 
 /// The path itself, or the first with `_002`, `_003` and so on that is not taken. These sort as
@@ -91,9 +114,10 @@ pub fn free_path(path: &Path) -> PathBuf {
         }
         let mut name = path.file_stem().unwrap_or_default().to_owned();
         name.push(format!("_{number:03}"));
-        path.extension()
-            .into_iter()
-            .for_each(|extension| name.extend([".".as_ref(), extension]));
+        if let Some(extension) = path.extension() {
+            name.push(".");
+            name.push(extension);
+        }
         free.set_file_name(name);
     }
     free
@@ -114,7 +138,9 @@ pub fn fingerprint(path: &Path) -> io::Result<String> {
 pub fn expire(path: &Path, written: &str) -> io::Result<()> {
     match fingerprint(path) {
         Ok(now) if now == written => {
-            fs::remove_file(path).inspect(|()| tracing::info!(file = ?path, "expired"))
+            fs::remove_file(path)?;
+            tracing::info!(file = ?path, "expired");
+            Ok(())
         }
         Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error),
         _ => Ok(()),

@@ -1,9 +1,11 @@
+//! Timetables across changes of the clocks, and the names of exported files.
+
 use std::path::Path;
 
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
-use super::{Output, Timetable, parse_cron};
+use super::{OutputPattern, Timetable, parse_cron};
 
 /// The next three runs in Prague, whose clocks change at 01:00 UTC on 28 March and 31 October 2027.
 fn runs(cron: &str, after: &str) -> String {
@@ -67,7 +69,8 @@ fn a_change_of_the_clocks_neither_skips_nor_doubles_a_run() {
 
 #[test]
 fn a_name_has_the_date_and_time_of_its_zone() {
-    let output = Output::new(Path::new("/srv"), "{name}/{date}/at-{time}.xml", "a/b").unwrap();
+    let output =
+        OutputPattern::new(Path::new("/srv"), "{name}/{date}/at-{time}.xml", "a/b").unwrap();
     let time = "2027-01-01T23:30:05Z"
         .parse::<Timestamp>()
         .unwrap()

@@ -1,4 +1,6 @@
-//! When an export runs.
+//! When an export runs: a cron expression, read in a time zone.
+//!
+//! The database holds a timetable as it displays, to tell when the configuration has changed it.
 
 use std::fmt;
 
@@ -21,14 +23,18 @@ pub fn parse_cron(text: &str) -> Result<Cron, String> {
         .sloppy_ranges(true)
         .build();
     let cron = parser.parse(text).map_err(|error| {
-        format!("the schedule {text:?} is not `minute hour day month weekday`, such as \"30 2 * * *\": {error}")
+        format!(
+            "the schedule {text:?} is not `minute hour day month weekday`, \
+             such as \"30 2 * * *\": {error}"
+        )
     })?;
-    let ever = cron.find_next_occurrence(
-        &Timestamp::UNIX_EPOCH.to_zoned_datetime(TimeZone::UTC),
-        false,
-    );
-    ever.map(|_| cron)
-        .map_err(|_| format!("the schedule {text:?} names a day that never comes"))
+    let long_ago = Timestamp::UNIX_EPOCH.to_zoned_datetime(TimeZone::UTC);
+    if cron.find_next_occurrence(&long_ago, false).is_err() {
+        return Err(format!(
+            "the schedule {text:?} names a day that never comes"
+        ));
+    }
+    Ok(cron)
 }
 
 impl Timetable {
@@ -40,16 +46,11 @@ impl Timetable {
     }
 
     pub fn next_after(&self, time: Timestamp) -> Option<Timestamp> {
-        let whole_second = Timestamp::from_second(time.as_second())
-            .ok()?
-            .to_zoned_datetime(self.zone.clone());
-        Some(
-            self.cron
-                .as_ref()?
-                .find_next_occurrence(&whole_second, false)
-                .ok()?
-                .timestamp(),
-        )
+        let cron = self.cron.as_ref()?;
+        let whole_second = Timestamp::from_second(time.as_second()).ok()?;
+        let local_time = whole_second.to_zoned_datetime(self.zone.clone());
+        let next = cron.find_next_occurrence(&local_time, false).ok()?;
+        Some(next.timestamp())
     }
 
     pub fn expression(&self) -> &str {

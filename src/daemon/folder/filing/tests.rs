@@ -1,9 +1,12 @@
+//! A filing that is cut off after each of its steps, and finished by another daemon.
+
 use std::time::Instant;
 
-use super::super::queue::Queue;
+use super::drafts::{JSON_DRAFT, TEXT_DRAFT};
 use super::*;
+use crate::daemon::folder::queue::FileQueue;
 
-fn sorted(directory: &Directory) -> Vec<OsString> {
+fn sorted(directory: &FolderHandle) -> Vec<OsString> {
     let mut names = directory.names().unwrap();
     names.sort();
     names
@@ -13,63 +16,61 @@ fn sorted(directory: &Directory) -> Vec<OsString> {
 fn a_death_after_any_step_leaves_one_pair_of_receipts() {
     for steps in 1..=5 {
         let place = tempfile::tempdir().unwrap();
-        let (folder, name) = (Directory::open(place.path()).unwrap(), OsStr::new("a.xml"));
+        let folder = FolderHandle::open(place.path()).unwrap();
+        let name = OsStr::new("a.xml");
         folder.create(name, &b"sent"[..]).unwrap();
-        let mut queue = Queue::default();
+        let mut queue = FileQueue::default();
         queue.observe(
             vec![(name.into(), folder.stamp(name).unwrap().unwrap())],
             Instant::now(),
         );
         let receipt = Receipt::new("a.xml");
-        let finished = Finished {
-            waiting: queue.next(None).unwrap(),
+        let finished = FinishedFile {
+            queued: queue.next(None).unwrap(),
             file: None,
             receipt: &receipt,
             text: "no".into(),
         };
-        let (shelf, drafts) = (
-            Shelf::Failed.open(&folder).unwrap(),
-            Drafts {
-                shelf: Shelf::Failed,
-                name_hash: hash(name),
-                writer: 1,
-            },
-        );
-        let all_steps: [&dyn Fn() -> io::Result<()>; 5] = [
-            &|| folder.create(&drafts.name(TEXT_DRAFT), &b"no"[..]),
-            &|| folder.create(&drafts.name(JSON_DRAFT), &b"{\"fi"[..]),
-            &|| {
-                drafts
-                    .discard(&folder)
-                    .and_then(|()| drafts.write(&folder, &finished))
-            },
-            &|| folder.rename(name, &shelf, name),
-            &|| {
-                folder.rename(
-                    &drafts.name(TEXT_DRAFT),
-                    &shelf,
-                    "a.xml.receipt.txt".as_ref(),
-                )
-            },
-        ];
-        all_steps[..steps]
-            .iter()
-            .try_for_each(|step| step())
-            .unwrap();
+        let failed = Subfolder::Failed.open(&folder).unwrap();
+        let drafts = Drafts::new(Subfolder::Failed, name);
+
+        folder.create(&drafts.name(TEXT_DRAFT), &b"no"[..]).unwrap();
+        if steps >= 2 {
+            let half_written = &b"{\"fi"[..];
+            folder
+                .create(&drafts.name(JSON_DRAFT), half_written)
+                .unwrap();
+        }
+        if steps >= 3 {
+            drafts.discard(&folder).unwrap();
+            drafts.write(&folder, &finished).unwrap();
+        }
+        if steps >= 4 {
+            folder.rename(name, &failed, name).unwrap();
+        }
+        if steps >= 5 {
+            let text_receipt = OsStr::new("a.xml.receipt.txt");
+            folder
+                .rename(&drafts.name(TEXT_DRAFT), &failed, text_receipt)
+                .unwrap();
+        }
 
         assert_eq!(
             sorted(&folder).iter().find_map(|entry| Drafts::of(entry)),
             Some(drafts)
         );
-        let recovered = recover(&folder, &drafts, true).unwrap();
+        let recovered = recover(&folder, &drafts, UnfinishedDrafts::Leave).unwrap();
         assert_eq!(recovered.is_some(), steps > 3);
         if recovered.is_none() {
             put_away(&folder, &finished).unwrap().unwrap();
         }
-        assert_eq!(recover(&folder, &drafts, false).unwrap(), None);
+        assert_eq!(
+            recover(&folder, &drafts, UnfinishedDrafts::Discard).unwrap(),
+            None
+        );
         assert_eq!(sorted(&folder), ["failed"]);
         assert_eq!(
-            sorted(&shelf),
+            sorted(&failed),
             ["a.xml", "a.xml.receipt.json", "a.xml.receipt.txt"]
         );
     }

@@ -1,5 +1,7 @@
-//! A delivery's changes as inline SVG: shapes where they are few, and a grid of counts where they
-//! are many.
+//! A delivery's changes as inline SVG.
+//!
+//! Each kind of change is a layer: [`shapes`] where they are few, and a grid of [`squares`] where
+//! they are many. The [`frame`] fits the ground into the picture.
 
 mod frame;
 mod shapes;
@@ -10,88 +12,94 @@ mod tests;
 use maud::{Markup, html};
 
 use super::layout::empty;
-use crate::failure::Result;
-use crate::model::{Crs, Geometry};
-use crate::store::overview::{self, Content, Mark, Sheet};
-use crate::store::systems::{self, System};
-use crate::store::{Tx, history};
-use frame::{Frame, WIDTH};
+use crate::job::status::{ChangeMap, DeliveryMap, DeliveryMaps, LayerContent, LayerKind, System};
+use crate::model::{Crs, Extent};
+use frame::{GroundUnit, MapFrame, WIDTH};
 
-/// A map for each coordinate system, since not all can be transformed into each other.
-pub fn draw(tx: &mut Tx<'_>, delivery: i64) -> Result<Markup> {
-    if !history::is_whole_for(tx, delivery)? {
-        return Ok(empty(
-            "There is no map, because the history of this delivery has been pruned.",
-        ));
-    }
-    let relations = overview::relations(tx, delivery)?;
-    let mut figures = Vec::new();
-    for sheet in overview::sheets(tx, delivery, &relations)? {
-        let frame = Frame::around(sheet.extent, sheet.squeeze);
-        let system = systems::describe(tx, sheet.srid)?;
-        let surroundings =
-            if is_counted(&sheet) || relations.iter().all(|it| it.created_by == Some(delivery)) {
-                Vec::new()
-            } else {
-                overview::surroundings(tx, &relations, sheet.srid, frame.extent())?
-            };
-        figures.push(figure(&sheet, &frame, &system, &surroundings));
-    }
-    if figures.is_empty() {
-        return Ok(empty(
-            "There is no map: the changed features have no geometry, or their tables are gone.",
-        ));
-    }
-    Ok(html! { @for figure in figures { (figure) } })
+/// All the ground that the picture of these changes shows.
+pub fn ground_in_view(changes: &ChangeMap) -> Extent {
+    MapFrame::around(changes.extent, changes.easting_unit).extent()
 }
 
-fn is_counted(sheet: &Sheet) -> bool {
-    sheet
-        .layers
-        .iter()
-        .any(|layer| matches!(layer.content, Content::Squares(_)))
-}
-
-/// A mark's class in the style sheet, and its name in the legend.
-fn names(mark: Mark) -> (&'static str, &'static str) {
-    match mark {
-        Mark::Inserted => ("inserted", "Inserted"),
-        Mark::Updated => ("updated", "Changed"),
-        Mark::Former => ("former", "Before the change"),
-        Mark::Deleted => ("deleted", "Deleted"),
-    }
-}
-
-fn figure(sheet: &Sheet, frame: &Frame, system: &System, surroundings: &[Geometry]) -> Markup {
-    let mut marks: Vec<Mark> = sheet.layers.iter().map(|layer| layer.mark).collect();
-    marks.sort();
-    let background = (!surroundings.is_empty()).then_some(("around", "Other features today"));
-    let unit = frame.unit(system);
-    html! { figure {
-        svg.map viewBox={ "0 0 " (WIDTH) " " (frame.height) } role="img" aria-label="Where the changes lie" {
-            g.around { (shapes::draw(surroundings, frame)) }
-            @for (depth, layer) in (0..).zip(&sheet.layers) {
-                g.(names(layer.mark).0) { @match &layer.content {
-                    Content::Shapes(geometries) => (shapes::draw(geometries, frame)),
-                    Content::Squares(counted) => (squares::draw(counted, sheet, frame, depth)),
-                } }
-            }
-            (frame.scale_bar(unit))
+pub fn draw(maps: &DeliveryMaps) -> Markup {
+    match maps {
+        DeliveryMaps::Pruned => {
+            empty("There is no map, because the history of this delivery has been pruned.")
         }
-        figcaption {
-            // The style sheet hides a layer whose box is not ticked.
-            @for (class, name) in marks.into_iter().map(names).chain(background) {
-                label.(class) { input type="checkbox" checked; (name) }
+        DeliveryMaps::BySystem(maps) if maps.is_empty() => empty(
+            "There is no map: the changed features have no geometry, or their tables are gone.",
+        ),
+        DeliveryMaps::BySystem(maps) => html! { @for map in maps { (figure(map)) } },
+    }
+}
+
+/// A layer's class in the style sheet.
+fn class(kind: LayerKind) -> &'static str {
+    match kind {
+        LayerKind::Inserted => "inserted",
+        LayerKind::Updated => "updated",
+        LayerKind::Former => "former",
+        LayerKind::Deleted => "deleted",
+    }
+}
+
+fn name_in_legend(kind: LayerKind) -> &'static str {
+    match kind {
+        LayerKind::Inserted => "Inserted",
+        LayerKind::Updated => "Changed",
+        LayerKind::Former => "Before the change",
+        LayerKind::Deleted => "Deleted",
+    }
+}
+
+fn figure(map: &DeliveryMap) -> Markup {
+    let changes = &map.changes;
+    let frame = MapFrame::around(changes.extent, changes.easting_unit);
+    let unit = frame.unit(&map.system);
+    let view_box = format!("0 0 {WIDTH} {}", frame.height);
+    html! {
+        figure {
+            svg.map viewBox=(view_box) role="img" aria-label="Where the changes lie" {
+                g.around { (shapes::draw(&map.surroundings, &frame)) }
+                @for (depth, layer) in (0..).zip(&changes.layers) {
+                    g.(class(layer.kind)) {
+                        @match &layer.content {
+                            LayerContent::Shapes(geometries) => (shapes::draw(geometries, &frame)),
+                            LayerContent::Squares(grid) => {
+                                (squares::draw(grid, changes, &frame, depth))
+                            }
+                        }
+                    }
+                }
+                (frame.scale_bar(unit))
             }
-            span.quiet.system { (system_name(sheet.srid, system)) }
-            @if is_counted(sheet) {
+            (legend(map, unit))
+        }
+    }
+}
+
+fn legend(map: &DeliveryMap, unit: GroundUnit) -> Markup {
+    let changes = &map.changes;
+    let mut kinds: Vec<LayerKind> = changes.layers.iter().map(|layer| layer.kind).collect();
+    kinds.sort();
+    html! {
+        figcaption {
+            @for kind in kinds { (layer_switch(class(kind), name_in_legend(kind))) }
+            @if !map.surroundings.is_empty() { (layer_switch("around", "Other features today")) }
+            span.quiet.system { (system_name(changes.srid, &map.system)) }
+            @if changes.has_grid() {
                 small {
-                    "Too many to draw one by one. A square is " (unit.length(sheet.side))
+                    "Too many to draw one by one. A square is " (unit.length(changes.square_side))
                     " wide; the stronger its colour, the more features have their middle in it."
                 }
             }
         }
-    } }
+    }
+}
+
+/// The style sheet hides the layer of this class while the box is not ticked.
+fn layer_switch(class: &str, name: &str) -> Markup {
+    html! { label.(class) { input type="checkbox" checked; (name) } }
 }
 
 fn system_name(srid: i32, system: &System) -> String {

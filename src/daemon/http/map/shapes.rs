@@ -1,11 +1,14 @@
 //! Geometries as SVG paths, thinned until they fit a budget.
+//!
+//! They are drawn with a tolerance, within which points count as one. As long as the paths take too
+//! many bytes, the tolerance is doubled and all is drawn again.
 
 use std::collections::HashSet;
 use std::fmt::Write;
 
 use maud::{Markup, html};
 
-use super::frame::Frame;
+use super::frame::MapFrame;
 use crate::model::arc::Arc;
 use crate::model::{Extent, Geometry, Part, Path, Position};
 
@@ -14,33 +17,37 @@ const BUDGET_BYTES: usize = 120_000;
 /// seen.
 const SMALLEST: f64 = 6.0;
 /// More dots than this are drawn smaller.
-const CROWD: usize = 300;
+const MANY_DOTS: usize = 300;
 
-pub fn draw(geometries: &[Geometry], frame: &Frame) -> Markup {
-    let mut drawing = Drawing::of(geometries, frame, 1.0);
+pub fn draw(geometries: &[Geometry], frame: &MapFrame) -> Markup {
+    let mut drawing = SvgPaths::of(geometries, frame, 1.0);
     while drawing.bytes() > BUDGET_BYTES && drawing.tolerance < frame.height {
-        drawing = Drawing::of(geometries, frame, drawing.tolerance * 2.0);
+        drawing = SvgPaths::of(geometries, frame, drawing.tolerance * 2.0);
     }
+    let is_crowded = drawing.dotted.len() > MANY_DOTS;
     html! {
         // Areas that overlap would cancel out within one path.
-        @if !drawing.areas.is_empty() { g.areas { @for area in &drawing.areas { path d=(area) {} } } }
+        @if !drawing.areas.is_empty() {
+            g.areas { @for area in &drawing.areas { path d=(area) {} } }
+        }
         @if !drawing.lines.is_empty() { path.lines d=(drawing.lines) {} }
-        @if !drawing.dots.is_empty() { path.dots.crowd[drawing.dotted.len() > CROWD] d=(drawing.dots) {} }
+        @if !drawing.dots.is_empty() { path.dots.crowd[is_crowded] d=(drawing.dots) {} }
     }
 }
 
 #[derive(Default)]
-struct Drawing {
+struct SvgPaths {
     /// Points that are closer than this in the picture count as one.
     tolerance: f64,
     areas: Vec<String>,
     lines: String,
     dots: String,
+    /// The cells, as wide as the tolerance, that have a dot already.
     dotted: HashSet<[u64; 2]>,
 }
 
-impl Drawing {
-    fn of(geometries: &[Geometry], frame: &Frame, tolerance: f64) -> Self {
+impl SvgPaths {
+    fn of(geometries: &[Geometry], frame: &MapFrame, tolerance: f64) -> Self {
         let mut drawing = Self {
             tolerance,
             ..Self::default()
@@ -60,7 +67,7 @@ impl Drawing {
         areas + self.lines.len() + self.dots.len()
     }
 
-    fn add(&mut self, part: &Part, frame: &Frame) {
+    fn add(&mut self, part: &Part, frame: &MapFrame) {
         let Some(first) = part.positions().next() else {
             return;
         };
@@ -82,10 +89,9 @@ impl Drawing {
     }
 
     fn dot(&mut self, at: Position) {
-        if self
-            .dotted
-            .insert([at.x, at.y].map(|it| (it / self.tolerance).floor().to_bits()))
-        {
+        let column = (at.x / self.tolerance).floor();
+        let row = (at.y / self.tolerance).floor();
+        if self.dotted.insert([column.to_bits(), row.to_bits()]) {
             let _ = write!(self.dots, "M{:.0} {:.0}h0", at.x, at.y);
         }
     }
@@ -96,9 +102,10 @@ impl Drawing {
         let mut pen: Option<Position> = None;
         for (index, point) in points.iter().enumerate() {
             let point = Position::new(point.x.round(), point.y.round());
+            let is_last = index + 1 == points.len();
             let _ = match pen {
                 None => write!(data, "M{} {}l", point.x, point.y),
-                Some(pen) if pen.distance(point) < self.tolerance && index + 1 < points.len() => {
+                Some(pen) if pen.distance(point) < self.tolerance && !is_last => {
                     continue;
                 }
                 Some(pen) => write!(data, "{} {} ", point.x - pen.x, point.y - pen.y),
@@ -110,25 +117,26 @@ impl Drawing {
 }
 
 fn span(points: &[Position]) -> f64 {
-    Extent::of(points).map_or(0.0, |it| (it.east - it.west).max(it.north - it.south))
+    match Extent::of(points) {
+        Some(extent) => (extent.east - extent.west).max(extent.north - extent.south),
+        None => 0.0,
+    }
 }
 
 /// The path in the picture, with as many steps for an arc as its size there needs.
-fn placed(path: &Path, frame: &Frame) -> Vec<Position> {
+fn placed(path: &Path, frame: &MapFrame) -> Vec<Position> {
     let mut points: Vec<Position> = path.points.first().copied().into_iter().collect();
     for (is_arc, piece) in path.pieces() {
-        if let (true, &[start, middle, end]) = (is_arc, piece)
+        if is_arc
+            && let &[start, middle, end] = piece
             && let Some(arc) = Arc::through(start, middle, end)
         {
-            let steps = (arc.sweep.abs() * (arc.radius * frame.scale).sqrt() / 2.0)
-                .ceil()
-                .clamp(2.0, 128.0);
-            points.extend(
-                (1..)
-                    .map(f64::from)
-                    .take_while(|n| *n < steps)
-                    .map(|n| arc.at(n / steps)),
-            );
+            let radius_in_picture = arc.radius * frame.scale;
+            let smooth_steps = arc.sweep.abs() * radius_in_picture.sqrt() / 2.0;
+            let steps = smooth_steps.ceil().clamp(2.0, 128.0);
+            for step in (1..).map(f64::from).take_while(|step| *step < steps) {
+                points.push(arc.at(step / steps));
+            }
             points.push(end);
         } else {
             points.extend(&piece[1..]);

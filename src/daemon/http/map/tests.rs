@@ -1,12 +1,13 @@
-use super::frame::{Frame, Unit};
+//! The SVG of shapes, of grids and of the scale bar.
+
+use super::frame::{GroundUnit, MapFrame};
 use super::{shapes, squares};
+use crate::job::status::{Square, System};
 use crate::model::{Extent, Geometry, Part, Path, Position, arc};
-use crate::store::overview::Square;
-use crate::store::systems::System;
 
 /// A unit is a unit of the picture, and the origin is at 100, 1100 in it.
-fn frame() -> Frame {
-    Frame::around(
+fn frame() -> MapFrame {
+    MapFrame::around(
         Extent {
             west: 0.0,
             south: 0.0,
@@ -47,14 +48,9 @@ fn what_is_too_small_to_see_becomes_a_dot() {
 #[test]
 fn an_arc_is_round() {
     let svg = drawn(Part::Line(arc::circle(Position::new(500.0, 500.0), 400.0)));
-    let steps = svg
-        .split_once("M1000 600l")
-        .unwrap()
-        .1
-        .split('"')
-        .next()
-        .unwrap()
-        .replace('-', " -");
+    let (_, after_start) = svg.split_once("M1000 600l").unwrap();
+    let (steps, _) = after_start.split_once('"').unwrap();
+    let steps = steps.replace('-', " -");
     let steps: Vec<f64> = steps
         .split_whitespace()
         .map(|step| step.parse().unwrap())
@@ -66,16 +62,17 @@ fn an_arc_is_round() {
     );
 }
 
+/// A line across the picture, with a vertex at each unit.
+fn zigzag(row: i32) -> Path {
+    let points: Vec<_> = (0..1400)
+        .map(|x| (f64::from(x), f64::from(row * 20 + x % 2 * 2)))
+        .collect();
+    path(&points)
+}
+
 #[test]
 fn a_flood_of_vertices_is_thinned() {
-    let wiggle = |row: i32| {
-        (0..1400)
-            .map(move |x| (f64::from(x), f64::from(row * 20 + x % 2 * 2)))
-            .collect::<Vec<_>>()
-    };
-    let lines: Vec<Geometry> = (0..50)
-        .map(|row| Part::Line(path(&wiggle(row))).into())
-        .collect();
+    let lines: Vec<Geometry> = (0..50).map(|row| Part::Line(zigzag(row)).into()).collect();
     let svg = shapes::draw(&lines, &frame()).into_string();
     assert_eq!((svg.matches('M').count(), svg.len() < 121_000), (50, true));
 }
@@ -92,7 +89,7 @@ fn neighbours_of_one_shade_share_a_stroke() {
 
 #[test]
 fn the_scale_bar_measures_the_ground() {
-    for (proj4, south, size, squeeze, bar, label) in [
+    for (proj4, south, size, easting_unit, bar, label) in [
         ("+proj=tmerc +units=m", 0.0, 1000.0, 1.0, "h200v", ">200 m<"),
         ("+proj=tmerc +units=m", 0.0, 0.0, 1.0, "h250v", ">10 m<"),
         ("+proj=longlat", 59.5, 1.0, 0.5, "h180v", ">20 km<"),
@@ -113,14 +110,14 @@ fn the_scale_bar_measures_the_ground() {
             ">200 units<",
         ),
     ] {
-        let frame = Frame::around(
+        let frame = MapFrame::around(
             Extent {
                 west: 0.0,
                 south,
                 east: size,
                 north: south + size,
             },
-            squeeze,
+            easting_unit,
         );
         let system = System {
             proj4: Some(proj4.to_owned()),
@@ -130,7 +127,7 @@ fn the_scale_bar_measures_the_ground() {
         assert!(svg.contains(bar) && svg.contains(label), "{proj4}: {svg}");
     }
     assert_eq!(
-        [0.5, 112.4, 1260.0].map(|length| Unit::Metres(1.0).length(length)),
+        [0.5, 112.4, 1260.0].map(|length| GroundUnit::Metres(1.0).length(length)),
         ["0.5 m", "112 m", "1.3 km"]
     );
 }
