@@ -4,7 +4,8 @@ use std::fs;
 use std::io::Write;
 
 use crate::harness::{
-    Daemon, dated, folder, link_of_chain, log_of, names, one_valve, receipt, unknown_update,
+    Daemon, dated, drop_chain, folder, link_of_chain, log_of, names, one_valve, receipt,
+    unknown_update,
 };
 use crate::support::files::{feature, gas, valves};
 use crate::support::{Bridge, counts, problems, wait};
@@ -88,7 +89,8 @@ fn an_event_wakes_the_folder_and_temporary_names_are_left_alone() {
         dated(&bridge, &format!("drop/{name}"), 1, &one_valve(1));
     }
     bridge.file("drop/first.xml", one_valve(2));
-    let config = "folders: [{ name: survey, path: drop, settle: 100ms, scan: 1h, patience: 1h, ignore: '*.pdf' }]";
+    let config = "folders: [{ name: survey, path: drop, settle: 100ms, scan: 1h, \
+        patience: 1h, ignore: '*.pdf' }]";
     let _daemon = Daemon::start(&bridge, config);
     receipt(&bridge, "drop/processed/first.xml");
     fs::copy(
@@ -247,7 +249,7 @@ fn the_command_gets_each_receipt_and_no_name_reaches_its_shell() {
 #[test]
 fn a_command_that_hangs_is_ended_and_holds_no_file_up() {
     let bridge = Bridge::new();
-    crate::harness::drop_chain(&bridge, 2);
+    drop_chain(&bridge, 2);
     let daemon = Daemon::start(
         &bridge,
         &(folder(", command: [sleep, '600']") + "command_timeout: 300ms"),

@@ -119,15 +119,19 @@ pub fn unknown_update() -> String {
 
 /// A file that applies only once, and only after the one before.
 pub fn link_of_chain(number: i32) -> String {
-    let earlier =
-        (number > 1).then(|| feature("u", number - 1, &format!("Stav=before {number}"), ""));
-    let gone = (number % 5 == 0).then(|| feature("d", number - 3, "", ""));
-    valves(
-        &[Some(valve("i", number, "Stav=new")), earlier, gone]
-            .into_iter()
-            .flatten()
-            .collect::<Vec<_>>(),
-    )
+    let mut features = vec![valve("i", number, "Stav=new")];
+    if number > 1 {
+        features.push(feature(
+            "u",
+            number - 1,
+            &format!("Stav=before {number}"),
+            "",
+        ));
+    }
+    if number % 5 == 0 {
+        features.push(feature("d", number - 3, "", ""));
+    }
+    valves(&features)
 }
 
 /// Writes a file whose modification time is so many seconds into some day long ago.
@@ -141,39 +145,30 @@ pub fn dated(bridge: &Bridge, name: &str, second: i32, content: &str) {
 }
 
 pub fn drop_chain(bridge: &Bridge, length: i32) {
-    (1..=length).for_each(|number| {
-        dated(
-            bridge,
-            &format!("drop/{number:04}.xml"),
-            number,
-            &link_of_chain(number),
-        )
-    });
+    for number in 1..=length {
+        let name = format!("drop/{number:04}.xml");
+        dated(bridge, &name, number, &link_of_chain(number));
+    }
 }
 
 /// Each file was applied once and in order, has its own two receipts, and nothing else is left.
 #[track_caller]
 pub fn assert_chain_applied(bridge: &Bridge, length: i32) {
-    let files: Vec<_> = (1..=length)
-        .map(|number| format!("{number:04}.xml"))
-        .collect();
-    let told = |file: &String| {
-        format!(
-            "{file}|applied|{}",
-            receipt(bridge, &format!("drop/processed/{file}"))["delivery"]
-        )
-    };
-    let told: Vec<_> = files.iter().map(told).collect();
+    let mut expected_log = Vec::new();
+    let mut expected_names = Vec::new();
+    for number in 1..=length {
+        let file = format!("{number:04}.xml");
+        let receipt = receipt(bridge, &format!("drop/processed/{file}"));
+        expected_log.push(format!("{file}|applied|{}", receipt["delivery"]));
+        for ending in ["", ".receipt.json", ".receipt.txt"] {
+            expected_names.push(format!("{file}{ending}"));
+        }
+    }
     assert_eq!(
         bridge.sql("select file, status, id from geobridge.delivery order by id"),
-        told
+        expected_log
     );
-    let with_receipts =
-        |file| ["", ".receipt.json", ".receipt.txt"].map(|ending| format!("{file}{ending}"));
-    assert_eq!(
-        names(bridge, "drop/processed"),
-        files.iter().flat_map(with_receipts).collect::<Vec<_>>()
-    );
+    assert_eq!(names(bridge, "drop/processed"), expected_names);
     wait("no draft is left", || {
         names(bridge, "drop") == ["processed"]
     });
@@ -205,12 +200,9 @@ impl Gate {
     }
 
     pub fn await_import(&mut self) {
+        let query = format!("select {WAITING}");
         wait("an import is at the gate", || {
-            !self
-                .0
-                .query(&format!("select {WAITING}"), &[])
-                .unwrap()
-                .is_empty()
+            !self.0.query(&query, &[]).unwrap().is_empty()
         });
     }
 

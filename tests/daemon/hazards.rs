@@ -11,8 +11,10 @@ use rustix::fs::{CWD, Mode};
 use rustix::process::{Resource, Rlimit, prlimit};
 
 use crate::harness::{
-    Daemon, Gate, count_receipts, dated, folder, log_of, names, one_valve, receipt,
+    Daemon, Gate, count_receipts, dated, folder, link_of_chain, log_of, names, one_valve, receipt,
+    unknown_update,
 };
+use crate::support::cluster::Cluster;
 use crate::support::{Bridge, problems, wait};
 
 #[test]
@@ -50,12 +52,7 @@ fn a_link_in_place_of_processed_or_of_a_receipt_gains_nothing() {
         bridge.path("drop/failed/bad.xml.receipt.txt"),
     )
     .unwrap();
-    dated(
-        &bridge,
-        "drop/bad.xml",
-        1,
-        &crate::harness::unknown_update(),
-    );
+    dated(&bridge, "drop/bad.xml", 1, &unknown_update());
     let _daemon = Daemon::start(&bridge, &folder(""));
     receipt(&bridge, "drop/processed/good.xml");
     assert_eq!(count_receipts(&bridge, "drop/failed"), 1);
@@ -130,12 +127,13 @@ fn a_locked_row_stops_no_other_folder_of_its_schema() {
     editor
         .batch_execute("begin; update gasxml.ventil set stav = 'edited'")
         .unwrap();
-    bridge.file("drop/1.xml", crate::harness::link_of_chain(2));
+    bridge.file("drop/1.xml", link_of_chain(2));
     let _daemon = Daemon::start(
         &bridge,
         &(folder("") + "  - { name: b, path: other, settle: 100ms }"),
     );
-    let waiting = "select pid from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'";
+    let waiting = "select pid from pg_stat_activity
+        where datname = current_database() and wait_event_type = 'Lock'";
     wait("the import waits for the row", || {
         !bridge.sql(waiting).is_empty()
     });
@@ -145,29 +143,25 @@ fn a_locked_row_stops_no_other_folder_of_its_schema() {
     assert_eq!(receipt(&bridge, "drop/processed/1.xml")["updated"], 1);
 }
 
+fn limit_file_size(daemon: &Daemon, bytes: Option<u64>) {
+    let limit = Rlimit {
+        current: bytes,
+        maximum: None,
+    };
+    prlimit(Some(daemon.pid()), Resource::Fsize, limit).unwrap();
+}
+
 #[test]
 fn a_full_disk_only_delays_a_file() {
     let bridge = Bridge::new();
     let daemon = Daemon::start(&bridge, &folder(""));
     daemon.logs("connected");
-    let limit_files = |current| {
-        prlimit(
-            Some(daemon.pid()),
-            Resource::Fsize,
-            Rlimit {
-                current,
-                maximum: None,
-            },
-        )
-        .unwrap()
-    };
-    limit_files(Some(0));
+    limit_file_size(&daemon, Some(0));
     bridge.file("drop/1.xml", one_valve(1));
-    let last_try =
-        || bridge.sql("select last_value from geobridge.delivery_id_seq where is_called");
-    wait("the daemon has tried", || !last_try().is_empty());
+    let last_try = "select last_value from geobridge.delivery_id_seq where is_called";
+    wait("the daemon has tried", || !bridge.sql(last_try).is_empty());
     assert_eq!(count_receipts(&bridge, "drop/processed"), 0);
-    limit_files(None);
+    limit_file_size(&daemon, None);
     assert_eq!(
         receipt(&bridge, "drop/processed/1.xml")["status"],
         "applied"
@@ -206,7 +200,7 @@ fn unprivileged(bridge: &Bridge) -> Command {
 
 #[test]
 fn an_unreadable_file_is_awaited_and_then_refused_by_name() {
-    let cluster = crate::support::cluster::Cluster::create();
+    let cluster = Cluster::create();
     cluster.admit(&["host all postgres 127.0.0.1/32 trust"]);
     cluster.start();
     let bridge = Bridge::at(&format!(
@@ -227,7 +221,7 @@ fn an_unreadable_file_is_awaited_and_then_refused_by_name() {
 
 /// Lets a sender act on `drop/a.xml` after it was read and before it is moved, and waits for a
 /// second delivery.
-fn meddle(act: impl Fn(&Bridge)) -> Bridge {
+fn change_before_move(act: impl Fn(&Bridge)) -> Bridge {
     let bridge = Bridge::new();
     let mut gate = Gate::close(&bridge);
     bridge.file("drop/a.xml", one_valve(1));
@@ -247,12 +241,9 @@ fn meddle(act: impl Fn(&Bridge)) -> Bridge {
 
 #[test]
 fn a_file_that_is_replaced_before_its_move_is_kept_and_so_is_the_new_one() {
-    let bridge = meddle(|bridge| {
-        fs::rename(
-            bridge.path(bridge.file("new", one_valve(2))),
-            bridge.path("drop/a.xml"),
-        )
-        .unwrap()
+    let bridge = change_before_move(|bridge| {
+        let replacement = bridge.path(bridge.file("new", one_valve(2)));
+        fs::rename(replacement, bridge.path("drop/a.xml")).unwrap();
     });
     assert_eq!(bridge.read("drop/processed/a.xml", "utf-8"), one_valve(1));
     assert_eq!(bridge.read("drop/processed/a_3.xml", "utf-8"), one_valve(2));
@@ -260,13 +251,13 @@ fn a_file_that_is_replaced_before_its_move_is_kept_and_so_is_the_new_one() {
 
 #[test]
 fn a_file_that_is_written_over_before_its_move_gets_another_turn() {
-    let bridge = meddle(|bridge| dated(bridge, "drop/a.xml", 1, &one_valve(2)));
+    let bridge = change_before_move(|bridge| dated(bridge, "drop/a.xml", 1, &one_valve(2)));
     assert_eq!(bridge.read("drop/processed/a_3.xml", "utf-8"), one_valve(2));
 }
 
 #[test]
 fn a_file_whose_permissions_change_before_its_move_is_still_the_same() {
-    let bridge = meddle(|bridge| {
+    let bridge = change_before_move(|bridge| {
         fs::set_permissions(bridge.path("drop/a.xml"), Permissions::from_mode(0o640)).unwrap();
         bridge.file("drop/b.xml", one_valve(2));
     });

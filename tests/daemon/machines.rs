@@ -3,8 +3,8 @@
 use rustix::process::Signal;
 
 use crate::harness::{
-    Daemon, Gate, assert_chain_applied, drop_chain, folder, link_of_chain, log_of, one_valve,
-    receipt,
+    Daemon, Gate, assert_chain_applied, count_receipts, drop_chain, folder, link_of_chain, log_of,
+    one_valve, receipt,
 };
 use crate::support::cluster::Cluster;
 use crate::support::files::{sxf, well};
@@ -38,7 +38,7 @@ fn a_daemon_that_wakes_without_its_lock_touches_nothing() {
     bridge.file("drop/1.xml", one_valve(2));
     frozen.signal(Signal::CONT);
     wait("the new file is applied", || {
-        crate::harness::count_receipts(&bridge, "drop/processed") == 2
+        count_receipts(&bridge, "drop/processed") == 2
     });
     assert_eq!(
         log_of(&bridge),

@@ -11,7 +11,8 @@ const RARELY: &str = "schedule: '0 0 29 2 *'";
 
 fn config(keys: &str) -> String {
     format!(
-        "exports:\n  - {{ name: city, format: gasxml, timezone: Asia/Tokyo, output: 'out/{{name}}.xml', {keys} }}\n"
+        "exports:\n  - {{ name: city, format: gasxml, timezone: Asia/Tokyo, \
+         output: 'out/{{name}}.xml', {keys} }}\n"
     )
 }
 
@@ -23,13 +24,13 @@ fn with_a_valve() -> Bridge {
 }
 
 fn await_schedule(bridge: &Bridge, condition: &str) {
-    wait(condition, || {
-        !bridge
-            .sql(&format!(
-                "select name from geobridge.schedule where {condition}"
-            ))
-            .is_empty()
-    });
+    let query = format!("select name from geobridge.schedule where {condition}");
+    wait(condition, || !bridge.sql(&query).is_empty());
+}
+
+fn count_features(bridge: &Bridge, file: &str) -> usize {
+    let text = bridge.read(file, "windows-1250");
+    text.matches("n=\"ID\"").count()
 }
 
 /// As if the daemon had been down for years.
@@ -54,17 +55,12 @@ fn a_feed_runs_by_the_clock_and_its_files_sort_in_order() {
         &config("schedule: '* * * * * *', differential: true, command: 'cat >>heard'"),
     );
     wait("two runs are heard of", || {
-        fs::read_to_string(bridge.path("heard")).is_ok_and(|it| it.lines().count() > 1)
+        fs::read_to_string(bridge.path("heard")).is_ok_and(|heard| heard.lines().count() > 1)
     });
     daemon.stop();
     assert_eq!(names(&bridge, "out")[..2], ["city.xml", "city_002.xml"]);
-    let features = |file| {
-        bridge
-            .read(file, "windows-1250")
-            .matches("n=\"ID\"")
-            .count()
-    };
-    assert_eq!(["out/city.xml", "out/city_002.xml"].map(features), [1, 0]);
+    assert_eq!(count_features(&bridge, "out/city.xml"), 1);
+    assert_eq!(count_features(&bridge, "out/city_002.xml"), 0);
 }
 
 #[test]
@@ -107,16 +103,21 @@ fn a_failed_run_shows_and_is_tried_again() {
 fn only_its_own_unchanged_files_and_abandoned_drafts_are_cleared_away() {
     let bridge = with_a_valve();
     bridge.file("geobridge.yaml", config("expire: 30d"));
-    for stranger in ["out/city_900.xml", "out/.geobridge-dead.part"] {
-        File::open(bridge.path(bridge.file(stranger, "")))
+    for foreign_file in ["out/city_900.xml", "out/.geobridge-dead.part"] {
+        File::open(bridge.path(bridge.file(foreign_file, "")))
             .unwrap()
             .set_modified(SystemTime::UNIX_EPOCH)
             .unwrap();
     }
     bridge.file("out/.geobridge-live.part", "");
-    (0..3).for_each(|_| drop(bridge.run("run --export city")));
+    for _ in 0..3 {
+        bridge.run("run --export city");
+    }
     bridge.file("out/city_002.xml", "edited");
-    bridge.sql("update geobridge.exported_file set written_at = now() - interval '31 days' where path !~ '003.xml$'");
+    bridge.sql(
+        "update geobridge.exported_file set written_at = now() - interval '31 days'
+        where path !~ '003.xml$'",
+    );
     bridge.run("run --export city");
     let left = [
         ".geobridge-live.part",
@@ -132,7 +133,8 @@ fn only_its_own_unchanged_files_and_abandoned_drafts_are_cleared_away() {
 fn an_export_by_hand_takes_the_configured_selection_and_may_overwrite() {
     let bridge = with_a_valve();
     bridge.load(one_valve(2), "");
-    let keys = "table: ventil, bbox: [-699850, -1050001, -699700, -1049999], where: stav = 'new', overwrite: true";
+    let keys = "table: ventil, bbox: [-699850, -1050001, -699700, -1049999], \
+        where: stav = 'new', overwrite: true";
     bridge.file("geobridge.yaml", config(keys));
     bridge.run("run --export city");
     assert_eq!(bridge.json(0, "run --export city")["features"], 1);

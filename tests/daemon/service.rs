@@ -13,7 +13,8 @@ use crate::support::files::{valve, valves};
 #[test]
 fn check_names_all_that_is_missing() {
     let bridge = Bridge::new();
-    let export = "exports: [{ name: city, format: gasxml, output: 'out/{date}/all.xml', command: [./upload] }]";
+    let export = "exports: [{ name: city, format: gasxml, \
+        output: 'out/{date}/all.xml', command: [./upload] }]";
     bridge.file("geobridge.yaml", folder("") + export);
     let said = bridge.exits(2, "run --check").err;
     assert!(
@@ -128,6 +129,13 @@ fn the_log_can_be_json_and_holds_no_value_or_password() {
     assert!(!log.contains("Nováková") && !log.contains("hunter2"));
 }
 
+fn await_news(socket: &UnixDatagram, news: &str) {
+    let mut buffer = [0; 100];
+    while !buffer.starts_with(news.as_bytes()) {
+        socket.recv(&mut buffer).unwrap();
+    }
+}
+
 #[test]
 fn systemd_hears_of_each_stage() {
     let bridge = Bridge::new();
@@ -135,22 +143,16 @@ fn systemd_hears_of_each_stage() {
     socket
         .set_read_timeout(Some(Duration::from_mins(2)))
         .unwrap();
-    let hears = |news: &str| {
-        let mut buffer = [0; 100];
-        while !buffer.starts_with(news.as_bytes()) {
-            socket.recv(&mut buffer).unwrap();
-        }
-    };
     let mut command = bridge.command("run");
     command
         .env("NOTIFY_SOCKET", bridge.path("notify"))
         .env("WATCHDOG_USEC", "2000000");
     let daemon = Daemon::start_with(&bridge, &folder(""), command);
-    hears("READY=1");
-    hears("WATCHDOG=1");
+    await_news(&socket, "READY=1");
+    await_news(&socket, "WATCHDOG=1");
     daemon.signal(Signal::HUP);
-    hears("RELOADING=1");
-    hears("READY=1");
+    await_news(&socket, "RELOADING=1");
+    await_news(&socket, "READY=1");
     daemon.stop();
-    hears("STOPPING=1");
+    await_news(&socket, "STOPPING=1");
 }

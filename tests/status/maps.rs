@@ -1,5 +1,7 @@
 //! The map of a delivery.
 
+use serde_json::Value;
+
 use crate::browser::Browser;
 use crate::site::{SURVEY, Site};
 use crate::support::Bridge;
@@ -21,23 +23,38 @@ fn valve_at(change: &str, key: i32, east: i32, north: i32) -> String {
 /// right one.
 fn layers(site: &Site, delivery: u32) -> Vec<String> {
     let page = site.get(&format!("/deliveries/{delivery}")).body;
-    let layer = |class: &str| {
-        let content = page
-            .split_once(&format!("<g class=\"{class}\">"))?
-            .1
-            .split("</g>")
-            .next()?;
-        let mut paths: Vec<&str> = content
-            .split(" d=\"")
-            .skip(1)
-            .flat_map(|it| it.split('"').next().unwrap().split('M').skip(1))
-            .collect();
-        paths.sort_unstable();
-        Some(format!("{class}: {}", paths.join(", ")))
-    };
     ["inserted", "updated", "former", "deleted"]
         .into_iter()
-        .filter_map(layer)
+        .filter_map(|class| layer(&page, class))
+        .collect()
+}
+
+fn layer(page: &str, class: &str) -> Option<String> {
+    let (_, from_layer) = page.split_once(&format!("<g class=\"{class}\">"))?;
+    let content = from_layer.split("</g>").next()?;
+    let mut paths = Vec::new();
+    for from_data in content.split(" d=\"").skip(1) {
+        let (data, _) = from_data.split_once('"').unwrap();
+        paths.extend(data.split('M').skip(1));
+    }
+    paths.sort_unstable();
+    Some(format!("{class}: {}", paths.join(", ")))
+}
+
+fn square_ring(from: i32, to: i32) -> String {
+    segment(&[(from, from), (to, from), (to, to), (from, to), (from, from)])
+}
+
+/// Whether the inserted area covers the point this far across the middle of the picture.
+fn is_filled(browser: &mut Browser, x: u32) -> Value {
+    let area = "document.querySelector('.inserted .areas path')";
+    browser.evaluate(&format!("{area}.isPointInFill(new DOMPoint({x}, 600))"))
+}
+
+/// 3,600 new valves, in rows of 60 that are 10 m apart.
+fn field_of_valves(first_key: i32) -> Vec<String> {
+    (first_key..first_key + 3600)
+        .map(|key| valve_at("i", key, key % 60 * 10, key / 60 * 10))
         .collect()
 }
 
@@ -87,24 +104,18 @@ fn a_map_shows_features_where_the_delivery_left_them_whatever_came_later() {
 #[test]
 fn a_browser_leaves_holes_open_and_hides_a_layer_on_request() {
     let bridge = Bridge::new();
-    let ring = |from, to| segment(&[(from, from), (to, from), (to, to), (from, to), (from, from)]);
     let area = format!(
         "<g n=\"a\"><reg><lr>{}</lr><h>{}</h></reg></g>",
-        ring(0, 100),
-        ring(40, 60)
+        square_ring(0, 100),
+        square_ring(40, 60)
     );
     bridge.load(valves(&[feature("i", 1, "", &area)]), "");
     let site = Site::start(&bridge, SURVEY);
 
     let mut browser = Browser::start();
     browser.open(&site, "/deliveries/1");
-    let is_filled = |x| {
-        format!(
-            "document.querySelector('.inserted .areas path').isPointInFill(new DOMPoint({x}, 600))"
-        )
-    };
     assert_eq!(
-        [200, 500, 800].map(|x| browser.evaluate(&is_filled(x))),
+        [200, 500, 800].map(|x| is_filled(&mut browser, x)),
         [false, true, false]
     );
     assert_eq!(
@@ -144,18 +155,10 @@ fn each_coordinate_system_has_its_own_map_with_a_scale_in_metres() {
 #[test]
 fn many_features_are_counted_in_squares_and_a_few_among_them_are_still_drawn() {
     let bridge = Bridge::new();
-    let field = |change, from: i32| {
-        (from..from + 3600).map(move |n| valve_at(change, n, n % 60 * 10, n / 60 * 10))
-    };
-    bridge.load(valves(&field("i", 0).collect::<Vec<_>>()), "");
-    bridge.load(
-        valves(
-            &field("i", 3600)
-                .chain([valve("d", 0, "")])
-                .collect::<Vec<_>>(),
-        ),
-        "",
-    );
+    bridge.load(valves(&field_of_valves(0)), "");
+    let mut second = field_of_valves(3600);
+    second.push(valve("d", 0, ""));
+    bridge.load(valves(&second), "");
     let site = Site::start(&bridge, SURVEY);
     for delivery in ["/deliveries/1", "/deliveries/2"] {
         let page = site.get(delivery).body;
@@ -177,8 +180,10 @@ fn a_users_own_table_is_mapped_without_its_earlier_rows() {
     let bridge = Bridge::new();
     bridge.sql(
         "create extension if not exists postgis; create schema gasxml;
-        create table gasxml.ventil (id serial primary key, source text, source_id text, poloha geometry(Point, 5514));
-        insert into gasxml.ventil (source, source_id, poloha) values ('old', '7', 'SRID=5514;POINT(-699300 -1050000)')",
+        create table gasxml.ventil (
+            id serial primary key, source text, source_id text, poloha geometry(Point, 5514));
+        insert into gasxml.ventil (source, source_id, poloha)
+            values ('old', '7', 'SRID=5514;POINT(-699300 -1050000)')",
     );
     bridge.load(valves(&[valve("i", 0, ""), valve("i", 14, "")]), "");
     assert_eq!(

@@ -1,5 +1,7 @@
 //! What an alert can be built on.
 
+use std::collections::BTreeSet;
+
 use crate::site::{SURVEY, Site};
 use crate::support::Bridge;
 use crate::support::cluster::Cluster;
@@ -50,10 +52,9 @@ fn a_database_that_does_not_answer_does_not_hold_the_page() {
     for _ in 0..3 {
         assert!(site.get("/").body.contains("no answer within 2 s"));
     }
-    assert_eq!(
-        bridge.sql("select count(*) from pg_locks where relation = 'geobridge.migration'::regclass and not granted"),
-        ["2"]
-    );
+    let waiting = "select count(*) from pg_locks
+        where relation = 'geobridge.migration'::regclass and not granted";
+    assert_eq!(bridge.sql(waiting), ["2"]);
 }
 
 #[test]
@@ -78,15 +79,14 @@ fn exports_report_failure_and_success_and_the_manual_names_every_metric() {
     bridge.file("drop/1.xml", valves(&[valve("i", 1, "")]));
     site.reports(r#"export_last_features{export="city"} 1"#);
     let metrics = site.reports(r#"export_failed{export="city"} 0"#);
-    let names = |text: &str| {
-        let words = text.split(|letter: char| !letter.is_ascii_alphabetic() && letter != '_');
-        words
-            .filter(|word| word.starts_with("geobridge_"))
-            .map(str::to_owned)
-            .collect::<std::collections::BTreeSet<_>>()
-    };
     assert_eq!(
-        names(&metrics),
-        names(include_str!("../../docs/monitoring.md"))
+        metric_names(&metrics),
+        metric_names(include_str!("../../docs/monitoring.md"))
     );
+}
+
+fn metric_names(text: &str) -> BTreeSet<&str> {
+    text.split(|letter: char| !letter.is_ascii_alphabetic() && letter != '_')
+        .filter(|word| word.starts_with("geobridge_"))
+        .collect()
 }

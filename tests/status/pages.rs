@@ -5,19 +5,17 @@ use crate::site::{SURVEY, Site};
 use crate::support::Bridge;
 use crate::support::files::{feature, gas, valve, valves};
 
+/// Has markup in its key and in its geometry's name, and a value that no page may show.
+fn hostile(change: &str) -> String {
+    let key = "&lt;script&gt;alert(2)&lt;/script&gt;";
+    let point = r#"<g n="&lt;b&gt;'"><po c="-700000;-1050000" o="0"/></g>"#;
+    feature(change, key, "Owner=Confidential", point)
+}
+
 #[test]
 fn text_from_files_stays_text_and_values_stay_out() {
     let bridge = Bridge::new();
     let name = format!("<img src=x onerror=alert(1)>'\"{}.xml", "w".repeat(150));
-    let point = r#"<g n="&lt;b&gt;'"><po c="-700000;-1050000" o="0"/></g>"#;
-    let hostile = |change| {
-        feature(
-            change,
-            "&lt;script&gt;alert(2)&lt;/script&gt;",
-            "Owner=Confidential",
-            point,
-        )
-    };
     let class = "&lt;/table&gt;&lt;iframe src=x&gt;";
     bridge.file(&format!("drop/1{name}"), gas(class, &[hostile("i")]));
     bridge.file(
@@ -71,12 +69,16 @@ fn the_front_page_shows_folders_schedules_and_check_outs_and_leads_to_deliveries
         valves(&[valve("d", 3, ""), valve("u", 2, "DN=80")]),
         "--schema gas",
     );
-    bridge.run("checkout --schema gas --format gasxml bridge-works --holder Alena --bbox=-699950,-1050050,-699850,-1049950 --output out");
+    bridge.run(
+        "checkout --schema gas --format gasxml bridge-works --holder Alena \
+         --bbox=-699950,-1050050,-699850,-1049950 --output out",
+    );
     bridge.file("drop/slow.xml", valves(&[valve("i", 4, "")]));
     let site = Site::start(
         &bridge,
         "folders: [{name: survey, path: drop, schema: gas, settle: 1h}]\n\
-        exports: [{name: city, schedule: '30 2 1 1 *', timezone: Europe/Prague, output: city.xml, format: gasxml, schema: gas}]",
+        exports: [{name: city, schedule: '30 2 1 1 *', timezone: Europe/Prague, \
+        output: city.xml, format: gasxml, schema: gas}]",
     );
     site.shows("/", "slow.xml");
 

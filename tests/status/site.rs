@@ -4,10 +4,14 @@ use std::io::{Read, Write};
 use std::net::{Ipv4Addr, SocketAddr, TcpListener, TcpStream};
 use std::process::Child;
 use std::sync::atomic::{AtomicU8, Ordering};
+use std::time::Duration;
 
 use crate::support::{Bridge, wait};
 
 pub const SURVEY: &str = "folders: [{name: survey, path: drop, schema: gas, settle: 50ms}]";
+
+/// Longer than any page may take.
+const TIME_LIMIT: Duration = Duration::from_mins(2);
 
 /// The daemon is killed when this is dropped.
 pub struct Site {
@@ -57,11 +61,14 @@ impl Site {
 
     pub fn request(&self, method: &str, path: &str) -> Answer {
         let mut stream = TcpStream::connect(self.address).unwrap();
+        stream.set_read_timeout(Some(TIME_LIMIT)).unwrap();
         stream
             .write_all(format!("{method} {path} HTTP/1.0\r\n\r\n").as_bytes())
             .unwrap();
         let mut answer = String::new();
-        stream.read_to_string(&mut answer).unwrap();
+        stream
+            .read_to_string(&mut answer)
+            .expect("the daemon must answer in time");
         let (head, body) = answer.split_once("\r\n\r\n").unwrap();
         Answer {
             status: head.split(' ').nth(1).unwrap().parse().unwrap(),
