@@ -138,9 +138,8 @@ fn incident(Incident { at, text }: &Incident) -> Markup {
 
 /// How far a time is from now, or these words if there is none.
 fn relative_or(time: Option<Timestamp>, otherwise: &str) -> Markup {
-    match time {
-        Some(time) => relative(time),
-        None => html! { (otherwise) },
+    html! {
+        @if let Some(time) = time { (relative(time)) } @else { (otherwise) }
     }
 }
 
