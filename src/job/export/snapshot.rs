@@ -7,6 +7,7 @@
 use super::{Plan, Selection};
 use crate::failure::{Failure, Result};
 use crate::format::Format;
+use crate::model::Problem;
 use crate::model::catalogue::database::DATABASE_REJECTS;
 use crate::model::catalogue::exports::row_not_selectable;
 use crate::store::catalog::{self, Relation};
@@ -57,18 +58,31 @@ fn may_be_read<'a>(relations: &'a [Relation], selection: &Selection) -> Vec<&'a 
 
 /// The server's errors are worded for rows that are being stored.
 fn as_failure_to_read(failure: Failure, selection: &Selection) -> Failure {
-    let Failure::Refused(problems) = &failure else {
-        return failure;
-    };
-    let mut listed = problems.listed().iter();
-    let Some(rejection) = listed.find(|problem| problem.has_code(&DATABASE_REJECTS)) else {
-        return failure;
-    };
-    if selection.filter.condition.is_some() {
+    let rejection = rejection(&failure);
+    let fails_on_a_row = rejection.is_some() || is_unforeseen(&failure);
+    if fails_on_a_row && selection.filter.condition.is_some() {
         return Failure::Usage(
             "--where fails on some row, as a cast or a division can; psql will show why".to_owned(),
         );
     }
+    let Some(rejection) = rejection else {
+        return failure;
+    };
     let servers_words = rejection.value.clone().unwrap_or_default();
     row_not_selectable().with_value(servers_words).into()
+}
+
+/// The server's objection to a value, if that is the failure.
+fn rejection(failure: &Failure) -> Option<&Problem> {
+    let Failure::Refused(problems) = failure else {
+        return None;
+    };
+    let mut listed = problems.listed().iter();
+    listed.find(|problem| problem.has_code(&DATABASE_REJECTS))
+}
+
+/// Whether it is an error that the store has no explanation for, such as a division by zero. Only
+/// those are reported with their state.
+fn is_unforeseen(failure: &Failure) -> bool {
+    matches!(failure, Failure::Usage(message) if message.contains("(SQLSTATE "))
 }
