@@ -1,7 +1,7 @@
 //! Features from one thread to another, so that reading and what follows it overlap.
 //!
-//! Features go in batches through a queue that is bounded by their weight in memory, so a fast reader
-//! waits for a slow taker.
+//! Features go in batches through a queue that is bounded by their weight in memory, so a fast
+//! reader waits for a slow taker.
 
 use std::sync::mpsc;
 

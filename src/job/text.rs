@@ -1,7 +1,7 @@
 //! Receipts and problems as people read them.
 //!
-//! Whatever came from a file goes through [`Inert`], so it cannot move a terminal's cursor or forge a
-//! line of a log. The summary of a receipt is a few named lines, each left out when it is empty.
+//! Whatever came from a file goes through [`Inert`], so it cannot move a terminal's cursor or forge
+//! a line of a log. The summary of a receipt is a few named lines, each left out when it is empty.
 
 use std::fmt::{self, Display};
 

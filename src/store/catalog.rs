@@ -1,8 +1,8 @@
 //! The tables of a schema as they are.
 //!
-//! One prepared query, `catalog.sql`, gives a row for each column. From those come a [`Table`], which
-//! is what the mapping needs to know, and around it a [`Relation`], which has what it takes to write
-//! SQL for the table. Nothing is cached: people alter tables between any two jobs.
+//! One prepared query, `catalog.sql`, gives a row for each column. From those come a [`Table`],
+//! which is what the mapping needs to know, and around it a [`Relation`], which has what it takes
+//! to write SQL for the table. Nothing is cached: people alter tables between any two jobs.
 
 use super::Tx;
 use super::identity;

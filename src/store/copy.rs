@@ -1,8 +1,8 @@
 //! The binary format of COPY, in both directions.
 //!
 //! It is the fastest way into and out of the server, which then parses no text. A row is a count of
-//! fields, and each field its length and its bytes. What the bytes are depends on the column's type,
-//! and is given by the `send` and `recv` functions in PostgreSQL's source.
+//! fields, and each field its length and its bytes. What the bytes are depends on the column's
+//! type, and is given by the `send` and `recv` functions in PostgreSQL's source.
 
 use std::io::{BufRead, Write};
 

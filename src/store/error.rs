@@ -19,8 +19,8 @@ use crate::failure::Failure;
 use crate::model::Problem;
 use crate::model::catalogue::database;
 
-/// The classes of SQLSTATE that may pass: connection, transaction state, rollback, resources, locks,
-/// shutdown, system, and the server's configuration file.
+/// The classes of SQLSTATE that may pass: connection, transaction state, rollback, resources,
+/// locks, shutdown, system, and the server's configuration file.
 const PASSING_CLASSES: [&str; 8] = ["08", "25", "40", "53", "55", "57", "58", "F0"];
 
 /// The classes whose message speaks for itself to an administrator: authorisation, dependencies, a

@@ -5,8 +5,8 @@
 //!
 //! | Constructor | Tells apart | By |
 //! |---|---|---|
-//! | [`IdentitySql::of_layout`] | the rows of a file | the rule's `key`, else source and identifier |
-//! | [`IdentitySql::of_table`] | features in the history and in check-outs | what the first rule had |
+//! | [`IdentitySql::of_layout`] | the rows of a file | the rule's `key`, or source and id |
+//! | [`IdentitySql::of_table`] | features in the history | what the first rule had |
 //! | [`IdentitySql::of_row`] | rows within one transaction | `fid` |
 //!
 //! The history and the check-outs store an identity as a *history key*: an array of texts.

@@ -1,5 +1,7 @@
 //! The database: tables, staging by binary COPY, set-based apply, history, locks and selection.
-//! Nothing here knows a format.
+//!
+//! Nothing here knows a format or a conversion table: rows come and go as [`table`](crate::table) has
+//! them. Each function works in its caller's transaction, and builds its statements through [`sql`].
 
 pub mod apply;
 pub mod catalog;

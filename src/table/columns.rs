@@ -62,7 +62,10 @@ impl Holds {
 
     /// Whether the column has a type that takes points.
     pub fn takes_points(self) -> bool {
-        matches!(self, Self::Geometry { of: Some(of), .. } if matches!(of.family, Family::Point | Family::Mixed))
+        let Self::Geometry { of: Some(of), .. } = self else {
+            return false;
+        };
+        matches!(of.family, Family::Point | Family::Mixed)
     }
 
     pub fn is_geometry(self) -> bool {

@@ -46,7 +46,8 @@ impl<C> Identity<C> {
     }
 }
 
-/// A key as one text. One part stands as it is. Several are joined by `|`, with `\` before a `|` or `\` of their own.
+/// A key as one text. One part stands as it is. Several are joined by `|`, with `\` before a `|` or
+/// `\` of their own.
 pub fn join_key<'a>(mut parts: impl ExactSizeIterator<Item = &'a str>) -> Text {
     if parts.len() == 1 {
         return parts.next().unwrap_or_default().into();

@@ -1,7 +1,8 @@
 //! Rows and tables: the terms in which the mapping and the store meet.
 //!
 //! The mapping turns a feature into a [`Row`] of a [`Layout`], and the store puts that into a
-//! [`Table`]. Neither needs the other, since both depend on this module alone. Nothing here does I/O.
+//! [`Table`]. Neither needs the other, since both depend on this module alone. Nothing here does
+//! I/O.
 
 mod columns;
 pub mod generated_id;

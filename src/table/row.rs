@@ -1,7 +1,7 @@
 //! One feature as a row: a cell for each column of a layout, and JSON for what has no column.
 //!
-//! Values stay text until the store encodes them, so a row does not depend on a column's type, which
-//! may still widen while the file is read.
+//! Values stay text until the store encodes them, so a row does not depend on a column's type,
+//! which may still widen while the file is read.
 
 use serde::{Deserialize, Serialize};
 
@@ -56,7 +56,8 @@ pub fn feature_name(class: &str, source_id: &str) -> String {
     name.trim().to_owned()
 }
 
-/// A value of a typed column is any text that [`ValueType::parse`](crate::model::ValueType::parse) reads.
+/// A value of a typed column is any text that [`ValueType::parse`](crate::model::ValueType::parse)
+/// reads.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub enum Cell {
     /// The record does not mention it.

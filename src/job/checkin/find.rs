@@ -1,8 +1,8 @@
 //! Which check-out a file returns.
 //!
 //! The `checkin` command may name it. Otherwise the file's name decides, and failing that its keys.
-//! A drop folder gets ordinary files too, so there the evidence must be stronger: anybody's change to
-//! a locked feature must not end its check-out.
+//! A drop folder gets ordinary files too, so there the evidence must be stronger: anybody's change
+//! to a locked feature must not end its check-out.
 
 use foldhash::HashSet;
 

@@ -1,9 +1,9 @@
 //! What the keys of a returned file stand for: features of the check-out, or new ones.
 //!
 //! The holder's files call each checked-out feature by a *handle*. A row with such a key is that
-//! feature, whatever its source and identifier are in the table. Any other row is a new feature. The
-//! holder cannot know which keys the office has used since, so a new feature whose key is taken gets
-//! another, and the receipt says which.
+//! feature, whatever its source and identifier are in the table. Any other row is a new feature.
+//! The holder cannot know which keys the office has used since, so a new feature whose key is taken
+//! gets another, and the receipt says which.
 
 use foldhash::{HashMap, HashSet};
 

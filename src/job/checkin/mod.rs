@@ -2,8 +2,8 @@
 //!
 //! A check-in takes the same [`steps`] as an import, and differs in three ways. The schema, the
 //! source and the conversion table are the check-out's. The file's keys stand for the check-out's
-//! features, which [`keys`] resolves. And each row is reduced to what the holder changed before it is
-//! applied, so that the office's edits to other fields survive.
+//! features, which [`keys`] resolves. And each row is reduced to what the holder changed before it
+//! is applied, so that the office's edits to other fields survive.
 
 mod find;
 mod keys;

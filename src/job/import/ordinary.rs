@@ -1,7 +1,7 @@
 //! An ordinary delivery, from its files to its rows.
 //!
-//! [`import_file`] is the whole way of one file, and [`write_route`] that of its rows for one table.
-//! Both only call [`steps`]. A check-in calls the same steps in its own order.
+//! [`import_file`] is the whole way of one file, and [`write_route`] that of its rows for one
+//! table. Both only call [`steps`]. A check-in calls the same steps in its own order.
 
 use std::ops::ControlFlow;
 

@@ -1,8 +1,9 @@
 //! Whose identifiers a file holds.
 //!
-//! Two senders may both have a feature 17, so an identifier counts only with its source. That is the
-//! one which was given, else the one which the file states, else `default`. Where identifiers hold
-//! only within a file, no default is safe, and the file gets a source generated from its content.
+//! Two senders may both have a feature 17, so an identifier counts only with its source. That is
+//! the one which was given, else the one which the file states, else `default`. Where identifiers
+//! hold only within a file, no default is safe, and the file gets a source generated from its
+//! content.
 
 use std::path::Path;
 
@@ -47,7 +48,8 @@ pub(super) fn of_file(
     Ok(source)
 }
 
-/// The file's name and a hash of its content. The same content under another name is the same source.
+/// The file's name and a hash of its content. The same content under another name is the same
+/// source.
 fn generate(
     tx: &mut Tx<'_>,
     delivery: Delivery<'_>,

@@ -1,8 +1,8 @@
 //! Deleting the features of a source that a whole delivery lacks.
 //!
-//! A delivery in `sync` mode is all of its source. The files of an archive may be of several sources
-//! and schemas, so each such pair is a scope with its own deletions. A scope that would lose more
-//! than half of its features is refused: its file is probably an extract.
+//! A delivery in `sync` mode is all of its source. The files of an archive may be of several
+//! sources and schemas, so each such pair is a scope with its own deletions. A scope that would
+//! lose more than half of its features is refused: its file is probably an extract.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -28,7 +28,8 @@ struct SyncScope {
 }
 
 impl SyncScopes {
-    /// Takes in all the tables of a conversion table, whether or not the file has features for them.
+    /// Takes in all the tables of a conversion table, whether or not the file has features for
+    /// them.
     pub fn cover(&mut self, target: &TargetSchema, mapping: &Mapping) {
         for rule in &mapping.tables {
             self.note_inserted(target, &rule.table, 0);

@@ -1,8 +1,8 @@
 //! The transaction of one delivery.
 //!
-//! The changes and the receipt in the delivery log commit together, so the log never tells of a file
-//! that is not in the tables, nor the other way round. A dry run makes the same changes, and rolls
-//! them back.
+//! The changes and the receipt in the delivery log commit together, so the log never tells of a
+//! file that is not in the tables, nor the other way round. A dry run makes the same changes, and
+//! rolls them back.
 
 use super::ordinary;
 use crate::failure::{Failure, Result};

@@ -1,4 +1,5 @@
-//! The second pass: each row gets its identifier and its links' targets, and each key one net change.
+//! The second pass: each row gets its identifier and its links' targets, and each key one net
+//! change.
 //!
 //! All three need the whole file. A link may point at a record further on, and a key may come again
 //! with another change. The rows come back from the spool route by route, and go to a sink that

@@ -1,7 +1,7 @@
 //! Which keys a file holds, at eight bytes each.
 //!
-//! Only a hash of each key is held, so that a file of millions of features fits in memory. That tells
-//! which keys repeat, and whether a link's target is in the file.
+//! Only a hash of each key is held, so that a file of millions of features fits in memory. That
+//! tells which keys repeat, and whether a link's target is in the file.
 
 use foldhash::{HashMap, HashSet};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};

@@ -1,8 +1,9 @@
 //! A file on its way to the database, in two passes.
 //!
 //! The first, [`Loaded::read`], reads and maps every feature into a spool. So every problem, every
-//! column and every repeated key is known before the database is touched. The second, [`NetChanges`],
-//! gives the rows out table by table. Nothing here needs a database, so `check` makes both passes too.
+//! column and every repeated key is known before the database is touched. The second,
+//! [`NetChanges`], gives the rows out table by table. Nothing here needs a database, so `check`
+//! makes both passes too.
 
 mod changes;
 mod content_hash;

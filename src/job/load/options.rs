@@ -1,7 +1,7 @@
 //! How files are to be read, whatever is then done with them.
 //!
-//! `check`, `import`, `checkin` and `mapping infer` all unpack and open a file here, so they read it
-//! alike.
+//! `check`, `import`, `checkin` and `mapping infer` all unpack and open a file here, so they read
+//! it alike.
 
 use std::fs::File;
 

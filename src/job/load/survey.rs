@@ -1,8 +1,8 @@
 //! Looks at each feature's coordinates: where they lie, and whether its areas are valid.
 //!
 //! A wrong system or swapped axes put features in the wrong place without any other sign. So each
-//! position is held against the area in which the file's system is used. Whether the system itself is
-//! wrong is known only at the end of the file, and the features' own problems wait until then.
+//! position is held against the area in which the file's system is used. Whether the system itself
+//! is wrong is known only at the end of the file, and the features' own problems wait until then.
 
 use foldhash::HashMap;
 

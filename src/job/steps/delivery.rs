@@ -22,7 +22,8 @@ use crate::store::{Tx, locks};
 pub struct Delivered<'a> {
     pub file: &'a File,
     pub name: &'a str,
-    /// Names this one copy of the file. If it was dealt with before, the import returns that receipt.
+    /// Names this one copy of the file. If it was dealt with before, the import returns that
+    /// receipt.
     pub ticket: Option<&'a str>,
 }
 

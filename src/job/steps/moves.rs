@@ -1,8 +1,8 @@
 //! Stored geometries that stand on a point follow it when it moves.
 //!
 //! A row's detail says which of its vertices stand on which points. The rows near the moved points
-//! are read, their vertices are moved, and the result is applied as updates through a stage. A point
-//! can stand on another, so one round of moves may lead to the next.
+//! are read, their vertices are moved, and the result is applied as updates through a stage. A
+//! point can stand on another, so one round of moves may lead to the next.
 
 use foldhash::{HashMap, HashSet};
 

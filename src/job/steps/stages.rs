@@ -1,7 +1,7 @@
 //! The stages that a delivery has applied.
 //!
-//! They outlive their file, because a later member of the archive uses their temporary tables again,
-//! and because a sync reads from them which features the delivery had.
+//! They outlive their file, because a later member of the archive uses their temporary tables
+//! again, and because a sync reads from them which features the delivery had.
 
 use crate::failure::Result;
 use crate::format::intake::Package;

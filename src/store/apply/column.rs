@@ -158,7 +158,8 @@ impl StagedColumn {
         // An export went through the reprojection the other way, and must count as the same when it
         // returns.
         let is_nearly_equal = sql!(
-            "geobridge.same_place(st_transform({stored}::geometry, {srid}), {SENT}.{raw}, {within})",
+            "geobridge.same_place(st_transform({stored}::geometry, {srid}), \
+             {SENT}.{raw}, {within})",
             stored,
             srid = reprojection.file_srid,
             SENT,

@@ -13,7 +13,8 @@ use crate::model::{Position, Problems, Text};
 use crate::store::Tx;
 use crate::store::sql::{self, Literal, Sql, sql, statement};
 
-/// Which of the staged rows to apply. A row that others refer to is deleted after they have changed.
+/// Which of the staged rows to apply. A row that others refer to is deleted after they have
+/// changed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Deletes {
     Included,

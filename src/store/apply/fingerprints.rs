@@ -1,9 +1,9 @@
 //! Finds the rows of a large delivery that are stored exactly as they were sent.
 //!
 //! Streaming a table out costs the server far less than staging as many rows and joining them. So
-//! the stored rows are read and hashed first, and a sent row with one of those hashes is not staged.
-//! Any other row is staged and compared as usual, so this decides only how fast a delivery is
-//! applied, never what it does.
+//! the stored rows are read and hashed first, and a sent row with one of those hashes is not
+//! staged. Any other row is staged and compared as usual, so this decides only how fast a delivery
+//! is applied, never what it does.
 
 use std::fmt;
 
@@ -21,7 +21,8 @@ use crate::table::{Row, generated_id, slots};
 /// Below this many rows, looking each one up is as quick.
 const WORTH_HASHING: u64 = 2000;
 
-/// The hashes of stored rows: of their identifier, their columns as COPY has them, and their detail.
+/// The hashes of stored rows: of their identifier, their columns as COPY has them, and their
+/// detail.
 #[derive(Default)]
 pub struct StoredFingerprints {
     sorted: Vec<u128>,

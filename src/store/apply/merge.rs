@@ -16,7 +16,8 @@ use crate::store::sql::{self, Alias, Literal, Sql, sql, statement};
 use crate::store::{Tx, feature_rows};
 use crate::table::Holds;
 
-/// As `checkin/compare.sql` calls the base, and the row of `geobridge.checkout_feature` that has it.
+/// As `checkin/compare.sql` calls the base, and the row of `geobridge.checkout_feature` that has
+/// it.
 const BASE: Alias = Alias("base");
 const FEATURE: Alias = Alias("feature");
 

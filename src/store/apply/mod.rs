@@ -1,13 +1,14 @@
 //! Rows into a table: by COPY to a stage, then by a few statements, whatever their number.
 //!
-//! A [`Stage`] is a temporary table of the rows that a file sends to one table. The steps, in order:
+//! A [`Stage`] is a temporary table of the rows that a file sends to one table. The steps, in
+//! order:
 //!
 //! | Step | Does |
 //! |---|---|
 //! | [`Stage::create`] | makes the temporary tables |
-//! | [`StoredFingerprints::read`] | for a large file, hashes the stored rows, to skip the unchanged |
+//! | [`StoredFingerprints::read`] | hashes the stored rows, to skip those sent unchanged |
 //! | [`fill`] | copies the rows in |
-//! | [`pair_shared_keys`] | where objects may share a key, finds the stored one that each replaces |
+//! | [`pair_shared_keys`] | pairs objects that share a key with the stored ones |
 //! | [`merge_with_checkout`] | in a check-in, leaves only what the holder changed |
 //! | [`execute`] | gives each row a verdict, then deletes, updates and inserts |
 //! | [`archive`] | stores the earlier versions among the rows |

@@ -1,8 +1,8 @@
 //! Decides what each staged row does.
 //!
-//! One statement, `plan.sql`, joins the staged rows to the stored ones and gives each a [`Verdict`].
-//! The rows that have one go to the stage's plan, from which the changes are then counted, reported
-//! and carried out.
+//! One statement, `plan.sql`, joins the staged rows to the stored ones and gives each a
+//! [`Verdict`]. The rows that have one go to the stage's plan, from which the changes are then
+//! counted, reported and carried out.
 
 use super::column::StagedColumn;
 use super::statements::generated_keys;

@@ -1,4 +1,5 @@
-//! Keys that hold within one file only: several objects may share one, in one table or across tables.
+//! Keys that hold within one file only: several objects may share one, in one table or across
+//! tables.
 //!
 //! Objects that share a key in one table are stored under generated identifiers, which depend on
 //! their content. So when one is sent again with a change, it has to be paired with the stored one
