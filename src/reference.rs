@@ -127,7 +127,6 @@ mod tests {
     }
 
     #[test]
-    #[ignore = "TRANSITIONAL"]
     fn each_code_has_a_message_of_its_severity() {
         for code in codes() {
             let has_one = messages()

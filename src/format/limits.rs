@@ -5,8 +5,6 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::Problem;
-
 /// Bounds on what one delivery may hold. A [`Reader`](super::Reader) checks those for a line, a
 /// header and a feature; the program checks the others.
 ///
@@ -66,19 +64,5 @@ impl Default for Limits {
             tables: 300,
             columns: 1000,
         }
-    }
-}
-
-impl Limits {
-    /// The error for passing the limit with this `name` and `value`; `what` says what did.
-    pub(crate) fn exceeded(name: &str, value: impl std::fmt::Display, what: &str) -> Problem {
-        Problem::error(
-            "limit-exceeded",
-            format!("{what} is past the limit {name} of {value}"),
-            format!(
-                "If the file is sound, raise it with --limit {name}=N, or under `limits` in the \
-                 configuration."
-            ),
-        )
     }
 }

@@ -86,7 +86,7 @@ fn check_member(
         .mapping
         .clone()
         .unwrap_or_else(|| Mapping::empty(member.format.name));
-    let mut file = options.open_file(member, mapping, problems)?;
+    let mut file = options.open(member, mapping, problems)?;
     let mut loaded = for_empty_schema(&file, problems);
     supply(points, file.reader.as_mut())?;
     let may_be_referred_to = member.format.conventions.auxiliary_records && !is_last;
@@ -126,7 +126,7 @@ pub(super) fn read(
     receipt: &mut Receipt,
     problems: &mut Problems,
 ) -> Result<Loaded> {
-    let mut file = options.open_file(member, mapping, problems)?;
+    let mut file = options.open(member, mapping, problems)?;
     let mut loaded = for_empty_schema(&file, problems);
     loaded.read(&mut file, |_| (), progress, receipt, problems)?;
     Ok(loaded)

@@ -9,10 +9,7 @@ use super::identity;
 use super::sql::{self, Literal, Sql, sql};
 use crate::failure::{Failure, Result};
 use crate::model::{Family, GeometryType, ValueType};
-use crate::table::{Column, Holds, Layout, Table};
-use crate::table::{Identity, OWN_COLUMNS};
-
-pub(super) use super::identity::SOURCE_AND_ID;
+use crate::table::{Column, Holds, Identity, Layout, OWN_COLUMNS, Table};
 
 /// A table, with all that it takes to write SQL for it.
 #[derive(Debug, Clone)]

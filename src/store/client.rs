@@ -35,13 +35,6 @@ impl Statement for &Sql {
     }
 }
 
-// TRANSITIONAL
-impl Statement for &String {
-    fn text(&self) -> &str {
-        self
-    }
-}
-
 pub struct SqlClient<C>(C);
 
 impl<C: GenericClient> SqlClient<C> {

@@ -12,6 +12,7 @@ use smallvec::SmallVec;
 use super::Tx;
 use super::catalog::SqlColumn;
 use super::client::Statement;
+use super::sql::{Sql, sql};
 use crate::failure::{Failure, Result};
 use crate::model::wkb::Typed;
 use crate::model::{Geometry, GeometryType, Text, Value, ValueType};
@@ -280,13 +281,10 @@ fn short(number: usize) -> Result<i16, Unfit> {
 /// Runs a query by COPY, and gives each row's fields to `take`.
 pub fn copy_out(
     tx: &mut Tx<'_>,
-    query: impl Statement,
+    query: &Sql,
     mut take: impl FnMut(ReadFields<'_>) -> Result<()>,
 ) -> Result<()> {
-    let mut reader = tx.copy_out(&format!(
-        "copy ({}) to stdout (format binary)",
-        query.text()
-    ))?;
+    let mut reader = tx.copy_out(&sql!("copy ({query}) to stdout (format binary)", query))?;
     let mut header = SIGNATURE.len();
     loop {
         // The protocol puts each row in a message of its own, and the header before the first.

@@ -2,7 +2,8 @@
 //!
 //! A table of geobridge's making has columns for each feature's source, identifier and detail. A
 //! user's own table gets no column, so there they are in a side table, `geobridge.kept`. The
-//! subqueries here hide that difference: each has the table's columns, and the four below.
+//! subqueries here hide that difference: each has the table's columns, the three below, and
+//! `$known`: whether the row came from a file, or has geobridge's own columns.
 
 use super::catalog::Relation;
 use super::identity::IdentitySql;
@@ -11,8 +12,6 @@ use super::sql::{Alias, Ident, Sql, sql, statement};
 pub const SOURCE: &str = "$source";
 pub const SOURCE_ID: &str = "$id";
 pub(super) const DETAIL: &str = "$detail";
-/// Whether the row came from a file, or has geobridge's own columns.
-pub(super) const IS_KNOWN: &str = "$known";
 
 /// As `sql/statements/feature_rows` calls the table's row and its row in the side table.
 const ROW: Alias = Alias("own");

@@ -1,7 +1,8 @@
 //! The database: tables, staging by binary COPY, set-based apply, history, locks and selection.
 //!
-//! Nothing here knows a format or a conversion table: rows come and go as [`table`](crate::table) has
-//! them. Each function works in its caller's transaction, and builds its statements through [`sql`].
+//! Nothing here knows a format or a conversion table: rows come and go as [`table`](crate::table)
+//! has them. Each function works in its caller's transaction, and builds its statements through
+//! [`sql`](mod@sql).
 
 pub mod apply;
 pub mod catalog;
@@ -22,16 +23,13 @@ mod managed;
 pub mod mappings;
 mod migrate;
 pub mod overview;
-mod rows;
 pub mod scan;
 pub mod service;
 mod session;
 mod sql;
 pub mod systems;
 pub mod tables;
-mod untyped;
-
-pub use session::Session;
 
 pub use client::Tx;
 pub use managed::ManagedTable;
+pub use session::Session;

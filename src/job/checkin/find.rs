@@ -195,7 +195,7 @@ impl KeySample {
     ) -> Result<()> {
         let conventions = &member.format.conventions;
         let mut reader = options
-            .open_file(member, Mapping::empty(member.format.name), problems)?
+            .open(member, Mapping::empty(member.format.name), problems)?
             .reader;
         self.is_marked |= reader.header().purpose == Purpose::Writable;
         while self.keys.len() < ENOUGH_KEYS

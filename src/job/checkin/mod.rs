@@ -86,7 +86,7 @@ fn check_file_in(
     let (options, checkout) = (delivery.options, keys.checkout());
     let stored = StoredSchema::read(tx, &checkout.schema, member.format)?;
     let mapping = stored.mapping.for_file(Some(&checkout.mapping));
-    let file = options.reading.open_file(member, mapping, problems)?;
+    let file = options.reading.open(member, mapping, problems)?;
     let file = keys::with_carried_keys(file);
     receipt.list_member(member, Some(&checkout.source));
     receipt.source = Some(checkout.source.clone());

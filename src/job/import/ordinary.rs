@@ -84,7 +84,7 @@ fn import_file(
     let schema = options.schema_for(member);
     let stored = StoredSchema::read(tx, &schema, member.format)?;
     let mapping = stored.mapping.for_file(options.reading.mapping.as_ref());
-    let file = options.reading.open_file(member, mapping, problems)?;
+    let file = options.reading.open(member, mapping, problems)?;
     let source = source::of_file(tx, delivery, &file, &schema, receipt, problems)?;
     receipt.list_member(member, Some(&source));
     let target = TargetSchema::new(delivery.id, schema, source, stored.relations);

@@ -187,11 +187,6 @@ impl Loaded {
             && (!self.keys.has_repeats() || self.may_share_keys(route))
     }
 
-    // TRANSITIONAL
-    pub fn each_named(&self, route: usize, take: impl FnMut(Row) -> Result<()>) -> Result<()> {
-        self.each_row(route, take)
-    }
-
     /// Gives a route's rows to `take`, each with the identifier that the file alone gives it.
     pub fn each_row(&self, route: usize, mut take: impl FnMut(Row) -> Result<()>) -> Result<()> {
         let layout = self.importer.layout(route);

@@ -86,19 +86,8 @@ impl ReadingOptions {
         Ok(package)
     }
 
-    // TRANSITIONAL
-    pub fn open(
-        &self,
-        member: &Member,
-        mapping: &Mapping,
-        problems: &mut Problems,
-    ) -> Result<(Box<dyn Reader>, FileRules)> {
-        let file = self.open_file(member, mapping.clone(), problems)?;
-        Ok((file.reader, file.rules))
-    }
-
     /// Opens a member under a conversion table.
-    pub fn open_file<'a>(
+    pub fn open<'a>(
         &self,
         member: &'a Member,
         mapping: Mapping,

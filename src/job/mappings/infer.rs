@@ -169,8 +169,8 @@ impl Samples {
 
     /// Its problems are dropped, since reading the whole member finds them again.
     fn header_of(&self, member: &Member, options: &ReadingOptions) -> Result<Header> {
-        let (reader, _) = options.open(member, &self.mapping, &mut Problems::default())?;
-        Ok(reader.header().clone())
+        let file = options.open(member, self.mapping.clone(), &mut Problems::default())?;
+        Ok(file.reader.header().clone())
     }
 
     fn note_rows(
@@ -186,7 +186,7 @@ impl Samples {
                 let name = attribute_in(&self.mapping, &layout.table, column);
                 name.is_some_and(|name| declares(header, conventions, &class, name))
             });
-            loaded.each_named(route, |row| {
+            loaded.each_row(route, |row| {
                 self.evidence.note_row(layout, &row);
                 Ok(())
             })?;

@@ -69,7 +69,8 @@ pub struct Message {
     pub severity: Severity,
     pub text: Template,
     pub remedy: Template,
-    /// The names of the arguments that the two templates take.
+    /// The names of the arguments, which a test compares with those in the two templates.
+    #[cfg(test)]
     pub parameters: &'static [&'static str],
 }
 
@@ -150,6 +151,7 @@ macro_rules! section {
                                 id: concat!(module_path!(), "::remedy"),
                                 english: $remedy,
                             },
+                            #[cfg(test)]
                             parameters: &[$(stringify!($parameter)),*],
                         };
                 }
