@@ -6,7 +6,8 @@
 mod cluster;
 
 use std::fs;
-use std::net::TcpListener;
+use std::io::{Read, Write};
+use std::net::{TcpListener, TcpStream};
 use std::os::unix::fs::PermissionsExt;
 use std::process::Command;
 
@@ -468,6 +469,37 @@ fn a_list_of_hosts_follows_a_failover() {
     standby.promote();
     import_valve(&primary, &both, 2, CONNECTS);
     assert_eq!(standby.sql("gis", "select count(*) from gasxml.valve"), "2");
+}
+
+/// Agrees to TLS, and then closes the socket on the unread greeting, which resets the connection.
+fn hang_up_on_tls(mut client: TcpStream) {
+    client.read_exact(&mut [0; 8]).unwrap();
+    client.write_all(b"S").unwrap();
+    client.read_exact(&mut [0; 1]).unwrap();
+}
+
+/// Answers a login with an error, and waits for the client to leave.
+fn refuse_login(mut client: TcpStream, words: &str) {
+    let fields = format!("SFATAL\0C28000\0M{words}\0\0");
+    let length = u32::try_from(fields.len() + 4).unwrap().to_be_bytes();
+    let message = [b"E", &length[..], fields.as_bytes()].concat();
+    client.write_all(&message).unwrap();
+    let _ = client.read_to_end(&mut Vec::new());
+}
+
+#[test]
+fn a_server_that_hangs_up_on_tls_is_tried_without() {
+    let server = TcpListener::bind("127.0.0.1:0").unwrap();
+    let port = server.local_addr().unwrap().port();
+    std::thread::spawn(move || {
+        hang_up_on_tls(server.accept().unwrap().0);
+        refuse_login(server.accept().unwrap().0, "reached without TLS");
+    });
+    let home = tempfile::tempdir().unwrap();
+    let mut command = Command::new(env!("CARGO_BIN_EXE_geobridge"));
+    command.env_clear().env("HOME", home.path());
+    command.args(["log", "--database", &format!("host=127.0.0.1 port={port}")]);
+    expect(&mut command, (3, "reached without TLS"));
 }
 
 #[test]

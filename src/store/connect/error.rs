@@ -70,8 +70,8 @@ pub(super) enum LoginFailure {
     System(#[from] io::Error),
 }
 
-/// Whether the other choice, with TLS or without, might succeed: the handshake failed or the login
-/// was refused.
+/// Whether the other choice, with TLS or without, might succeed: the handshake failed, the login
+/// was refused, or the server hung up.
 pub(super) fn may_depend_on_tls(error: &postgres::Error) -> bool {
     const INVALID_AUTHORIZATION_CLASS: &str = "28";
     let login_refused = error
@@ -80,6 +80,15 @@ pub(super) fn may_depend_on_tls(error: &postgres::Error) -> bool {
     login_refused
         || find_source::<CertificateRefusal>(error).is_some()
         || find_source::<ErrorStack>(error).is_some()
+        || server_hung_up(error)
+}
+
+/// In TLS 1.3 a server judges the client's certificate after the client has begun to log in. If it
+/// objects, it closes the socket on unread data, and the reset can overtake its reason.
+fn server_hung_up(error: &postgres::Error) -> bool {
+    use io::ErrorKind::{BrokenPipe, ConnectionReset};
+    let kind = find_source::<io::Error>(error).map(io::Error::kind);
+    error.is_closed() || matches!(kind, Some(ConnectionReset | BrokenPipe))
 }
 
 /// OpenSSL's words for an error, without its codes and the lines of its source.
