@@ -17,6 +17,8 @@ pub enum Failure {
     Refused(Box<Problems>),
     /// The command, the configuration or the database's set-up is at fault.
     Usage(String),
+    /// A database error that has no known cause. It is the set-up's or ours, and never a file's.
+    Unforeseen(String),
     /// Something that may pass, so the same job may succeed later.
     Fault(String),
 }
@@ -25,7 +27,7 @@ impl Failure {
     pub fn exit_status(&self) -> u8 {
         match self {
             Self::Refused(_) => 1,
-            Self::Usage(_) => 2,
+            Self::Usage(_) | Self::Unforeseen(_) => 2,
             Self::Fault(_) => 3,
         }
     }
@@ -49,7 +51,9 @@ impl Failure {
 impl fmt::Display for Failure {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Usage(message) | Self::Fault(message) => out.write_str(message),
+            Self::Usage(message) | Self::Unforeseen(message) | Self::Fault(message) => {
+                out.write_str(message)
+            }
             Self::Refused(problems) => {
                 let first = problems
                     .listed()

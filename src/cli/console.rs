@@ -71,7 +71,7 @@ pub fn report(failure: &Failure) {
                 });
             }
         }
-        Failure::Usage(message) | Failure::Fault(message) => {
+        Failure::Usage(message) | Failure::Unforeseen(message) | Failure::Fault(message) => {
             warn(format_args!("error: {}", inert_lines(message.lines())));
         }
     }

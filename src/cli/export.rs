@@ -10,8 +10,9 @@ use super::arguments::{load_mapping, parse_pair};
 use super::console::OutputStyle;
 use super::{DatabaseFlag, console};
 use crate::failure::Result;
+use crate::format::FORMATS;
 use crate::job::export::{
-    Changes, Destination, ExportOptions, Filter, Report, Selection, parse_bbox,
+    Changes, ExportOptions, Filter, OutputPath, Report, Selection, parse_bbox,
 };
 use crate::job::{self, format_named};
 use crate::model::Extent;
@@ -67,10 +68,15 @@ impl SelectionFlags {
     }
 }
 
+fn format_choices() -> String {
+    let written = FORMATS.iter().filter_map(|format| format.for_export().ok());
+    let names: Vec<&str> = written.map(|format| format.name).collect();
+    format!("One of {}", names.join(", "))
+}
+
 #[derive(Args)]
 pub struct ExportFlags {
-    /// gasxml, swde, tango, sxf, gpkg, geojson or fgb
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", help = format_choices())]
     format: String,
     #[arg(long, short, value_name = "FILE")]
     output: PathBuf,
@@ -107,7 +113,7 @@ pub fn export(flags: ExportFlags, database: &DatabaseFlag) -> Result<()> {
     } else {
         database.open_for_reading()?
     };
-    let destination = Destination {
+    let destination = OutputPath {
         path: flags.output,
         overwrite: true,
     };

@@ -199,9 +199,9 @@ impl Route {
         name: &str,
         rule: &ColumnRule,
         declared: Option<&Field>,
-        role: ValueRole,
+        used_as: ValueRole,
     ) -> Result<()> {
-        let is_key = role == ValueRole::Key;
+        let is_key = used_as == ValueRole::Key;
         let from = rule.name_in_file(name);
         let wanted = Holds::Value {
             of: wanted_type(rule, declared),

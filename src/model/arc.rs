@@ -173,9 +173,9 @@ pub fn stroked(path: &Path) -> Path {
             && let &[start, middle, end] = piece
             && let Some(arc) = Arc::through(start, middle, end)
         {
-            let start = ArcPoint::new(start, 0.0);
-            let middle = ArcPoint::new(middle, arc.share_at(middle).min(1.0));
-            let end = ArcPoint::new(end, 1.0);
+            let start = PointOnArc::new(start, 0.0);
+            let middle = PointOnArc::new(middle, arc.share_at(middle).min(1.0));
+            let end = PointOnArc::new(end, 1.0);
             stroke_between(arc, start, middle, &mut points);
             stroke_between(arc, middle, end, &mut points);
         } else {
@@ -187,19 +187,19 @@ pub fn stroked(path: &Path) -> Path {
 
 /// A given point of an arc, with the share of the sweep at which it lies.
 #[derive(Clone, Copy)]
-struct ArcPoint {
+struct PointOnArc {
     position: Position,
     share: f64,
 }
 
-impl ArcPoint {
+impl PointOnArc {
     fn new(position: Position, share: f64) -> Self {
         Self { position, share }
     }
 }
 
 /// Appends the points after `from`, up to and including `to`. The height changes evenly.
-fn stroke_between(arc: Arc, from: ArcPoint, to: ArcPoint, out: &mut Vec<Position>) {
+fn stroke_between(arc: Arc, from: PointOnArc, to: PointOnArc, out: &mut Vec<Position>) {
     let relative_tolerance = (STROKE_TOLERANCE / arc.radius).min(1.0);
     let step = (2.0 * (1.0 - relative_tolerance).acos()).min(WIDEST_STEP);
     let angle = arc.sweep.abs() * (to.share - from.share);

@@ -81,7 +81,7 @@ fn print_thousandths(out: &mut String, thousandths: i64) {
     }
 }
 
-/// The number as [`print`] writes it.
+/// The number as [`print()`] writes it.
 pub fn to_text(number: f64) -> String {
     let mut text = String::new();
     print(&mut text, number);

@@ -19,7 +19,7 @@ type Parameters<'a> = &'a [&'a (dyn ToSql + Sync)];
 type TypedParameters<'a> = &'a [(&'a (dyn ToSql + Sync), Type)];
 
 /// What can be run: a constant, or [`Sql`].
-pub(super) trait Statement {
+pub(super) trait Statement: Copy {
     fn text(&self) -> &str;
 }
 

@@ -137,7 +137,7 @@ fn unforeseen(server: &DbError) -> Failure {
         Some(line) => format!(", in {line}"),
         None => String::new(),
     };
-    Failure::Usage(format!(
+    Failure::Unforeseen(format!(
         "database: {} (SQLSTATE {}{place}); no file is at fault, so have the administrator check \
          the tables' triggers, defaults and rules, or report it as a bug in geobridge",
         server.message(),

@@ -11,7 +11,7 @@ use jiff::Timestamp;
 use super::output;
 use crate::daemon::config::ExportConfig;
 use crate::failure::{Failure, Result};
-use crate::job::export::{Destination, Report};
+use crate::job::export::{OutputPath, Report};
 use crate::job::service::{self, ExportSuccess};
 use crate::job::{self, Progress, Session};
 
@@ -71,7 +71,7 @@ fn write_file(
         path = output::free_path(&path);
         service::begin_run(session, &export.name, path.to_str())?;
     }
-    let destination = Destination {
+    let destination = OutputPath {
         path,
         overwrite: export.overwrite,
     };

@@ -12,7 +12,7 @@ use flatgeobuf::FeatureArgs;
 
 use super::geometry;
 use super::header::FgbHeader;
-use crate::format::rows::{self, Cell, FlatTable};
+use crate::format::rows::{self, FlatCell, FlatTable};
 use crate::format::{Conversions, WriteOptions, Writer};
 use crate::model::{Crs, Extent, Feature, Header};
 
@@ -60,7 +60,7 @@ impl FgbWriter {
         conversions: &mut Conversions,
     ) -> io::Result<()> {
         let cells = self.table.cells(feature, conversions)?;
-        self.has_labels |= cells.last().is_some_and(|labels| *labels != Cell::Null);
+        self.has_labels |= cells.last().is_some_and(|labels| *labels != FlatCell::Null);
         self.properties.clear();
         for (column, cell) in cells.into_iter().enumerate() {
             let column = u16::try_from(column).map_err(rows::invalid)?;
@@ -135,19 +135,19 @@ fn check_size(bytes: usize) -> io::Result<()> {
     Ok(())
 }
 
-/// Appends the column's number and the value, for a cell that [`Cell::scalar`] gave. A null is left
+/// Appends the column's number and the value, for a cell that [`FlatCell::scalar`] gave. A null is left
 /// out.
-fn push_property(out: &mut Vec<u8>, column: u16, cell: &Cell<'_>) -> io::Result<()> {
+fn push_property(out: &mut Vec<u8>, column: u16, cell: &FlatCell<'_>) -> io::Result<()> {
     match cell {
-        Cell::Integer(value) => push_numbered(out, column, &value.to_le_bytes()),
-        Cell::Real(value) => push_numbered(out, column, &value.to_le_bytes()),
-        Cell::Boolean(value) => push_numbered(out, column, &[u8::from(*value)]),
-        Cell::Text(text) => {
+        FlatCell::Integer(value) => push_numbered(out, column, &value.to_le_bytes()),
+        FlatCell::Real(value) => push_numbered(out, column, &value.to_le_bytes()),
+        FlatCell::Boolean(value) => push_numbered(out, column, &[u8::from(*value)]),
+        FlatCell::Text(text) => {
             let length = u32::try_from(text.len()).map_err(rows::invalid)?;
             push_numbered(out, column, &length.to_le_bytes());
             out.extend_from_slice(text.as_bytes());
         }
-        Cell::Null | Cell::Numeric(_) | Cell::Array(_) => {}
+        FlatCell::Null | FlatCell::Numeric(_) | FlatCell::Array(_) => {}
     }
     Ok(())
 }

@@ -7,7 +7,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use super::{WGS_84, geometry};
-use crate::format::rows::{self, Cell, FlatTable};
+use crate::format::rows::{self, FlatCell, FlatTable};
 use crate::format::{Conversions, WriteOptions, Writer};
 use crate::model::{Crs, Feature, Header};
 
@@ -54,11 +54,11 @@ fn json_string(text: &str) -> String {
 impl GeoJsonWriter {
     /// The table's own columns are always there. Those for labels and further geometries are left
     /// out when they are null.
-    fn write_properties(&mut self, cells: &[Cell<'_>]) -> io::Result<()> {
+    fn write_properties(&mut self, cells: &[FlatCell<'_>]) -> io::Result<()> {
         let own_columns = self.table.class.fields.len();
         let mut is_first = true;
         for (index, (key, cell)) in self.keys.iter().zip(cells).enumerate() {
-            if index >= own_columns && *cell == Cell::Null {
+            if index >= own_columns && *cell == FlatCell::Null {
                 continue;
             }
             if !is_first {
@@ -101,7 +101,7 @@ impl Writer for GeoJsonWriter {
         self.out.write_all(b"\n")?;
         self.out.write_all(br#"{"type":"Feature","#)?;
         if let Some(index) = self.row_number
-            && let Cell::Integer(id) = cells[index]
+            && let FlatCell::Integer(id) = cells[index]
         {
             write!(self.out, r#""id":{id},"#)?;
         }

@@ -9,7 +9,7 @@ use rusqlite::{Connection, Result, params, params_from_iter};
 
 use super::geometry::GpkgGeometryColumn;
 use super::quoted;
-use crate::format::rows::{self, Cell, UniqueNames};
+use crate::format::rows::{self, FlatCell, UniqueNames};
 use crate::model::wkb::Typed;
 use crate::model::{Class, Field, ShapeField, ValueType};
 
@@ -77,11 +77,11 @@ impl GpkgLayer {
         })
     }
 
-    /// Adds a row of cells that [`Cell::scalar`] gave, and returns its number.
+    /// Adds a row of cells that [`FlatCell::scalar`] gave, and returns its number.
     pub fn insert(
         &mut self,
         database: &Connection,
-        cells: &[Cell<'_>],
+        cells: &[FlatCell<'_>],
         geometry: Option<Typed<'_>>,
     ) -> Result<i64> {
         let values = cells.iter().map(sql_value);
@@ -165,13 +165,13 @@ fn sql_type(field: &Field) -> &'static str {
     }
 }
 
-fn sql_value<'a>(cell: &'a Cell<'_>) -> ValueRef<'a> {
+fn sql_value<'a>(cell: &'a FlatCell<'_>) -> ValueRef<'a> {
     match cell {
-        Cell::Text(text) => ValueRef::Text(text.as_bytes()),
-        Cell::Integer(value) => ValueRef::Integer(*value),
-        Cell::Real(value) => ValueRef::Real(*value),
-        Cell::Boolean(value) => ValueRef::Integer((*value).into()),
-        // `Cell::scalar` leaves no decimals and no arrays.
-        Cell::Null | Cell::Numeric(_) | Cell::Array(_) => ValueRef::Null,
+        FlatCell::Text(text) => ValueRef::Text(text.as_bytes()),
+        FlatCell::Integer(value) => ValueRef::Integer(*value),
+        FlatCell::Real(value) => ValueRef::Real(*value),
+        FlatCell::Boolean(value) => ValueRef::Integer((*value).into()),
+        // `FlatCell::scalar` leaves no decimals and no arrays.
+        FlatCell::Null | FlatCell::Numeric(_) | FlatCell::Array(_) => ValueRef::Null,
     }
 }

@@ -11,7 +11,7 @@ use rusqlite::Connection;
 use super::io_error;
 use super::layer::GpkgLayer;
 use crate::format::Conversions;
-use crate::format::rows::{self, Cell, UniqueNames};
+use crate::format::rows::{self, FlatCell, UniqueNames};
 use crate::model::wkb::Typed;
 use crate::model::{
     Class, Feature, Field, FieldType, Geometry, GeometryType, Label, Part, Position, ShapeField,
@@ -108,13 +108,13 @@ impl GpkgTable {
         &self,
         feature: &'a Feature,
         conversions: &mut Conversions,
-    ) -> io::Result<Vec<Cell<'a>>> {
+    ) -> io::Result<Vec<FlatCell<'a>>> {
         let cells = rows::cells(&self.class, feature, conversions)?;
         cells
             .into_iter()
             .zip(&self.class.fields)
             .map(|(mut cell, field)| {
-                if let Cell::Text(text) = &mut cell
+                if let FlatCell::Text(text) = &mut cell
                     && rows::value_type(field) == ValueType::Timestamp
                     && lacks_zone(text)
                 {
@@ -132,9 +132,9 @@ impl GpkgTable {
         row_number: i64,
     ) -> rusqlite::Result<()> {
         let cells = [
-            Cell::Integer(row_number),
-            Cell::Text(label.text.as_str().into()),
-            Cell::Real(label.angle),
+            FlatCell::Integer(row_number),
+            FlatCell::Text(label.text.as_str().into()),
+            FlatCell::Real(label.angle),
         ];
         let position = Position {
             z: None,

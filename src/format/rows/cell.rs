@@ -1,7 +1,7 @@
 //! One typed value of a row.
 //!
-//! A [`Cell`] holds all that a column can: exact decimals and arrays too. JSON can say those as
-//! they are. For a format that cannot, [`Cell::scalar`] converts them.
+//! A [`FlatCell`] holds all that a column can: exact decimals and arrays too. JSON can say those as
+//! they are. For a format that cannot, [`FlatCell::scalar`] converts them.
 
 use std::borrow::Cow;
 use std::io;
@@ -15,7 +15,7 @@ const DIGITS_OF_DOUBLE: usize = 15;
 
 /// One value of a row. Dates and times are text, in ISO spelling.
 #[derive(Debug, Clone, PartialEq)]
-pub enum Cell<'a> {
+pub enum FlatCell<'a> {
     Null,
     Text(Cow<'a, str>),
     Integer(i64),
@@ -23,10 +23,10 @@ pub enum Cell<'a> {
     /// The digits of an exact decimal.
     Numeric(Text),
     Boolean(bool),
-    Array(Vec<Cell<'a>>),
+    Array(Vec<FlatCell<'a>>),
 }
 
-impl<'a> Cell<'a> {
+impl<'a> FlatCell<'a> {
     /// The attribute's value as this type, or null if none of these formats can hold it.
     pub(super) fn of(
         attribute: &'a Attribute,

@@ -6,7 +6,7 @@
 use std::fmt::Write;
 use std::io;
 
-use super::{Cell, UniqueNames, invalid};
+use super::{FlatCell, UniqueNames, invalid};
 use crate::format::Conversions;
 use crate::model::wkb::Typed;
 use crate::model::{Class, Feature, Field, FieldType, Header, ValueType};
@@ -49,16 +49,16 @@ impl FlatTable {
         &self,
         feature: &'a Feature,
         conversions: &mut Conversions,
-    ) -> io::Result<Vec<Cell<'a>>> {
+    ) -> io::Result<Vec<FlatCell<'a>>> {
         let mut cells = super::cells(&self.class, feature, conversions)?;
         for column in 1..self.class.shapes.len() {
             let Some(geometry) = super::geometry(&self.class, feature, column)? else {
-                cells.push(Cell::Null);
+                cells.push(FlatCell::Null);
                 continue;
             };
             let rule = "A further geometry became a text of hexadecimal WKB.";
             conversions.count("geometry-as-text", rule, feature);
-            cells.push(Cell::Text(hexadecimal_wkb(geometry)?.into()));
+            cells.push(FlatCell::Text(hexadecimal_wkb(geometry)?.into()));
         }
         cells.push(label_texts(feature, conversions));
         Ok(cells)
@@ -84,15 +84,15 @@ fn hexadecimal_wkb(geometry: Typed<'_>) -> io::Result<String> {
     Ok(text)
 }
 
-fn label_texts<'a>(feature: &'a Feature, conversions: &mut Conversions) -> Cell<'a> {
+fn label_texts<'a>(feature: &'a Feature, conversions: &mut Conversions) -> FlatCell<'a> {
     let labels = feature.shapes.iter().flat_map(|shape| &shape.labels);
     let texts: Vec<_> = labels
-        .map(|label| Cell::Text(label.text.as_str().into()))
+        .map(|label| FlatCell::Text(label.text.as_str().into()))
         .collect();
     if texts.is_empty() {
-        return Cell::Null;
+        return FlatCell::Null;
     }
     let rule = "Labels became an array of texts, without their positions.";
     conversions.count("label-as-text", rule, feature);
-    Cell::Array(texts)
+    FlatCell::Array(texts)
 }

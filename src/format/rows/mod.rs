@@ -12,7 +12,7 @@ mod names;
 pub mod sample;
 mod shapes;
 
-pub use cell::{Cell, json_array};
+pub use cell::{FlatCell, json_array};
 pub use flat::FlatTable;
 pub use names::UniqueNames;
 pub use shapes::{extent, geometry};
@@ -47,7 +47,7 @@ pub fn cells<'a>(
     class: &Class,
     feature: &'a Feature,
     conversions: &mut Conversions,
-) -> io::Result<Vec<Cell<'a>>> {
+) -> io::Result<Vec<FlatCell<'a>>> {
     let mut rest = feature.attributes.as_slice();
     // A flat table adds its labels, and often a geometry.
     let mut cells = Vec::with_capacity(class.fields.len() + 2);
@@ -87,15 +87,15 @@ fn cell_of_field<'a>(
     attributes: &'a [Attribute],
     feature: &Feature,
     conversions: &mut Conversions,
-) -> Cell<'a> {
+) -> FlatCell<'a> {
     let mut values = attributes
         .iter()
-        .map(|attribute| Cell::of(attribute, value_type(field), feature, conversions));
+        .map(|attribute| FlatCell::of(attribute, value_type(field), feature, conversions));
     // One attribute without a value is a null array, and none is an empty one.
     let is_null = matches!(attributes, [Attribute { value: None, .. }]);
     if field.repeats && !is_null {
-        Cell::Array(values.collect())
+        FlatCell::Array(values.collect())
     } else {
-        values.next().unwrap_or(Cell::Null)
+        values.next().unwrap_or(FlatCell::Null)
     }
 }

@@ -18,7 +18,6 @@ mod name_hash;
 mod native;
 mod problems;
 mod read;
-mod rings;
 mod syntax;
 #[cfg(test)]
 mod tests;

@@ -26,7 +26,7 @@ phrases! {
     fn the_point_record(record: &str) = "the point record {record}";
 }
 
-/// How each sort of line is spelt, for [`malformed`].
+/// How each sort of line is spelt, for [`malformed()`].
 pub mod form {
     use super::phrases;
 

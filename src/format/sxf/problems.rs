@@ -17,7 +17,7 @@ phrases! {
     fn the_object() = "the object";
 }
 
-/// Why a passport does not define a coordinate system, for [`crs_undefined`].
+/// Why a passport does not define a coordinate system, for [`crs_undefined()`].
 pub mod reason {
     use super::phrases;
 

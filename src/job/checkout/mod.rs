@@ -16,7 +16,7 @@ use serde::Serialize;
 
 use super::Progress;
 use super::export::{
-    self, Destination, Extract, Naming, Plan, Report, Selection, SnapshotAccess, UnpublishedFile,
+    self, Extract, Naming, OutputPath, Plan, Report, Selection, SnapshotAccess, UnpublishedFile,
 };
 use crate::failure::{Failure, Result};
 use crate::format::{Conversions, Format};
@@ -160,14 +160,14 @@ fn open(tx: &mut Tx<'_>, plan: &Plan, options: &CheckoutOptions) -> Result<i32> 
 /// One of a check-out's two files, until it is published.
 struct CheckoutFile {
     purpose: Purpose,
-    destination: Destination,
+    destination: OutputPath,
     file: UnpublishedFile,
 }
 
 impl CheckoutFile {
     fn begin(options: &CheckoutOptions, format: &Format, purpose: Purpose) -> Result<Self> {
         let name = format.file_name(&options.name, purpose);
-        let destination = Destination {
+        let destination = OutputPath {
             path: options.folder.join(name),
             overwrite: true,
         };

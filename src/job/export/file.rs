@@ -14,13 +14,13 @@ use crate::failure::{Failure, Result};
 pub type UnpublishedFile = tempfile::NamedTempFile;
 
 #[derive(Debug, Clone)]
-pub struct Destination {
+pub struct OutputPath {
     pub path: PathBuf,
     /// If not, a name that is taken gets `-2`, `-3` and so on before its extension.
     pub overwrite: bool,
 }
 
-impl Destination {
+impl OutputPath {
     /// Creates the hidden file. This comes first, so that a wrong path costs no work.
     pub fn begin(&self) -> Result<UnpublishedFile> {
         if let Ok(metadata) = self.path.metadata()

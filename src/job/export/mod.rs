@@ -29,7 +29,7 @@ pub use crate::store::scan::Filter;
 pub(super) use auxiliary::AuxiliaryRecords;
 pub use changes::Changes;
 pub(super) use extract::Extract;
-pub use file::Destination;
+pub use file::OutputPath;
 pub(super) use file::UnpublishedFile;
 pub(super) use naming::{Naming, Renaming, shared_by_sources};
 pub(super) use plan::Plan;
@@ -66,7 +66,7 @@ impl ExportOptions {
 pub fn export(
     session: &mut Session,
     options: &ExportOptions,
-    destination: &Destination,
+    destination: &OutputPath,
     progress: Progress<'_>,
 ) -> Result<Report> {
     match options.changes.feed() {
@@ -80,7 +80,7 @@ pub fn export(
 fn write_and_publish(
     session: &mut Session,
     options: &ExportOptions,
-    destination: &Destination,
+    destination: &OutputPath,
     progress: Progress<'_>,
 ) -> Result<Report> {
     let ExportOptions {

@@ -123,7 +123,7 @@ impl Plan {
     /// changes can name it.
     pub(super) fn write_generated_ids(&mut self) {
         for table in &mut self.tables {
-            table.exporter.made_up_ids_stand = true;
+            table.exporter.writes_generated_ids = true;
         }
     }
 

@@ -59,7 +59,7 @@ fn may_be_read<'a>(relations: &'a [Relation], selection: &Selection) -> Vec<&'a 
 /// The server's errors are worded for rows that are being stored.
 fn as_failure_to_read(failure: Failure, selection: &Selection) -> Failure {
     let rejection = rejection(&failure);
-    let fails_on_a_row = rejection.is_some() || is_unforeseen(&failure);
+    let fails_on_a_row = rejection.is_some() || matches!(failure, Failure::Unforeseen(_));
     if fails_on_a_row && selection.filter.condition.is_some() {
         return Failure::Usage(
             "--where fails on some row, as a cast or a division can; psql will show why".to_owned(),
@@ -79,10 +79,4 @@ fn rejection(failure: &Failure) -> Option<&Problem> {
     };
     let mut listed = problems.listed().iter();
     listed.find(|problem| problem.has_code(&DATABASE_REJECTS))
-}
-
-/// Whether it is an error that the store has no explanation for, such as a division by zero. Only
-/// those are reported with their state.
-fn is_unforeseen(failure: &Failure) -> bool {
-    matches!(failure, Failure::Usage(message) if message.contains("(SQLSTATE "))
 }

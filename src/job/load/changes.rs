@@ -123,7 +123,7 @@ impl<'a> NetChanges<'a> {
         let mut retired: HashSet<u64> = HashSet::default();
         loaded.each_row(route, |mut row| {
             let repeats = loaded.keys.repeats(layout, &row);
-            let retires = loaded
+            let is_first_to_retire = loaded
                 .keys
                 .retired_by(layout, &row)
                 .is_some_and(|key| retired.insert(key));
@@ -131,7 +131,7 @@ impl<'a> NetChanges<'a> {
             self.apply_resolved_key(route, &mut row);
             match (row.change, repeats) {
                 (Change::Auxiliary, _) => out.auxiliary(&row, mentions_all),
-                (Change::Earlier, _) => out.earlier_version(&row, retires),
+                (Change::Earlier, _) => out.earlier_version(&row, is_first_to_retire),
                 (_, Some(total)) => match self.fold(&mut folds, layout, row, total, out.problems) {
                     Some(complete) => out.folded(complete),
                     None => Ok(()),

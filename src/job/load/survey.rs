@@ -63,7 +63,7 @@ pub struct Survey {
     /// The first position, with its line and feature.
     first: Option<(Position, u64, String)>,
     any_inside: bool,
-    strays: Problems,
+    outside_area: Problems,
     kinds: HashMap<Text, u64>,
 }
 
@@ -77,7 +77,7 @@ impl Survey {
             extent: None,
             first: None,
             any_inside: false,
-            strays: Problems::default(),
+            outside_area: Problems::default(),
             kinds: HashMap::default(),
         }
     }
@@ -96,7 +96,7 @@ impl Survey {
         if feature.change == Change::Delete {
             return;
         }
-        let mut stray = None;
+        let mut misfit = None;
         for shape in &feature.shapes {
             for position in shape.geometry.positions() {
                 let here = Extent::at(*position);
@@ -109,7 +109,7 @@ impl Survey {
                     .map_or(Fit::Inside, |area| area.fit(*position))
                 {
                     Fit::Inside => self.any_inside = true,
-                    other => stray = stray.or(Some(other)),
+                    other => misfit = misfit.or(Some(other)),
                 }
             }
             if let Some(flaw) = validity::flaw(&shape.geometry) {
@@ -117,11 +117,11 @@ impl Survey {
                 problems.push(about(feature, problem));
             }
         }
-        match (stray, self.crs.srid()) {
+        match (misfit, self.crs.srid()) {
             (Some(Fit::Slip(slip)), Some(srid)) => {
-                self.strays.push(about(feature, slip.problem(srid)))
+                self.outside_area.push(about(feature, slip.problem(srid)));
             }
-            (Some(_), Some(srid)) => self.strays.push(about(feature, area::outside(srid))),
+            (Some(_), Some(srid)) => self.outside_area.push(about(feature, area::outside(srid))),
             _ => {}
         }
     }
@@ -164,7 +164,7 @@ impl Survey {
             );
         } else {
             receipt.srid = receipt.srid.or(self.crs.srid());
-            problems.absorb(std::mem::take(&mut self.strays), None);
+            problems.absorb(std::mem::take(&mut self.outside_area), None);
         }
     }
 }

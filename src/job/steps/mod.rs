@@ -7,9 +7,9 @@
 //! | [`Delivery::begin`] | waits for the schema, and opens an entry in the delivery log |
 //! | [`each_member`] | goes through an archive's members, or the one file |
 //! | [`StoredSchema::read`] | reads the tables, and the conversion table that filled them |
-//! | [`read`] | maps every feature to a row, and finds every problem of the file alone |
+//! | [`read()`] | maps every feature to a row, and finds every problem of the file alone |
 //! | [`TableWriter`] | gives the rows to their tables, one by one |
-//! | [`follow_up`] | checks links, moves what stands on a moved point, and creates views |
+//! | [`follow_up()`] | checks links, moves what stands on a moved point, and creates views |
 //! | [`schema::StoredMapping::update`] | stores the conversion table, for later files and exports |
 
 mod delivery;

@@ -75,7 +75,7 @@ fn merged_values(column: &RuledColumn<'_>) -> Vec<Finding> {
     }
     let mut findings = Vec::new();
     for (stored, sent) in sent_by_stored {
-        let (held, exported) = if stored.is_empty() {
+        let (contents, exported) = if stored.is_empty() {
             ("null".to_owned(), "no value".to_owned())
         } else if sent.len() > 1 {
             (format!("`{stored}`"), format!("`{}`", sent[0]))
@@ -83,8 +83,8 @@ fn merged_values(column: &RuledColumn<'_>) -> Vec<Finding> {
             continue;
         };
         let reason = format!(
-            "`{}` holds {held} for `{}`; a row from a file keeps what was sent, but one made or \
-             edited in the database is exported with {exported}",
+            "`{}` holds {contents} for `{}`; a row from a file keeps what was sent, but one made \
+             or edited in the database is exported with {exported}",
             column.name,
             sent.join("` and for `"),
         );

@@ -197,9 +197,9 @@ impl RuleAndTable<'_> {
         column: &Column,
         of: Option<GeometryType>,
     ) -> Option<Finding> {
-        let held = of?.family;
+        let in_column = of?.family;
         let sent = family_of(self.rule.kind?)?;
-        if !column.fixed || held == sent || held == Family::Mixed {
+        if !column.fixed || in_column == sent || in_column == Family::Mixed {
             return None;
         }
         Some(self.error(path, column, "which cannot hold the rule's `kind`"))
@@ -217,19 +217,19 @@ impl RuleAndTable<'_> {
     fn other_type(&self, ruled: &RuledColumn<'_>, column: &Column) -> Option<Finding> {
         use ValueType::{Date, Integer, Numeric, Real, Text, Timestamp};
 
-        let Holds::Value { of: held, .. } = column.holds else {
+        let Holds::Value { of: in_column, .. } = column.holds else {
             return None;
         };
         // A factor alone is content with any type of number.
-        if ruled.rule.holds.is_none() && is_number(held) {
+        if ruled.rule.holds.is_none() && is_number(in_column) {
             return None;
         }
         let wanted = ruled.rule.chosen_type()?;
         let path = ruled.path.child("type");
         let name = wanted.name();
-        match (wanted, held) {
+        match (wanted, in_column) {
             (_, Text) | (Integer | Numeric | Real, Numeric | Real) | (Date, Timestamp) => None,
-            _ if wanted == held => None,
+            _ if wanted == in_column => None,
             (Numeric | Real, Integer) | (Timestamp, Date) => {
                 let what =
                     format!("so a {name} value that it cannot hold exactly refuses the file");

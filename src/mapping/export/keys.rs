@@ -16,20 +16,20 @@ use crate::table::{generated_id, split_key};
 #[derive(Clone, Copy)]
 pub enum IdSpelling {
     /// As the key that was sent, which may be empty or shared.
-    AsSent,
+    SentKey,
     /// Whole if a key was sent, so that features which share one stay apart. Otherwise empty.
-    AsStoredIfSent,
+    WholeIfSent,
     /// Whole.
-    AsStored,
+    Whole,
 }
 
 impl IdSpelling {
     /// The key that a `source_id` is written as. It is empty for a feature that gets none.
     pub fn written(self, source_id: &str) -> &str {
         match self {
-            Self::AsSent => generated_id::sent_key(source_id),
-            Self::AsStoredIfSent if generated_id::sent_key(source_id).is_empty() => "",
-            Self::AsStoredIfSent | Self::AsStored => source_id,
+            Self::SentKey => generated_id::sent_key(source_id),
+            Self::WholeIfSent if generated_id::sent_key(source_id).is_empty() => "",
+            Self::WholeIfSent | Self::Whole => source_id,
         }
     }
 }

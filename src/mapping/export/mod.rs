@@ -42,7 +42,7 @@ pub struct Exporter {
     pub srid: i32,
     /// The reader must be able to name every feature again, so generated identifiers go out as they
     /// are.
-    pub made_up_ids_stand: bool,
+    pub writes_generated_ids: bool,
     /// Another rule has the same table and constants, so only their classes tell their rows apart.
     pub shares_rows: bool,
 }
@@ -65,7 +65,7 @@ impl Exporter {
             class_by_table: links::class_by_table(mapping),
             link_tables: HashMap::default(),
             srid: 0,
-            made_up_ids_stand: false,
+            writes_generated_ids: false,
             shares_rows: with_same_rows.count() > 1,
         })
     }
@@ -111,11 +111,11 @@ impl Exporter {
 
     fn id_spelling(&self) -> IdSpelling {
         if !self.rule.target_merges_equal_keys() {
-            IdSpelling::AsSent
-        } else if self.made_up_ids_stand {
-            IdSpelling::AsStored
+            IdSpelling::SentKey
+        } else if self.writes_generated_ids {
+            IdSpelling::Whole
         } else {
-            IdSpelling::AsStoredIfSent
+            IdSpelling::WholeIfSent
         }
     }
 

@@ -47,8 +47,11 @@ pub fn take_one(
         _ => Geometry::default(),
     };
     if let Some(sent) = slot.sent.take()
-        && let Holds::Geometry { of: Some(held), .. } = column.holds
-        && narrows_to(&sent, held, &geometry)
+        && let Holds::Geometry {
+            of: Some(column_type),
+            ..
+        } = column.holds
+        && narrows_to(&sent, column_type, &geometry)
     {
         geometry = sent;
     }

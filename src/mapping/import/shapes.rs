@@ -201,20 +201,20 @@ fn fit(geometry: &mut Geometry, column: &mut Column, draft: &mut RowDraft<'_>) -
         *of = Some(of.map_or(needed, |so_far| so_far.widened(needed)));
         return None;
     }
-    let held = (*of)?;
+    let column_type = (*of)?;
     let sent = GeometryType {
         multiple: geometry.parts.len() > 1,
         ..needed
     };
-    if !can_narrow(sent, held) {
+    if !can_narrow(sent, column_type) {
         draft.report(catalogue::geometry_not_of_type(
             &column.name,
-            held.name(),
+            column_type.name(),
             sent.name(),
         ));
         return None;
     }
-    let narrowing = Narrowing::of(geometry, held);
+    let narrowing = Narrowing::of(geometry, column_type);
     if !narrowing.loses_anything() {
         return None;
     }
@@ -230,6 +230,7 @@ fn fit(geometry: &mut Geometry, column: &mut Column, draft: &mut RowDraft<'_>) -
 }
 
 /// Arcs and heights can be given up, but neither the family nor parts.
-fn can_narrow(sent: GeometryType, held: GeometryType) -> bool {
-    held.family == Family::Mixed || held.family == sent.family && (held.multiple || !sent.multiple)
+fn can_narrow(sent: GeometryType, column_type: GeometryType) -> bool {
+    column_type.family == Family::Mixed
+        || column_type.family == sent.family && (column_type.multiple || !sent.multiple)
 }

@@ -3,7 +3,7 @@
 //! Those of a geometry that does not fit its column are in [`values`](super::values).
 
 use super::section;
-use crate::model::wording::Argument;
+use crate::model::wording::Phrase;
 
 section! {
     "Geometry and systems";
@@ -22,7 +22,7 @@ section! {
         "geometry-invalid",
         "An outline crosses itself or another. It is stored as sent.",
     ) {
-        fn invalid_area(flaw: impl Into<Argument>, x: f64, y: f64) {
+        fn invalid_area(flaw: Phrase, x: f64, y: f64) {
             message: "{flaw} near {x}, {y}; the area is stored as sent",
             remedy: "Correct the outline and send the feature again.",
         }

@@ -97,8 +97,8 @@ section! {
         "A column whose type geobridge may not change holds another sort of geometry, or only \
          one part.",
     ) {
-        fn geometry_not_of_type(column: &str, held: &str, sent: &str) {
-            message: "column {column} holds a {held}, and this is a {sent}",
+        fn geometry_not_of_type(column: &str, column_type: &str, sent: &str) {
+            message: "column {column} holds a {column_type}, and this is a {sent}",
             remedy: "Correct the geometry, or have the column's type or the conversion table \
                 changed.",
         }

@@ -53,6 +53,12 @@ pub enum RingRole {
     Hole,
 }
 
+impl RingRole {
+    pub fn from_flag(is_hole: bool) -> Self {
+        if is_hole { Self::Hole } else { Self::Outer }
+    }
+}
+
 /// Rings sorted into areas.
 #[derive(Debug, PartialEq, Eq)]
 pub struct Arrangement {

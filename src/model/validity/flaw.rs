@@ -5,17 +5,17 @@ use super::plane::Point;
 use crate::model::Position;
 use crate::model::wording::{Phrase, phrases};
 
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct AreaFlaw {
     /// A clause, such as "a ring crosses itself".
-    pub what: &'static str,
+    pub what: Phrase,
     pub near: Position,
 }
 
 impl AreaFlaw {
-    pub(super) fn new(what: &Phrase, near: Point) -> Self {
+    pub(super) fn new(what: Phrase, near: Point) -> Self {
         Self {
-            what: what.template.english,
+            what,
             near: Position::new(near.x, near.y),
         }
     }

@@ -49,7 +49,7 @@ impl Rings {
             return Ok(());
         };
         if !outline.iter().copied().all(Position::is_finite) {
-            return Err(AreaFlaw::new(&flaw::not_a_number(), first.into()));
+            return Err(AreaFlaw::new(flaw::not_a_number(), first.into()));
         }
         let start = self.vertices.len();
         let ring = self.ring_count();
@@ -60,7 +60,7 @@ impl Rings {
             }
         }
         if are_in_line(&self.vertices[start..]) {
-            return Err(AreaFlaw::new(&flaw::ring_without_area(), first.into()));
+            return Err(AreaFlaw::new(flaw::ring_without_area(), first.into()));
         }
         self.spans.push(RingSpan {
             vertices: start..self.vertices.len(),

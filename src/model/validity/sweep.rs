@@ -146,7 +146,7 @@ impl<'a> Sweep<'a> {
         if let Some(&other) = self.leaving.get(index)
             && side(point, rings.eastern_end(other), end).is_eq()
         {
-            return Err(AreaFlaw::new(&rings.name_overlap(segment, other), point));
+            return Err(AreaFlaw::new(rings.name_overlap(segment, other), point));
         }
         self.leaving.insert(index, segment);
         Ok(())
@@ -183,17 +183,17 @@ impl<'a> Sweep<'a> {
         self.around.sort_unstable();
         // A ring that passes a point once has two segments there.
         if self.around.windows(3).any(|three| three[0] == three[2]) {
-            return Err(AreaFlaw::new(&flaw::ring_meets_itself(), point));
+            return Err(AreaFlaw::new(flaw::ring_meets_itself(), point));
         }
         if let Some((one, other)) = interleaved {
-            return Err(AreaFlaw::new(&rings.name_crossing(one, other), point));
+            return Err(AreaFlaw::new(rings.name_crossing(one, other), point));
         }
 
         self.around.dedup();
         for pair in self.around.windows(2) {
             let (one, other) = (pair[0], pair[1]);
             if rings.outer_of(one) == rings.outer_of(other) && !self.touching.join(one, other) {
-                let flaw = AreaFlaw::new(&flaw::holes_cut_area(), point);
+                let flaw = AreaFlaw::new(flaw::holes_cut_area(), point);
                 self.misplaced.get_or_insert(flaw);
             }
         }
@@ -214,7 +214,7 @@ impl<'a> Sweep<'a> {
             within,
         });
         if let Some(what) = self.rings.name_misplacement(ring, within) {
-            self.misplaced.get_or_insert(AreaFlaw::new(&what, point));
+            self.misplaced.get_or_insert(AreaFlaw::new(what, point));
         }
     }
 
@@ -244,7 +244,7 @@ impl<'a> Sweep<'a> {
             return Ok(());
         };
         let what = rings.name_crossing(rings.ring_of(below), rings.ring_of(above));
-        Err(AreaFlaw::new(&what, near))
+        Err(AreaFlaw::new(what, near))
     }
 }
 

@@ -75,7 +75,8 @@ fn flaws_are_named() {
         ("00 90 99 09 | 11 31 13", Some("two parts overlap")),
         ("00 40 44 04 | 22 62 66 26", Some("two parts overlap")),
     ] {
-        assert_eq!(flaw(&areas(text)).map(|flaw| flaw.what), expected, "{text}");
+        let found = flaw(&areas(text)).map(|flaw| flaw.what.to_string());
+        assert_eq!(found.as_deref(), expected, "{text}");
     }
     assert_eq!(
         flaw(&areas("00 44 40 04")).unwrap().near,

@@ -7,14 +7,14 @@
 //! |---|---|
 //! | [`Stage::create`] | makes the temporary tables |
 //! | [`StoredFingerprints::read`] | hashes the stored rows, to skip those sent unchanged |
-//! | [`fill`] | copies the rows in |
+//! | [`fill()`] | copies the rows in |
 //! | [`pair_shared_keys`] | pairs objects that share a key with the stored ones |
 //! | [`merge_with_checkout`] | in a check-in, leaves only what the holder changed |
-//! | [`execute`] | gives each row a verdict, then deletes, updates and inserts |
+//! | [`execute()`] | gives each row a verdict, then deletes, updates and inserts |
 //! | [`archive`] | stores the earlier versions among the rows |
 //! | [`Leftovers`] | in a sync, deletes what no stage had |
 //!
-//! A table that is new needs none of that, and gets its rows by [`first_load`].
+//! A table that is new needs none of that, and gets its rows by [`first_load()`].
 
 mod column;
 mod execute;

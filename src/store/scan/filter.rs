@@ -121,7 +121,7 @@ fn mistake(what: &str, error: postgres::Error) -> Failure {
     };
     let message = format!("{what}: {}", server.message());
     match Failure::from(error) {
-        Failure::Usage(_) | Failure::Refused(_) => Failure::Usage(message),
+        Failure::Usage(_) | Failure::Unforeseen(_) | Failure::Refused(_) => Failure::Usage(message),
         passing @ Failure::Fault(_) => passing,
     }
 }

@@ -61,7 +61,7 @@ pub(in crate::store) fn mapping_view_query(schema: &str, query: &str) -> Sql {
 
 fn naming_the_view(name: &str, failure: Failure) -> Failure {
     match failure {
-        Failure::Usage(why) => {
+        Failure::Usage(why) | Failure::Unforeseen(why) => {
             Failure::Usage(format!("view {name} of the conversion table: {why}"))
         }
         other => other,

@@ -12,9 +12,10 @@ use super::LineResult;
 use crate::format::ObjectId;
 use crate::format::swde::arc::RadiusArc;
 use crate::format::swde::native::{self, ShapeNative, VertexName};
+use crate::format::swde::problems;
 use crate::format::swde::syntax::BaseType;
-use crate::format::swde::{problems, rings};
 use crate::model::arc::Arc;
+use crate::model::ring::nesting::{self, RingRole};
 use crate::model::{Part, Path, PointRef, Position, Problem, Shape, number};
 
 /// The code and name of an `IL` or `IP` line.
@@ -205,9 +206,9 @@ impl RecordGeometry {
             .iter()
             .map(|contour| self.path(contour))
             .collect();
-        let are_holes = self.contours.iter().map(|contour| contour.hole);
-        let rings: Vec<_> = paths.iter().zip(are_holes).collect();
-        let arrangement = rings::arrange(&rings);
+        let contours = self.contours.iter();
+        let roles = contours.map(|contour| RingRole::from_flag(contour.hole));
+        let arrangement = nesting::by_role(paths.iter().zip(roles));
         if arrangement.guessed {
             warnings.push(problems::hole_outside());
         }

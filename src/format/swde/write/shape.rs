@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use crate::format::swde::native::{self, ShapeNative};
-use crate::format::swde::rings;
+use crate::model::ring::nesting::{self, RingRole};
 use crate::model::{Family, Part, Path, PointRef, Shape, number};
 
 /// A point, a line or a ring, and its place in its shape.
@@ -160,11 +160,11 @@ impl<'a> AnnotatedShape<'a> {
 
 /// Whether a reader would put these rings back into the order that they have in their shape.
 fn is_read_in_own_order(elements: &[ShapeElement<'_>]) -> bool {
-    let rings: Vec<_> = elements
-        .iter()
-        .filter_map(|element| Some((element.path()?, element.is_hole())))
-        .collect();
-    let read_back = rings::arrange(&rings).areas.concat();
+    let rings = elements.iter().filter_map(|element| {
+        let role = RingRole::from_flag(element.is_hole());
+        Some((element.path()?, role))
+    });
+    let read_back = nesting::by_role(rings).areas.concat();
     let indexes = read_back.iter().map(|ring| elements[*ring].index_in_shape);
     indexes.eq(0..elements.len())
 }
