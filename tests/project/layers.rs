@@ -13,8 +13,8 @@ fn documented_uses() -> Uses {
     for row in read("docs/architecture.md").lines() {
         if let Some(rest) = row.strip_prefix("| `src/") {
             let last_cell = row.trim_end_matches([' ', '|']).rsplit('|').next().unwrap();
-            let used = last_cell.split('`').skip(1).step_by(2).map(str::to_owned);
-            uses.insert(leading_name(rest).to_owned(), used.collect());
+            let others = last_cell.split('`').skip(1).step_by(2).map(str::to_owned);
+            uses.insert(leading_name(rest).to_owned(), others.collect());
         }
     }
     uses

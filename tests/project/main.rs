@@ -4,6 +4,7 @@
 
 mod codes;
 mod layers;
+mod links;
 mod names;
 
 use std::path::{Path, PathBuf};

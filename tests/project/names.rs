@@ -7,10 +7,10 @@ use crate::{ProjectFile, files, leading_name};
 
 /// The name of the type that a line at the top level of a file defines.
 fn defined_type(line: &str) -> Option<&str> {
-    let item = if line.starts_with("pub") {
-        line.split_once(' ')?.1
-    } else {
-        line
+    let item = match line.strip_prefix("pub") {
+        Some(rest) if rest.starts_with('(') => rest.split_once(") ")?.1,
+        Some(rest) => rest.trim_start(),
+        None => line,
     };
     let (keyword, rest) = item.split_once(' ')?;
     matches!(keyword, "struct" | "enum" | "trait" | "type").then(|| leading_name(rest))
