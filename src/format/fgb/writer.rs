@@ -135,8 +135,8 @@ fn check_size(bytes: usize) -> io::Result<()> {
     Ok(())
 }
 
-/// Appends the column's number and the value, for a cell that [`FlatCell::scalar`] gave. A null is left
-/// out.
+/// Appends the column's number and the value, for a cell that [`FlatCell::scalar`] gave. A null is
+/// left out.
 fn push_property(out: &mut Vec<u8>, column: u16, cell: &FlatCell<'_>) -> io::Result<()> {
     match cell {
         FlatCell::Integer(value) => push_numbered(out, column, &value.to_le_bytes()),

@@ -10,13 +10,15 @@
 
 use std::mem;
 
-use rusqlite::{Connection, Result, Statement, params};
+use rusqlite::{CachedStatement, Connection, Result, params, params_from_iter};
 
 use super::quoted;
 use crate::model::Extent;
 
 /// Rows that are sorted into leaves together. This bounds the memory.
 const BATCH: usize = 1 << 18;
+/// Rows of `_rowid` or `_parent` that go into one statement. Starting one costs more than a row.
+const PAIRS_PER_INSERT: usize = 100;
 /// Bytes at the start of a node: the tree's depth, and the number of entries.
 const NODE_HEADER: usize = 4;
 /// Bytes of an entry in a node: its number, and its box.
@@ -187,8 +189,7 @@ impl SpatialIndex {
         } else {
             "parent"
         };
-        let mut insert_node = self.prepare_insert(database, "node")?;
-        let mut insert_parent = self.prepare_insert(database, parents_table)?;
+        let mut insert_node = self.prepare_insert(database, "node", 1)?;
 
         let mut nodes = Vec::new();
         let mut parents = Vec::with_capacity(entries.len());
@@ -196,7 +197,7 @@ impl SpatialIndex {
             // Only the root states the tree's depth.
             let depth = if id == ROOT { level } else { 0 };
             insert_node.execute(params![id, self.encode(children, depth)])?;
-            parents.extend(children.iter().map(|child| (child.id, id)));
+            parents.extend(children.iter().map(|child| [child.id, id]));
             let boxes = children.iter().map(|child| child.bounds);
             if let Some(bounds) = boxes.reduce(IndexBox::union) {
                 nodes.push(IndexEntry { id, bounds });
@@ -204,16 +205,23 @@ impl SpatialIndex {
         }
         // SQLite inserts fastest in the order of the key.
         parents.sort_unstable();
-        for (child, parent) in parents {
-            insert_parent.execute([child, parent])?;
+        for pairs in parents.chunks(PAIRS_PER_INSERT) {
+            let mut insert = self.prepare_insert(database, parents_table, pairs.len())?;
+            insert.execute(params_from_iter(pairs.as_flattened()))?;
         }
         Ok(nodes)
     }
 
-    /// The statement that puts a row into one of the module's tables.
-    fn prepare_insert<'a>(&self, database: &'a Connection, suffix: &str) -> Result<Statement<'a>> {
+    /// The statement that puts so many rows into one of the module's tables.
+    fn prepare_insert<'a>(
+        &self,
+        database: &'a Connection,
+        suffix: &str,
+        rows: usize,
+    ) -> Result<CachedStatement<'a>> {
         let table = quoted(&format!("{}_{suffix}", self.name));
-        database.prepare(&format!("REPLACE INTO {table} VALUES (?, ?)"))
+        let values = vec!["(?, ?)"; rows].join(", ");
+        database.prepare_cached(&format!("REPLACE INTO {table} VALUES {values}"))
     }
 
     /// The bytes of a node.
