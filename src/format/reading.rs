@@ -12,6 +12,7 @@
 use std::collections::BTreeMap;
 use std::fmt::Debug;
 use std::io;
+use std::panic::RefUnwindSafe;
 
 use encoding_rs::Encoding;
 
@@ -20,8 +21,9 @@ use crate::model::Problems;
 
 /// How the files of one format are recognised and opened.
 ///
-/// No method has a default, so that a new format cannot pass a step without deciding on it.
-pub(crate) trait Reading: Debug + Sync {
+/// No method has a default, so that a new format cannot pass a step without deciding on it. The
+/// bounds are those that programs rely on in a [`Format`](super::Format), which holds one of these.
+pub(crate) trait Reading: Debug + Sync + RefUnwindSafe {
     /// Whether a file that starts so is of the format.
     fn recognises(&self, start: FileStart<'_>) -> bool;
 

@@ -19,6 +19,13 @@ fn refusal(answer: Result<&Format, Unsupported>) -> String {
 }
 
 #[test]
+fn a_format_can_be_used_across_threads_and_under_catch_unwind() {
+    let format = &tango::FORMAT;
+    let thread = std::thread::spawn(move || std::panic::catch_unwind(move || format.for_import()));
+    assert!(matches!(thread.join(), Ok(Ok(Ok(_)))));
+}
+
+#[test]
 fn a_format_that_is_read_and_written_does_every_job() {
     assert!(tango::FORMAT.for_import().is_ok());
     assert!(tango::FORMAT.for_export().is_ok());

@@ -137,6 +137,21 @@ impl Kind {
 }
 
 /// What a record asks for.
+///
+/// ```
+/// use geobridge::format::{Format, Input, ReadOptions};
+/// use geobridge::model::{Change, Problems};
+///
+/// let gas = Format::by_name("gasxml").ok_or("no such format")?;
+/// let xml = br#"<ec><fc k="valve"><f c="d"><k n="ID" v="V7"/></f></fc></ec>"#;
+/// let input = Input::from_bytes(xml, encoding_rs::UTF_8);
+/// let mut problems = Problems::default();
+/// let mut reader = gas.open(&input, &ReadOptions::default(), &mut problems)?;
+///
+/// let valve = reader.next(&mut problems)?.ok_or("no feature")?;
+/// assert_eq!(valve.change, Change::Delete);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Change {
@@ -177,6 +192,15 @@ impl KeyPart {
 }
 
 /// A named value, spelt as in the file. `None` is null, which differs from an empty text.
+///
+/// ```
+/// use geobridge::model::{Attribute, ValueType};
+///
+/// let depth = Attribute::new("Depth", "1,20");
+/// let text = depth.value.as_deref().unwrap_or_default();
+/// assert!(ValueType::Numeric.parse(text).is_some());
+/// assert_ne!(Attribute::new("Note", ""), Attribute { name: "Note".into(), value: None });
+/// ```
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Attribute {
     /// The name in the file.

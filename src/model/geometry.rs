@@ -118,6 +118,16 @@ impl Path {
 }
 
 /// One point, line or area.
+///
+/// ```
+/// use geobridge::model::{Family, Part, Path, Position};
+///
+/// let corners = [(0.0, 0.0), (4.0, 0.0), (0.0, 3.0), (0.0, 0.0)];
+/// let ring = Path::straight(corners.map(|(x, y)| Position::new(x, y)).to_vec());
+/// let triangle = Part::Area(vec![ring]);
+/// assert_eq!(triangle.family(), Family::Area);
+/// assert_eq!(triangle.paths().len(), 1);
+/// ```
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub enum Part {
     /// A single position.

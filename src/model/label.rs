@@ -92,6 +92,18 @@ pub enum Vertical {
 
 /// A dimension. Its points are a line of the geometry: the first ends the extension line, and the
 /// others are measured, so `n` points have `n - 2` segments.
+///
+/// ```
+/// use geobridge::model::{Dimension, DimensionSegment, Part, Path, Position, Shape};
+///
+/// // Five metres from a wall to a valve, drawn two metres to the north of them.
+/// let points = [(0.0, 2.0), (0.0, 0.0), (5.0, 0.0)].map(|(x, y)| Position::new(x, y));
+/// let mut shape = Shape::new(Part::Line(Path::straight(points.to_vec())).into());
+/// let mut dimension = Dimension::default();
+/// dimension.segments.push(DimensionSegment { text: Some("5.0".to_owned()), offset: None });
+/// assert_eq!(shape.geometry.positions().count(), dimension.segments.len() + 2);
+/// shape.dimensions.push(dimension);
+/// ```
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Dimension {
