@@ -7,7 +7,7 @@ use std::fmt;
 use std::io;
 
 use crate::format::{ReadError, Unsupported};
-use crate::model::{Problem, Problems, Severity};
+use crate::model::{Problem, Problems};
 
 pub type Result<T, E = Failure> = std::result::Result<T, E>;
 
@@ -55,10 +55,7 @@ impl fmt::Display for Failure {
                 out.write_str(message)
             }
             Self::Refused(problems) => {
-                let first = problems
-                    .listed()
-                    .iter()
-                    .find(|problem| problem.severity == Severity::Error);
+                let first = problems.first_error();
                 out.write_str(first.map_or("refused", |problem| &problem.message))
             }
         }

@@ -66,3 +66,25 @@ impl Default for Limits {
         }
     }
 }
+
+impl Limits {
+    /// The name and value of the first limit that a feature of this size is past. Its `entries` are
+    /// all that counts as an attribute.
+    #[inline]
+    pub(super) fn passed_by_feature(
+        &self,
+        vertices: u64,
+        entries: usize,
+        bytes: usize,
+    ) -> Option<(&'static str, usize)> {
+        if vertices > self.vertices as u64 {
+            Some(("vertices", self.vertices))
+        } else if entries > self.attributes {
+            Some(("attributes", self.attributes))
+        } else if bytes > self.feature_size {
+            Some(("feature_size", self.feature_size))
+        } else {
+            None
+        }
+    }
+}

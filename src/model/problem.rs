@@ -252,6 +252,11 @@ impl Problems {
         self.count(Severity::Error) > 0
     }
 
+    pub(crate) fn first_error(&self) -> Option<&Problem> {
+        let mut listed = self.listed().iter();
+        listed.find(|problem| problem.severity == Severity::Error)
+    }
+
     /// Each code with its full count: the errors by name, then the warnings.
     pub fn counts_by_code(&self) -> impl Iterator<Item = (&str, u64)> {
         self.counts

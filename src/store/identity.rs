@@ -14,10 +14,7 @@
 use super::catalog::Relation;
 use super::feature_rows;
 use super::sql::{self, Alias, Ident, Sql, sql};
-use crate::table::{Identity, Layout};
-
-/// The columns of [`Identity::SourceId`], in a table that has them.
-pub(super) const SOURCE_AND_ID: [&str; 2] = ["source", "source_id"];
+use crate::table::{Identity, Layout, SOURCE_AND_ID};
 
 /// The identity that columns with these names give, if there are any.
 pub(super) fn from_columns(names: Vec<String>) -> Option<Identity<String>> {

@@ -11,6 +11,9 @@ use crate::model::{Family, GeometryType, ValueType};
 /// The columns that a table of geobridge's making has for itself.
 pub const OWN_COLUMNS: [&str; 4] = ["fid", "source", "source_id", "detail"];
 
+/// The columns of [`Identity::SourceId`](super::Identity::SourceId), in a table that has them.
+pub const SOURCE_AND_ID: [&str; 2] = ["source", "source_id"];
+
 /// A table as it exists.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Table {

@@ -19,8 +19,8 @@ use crate::job::UNWATCHED;
 use crate::job::import::{self, Delivered};
 use crate::job::receipt::Receipt;
 use crate::job::{Session, service};
+use crate::model::Problem;
 use crate::model::catalogue::folders;
-use crate::model::{Problem, Problems, Severity};
 
 /// Files that were in hand at a death run one at a time, so that one that kills takes no other down
 /// with it.
@@ -126,7 +126,7 @@ impl FileAttempt<'_> {
                 file: Some(file),
             }),
             // The database rejected even the receipt, and would do so for ever.
-            Some(Err(Failure::Refused(problems))) => match first_error(&problems) {
+            Some(Err(Failure::Refused(problems))) => match problems.first_error().cloned() {
                 Some(problem) => self.refuse(problem),
                 None => Err(Failure::Refused(problems)),
             },
@@ -164,12 +164,4 @@ impl FileAttempt<'_> {
             self.folder.name
         )
     }
-}
-
-fn first_error(problems: &Problems) -> Option<Problem> {
-    problems
-        .listed()
-        .iter()
-        .find(|problem| problem.severity == Severity::Error)
-        .cloned()
 }

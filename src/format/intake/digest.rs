@@ -17,16 +17,20 @@ const PIECE: usize = 1 << 17;
 /// Below this size, a thread costs more than it saves.
 const WORTH_A_THREAD: u64 = 1 << 20;
 
+pub(super) fn compute(input: &Input) -> io::Result<[u8; 32]> {
+    sha256(input, &AtomicBool::new(false))
+}
+
 /// Does the work, and meanwhile finds the input's digest. A failure does not wait for that.
 pub(super) fn compute_during<T>(
     input: &Input,
     work: impl FnOnce() -> Result<T, ReadError>,
 ) -> Result<(T, [u8; 32]), ReadError> {
-    let is_abandoned = AtomicBool::new(false);
     if input.size() < WORTH_A_THREAD {
         let done = work()?;
-        return Ok((done, sha256(input, &is_abandoned)?));
+        return Ok((done, compute(input)?));
     }
+    let is_abandoned = AtomicBool::new(false);
     thread::scope(|scope| {
         let hashing =
             thread::Builder::new().spawn_scoped(scope, || sha256(input, &is_abandoned))?;

@@ -21,6 +21,7 @@ pub use complete::looks_complete;
 
 use std::collections::BTreeMap;
 use std::fs::File;
+use std::io;
 
 use encoding_rs::{Encoding, UTF_8};
 
@@ -60,6 +61,11 @@ impl Member {
             Some(reading) => reading.excerpt(&self.input, lines),
             None => BTreeMap::new(),
         }
+    }
+
+    /// SHA-256 of its input.
+    pub fn digest(&self) -> io::Result<[u8; 32]> {
+        digest::compute(&self.input)
     }
 
     /// Has the format make the input ready to be opened.

@@ -13,7 +13,7 @@ use foldhash::HashMap;
 use super::plan::LISTED_SOURCES;
 use super::{ExportedTable, Plan};
 use crate::failure::{Failure, Result};
-use crate::format::{Identifiers, TableScheme};
+use crate::format::Identifiers;
 use crate::model::Text;
 use crate::store::Tx;
 use crate::store::scan::{self, IdentifiedRows, Namespace, Rows};
@@ -105,7 +105,7 @@ fn choose_renaming(
             .iter()
             .any(|table| table.origin.conventions.identifiers != target.identifiers);
     let may_merge = !unkeyed.is_empty() && (mixes_sources || mixes_tables);
-    if target.tables == TableScheme::Columns || !may_merge {
+    if target.has_own_tables() || !may_merge {
         return Ok(Renaming::AsStored);
     }
 

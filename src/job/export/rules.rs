@@ -6,7 +6,7 @@
 
 use super::Selection;
 use crate::failure::Result;
-use crate::format::{Format, TableScheme};
+use crate::format::Format;
 use crate::job::format_named;
 use crate::mapping::spec::{TableRule, Unmapped};
 use crate::mapping::{self, Mapping};
@@ -26,7 +26,7 @@ pub(super) fn mappings_for(
         None => stored,
     };
     for mapping in &mut chosen {
-        if format.conventions.tables == TableScheme::Columns {
+        if format.conventions.has_own_tables() {
             one_rule_per_table(mapping);
         }
         let conventions = &format_named(&mapping.format)?.conventions;

@@ -7,11 +7,9 @@
 
 use std::path::Path;
 
-use sha2::{Digest, Sha256};
-
 use crate::failure::{Failure, Result};
+use crate::format::Identifiers;
 use crate::format::intake::Member;
-use crate::format::{Identifiers, Input};
 use crate::job::load::OpenFile;
 use crate::job::receipt::Receipt;
 use crate::job::steps::Delivery;
@@ -60,7 +58,7 @@ fn generate(
     let is_whole_file = member.name.is_none() && member.input.size() == receipt.size;
     let digest = match &receipt.sha256 {
         Some(digest) if is_whole_file => digest.clone(),
-        _ => sha256_of(&member.input)?,
+        _ => hex(&member.digest()?),
     };
     let ending = format!("#{}", &digest[..HASH_DIGITS]);
     if let Some(known) = deliveries::source_ending_in(tx, schema, &ending)? {
@@ -138,18 +136,4 @@ fn placeholder_value(name: &str, file_name: &str, header: &Header) -> Result<Str
 /// An archive from Windows has backslashes in its names.
 fn base_name(path: &str) -> &str {
     path.rsplit(['/', '\\']).next().unwrap_or(path)
-}
-
-fn sha256_of(input: &Input) -> Result<String> {
-    let mut digest = Sha256::new();
-    let mut buffer = vec![0; 1 << 16];
-    let mut offset = 0;
-    loop {
-        let read = input.read_at(&mut buffer, offset)?;
-        if read == 0 {
-            return Ok(hex(&digest.finalize()));
-        }
-        digest.update(&buffer[..read]);
-        offset += read as u64;
-    }
 }

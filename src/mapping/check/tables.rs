@@ -10,10 +10,7 @@ use crate::mapping::YamlPath;
 use crate::mapping::route::CODE_COLUMN;
 use crate::mapping::spec::{Mapping, TableRule, Unmapped};
 use crate::model::{Family, GeometryType, Kind, ValueType};
-use crate::table::{Column, Constraints, ExistingSchema, Holds, OWN_COLUMNS, Table};
-
-/// Where a row has its source and its identifier, if the table has these columns.
-const SOURCE_COLUMNS: [&str; 2] = ["source", "source_id"];
+use crate::table::{Column, Constraints, ExistingSchema, Holds, OWN_COLUMNS, SOURCE_AND_ID, Table};
 
 pub fn against_tables(mapping: &Mapping, existing: &ExistingSchema) -> Vec<Finding> {
     let mut findings = Vec::new();
@@ -258,7 +255,7 @@ impl RuleAndTable<'_> {
 
     /// Whether import writes `source` and `source_id` to the table itself.
     fn writes_source_columns(&self) -> bool {
-        let are_free = SOURCE_COLUMNS
+        let are_free = SOURCE_AND_ID
             .iter()
             .all(|name| self.table.column(name).is_some() && !self.rule.names_column(name));
         self.table.owned || self.rule.key.is_empty() && are_free
@@ -311,7 +308,7 @@ impl RuleAndTable<'_> {
         let is_geometry = column.is_some_and(|column| column.holds.is_geometry());
         self.rule.names_column(name)
             || is_geometry && self.rule.geometry.is_empty()
-            || SOURCE_COLUMNS.contains(&name) && self.writes_source_columns()
+            || SOURCE_AND_ID.contains(&name) && self.writes_source_columns()
             || name == CODE_COLUMN && self.table.owned
     }
 }

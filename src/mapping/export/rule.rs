@@ -4,7 +4,7 @@
 //! that is being written. Every step of the export reads from it, and none changes it.
 
 use crate::failure::Result;
-use crate::format::{Format, Identifiers, TableScheme};
+use crate::format::{Format, Identifiers};
 use crate::mapping::Mapping;
 use crate::mapping::route::{Route, ShapeRoute, ValueRoute};
 use crate::mapping::spec::{self, TableRule};
@@ -52,7 +52,7 @@ impl ExportRule {
 
     /// Whether the target has tables and columns of its own.
     pub fn target_is_tabular(&self) -> bool {
-        self.target.conventions.tables == TableScheme::Columns
+        self.target.conventions.has_own_tables()
     }
 
     /// Whether a reader of the target takes two records with one key for one feature.

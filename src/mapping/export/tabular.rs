@@ -12,18 +12,14 @@ use crate::mapping::route::ShapeRoute;
 use crate::model::{
     Attribute, Class, Feature, Field, FieldType, Geometry, Shape, Spelling, Text, ValueType,
 };
-use crate::table::{Cell, Holds, Row};
-
-/// The columns that a table of geobridge's making has beside those of its layout.
-const SOURCE: &str = "source";
-const SOURCE_ID: &str = "source_id";
+use crate::table::{Cell, Holds, Row, SOURCE_AND_ID};
 
 /// The declaration of the table.
 pub fn class(rule: &ExportRule) -> Class {
     let layout = &rule.route.layout;
     let mut class = Class::new(layout.table.as_str());
     if rule.route.can_grow() {
-        for name in [SOURCE, SOURCE_ID] {
+        for name in SOURCE_AND_ID {
             class.fields.push(Field {
                 name: name.into(),
                 holds: FieldType::Value(ValueType::Text),
@@ -55,8 +51,9 @@ pub fn feature(
     let mut feature = Feature::new(layout.table.as_str());
     let attributes = &mut feature.attributes;
     if rule.route.can_grow() {
-        attributes.push(attribute(SOURCE, row.source.take()));
-        attributes.push(attribute(SOURCE_ID, Some(row.id.clone())));
+        let [source, source_id] = SOURCE_AND_ID;
+        attributes.push(attribute(source, row.source.take()));
+        attributes.push(attribute(source_id, Some(row.id.clone())));
     }
     for (column, cell) in layout.columns.iter().zip(&row.cells) {
         let Holds::Value { of, .. } = column.holds else {

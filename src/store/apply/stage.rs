@@ -13,10 +13,10 @@ use super::{SENT, STORED};
 use crate::failure::Result;
 use crate::model::catalogue::geometry;
 use crate::store::catalog::SqlColumn;
-use crate::store::identity::{IdentitySql, SOURCE_AND_ID};
+use crate::store::identity::IdentitySql;
 use crate::store::sql::{self, Sql, sql, statement};
 use crate::store::{ManagedTable, Tx, feature_rows, systems};
-use crate::table::{Holds, Identity, Layout};
+use crate::table::{Holds, Identity, Layout, SOURCE_AND_ID};
 
 /// Fewer rows than this are found through an index, however small their table.
 const ALWAYS_LOOKED_UP: u64 = 5000;

@@ -5,8 +5,9 @@
 
 use super::column::StagedColumn;
 use super::{Op, SENT, STORED, Stage};
-use crate::store::identity::{self, IdentitySql, SOURCE_AND_ID};
+use crate::store::identity::{self, IdentitySql};
 use crate::store::sql::{self, Ident, Sql, sql, statement};
+use crate::table::SOURCE_AND_ID;
 
 /// A key column of a user's table that no file fills, and the database does.
 pub(super) struct GeneratedKey<'a> {

@@ -15,13 +15,13 @@ pub use views::create_mapping_views;
 pub(super) use views::mapping_view_query;
 
 use super::catalog::{Relation, type_sql};
-use super::identity::{self, IdentitySql, SOURCE_AND_ID};
+use super::identity::{self, IdentitySql};
 use super::sql::{self, Ident, Literal, Sql, sql, statement};
 use super::{ManagedTable, Tx};
 use crate::failure::{Failure, Result};
 use crate::model::Spelling;
 use crate::model::catalogue::tables::name_taken;
-use crate::table::{Column, Holds, Identity, Layout};
+use crate::table::{Column, Holds, Identity, Layout, SOURCE_AND_ID};
 
 /// Creates the bare table. [`complete`] follows, once its first rows are in.
 pub fn create(tx: &mut Tx<'_>, schema: &str, layout: &Layout, srid: i32) -> Result<Relation> {

@@ -26,15 +26,9 @@ impl SizeSoFar {
     /// `subject` names what is measured. It is only called for an error.
     #[inline]
     pub fn check(&self, limits: &Limits, subject: fn() -> Phrase) -> LineResult {
-        let (name, limit) = if self.vertices > limits.vertices {
-            ("vertices", limits.vertices)
-        } else if self.entries > limits.attributes {
-            ("attributes", limits.attributes)
-        } else if self.bytes > limits.feature_size {
-            ("feature_size", limits.feature_size)
-        } else {
-            return Ok(());
-        };
-        Err(limit_exceeded(subject(), name, limit).into())
+        match limits.passed_by_feature(self.vertices as u64, self.entries, self.bytes) {
+            Some((name, limit)) => Err(limit_exceeded(subject(), name, limit).into()),
+            None => Ok(()),
+        }
     }
 }

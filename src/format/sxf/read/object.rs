@@ -121,13 +121,8 @@ impl ObjectParser {
         if self.block != ObjectBlock::Metric || self.block_count.is_none() {
             self.bytes += bytes;
         }
-        let (name, limit) = if self.vertices > limits.vertices as u64 {
-            ("vertices", limits.vertices)
-        } else if self.entries > limits.attributes {
-            ("attributes", limits.attributes)
-        } else if self.bytes > limits.feature_size {
-            ("feature_size", limits.feature_size)
-        } else {
+        let passed = limits.passed_by_feature(self.vertices, self.entries, self.bytes);
+        let Some((name, limit)) = passed else {
             return Ok(());
         };
         let error = limit_exceeded(problems::the_object(), name, limit);
