@@ -6,7 +6,7 @@ use std::path::Path;
 
 use clap::{Parser, Subcommand};
 
-use super::{checkouts, export, generate, history, import, mapping, run};
+use super::{checkouts, doctor, export, generate, history, import, mapping, run};
 use crate::failure::Result;
 use crate::mapping::Mapping;
 
@@ -60,6 +60,8 @@ pub enum CliCommand {
     Checkouts(checkouts::ListFlags),
     /// Release a check-out's locks
     Release(checkouts::ReleaseFlags),
+    /// List what people have done to the tables, and what jobs would do about it; changes nothing
+    Doctor(doctor::DoctorFlags),
     #[command(subcommand, hide = true)]
     Generate(generate::Generate),
 }

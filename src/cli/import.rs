@@ -107,6 +107,13 @@ pub struct ImportFlags {
     /// Refuse a file that would make other kinds of change
     #[arg(long, value_name = "KIND,…", value_delimiter = ',')]
     allow: Option<Vec<ChangeKind>>,
+    /// Refuse a file that would overwrite what people have edited
+    #[arg(long)]
+    protect_edits: bool,
+    /// Apply a duplicate, a sync that deletes most features, new official identifiers for most, or
+    /// a change to another source's feature
+    #[arg(long)]
+    force: bool,
     #[command(flatten)]
     applying: ApplyingFlags,
     #[command(flatten)]
@@ -118,9 +125,6 @@ struct ApplyingFlags {
     /// Do all but commit
     #[arg(long)]
     dry_run: bool,
-    /// Apply a duplicate, an older state, or a change to most features
-    #[arg(long)]
-    force: bool,
     /// Print each receipt as one line of JSON
     #[arg(long)]
     json: bool,
@@ -146,6 +150,9 @@ pub struct CheckinFlags {
     /// Deliver a part, and keep the locks
     #[arg(long)]
     keep: bool,
+    /// Delete the features that the file lacks, even if those are most of the check-out
+    #[arg(long)]
+    force: bool,
     #[command(flatten)]
     applying: ApplyingFlags,
     #[command(flatten)]
@@ -165,6 +172,8 @@ pub fn import(flags: ImportFlags, database: &DatabaseFlag) -> Result<u8> {
         schema: flags.schema,
         source: flags.source,
         mode: flags.mode,
+        force: flags.force,
+        protect_edits: flags.protect_edits,
         permit: Permit {
             tables: flags.tables,
             changes: flags.allow,
@@ -178,6 +187,7 @@ pub fn checkin(flags: CheckinFlags, database: &DatabaseFlag) -> Result<u8> {
     let options = ImportOptions {
         reading: flags.reading.into_options()?,
         checkin: Request::of(flags.checkout, flags.keep),
+        force: flags.force,
         ..ImportOptions::default()
     };
     apply(&[flags.file], options, &flags.applying, database)
@@ -190,7 +200,6 @@ fn apply(
     database: &DatabaseFlag,
 ) -> Result<u8> {
     options.dry_run = flags.dry_run;
-    options.force = flags.force;
     require_files(paths)?;
     let mut session = database.open()?;
     let style = OutputStyle::from_json_flag(flags.json);

@@ -119,7 +119,7 @@ fn report_by_file(problems: &Problems) {
 
 fn check(name: &str, schema: Option<&str>, database: &DatabaseFlag) -> Result<u8> {
     let mut document = Document::open(name, Path::new(""))?;
-    let database_failure = mappings::check(&mut document, schema, || database.open_for_reading());
+    let database_failure = mappings::check(&mut document, schema, database.parse());
     if !document.findings.is_empty() {
         console::warn(document.report());
     }

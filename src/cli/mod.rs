@@ -8,6 +8,7 @@
 mod arguments;
 mod checkouts;
 mod console;
+mod doctor;
 mod export;
 mod generate;
 mod history;
@@ -67,6 +68,7 @@ fn run(command: CliCommand, database: &DatabaseFlag) -> Result<u8> {
         CliCommand::Checkin(flags) => return import::checkin(flags, database),
         CliCommand::Undo(flags) => return history::undo(&flags, database),
         CliCommand::Mapping(flags) => return mapping::mapping(flags, database),
+        CliCommand::Doctor(flags) => return doctor::doctor(&flags, database),
 
         CliCommand::Run(flags) => run::run(flags, database)?,
         CliCommand::Export(flags) => export::export(flags, database)?,

@@ -12,6 +12,7 @@ use super::export::print_report;
 use super::{DatabaseFlag, console};
 use crate::daemon::{self, ConfigSource, LogFormat};
 use crate::failure::Result;
+use crate::job::doctor::DiagnosisText;
 use crate::job::text::plural;
 
 #[derive(Args)]
@@ -20,7 +21,8 @@ pub struct RunFlags {
     /// [default: ./geobridge.yaml if there is one, else /etc/geobridge/geobridge.yaml]
     #[arg(long, short, value_name = "FILE")]
     config: Option<PathBuf>,
-    /// Verify the configuration, its folders and conversion tables and the database, and exit
+    /// Verify the configuration, its folders and conversion tables and the database, as `doctor`
+    /// does too, and exit
     #[arg(long)]
     check: bool,
     /// Run this configured export now, and exit
@@ -67,7 +69,9 @@ fn resume(source: &ConfigSource, folder: &str) -> Result<()> {
 
 fn check(source: &ConfigSource) -> Result<()> {
     let config = source.load()?;
-    daemon::check(&config)?;
+    for diagnosis in daemon::check(&config)? {
+        console::warn(DiagnosisText(&diagnosis));
+    }
     console::say(format_args!(
         "{} is in order: {}, {}, {}",
         source.path.display(),

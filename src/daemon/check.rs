@@ -1,7 +1,8 @@
 //! `run --check`: whether the daemon could work with a configuration.
 //!
-//! It looks first at this machine, for folders and programs, and then at the database, for rights,
-//! conversion tables and coordinate systems. Each of the two steps reports all its faults at once.
+//! It looks first at this machine, for folders and programs, and then at the database, for the
+//! managed tables, rights, conversion tables and coordinate systems. Each of the two steps reports
+//! all its faults at once.
 
 use std::path::Path;
 
@@ -11,13 +12,20 @@ use super::command::EventCommand;
 use super::config::{Config, ExportConfig, FolderConfig};
 use super::folder::Subfolder;
 use crate::failure::{Failure, Result};
+use crate::job::doctor::{self, Action, Diagnosis, DiagnosisText};
 use crate::job::{Session, mappings, service};
 use crate::mapping::Document;
 use crate::model::Severity;
 
-pub fn check(config: &Config) -> Result<()> {
+/// Returns what `doctor` finds that stops no job.
+pub fn check(config: &Config) -> Result<Vec<Diagnosis>> {
     require_none(&machine_faults(config))?;
-    require_none(&database_faults(config)?)
+    let mut diagnoses = doctor::examine(&config.database)?.diagnoses;
+    let refusals = diagnoses.extract_if(.., |it| it.action == Action::Refuse);
+    let mut faults: Vec<String> = refusals.map(|it| DiagnosisText(&it).to_string()).collect();
+    faults.extend(database_faults(config)?);
+    require_none(&faults)?;
+    Ok(diagnoses)
 }
 
 fn require_none(faults: &[String]) -> Result<()> {
@@ -135,9 +143,8 @@ fn mapping_fault(config: &Config, folder: &FolderConfig) -> Result<Option<String
         return Ok(None);
     };
     let mut document = Document::open(name, &config.base)?;
-    let database_failure = mappings::check(&mut document, folder.schema(), || {
-        Session::open(&config.database)
-    });
+    let database_failure =
+        mappings::check(&mut document, folder.schema(), Ok(config.database.clone()));
     if let Some(failure) = database_failure {
         return Err(failure);
     }

@@ -71,4 +71,6 @@ pub struct WriteOptions {
     /// A comment for the head of the file, in a format that has them. It is one line of plain
     /// ASCII.
     pub(crate) remark: Option<String>,
+    /// The classes whose `fid` repeats or is null in some row, and so cannot number the rows.
+    pub(crate) with_unfit_fid: Vec<String>,
 }

@@ -1,12 +1,12 @@
-//! Jobs, each of which wires formats, conversion tables and the store together. None of them
+//! Jobs, each of which wires formats, conversion tables and the store together. None prints.
 //!
 //! The commands and the daemon reach the database only through here. A job takes a [`Session`] and
 //! options, and returns a receipt, a report or a [`Failure`].
-//! prints.
 
 pub mod check;
 pub mod checkin;
 pub mod checkout;
+pub mod doctor;
 pub mod export;
 pub mod history;
 pub mod import;

@@ -122,6 +122,12 @@ pub struct Receipt {
     /// The file's own text at each problem, by member and line.
     #[serde(skip)]
     pub excerpts: BTreeMap<(Option<String>, u64), String>,
+    /// For the log: a digest of what the file was read under.
+    #[serde(skip)]
+    pub terms: Option<String>,
+    /// For a second try: the numbers of the tables in which the database rejected rows.
+    #[serde(skip)]
+    pub rejecting_tables: Vec<i32>,
 }
 
 impl Receipt {

@@ -13,9 +13,10 @@
 //! | `yaml`, `load` | reading and writing one as text |
 //! | `check` | its mistakes, and the warnings about it |
 //! | `propose` | making one for a person from sample rows |
+//! | `renames` | carrying one across the renames of its tables and columns |
 //! | `route` | binding a rule to its table |
 //! | `import`, `export` | the two ways along a route |
-//! | `value`, `narrowing`, `coordinates`, `detail` | the conversions that both ways share |
+//! | `value`, `instant`, `narrowing`, `coordinates`, `detail` | the conversions that both ways share |
 //! | `names` | the names of inferred tables and columns |
 
 pub mod check;
@@ -23,10 +24,12 @@ mod coordinates;
 mod detail;
 mod export;
 mod import;
+mod instant;
 mod load;
 mod names;
 mod narrowing;
 pub mod propose;
+mod renames;
 mod route;
 pub mod spec;
 mod value;
@@ -37,5 +40,6 @@ pub use detail::{Detail, point_refs, stored_geometry};
 pub use export::{Exporter, adopt_tables};
 pub use import::Importer;
 pub use load::{Document, load, shipped};
+pub use renames::{known_table_name, use_present_names, with_known_names};
 pub use spec::Mapping;
 pub use yaml::{Comments, YamlPath, json_schema, write as to_yaml};

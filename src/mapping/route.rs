@@ -13,7 +13,7 @@ use super::value::Converter;
 use crate::failure::{Failure, Result};
 use crate::format::{Conventions, Identifiers};
 use crate::model::{Field, FieldType, Text, ValueType};
-use crate::table::{Column, Holds, Layout, OWN_COLUMNS, Table};
+use crate::table::{Column, Holds, Layout, OWN_COLUMNS, OtherNames, Table};
 
 /// In a table that geobridge makes, the column for a feature's code.
 pub const CODE_COLUMN: &str = "code";
@@ -148,6 +148,17 @@ impl Route {
         self.table.as_ref()?.column(name)
     }
 
+    /// Whether the table has a column that is called so now, but known by another name.
+    pub fn has_column_renamed_to(&self, name: &str) -> bool {
+        let mut columns = self.table.iter().flat_map(|table| &table.columns);
+        columns.any(|column| column.other_names.present.as_deref() == Some(name))
+    }
+
+    pub fn present_table_name(&self) -> &str {
+        let table = self.table.as_ref();
+        table.map_or(&self.layout.table, Table::present_name)
+    }
+
     pub fn column_name(&self, column: usize) -> &str {
         &self.layout.columns[column].name
     }
@@ -236,6 +247,7 @@ impl Route {
             converter: Converter {
                 rule: rule.clone(),
                 holds,
+                has_zone: self.layout.columns[column].has_zone,
             },
             is_key,
             widens: self.can_grow() && !is_key && !type_is_chosen && rule.values.is_empty(),
@@ -359,10 +371,12 @@ impl Route {
             }
             None => Column {
                 name: name.to_owned(),
+                other_names: OtherNames::default(),
                 holds: wanted,
                 comment: comment.filter(|text| !text.is_empty()).map(str::to_owned),
                 fixed: false,
                 is_generated: false,
+                has_zone: false,
             },
         };
         self.layout.columns.push(column);
@@ -371,7 +385,7 @@ impl Route {
 
     /// The rule does not fit the table, which is no fault of the file.
     fn mistake(&self, column: &str, what: &str) -> Failure {
-        let table = &self.layout.table;
+        let table = self.present_table_name();
         Failure::Usage(format!(
             "column {column} of table {table} {what}; `geobridge mapping check` shows the line"
         ))

@@ -3,6 +3,7 @@
 //! A value that the rule lists under `values` is replaced by its counterpart. Any other is
 //! multiplied by the rule's `factor`, if there is one. The result must be of the column's type.
 
+use super::instant::OffsetTime;
 use super::spec::{ColumnRule, Unlisted};
 use crate::model::{Spelling, Text, Value, ValueType, number};
 
@@ -18,6 +19,9 @@ pub enum BadValue {
 pub struct Converter {
     pub rule: ColumnRule,
     pub holds: ValueType,
+    /// The column is a `timestamptz`. It takes a time with an offset too, which is a
+    /// [`Value::Text`] in UTC, and gives each of its values with one.
+    pub has_zone: bool,
 }
 
 impl Converter {
@@ -58,9 +62,25 @@ impl Converter {
                 let number = parse_real(text).ok_or(BadValue::NotOfType)?;
                 self.holds.parse(&rounded(number * factor))
             }
-            _ => self.holds.parse(text),
+            _ => match self.offset_time(text) {
+                Some(time) => Some(Value::Text(time.in_utc())),
+                None => self.holds.parse(text),
+            },
         };
         value.map(Some).ok_or(BadValue::NotOfType)
+    }
+
+    fn offset_time(&self, text: &str) -> Option<OffsetTime> {
+        self.has_zone.then(|| OffsetTime::parse(text))?
+    }
+
+    /// A text in the column as a value. An instant is the time in the database's zone, since the
+    /// formats have no offsets.
+    pub fn stored_value(&self, stored: &str) -> Option<Value> {
+        match self.offset_time(stored) {
+            Some(time) => Some(Value::Timestamp(time.local)),
+            None => self.holds.parse(stored),
+        }
     }
 
     /// What the file says for a value of the column.
@@ -91,7 +111,10 @@ impl Converter {
 
     /// Whether a text in the column is this value.
     fn stands_for(&self, stored: &str, value: &Value) -> bool {
-        match (self.holds.parse(stored), value) {
+        if let (Some(time), Value::Text(utc)) = (self.offset_time(stored), value) {
+            return time.in_utc() == utc;
+        }
+        match (self.stored_value(stored), value) {
             // A column with a fixed scale adds zeros.
             (Some(Value::Numeric(stored)), Value::Numeric(value)) => {
                 without_trailing_zeros(&stored) == without_trailing_zeros(value)

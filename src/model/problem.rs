@@ -238,6 +238,16 @@ impl Problems {
         }
     }
 
+    /// Takes over those of the other problems whose code it has none of.
+    pub(crate) fn absorb_new_codes(&mut self, mut other: Self) {
+        other
+            .counts
+            .retain(|code, _| !self.counts.contains_key(code));
+        let (listed, counts) = (&mut other.listed, &other.counts);
+        listed.retain(|problem| counts.contains_key(&CountedAs::from(problem)));
+        self.absorb(other, None);
+    }
+
     /// How many errors or warnings there are, listed or not.
     pub fn count(&self, severity: Severity) -> u64 {
         self.counts

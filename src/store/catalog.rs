@@ -1,34 +1,48 @@
-//! The tables of a schema as they are.
+//! Tables as the server's catalogue has them.
 //!
-//! One prepared query, `catalog.sql`, gives a row for each column. From those come a [`Table`],
-//! which is what the mapping needs to know, and around it a [`Relation`], which has what it takes
-//! to write SQL for the table. Nothing is cached: people alter tables between any two jobs.
+//! One prepared query, `catalog.sql`, gives a row for each column. Nothing is cached: people alter
+//! tables between any two jobs. What geobridge remembers of a table is not known here;
+//! [`alterations`](super::alterations) brings the two together.
+
+use postgres::Row;
 
 use super::Tx;
-use super::identity;
 use super::sql::{self, Literal, Sql, sql};
-use crate::failure::{Failure, Result};
+use crate::failure::Result;
 use crate::model::{Family, GeometryType, ValueType};
-use crate::table::{Column, Holds, Identity, Layout, OWN_COLUMNS, Table};
+use crate::table::Holds;
 
-/// A table, with all that it takes to write SQL for it.
 #[derive(Debug, Clone)]
-pub struct Relation {
-    pub table: Table,
-    /// Its number in `geobridge.managed_table`, once its changes are recorded.
-    pub id: Option<i32>,
-    /// The delivery that created it.
-    pub created_by: Option<i64>,
-    pub(super) schema: String,
-    /// Every column, geobridge's own too.
-    pub(super) columns: Vec<SqlColumn>,
-    /// What identifies a feature in the history; until that starts, the primary key, if any.
-    pub(super) identity: Option<Identity<String>>,
-    estimated_rows: i64,
-    oid: i64,
-    parents: Vec<i64>,
+#[allow(
+    clippy::struct_excessive_bools,
+    reason = "independent facts from the catalogue"
+)]
+pub(super) struct CatalogTable {
+    pub oid: u32,
+    pub schema: String,
+    pub name: String,
+    pub comment: Option<String>,
+    /// Or a materialized view, or a foreign table.
+    pub is_view: bool,
+    /// By column number, as are the unique keys.
+    pub primary_key: Vec<i16>,
+    pub unique_keys: Vec<Vec<i16>>,
+    /// The tables that its foreign keys refer to.
+    pub parents: Vec<u32>,
     /// A foreign key refers to it.
     pub is_parent: bool,
+    /// It, or one of its partitions, may have triggers beside geobridge's.
+    pub may_have_triggers: bool,
+    pub is_unlogged: bool,
+    /// Policies apply to this role.
+    pub has_row_security: bool,
+    /// They may keep rows from it.
+    pub hides_rows: bool,
+    /// The table that it inherits from, or is a partition of.
+    pub inherits_from: Option<String>,
+    pub inherited_by: Option<String>,
+    pub estimated_rows: i64,
+    pub columns: Vec<SqlColumn>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -37,197 +51,214 @@ pub struct Relation {
     reason = "independent facts from the catalogue"
 )]
 pub(super) struct SqlColumn {
+    pub number: i16,
+    /// Its name in the database.
     pub name: String,
+    /// The name that layouts and details know it by.
+    pub known_as: String,
+    pub comment: Option<String>,
     pub holds: Holds,
+    /// Its type as the history's column lists note it.
+    pub noted_type: String,
+    /// Whether geobridge could have chosen its type.
+    pub has_own_type: bool,
     /// What a value is cast to. It has no length, since a cast would cut a text that an insert
     /// refuses.
     pub cast: Sql,
+    pub collation: Option<Sql>,
     /// The type has no equality, or none that tells all values apart.
     pub compare_as_text: bool,
     /// The type may round what it is given.
     pub rounds: bool,
     pub has_measures: bool,
+    pub has_zone: bool,
+    /// It gives a value of the type `cast`.
     pub default_sql: Option<Sql>,
     pub is_indexed: bool,
     pub is_read_only: bool,
     pub is_generated: bool,
 }
 
-/// The schema's tables, by name.
-pub fn relations(tx: &mut Tx<'_>, schema: &str) -> Result<Vec<Relation>> {
-    load(tx, schema, None)
+impl SqlColumn {
+    /// The type in which COPY sends its values. An instant goes as text, since the server must
+    /// place one without an offset in its own zone.
+    pub fn copied_as(&self) -> Holds {
+        match self.holds {
+            Holds::Value { array, .. } if self.has_zone => Holds::Value {
+                of: ValueType::Text,
+                array,
+            },
+            other => other,
+        }
+    }
 }
 
-/// A table that this transaction has created or altered.
-pub fn reload(tx: &mut Tx<'_>, schema: &str, table: &str) -> Result<Relation> {
-    load(tx, schema, Some(table))?
-        .pop()
-        .ok_or_else(|| Failure::Fault(format!("table {table} has just been dropped")))
+impl CatalogTable {
+    pub fn column_numbered(&self, number: i16) -> Option<&SqlColumn> {
+        self.columns.iter().find(|column| column.number == number)
+    }
+
+    /// Whether an index keeps these columns together unique.
+    pub fn is_unique(&self, numbers: &[i16]) -> bool {
+        let mut keys = self.unique_keys.iter();
+        keys.any(|key| key.iter().all(|number| numbers.contains(number)))
+    }
+
+    /// With its schema, quoted.
+    pub fn sql_name(&self) -> Sql {
+        sql::qualified(&self.schema, &self.name)
+    }
+
+    /// With its schema, for messages.
+    pub fn full_name(&self) -> String {
+        format!("{}.{}", self.schema, self.name)
+    }
 }
 
-fn load(tx: &mut Tx<'_>, schema: &str, only: Option<&str>) -> Result<Vec<Relation>> {
-    let only = match only {
-        Some(name) => sql!("{name}", name = Literal(name)),
-        None => sql!("null"),
-    };
-    let query = sql!(
-        "execute geobridge_catalog({schema}, {only})",
+/// The tables of a schema and the named `views` there, with the tables `elsewhere`, by name.
+pub(super) fn of_schema(
+    tx: &mut Tx<'_>,
+    schema: &str,
+    elsewhere: &[u32],
+    views: &[&str],
+) -> Result<Vec<CatalogTable>> {
+    let arguments = sql!(
+        "{schema}, array[{oids}]::oid[], {views}::name[]",
         schema = Literal(schema),
-        only
+        oids = sql::list(elsewhere),
+        views = sql::text_array(views),
     );
-    let rows = tx.query_typed(&query, &[])?;
-    let by_table = rows.chunk_by(|one, other| oid(one) == oid(other));
-    Ok(by_table.map(|rows| relation(schema, rows)).collect())
+    load(tx, &arguments)
 }
 
-fn oid(row: &postgres::Row) -> i64 {
+/// The table with this quoted name, if it has any columns.
+pub(super) fn of_table(tx: &mut Tx<'_>, table: &Sql) -> Result<Option<CatalogTable>> {
+    let table = Literal(table.as_str());
+    let arguments = sql!("null, array[to_regclass({table})], null", table);
+    Ok(load(tx, &arguments)?.pop())
+}
+
+fn load(tx: &mut Tx<'_>, arguments: &Sql) -> Result<Vec<CatalogTable>> {
+    let rows = tx.query_typed(
+        &sql!("execute geobridge_catalog({arguments})", arguments),
+        &[],
+    )?;
+    let by_table = rows.chunk_by(|one, other| oid(one) == oid(other));
+    Ok(by_table.map(table).collect())
+}
+
+fn oid(row: &Row) -> u32 {
     row.get("oid")
 }
 
-pub fn find<'a>(relations: &'a [Relation], name: &str) -> Option<&'a Relation> {
-    relations
-        .iter()
-        .find(|relation| relation.table.name == name)
-}
-
-pub fn tables(relations: &[Relation]) -> Vec<Table> {
-    relations
-        .iter()
-        .map(|relation| relation.table.clone())
-        .collect()
-}
-
-/// How many foreign keys lie between a table and one that has none. Parents are written first.
-pub fn depth(relations: &[Relation], name: &str) -> usize {
-    let mut generation: Vec<&Relation> = find(relations, name).into_iter().collect();
-    let mut depth = 0;
-    while !generation.is_empty() && depth <= relations.len() {
-        generation = relations
-            .iter()
-            .filter(|parent| generation.iter().any(|child| child.refers_to(parent)))
-            .collect();
-        depth += usize::from(!generation.is_empty());
-    }
-    depth
-}
-
 /// The table that has a column for each of these rows.
-fn relation(schema: &str, rows: &[postgres::Row]) -> Relation {
+fn table(rows: &[Row]) -> CatalogTable {
     let first = &rows[0];
-    let columns: Vec<SqlColumn> = rows.iter().map(sql_column).collect();
-    let owned = has_own_columns(rows);
-    let table = Table {
+    let primary_key: Option<Vec<i16>> = first.get("primary_key");
+    let unique_keys: Vec<&str> = first.get("unique_keys");
+    CatalogTable {
+        oid: oid(first),
+        schema: first.get("nspname"),
         name: first.get("relname"),
         comment: first.get("comment"),
-        owned,
-        columns: data_columns(rows, &columns, owned),
-        primary_key: primary_key(rows),
-    };
-    let identity = match identity::from_columns(first.get("key_columns")) {
-        Some(of_history) => Some(of_history),
-        None if owned => Some(Identity::SourceId),
-        None => identity::from_columns(table.primary_key.clone()),
-    };
-    Relation {
-        table,
-        id: first.get("table_id"),
-        created_by: first.get("created_by"),
-        schema: schema.to_owned(),
-        columns,
-        identity,
-        estimated_rows: first.get("reltuples"),
-        oid: oid(first),
+        is_view: first.get("is_view"),
+        primary_key: primary_key.unwrap_or_default(),
+        unique_keys: unique_keys.into_iter().map(column_numbers).collect(),
         parents: first.get("parents"),
         is_parent: first.get("is_parent"),
+        may_have_triggers: first.get("may_have_triggers"),
+        is_unlogged: first.get("is_unlogged"),
+        has_row_security: first.get("has_row_security"),
+        hides_rows: first.get("hides_rows"),
+        inherits_from: first.get("inherits_from"),
+        inherited_by: first.get("inherited_by"),
+        estimated_rows: first.get("reltuples"),
+        columns: rows.iter().map(column).collect(),
     }
 }
 
-/// Whether the table has all of geobridge's own columns, in their types.
-fn has_own_columns(rows: &[postgres::Row]) -> bool {
-    const TYPES: [&str; 4] = ["int8", "text", "text", "jsonb"];
-    OWN_COLUMNS.into_iter().zip(TYPES).all(|wanted| {
-        rows.iter()
-            .any(|row| (row.get("attname"), row.get("type_name")) == wanted)
-    })
+/// An expression has the number 0, which no column has.
+fn column_numbers(index: &str) -> Vec<i16> {
+    index.split(' ').flat_map(str::parse).collect()
 }
 
-fn primary_key(rows: &[postgres::Row]) -> Vec<String> {
-    let mut parts: Vec<(i32, String)> = Vec::new();
-    for row in rows {
-        if let Some(place) = row.get("key_place") {
-            parts.push((place, row.get("attname")));
-        }
-    }
-    parts.sort();
-    parts.into_iter().map(|(_, name)| name).collect()
-}
-
-/// The columns that a file's values can go to.
-fn data_columns(rows: &[postgres::Row], columns: &[SqlColumn], owned: bool) -> Vec<Column> {
-    let mut data_columns = Vec::new();
-    for (row, column) in rows.iter().zip(columns) {
-        if owned && OWN_COLUMNS.contains(&column.name.as_str()) {
-            continue;
-        }
-        data_columns.push(Column {
-            name: column.name.clone(),
-            holds: column.holds,
-            comment: row.get("column_comment"),
-            fixed: !owned || row.get("is_domain") || !is_own_type(column, row.get("sql_type")),
-            is_generated: column.is_generated,
-        });
-    }
-    data_columns
-}
-
-fn sql_column(row: &postgres::Row) -> SqlColumn {
+fn column(row: &Row) -> SqlColumn {
     let type_name: &str = row.get("type_name");
-    let geometry_type: Option<&str> = row.get("geometry_type");
-    let of = match type_name {
-        "int2" | "int4" | "int8" => Some(ValueType::Integer),
-        "numeric" => Some(ValueType::Numeric),
-        "float4" | "float8" => Some(ValueType::Real),
-        "bool" => Some(ValueType::Boolean),
-        "date" => Some(ValueType::Date),
-        "time" => Some(ValueType::Time),
-        "timestamp" | "timestamptz" => Some(ValueType::Timestamp),
-        "text" | "varchar" | "bpchar" => Some(ValueType::Text),
-        _ => None,
-    };
-    let holds = match type_name {
-        "geometry" | "geography" => {
-            let srid = row
-                .get::<_, Option<i32>>("srid")
-                .or((type_name == "geography").then_some(4326));
-            Holds::Geometry {
-                of: geometry_type.map(parse_geometry_type),
-                srid,
-            }
+    let sql_type: &str = row.get("sql_type");
+    let of = value_type(type_name);
+    let is_geometry =
+        matches!(type_name, "geometry" | "geography") && !row.get::<_, bool>("is_array");
+    let (geometry_type, srid) = geometry_modifiers(sql_type).filter(|_| is_geometry).unzip();
+    let holds = if is_geometry {
+        Holds::Geometry {
+            of: geometry_type.map(parse_geometry_type),
+            srid: srid.or((type_name == "geography").then_some(4326)),
         }
-        _ => Holds::Value {
+    } else {
+        Holds::Value {
             of: of.unwrap_or_default(),
             array: row.get("is_array"),
-        },
+        }
+    };
+    let has_measures = geometry_type.is_some_and(|name| name.ends_with('M'));
+    let has_plain_type = if is_geometry {
+        type_name == "geometry" && geometry_type.is_some() && !has_measures
+    } else {
+        // That is what ogr2ogr makes of a text column.
+        type_sql(holds).as_str() == sql_type.replace("character varying", "text")
     };
     let cuts = matches!(type_name, "varchar" | "bpchar" | "bit" | "varbit");
+    let cast = Sql::from_server(if cuts || is_geometry {
+        row.get("unlimited_type")
+    } else {
+        sql_type
+    });
+    let default: Option<&str> = row.get("default_sql");
+    let collation: Option<&str> = row.get("collation");
     SqlColumn {
+        number: row.get("attnum"),
         name: row.get("attname"),
+        known_as: row.get("attname"),
+        comment: row.get("column_comment"),
         holds,
-        cast: Sql::from_server(row.get::<_, String>(if cuts || holds.is_geometry() {
-            "unlimited_type"
-        } else {
-            "sql_type"
-        })),
-        compare_as_text: of.is_none() && type_name != "geometry",
+        noted_type: row.get("noted_type"),
+        has_own_type: has_plain_type && !row.get::<_, bool>("is_domain"),
+        collation: collation.map(Sql::from_server),
+        compare_as_text: of.is_none() && !(is_geometry && type_name == "geometry"),
         rounds: matches!(type_name, "numeric" | "time" | "timestamp" | "timestamptz")
             && row.get::<_, i32>("modifier") >= 0,
-        has_measures: geometry_type.is_some_and(|name| name.ends_with('M')),
-        default_sql: row
-            .get::<_, Option<String>>("default_sql")
-            .map(Sql::from_server),
+        has_measures,
+        has_zone: type_name == "timestamptz",
+        // The server leaves out the cast that makes, say, a text of the default 0.
+        default_sql: default
+            .map(|default| sql!("({value})::{cast}", value = Sql::from_server(default), cast)),
+        cast,
         is_indexed: row.get("is_indexed"),
         is_read_only: row.get("is_read_only"),
         is_generated: row.get("is_generated"),
+    }
+}
+
+fn value_type(type_name: &str) -> Option<ValueType> {
+    Some(match type_name {
+        "int2" | "int4" | "int8" => ValueType::Integer,
+        "numeric" => ValueType::Numeric,
+        "float4" | "float8" => ValueType::Real,
+        "bool" => ValueType::Boolean,
+        "date" => ValueType::Date,
+        "time" => ValueType::Time,
+        "timestamp" | "timestamptz" => ValueType::Timestamp,
+        "text" | "varchar" | "bpchar" => ValueType::Text,
+        _ => return None,
+    })
+}
+
+/// The two parts of `geometry(PointZ,5514)`. A local system is not spelt out.
+fn geometry_modifiers(sql_type: &str) -> Option<(&str, i32)> {
+    let (_, modifiers) = sql_type.strip_suffix(')')?.rsplit_once('(')?;
+    match modifiers.split_once(',') {
+        Some((name, srid)) => Some((name, srid.parse().ok()?)),
+        None => Some((modifiers, 0)),
     }
 }
 
@@ -247,16 +278,6 @@ fn parse_geometry_type(name: &str) -> GeometryType {
             .any(|word| plain.contains(word))
             || family == Family::Mixed,
         heights: name[plain.len()..].contains('Z'),
-    }
-}
-
-/// Whether geobridge could have chosen the column's type.
-fn is_own_type(column: &SqlColumn, sql_type: &str) -> bool {
-    match column.holds {
-        Holds::Geometry { of, .. } => {
-            of.is_some() && column.cast.as_str() == "geometry" && !column.has_measures
-        }
-        Holds::Value { .. } => type_sql(column.holds).as_str() == sql_type,
     }
 }
 
@@ -283,50 +304,5 @@ pub(super) fn type_sql(holds: Holds) -> Sql {
                 srid = srid.unwrap_or(0)
             )
         }
-    }
-}
-
-impl Relation {
-    pub fn schema(&self) -> &str {
-        &self.schema
-    }
-
-    /// Whether it has a foreign key to another table.
-    fn refers_to(&self, other: &Self) -> bool {
-        self.oid != other.oid && self.parents.contains(&other.oid)
-    }
-
-    /// 0 until the table has been analysed.
-    pub fn estimated_rows(&self) -> u64 {
-        self.estimated_rows.try_into().unwrap_or(0)
-    }
-
-    /// Whether `source` and `source_id` are columns of the table, and not of the side table.
-    pub(super) fn has_source_columns(&self) -> bool {
-        self.table.owned || self.identity == Some(Identity::SourceId)
-    }
-
-    /// With its schema, quoted.
-    pub(super) fn name(&self) -> Sql {
-        sql::qualified(&self.schema, &self.table.name)
-    }
-
-    pub(super) fn column(&self, name: &str) -> Option<&SqlColumn> {
-        self.columns.iter().find(|column| column.name == name)
-    }
-
-    /// The table's columns for those of a layout.
-    pub(super) fn columns_of(&self, layout: &Layout) -> Result<Vec<SqlColumn>> {
-        let mut columns = Vec::with_capacity(layout.columns.len());
-        for Column { name, .. } in &layout.columns {
-            let Some(column) = self.column(name) else {
-                let table = self.name();
-                return Err(Failure::Fault(format!(
-                    "column {name} of {table} has just been dropped"
-                )));
-            };
-            columns.push(column.clone());
-        }
-        Ok(columns)
     }
 }

@@ -3,7 +3,7 @@
 //! Before the rows are applied, it finds out which keys are free for the holder's new features.
 //! After a part of a check-out has been delivered, it makes the result the base of the next part.
 
-use super::catalog::Relation;
+use super::Relation;
 use super::identity::IdentitySql;
 use super::sql::{Alias, sql, statement};
 use super::{ManagedTable, Tx, feature_rows, history};

@@ -15,7 +15,7 @@ use super::client::Statement;
 use super::sql::{Sql, sql};
 use crate::failure::{Failure, Result};
 use crate::model::wkb::Typed;
-use crate::model::{Geometry, GeometryType, Text, Value, ValueType};
+use crate::model::{Geometry, GeometryType, Spelling, Text, Value, ValueType};
 use crate::table::{Cell, Holds, Row};
 
 const SIGNATURE: &[u8; 19] = b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0";
@@ -123,7 +123,9 @@ impl<'a> FieldWriter<'a> {
         srid: i32,
     ) -> Result<(), &'c SqlColumn> {
         for (place, column) in columns.into_iter().enumerate() {
-            self.cell(row.cell(place), column.holds, srid)
+            let cell = row.cell(place);
+            let respelt = column.has_zone.then(|| in_iso_spelling(cell)).flatten();
+            self.cell(respelt.as_ref().unwrap_or(cell), column.copied_as(), srid)
                 .map_err(|Unfit| column)?;
         }
         Ok(())
@@ -232,6 +234,16 @@ impl<'a> FieldWriter<'a> {
         );
         Ok(())
     }
+}
+
+/// A conversion table's default or constant is a timestamp in any spelling, and the server reads
+/// fewer.
+fn in_iso_spelling(cell: &Cell) -> Option<Cell> {
+    let (Cell::One(text) | Cell::Default(text)) = cell else {
+        return None;
+    };
+    let time = ValueType::Timestamp.parse(text)?;
+    Some(Cell::One(time.spell(&Spelling::ISO)))
 }
 
 /// Up to eight bits, from the highest down.

@@ -11,8 +11,8 @@ use postgres::types::Type;
 use serde::Serialize;
 use serde_json::Value as Json;
 
+use super::Relation;
 use super::Tx;
-use super::catalog::Relation;
 use super::sql::{Sql, sql, statement, text};
 use crate::failure::{Failure, Result};
 use crate::model::Header;
@@ -82,8 +82,8 @@ pub fn begin(tx: &mut Tx<'_>, arrival: Arrival<'_>) -> Result<i64> {
     Ok(tx.query_typed_one(insert, &parameters)?.get(0))
 }
 
-/// Completes the entry from its receipt.
-pub fn finish(tx: &mut Tx<'_>, delivery: i64, receipt: &Json) -> Result<()> {
+/// Completes the entry from its receipt. An import has `terms`, for [`applied_before`].
+pub fn finish(tx: &mut Tx<'_>, delivery: i64, receipt: &Json, terms: Option<&str>) -> Result<()> {
     tx.execute_typed(
         statement!("deliveries/finish"),
         &[
@@ -94,6 +94,7 @@ pub fn finish(tx: &mut Tx<'_>, delivery: i64, receipt: &Json) -> Result<()> {
             text(&receipt["format"].as_str()),
             text(&receipt["sha256"].as_str()),
             (receipt, Type::JSON),
+            text(&terms),
         ],
     )?;
     Ok(())
@@ -142,23 +143,35 @@ pub fn receipt_for_ticket(tx: &mut Tx<'_>, ticket: &str) -> Result<Option<Json>>
     Ok(row.map(|row| row.get(0)))
 }
 
-/// The delivery that applied these bytes to the schema and source, unless it was undone.
+/// The delivery that applied these bytes to the schema and source under the same terms, unless it
+/// was undone.
 pub fn applied_before(
     tx: &mut Tx<'_>,
-    sha256: &str,
+    (sha256, terms): (&str, &str),
     schema: &str,
     source: &str,
     tables: &[Relation],
 ) -> Result<Option<i64>> {
-    let table_ids: Vec<i32> = tables.iter().filter_map(|relation| relation.id).collect();
+    let table_ids = ids_of(tables);
     let parameters = [
         text(&sha256),
         text(&schema),
         text(&source),
         (&table_ids, Type::INT4_ARRAY),
+        text(&terms),
     ];
     let row = tx.query_typed_one(statement!("deliveries/applied_before"), &parameters)?;
     Ok(row.get(0))
+}
+
+/// Whether these tables of a delivery's schema may be otherwise than it left them.
+pub fn changed_after(tx: &mut Tx<'_>, delivery: i64, tables: &[Relation]) -> Result<bool> {
+    let query = statement!("deliveries/changed_after");
+    Ok(tx.query_one(query, &[&delivery, &ids_of(tables)])?.get(0))
+}
+
+fn ids_of(tables: &[Relation]) -> Vec<i32> {
+    tables.iter().filter_map(|relation| relation.id).collect()
 }
 
 /// The check-in that applied these bytes to the schema, unless it was undone.

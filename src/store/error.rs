@@ -73,9 +73,12 @@ fn from_server(server: &DbError) -> Failure {
     let state = server.code();
     let class = state.code().get(..2).unwrap_or_default();
     let is_corruption = [SqlState::DATA_CORRUPTED, SqlState::INDEX_CORRUPTED].contains(state);
-    if *state == SqlState::OBJECT_IN_USE {
+    if *state == SqlState::OBJECT_IN_USE && is_raised(server) {
         // The triggers raise this for a feature that a check-out holds.
         database::locked(server.message()).into()
+    } else if *state == SqlState::OBJECT_NOT_IN_PREREQUISITE_STATE {
+        // Such as a published table without a replica identity. Waiting mends nothing.
+        Failure::Usage(format!("database: {}", server.message()))
     } else if PASSING_CLASSES.contains(&class) || is_corruption {
         Failure::Fault(format!("database: {}", server.message()))
     } else if SET_UP_CLASSES.contains(&class) {
@@ -85,15 +88,28 @@ fn from_server(server: &DbError) -> Failure {
             .with_value(server.message())
             .into()
     } else if let Some(rejection) = rejection(server) {
-        // The server's own words may quote values, so they go where only the sender sees them.
-        let words = match server.detail() {
-            Some(detail) => format!("{}: {detail}", server.message()),
-            None => server.message().to_owned(),
-        };
-        rejection.with_value(words).into()
+        match words_for_sender(server) {
+            Some(words) => rejection.with_value(words).into(),
+            None => rejection.into(),
+        }
     } else {
         unforeseen(server)
     }
+}
+
+/// The server's own words, unless they may quote a stored value. Their detail does, since it has
+/// whole rows, and so may what a function stumbled over. What a trigger raises is meant to be read.
+fn words_for_sender(server: &DbError) -> Option<&str> {
+    let is_within_function = server
+        .where_()
+        .is_some_and(|context| !context.starts_with("COPY"));
+    let names_only_rules = server.code().code().starts_with("23");
+    (!is_within_function || names_only_rules || is_raised(server)).then(|| server.message())
+}
+
+/// Whether a function raised it on purpose.
+fn is_raised(server: &DbError) -> bool {
+    server.routine() == Some("exec_stmt_raise")
 }
 
 /// The problem, if the error is one that a sent value causes.
@@ -106,7 +122,9 @@ fn rejection(server: &DbError) -> Option<Problem> {
         }
         SqlState::CHECK_VIOLATION => database::check_broken(rule, table),
         SqlState::UNIQUE_VIOLATION => database::value_not_unique(rule, table),
-        SqlState::FOREIGN_KEY_VIOLATION => database::reference_broken(rule, table),
+        SqlState::FOREIGN_KEY_VIOLATION | SqlState::RESTRICT_VIOLATION => {
+            database::reference_broken(rule, table)
+        }
         SqlState::EXCLUSION_VIOLATION => database::rows_exclude_each_other(rule, table),
         SqlState::STRING_DATA_RIGHT_TRUNCATION => database::text_too_long(),
         SqlState::NUMERIC_VALUE_OUT_OF_RANGE => database::number_too_large(),
@@ -125,10 +143,13 @@ fn is_about_a_value(server: &DbError) -> bool {
         let file = server.file().unwrap_or_default();
         return POSTGIS_FILES.iter().any(|start| file.starts_with(start));
     }
+    if server.file() == Some("guc.c") {
+        // A setting's wrong value has the same state as a column's.
+        return false;
+    }
     // Whoever wrote `raise` in a trigger foresaw the case, whatever state they gave it.
-    let is_raised = server.routine() == Some("exec_stmt_raise");
     let breaks_constraint = state.code().starts_with("23");
-    is_raised || breaks_constraint || UNFIT_VALUE.contains(state)
+    is_raised(server) || breaks_constraint || UNFIT_VALUE.contains(state)
 }
 
 fn unforeseen(server: &DbError) -> Failure {

@@ -5,9 +5,10 @@
 //! subqueries here hide that difference: each has the table's columns, the three below, and
 //! `$known`: whether the row came from a file, or has geobridge's own columns.
 
-use super::catalog::Relation;
+use super::Relation;
 use super::identity::IdentitySql;
 use super::sql::{Alias, Ident, Sql, sql, statement};
+use crate::table::SOURCE_AND_ID;
 
 pub const SOURCE: &str = "$source";
 pub const SOURCE_ID: &str = "$id";
@@ -55,7 +56,7 @@ fn with_source_and_detail(
     condition: Option<&Sql>,
 ) -> Sql {
     if let Some(condition) = condition {
-        let table = Ident(&relation.table.name);
+        let table = Ident(relation.table.present_name());
         // The line break ends a comment that the condition may end in.
         rows = sql!(
             "(select * from {rows} as {table} where ({condition}\n))",
@@ -65,31 +66,39 @@ fn with_source_and_detail(
         );
     }
     if relation.table.owned {
-        return statement!("feature_rows/of_created_table", rows);
+        return statement!(
+            "feature_rows/of_created_table",
+            rows,
+            source = relation.ident("source"),
+            source_id = relation.ident("source_id"),
+            detail = relation.ident("detail"),
+        );
     }
-    let holder = if relation.has_source_columns() {
-        ROW
-    } else {
-        SIDE_ROW
-    };
-    let local_id = local_id(relation);
+    let [source, source_id] = SOURCE_AND_ID.map(|name| {
+        if relation.has_source_columns() {
+            relation.value(ROW, name)
+        } else {
+            SIDE_ROW.column(name)
+        }
+    });
     statement!(
         "feature_rows/of_users_table",
         rows,
         side_table,
-        holder,
-        local_id
+        source,
+        source_id,
+        local_id = local_id(relation),
     )
 }
 
-/// The identifier of a row that no file has named.
+/// The identifier of a row that no file has named. Its prefix tells this office's from another's.
 fn local_id(relation: &Relation) -> Sql {
     let identity = IdentitySql::of_table(relation);
     if identity.is_empty() {
         return sql!("''");
     }
     sql!(
-        "'local-' || array_to_string({key}, '-')",
+        "(select local_prefix from geobridge.installation) || array_to_string({key}, '-')",
         key = identity.history_key(ROW)
     )
 }

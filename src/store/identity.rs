@@ -11,7 +11,7 @@
 //!
 //! The history and the check-outs store an identity as a *history key*: an array of texts.
 
-use super::catalog::Relation;
+use super::Relation;
 use super::feature_rows;
 use super::sql::{self, Alias, Ident, Sql, sql};
 use crate::table::{Identity, Layout, SOURCE_AND_ID};
@@ -36,8 +36,34 @@ pub(super) struct IdentitySql {
 
 #[derive(Debug, Clone)]
 struct IdentityColumn {
+    /// The present one.
     name: String,
+    /// `None` for a column that [`feature_rows`] adds.
+    number: Option<i16>,
     cast: Sql,
+    collation: Option<Sql>,
+}
+
+impl IdentityColumn {
+    fn of(relation: &Relation, known_as: &str) -> Self {
+        let column = relation.column(known_as);
+        Self {
+            name: relation.present_name(known_as).to_owned(),
+            number: column.map(|column| column.number),
+            cast: column.map_or_else(|| sql!("text"), |column| column.cast.clone()),
+            collation: column.and_then(|column| column.collation.clone()),
+        }
+    }
+
+    /// A text as a value of the column. Under another collation it could not be compared with one,
+    /// or not through the column's index.
+    fn value_of(&self, text: &Sql) -> Sql {
+        let value = sql!("({text})::{cast}", text, cast = self.cast);
+        match &self.collation {
+            Some(collation) => sql!("{value} collate {collation}", value, collation),
+            None => value,
+        }
+    }
 }
 
 impl IdentitySql {
@@ -85,12 +111,9 @@ impl IdentitySql {
     }
 
     fn key<'a>(relation: &Relation, names: impl IntoIterator<Item = &'a str>) -> Self {
-        let columns = names.into_iter().map(|name| IdentityColumn {
-            name: name.to_owned(),
-            cast: relation
-                .column(name)
-                .map_or_else(|| sql!("text"), |column| column.cast.clone()),
-        });
+        let columns = names
+            .into_iter()
+            .map(|name| IdentityColumn::of(relation, name));
         Self {
             columns: columns.collect(),
             is_source_id: false,
@@ -101,13 +124,25 @@ impl IdentitySql {
         self.columns.is_empty()
     }
 
+    /// The present names.
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.columns.iter().map(|column| column.name.as_str())
     }
 
-    /// The columns as a list, for an index or an `order by`.
-    pub fn column_list(&self) -> Sql {
-        sql::list(self.names().map(Ident))
+    pub fn numbers(&self) -> Vec<i16> {
+        let columns = self.columns.iter();
+        columns.filter_map(|column| column.number).collect()
+    }
+
+    /// The columns of the index that keeps a table from having a feature twice.
+    pub fn index_columns(&self) -> Sql {
+        let mut names: Vec<&str> = self.names().collect();
+        if self.is_source_id {
+            // Identifiers differ early, so they sort three times faster in front. There a link
+            // finds them too.
+            names.reverse();
+        }
+        sql::list(names.into_iter().map(Ident))
     }
 
     /// The row's value in each column.
@@ -131,7 +166,7 @@ impl IdentitySql {
     pub fn has_history_key(&self, row: Alias, key: &Sql) -> Sql {
         let values = (1..)
             .zip(&self.columns)
-            .map(|(place, column)| sql!("{key}[{place}]::{cast}", key, place, cast = column.cast));
+            .map(|(place, column)| column.value_of(&sql!("{key}[{place}]", key, place)));
         self.equals(row, values)
     }
 
@@ -141,13 +176,8 @@ impl IdentitySql {
         let columns = self.columns.iter().skip(usize::from(self.is_source_id));
         sql::all(columns.enumerate().map(|(place, column)| {
             let own = row.column(&column.name);
-            sql!(
-                "{own} = ({key}->>{place})::{cast}",
-                own,
-                key,
-                place,
-                cast = column.cast
-            )
+            let value = column.value_of(&sql!("{key}->>{place}", key, place));
+            sql!("{own} = {value}", own, value)
         }))
     }
 
@@ -181,6 +211,7 @@ impl IdentitySql {
 
 /// The history key of a feature whose identity has these values.
 pub(super) fn as_history_key(values: Vec<Sql>) -> Sql {
-    let texts = values.into_iter().map(|value| sql!("{value}::text", value));
+    let values = values.into_iter();
+    let texts = values.map(|value| sql!(r#"{value}::text collate "C""#, value));
     sql!("array[{texts}]::text[]", texts = sql::list(texts))
 }

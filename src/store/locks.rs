@@ -28,9 +28,9 @@ pub fn write_to_schemas(tx: &mut Tx<'_>, schemas: &[String]) -> Result<()> {
     for schema in schemas {
         tx.execute_typed(lock, &[text(&schema_lock(schema))])?;
     }
-    // The setting is that of `Session::give_way_sooner`.
-    let limit_waiting = "select set_config(
-        'lock_timeout', coalesce(current_setting('geobridge.patience', true), '15s'), true)";
+    // The setting is that of `Session::give_way_sooner`. A pooler's reset leaves it empty.
+    let limit_waiting = "select set_config('lock_timeout',
+        coalesce(nullif(current_setting('geobridge.patience', true), ''), '15s'), true)";
     Ok(tx.batch_execute(limit_waiting)?)
 }
 

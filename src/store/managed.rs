@@ -6,7 +6,7 @@
 
 use std::ops::Deref;
 
-use super::catalog::Relation;
+use super::Relation;
 
 /// A [`Relation`] that has a number.
 #[derive(Debug, Clone)]

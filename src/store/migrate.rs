@@ -8,7 +8,7 @@ use postgres::GenericClient;
 
 use super::Tx;
 use super::client::{Connection, SqlClient};
-use super::sql::statement;
+use super::server::{self, ServerFacts};
 use crate::failure::{Failure, Result};
 
 /// Only ever appended to: databases out there have run each of them as it is.
@@ -16,38 +16,48 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../../sql/migrations/0001_deliveries.sql"),
     include_str!("../../sql/migrations/0002_history.sql"),
     include_str!("../../sql/migrations/0003_service.sql"),
+    include_str!("../../sql/migrations/0004_remembered_tables.sql"),
+    include_str!("../../sql/migrations/0005_past_columns.sql"),
+    include_str!("../../sql/migrations/0006_triggers.sql"),
+    include_str!("../../sql/migrations/0007_following.sql"),
+    include_str!("../../sql/migrations/0008_existing_tables.sql"),
 ];
 
-pub fn bring_up_to_date(client: &mut Connection) -> Result<()> {
-    let has_postgis = put_postgis_on_path(client)?;
-    if has_postgis && version(client)? == MIGRATIONS.len() && !is_in_another_cluster(client)? {
-        return Ok(());
-    }
-    let mut tx = client.transaction()?;
+/// How far a database has been set up.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum SetUp {
+    /// No job has used it yet.
+    Missing,
+    /// An earlier release has, or it has been restored since.
+    Outdated,
+    Current,
+}
+
+pub(super) fn set_up(client: &mut Connection, server: ServerFacts) -> Result<SetUp> {
+    Ok(match version(client)? {
+        0 => SetUp::Missing,
+        version if version < MIGRATIONS.len() || !server.has_postgis => SetUp::Outdated,
+        _ if is_restored(client)? => SetUp::Outdated,
+        _ => SetUp::Current,
+    })
+}
+
+pub(super) fn bring_up_to_date(tx: &mut Tx<'_>, server: ServerFacts) -> Result<()> {
     tx.batch_execute("select pg_advisory_xact_lock(hashtextextended('geobridge migration', 0))")?;
-    if !has_postgis {
-        install_postgis(&mut tx)?;
+    if !server.has_postgis {
+        install_postgis(tx)?;
     }
     // Another session may have done the work while this one waited for the lock.
-    let applied = version(&mut tx)?;
+    let applied = version(tx)?;
     if applied == 0 {
-        create_migration_table(&mut tx)?;
+        create_migration_table(tx)?;
     }
     for (number, migration) in (1_i32..).zip(MIGRATIONS).skip(applied) {
         tx.batch_execute(*migration)?;
         let insert = "insert into geobridge.migration (number) values ($1)";
         tx.execute(insert, &[&number])?;
     }
-    if is_in_another_cluster(&mut tx)? {
-        tx.batch_execute("select geobridge.adopt_cluster()")?;
-    }
-    Ok(tx.commit()?)
-}
-
-/// Tells whether the database has PostGIS.
-fn put_postgis_on_path(client: &mut SqlClient<impl GenericClient>) -> Result<bool> {
-    let rows = client.query(statement!("session/postgis_on_path"), &[])?;
-    Ok(!rows.is_empty())
+    Ok(tx.batch_execute("select geobridge.adopt_cluster()")?)
 }
 
 fn install_postgis(tx: &mut Tx<'_>) -> Result<()> {
@@ -59,8 +69,7 @@ fn install_postgis(tx: &mut Tx<'_>) -> Result<()> {
             other => other,
         });
     }
-    put_postgis_on_path(tx)?;
-    Ok(())
+    server::set_search_path(tx)
 }
 
 fn create_migration_table(tx: &mut Tx<'_>) -> Result<()> {
@@ -77,10 +86,12 @@ fn create_migration_table(tx: &mut Tx<'_>) -> Result<()> {
 /// How many migrations the database has run.
 fn version(client: &mut SqlClient<impl GenericClient>) -> Result<usize> {
     let exists = "select from pg_tables where schemaname = 'geobridge' and tablename = 'migration'";
-    if client.query(exists, &[])?.is_empty() {
+    if client.query_typed(exists, &[])?.is_empty() {
         return Ok(0);
     }
-    let version = client.query("select from geobridge.migration", &[])?.len();
+    let version = client
+        .query_typed("select from geobridge.migration", &[])?
+        .len();
     if version > MIGRATIONS.len() {
         return Err(Failure::Usage(
             "a later release of geobridge has upgraded this database; upgrade this one too"
@@ -90,10 +101,7 @@ fn version(client: &mut SqlClient<impl GenericClient>) -> Result<usize> {
     Ok(version)
 }
 
-/// Whether the database was restored elsewhere, where the history's transaction numbers mean
-/// nothing.
-fn is_in_another_cluster(client: &mut SqlClient<impl GenericClient>) -> Result<bool> {
-    let query = "select cluster <> system_identifier
-        from geobridge.installation, pg_control_system()";
-    Ok(client.query_one(query, &[])?.get(0))
+fn is_restored(client: &mut Connection) -> Result<bool> {
+    let row = client.query_typed_one("select geobridge.is_restored()", &[])?;
+    Ok(row.get(0))
 }

@@ -4,8 +4,9 @@
 //! has them. Each function works in its caller's transaction, and builds its statements through
 //! [`sql`](mod@sql).
 
+pub mod alterations;
 pub mod apply;
-pub mod catalog;
+mod catalog;
 pub mod checkins;
 pub mod checkouts;
 mod client;
@@ -23,7 +24,9 @@ mod managed;
 pub mod mappings;
 mod migrate;
 pub mod overview;
+pub mod relation;
 pub mod scan;
+mod server;
 pub mod service;
 mod session;
 mod sql;
@@ -32,4 +35,5 @@ pub mod tables;
 
 pub use client::Tx;
 pub use managed::ManagedTable;
+pub use relation::Relation;
 pub use session::Session;

@@ -1,15 +1,17 @@
 //! A connection that is ready for work.
 //!
-//! Opening a [`Session`] applies the settings that geobridge's SQL counts on, and brings schema
-//! `geobridge` up to date. A job then works in its transactions. The session also holds the
+//! Opening a [`Session`] checks and sets up the [`server`], and brings schema `geobridge` up to date.
+//! A job then works in its transactions. The session also holds the
 //! advisory locks that must outlast a transaction.
 
 use postgres::Client;
 
+use super::Tx;
 use super::client::Connection;
 use super::connect::Database;
+use super::migrate::{self, SetUp};
+use super::server;
 use super::sql::statement;
-use super::{Tx, migrate};
 use crate::failure::Result;
 
 pub struct Session {
@@ -29,9 +31,14 @@ impl Session {
 
     fn prepare(client: Client) -> Result<Self> {
         let mut client = Connection::new(client);
-        client.batch_execute(statement!("session/settings"))?;
-        migrate::bring_up_to_date(&mut client)?;
+        let server = server::prepare(&mut client)?;
+        if migrate::set_up(&mut client, server)? != SetUp::Current {
+            let mut tx = client.transaction()?;
+            migrate::bring_up_to_date(&mut tx, server)?;
+            tx.commit()?;
+        }
         client.batch_execute(statement!("catalog"))?;
+        client.batch_execute(statement!("alterations/memory"))?;
         Ok(Self { client })
     }
 

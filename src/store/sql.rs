@@ -85,7 +85,8 @@ pub struct Literal<'a>(pub &'a str);
 impl Display for Literal<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let escaped = self.0.replace('\\', "\\\\").replace('\'', "''");
-        write!(out, "E'{escaped}'")
+        let prefix = if self.0.contains('\\') { "E" } else { "" };
+        write!(out, "{prefix}'{escaped}'")
     }
 }
 

@@ -2,6 +2,10 @@
 //!
 //! The store reads these from the server's catalogue. Conversion tables are bound to them, and
 //! checked against them.
+//!
+//! People rename both. A `name` here is the one that geobridge *knows* a table or column by: what
+//! it was called when a file first filled it. Conversion tables, the slots of a detail, links and
+//! generated identifiers all use that name, so a rename disturbs none of them.
 
 use indexmap::IndexMap;
 use serde::Deserialize;
@@ -14,10 +18,19 @@ pub const OWN_COLUMNS: [&str; 4] = ["fid", "source", "source_id", "detail"];
 /// The columns of [`Identity::SourceId`](super::Identity::SourceId), in a table that has them.
 pub const SOURCE_AND_ID: [&str; 2] = ["source", "source_id"];
 
+/// What else a table or column is called, or has been.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct OtherNames {
+    /// Its name in the database, unless that is the known one.
+    pub present: Option<String>,
+    pub former: Vec<String>,
+}
+
 /// A table as it exists.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Table {
     pub name: String,
+    pub other_names: OtherNames,
     pub comment: Option<String>,
     /// It has geobridge's own columns, so geobridge may add and widen others.
     pub owned: bool,
@@ -27,6 +40,27 @@ pub struct Table {
 }
 
 impl Table {
+    pub fn present_name(&self) -> &str {
+        self.other_names.present.as_ref().unwrap_or(&self.name)
+    }
+
+    /// The table as the database shows it: under its present names, as if it had had no others.
+    pub fn as_present(&self) -> Self {
+        let mut table = self.clone();
+        table.name = self.present_name().to_owned();
+        table.other_names = OtherNames::default();
+        for name in &mut table.primary_key {
+            if let Some(column) = self.column(name) {
+                column.present_name().clone_into(name);
+            }
+        }
+        for column in &mut table.columns {
+            column.name = column.present_name().to_owned();
+            column.other_names = OtherNames::default();
+        }
+        table
+    }
+
     pub fn column(&self, name: &str) -> Option<&Column> {
         self.columns.iter().find(|column| column.name == name)
     }
@@ -35,12 +69,21 @@ impl Table {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Column {
     pub name: String,
+    pub other_names: OtherNames,
     pub holds: Holds,
     pub comment: Option<String>,
     /// Its type is the user's choice, and stands.
     pub fixed: bool,
     /// The database computes it, so it cannot take a file's values.
     pub is_generated: bool,
+    /// It is a `timestamptz`, so its values are instants.
+    pub has_zone: bool,
+}
+
+impl Column {
+    pub fn present_name(&self) -> &str {
+        self.other_names.present.as_ref().unwrap_or(&self.name)
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -86,6 +129,8 @@ pub struct ExistingSchema {
 /// What a table demands of its rows.
 #[derive(Debug, Default, Deserialize)]
 pub struct Constraints {
+    /// Or a materialized view, or a foreign table.
+    pub is_view: bool,
     /// A trigger may fill columns in.
     pub has_trigger: bool,
     /// The columns of each unique index.

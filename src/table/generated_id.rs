@@ -13,6 +13,9 @@ const DIGITS: usize = 16;
 /// The suffix as a pattern for SQL.
 pub const SUFFIX_PATTERN: &str = "~[0-9a-f]{16}$";
 
+/// How a source that was generated for a file ends, as a pattern for SQL.
+pub const SOURCE_PATTERN: &str = "#[0-9a-f]{12}$";
+
 /// `copy` counts the features before this one with the same key and content.
 pub fn new(key: &str, content_hash: u64, copy: u64) -> Text {
     let hash = xxh3_64_with_seed(&content_hash.to_le_bytes(), copy);

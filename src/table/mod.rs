@@ -11,7 +11,9 @@ mod layout;
 mod row;
 pub mod slots;
 
-pub use columns::{Column, Constraints, ExistingSchema, Holds, OWN_COLUMNS, SOURCE_AND_ID, Table};
+pub use columns::{
+    Column, Constraints, ExistingSchema, Holds, OWN_COLUMNS, OtherNames, SOURCE_AND_ID, Table,
+};
 pub use identity::{Identity, join_key, split_key};
 pub use layout::Layout;
 pub use row::{Cell, PendingLink, Row, feature_name};

@@ -64,6 +64,7 @@ fn renamed_tables_and_columns_keep_the_senders_names() {
 fn a_drawn_row_joins_the_sheet_under_a_stable_key() {
     let bridge = Bridge::new();
     bridge.load(sxf("O-38-001", &[well(1, "a")]), "");
+    bridge.fix_new_keys();
     bridge.sql(
         "insert into sxf.points (code, geom) select code, st_translate(geom, 9, 9) from sxf.points",
     );

@@ -88,6 +88,7 @@ fn changes_outside_the_check_out_refuse_the_file() {
 #[test]
 fn a_taken_key_is_replaced_and_goes_on_meaning_the_senders_feature() {
     let (bridge, _) = west_checked_out();
+    bridge.fix_new_keys();
     let first = check_in(
         &bridge,
         0,
@@ -218,6 +219,7 @@ fn tango_objects_are_known_by_the_carried_key_across_sources() {
             &format!("--source {source}"),
         );
     }
+    bridge.fix_new_keys();
     let text = check_out(&bridge, "--schema tango");
     let renumbered = text
         .replace("A,DLI,1,1,", "A,DLI,1,8,")
@@ -234,6 +236,7 @@ fn a_new_sxf_object_takes_no_key_of_another_kind() {
     let bridge = Bridge::new();
     let far_road = ".OBJ 61230000 LIN\n.KEY 7\n2\n6310000 8400000\n6310100 8400000\n".to_owned();
     bridge.load(sxf("O-38-001", &[well(1, "a"), far_road]), "");
+    bridge.fix_new_keys();
     check_out(&bridge, "--schema sxf --table points");
     let receipt = check_in(
         &bridge,
@@ -248,6 +251,7 @@ fn a_new_sxf_object_takes_no_key_of_another_kind() {
 #[test]
 fn a_users_own_table_is_checked_out_by_its_key() {
     let bridge = own_network();
+    bridge.fix_new_keys();
     check_out(&bridge, "--mapping own.yaml --where 'no = 1'");
     bridge
         .try_sql("update net.valves set bore = 1 where no = 1")

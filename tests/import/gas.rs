@@ -217,11 +217,11 @@ fn a_sender_can_be_limited_to_tables_and_kinds_of_change() {
     let deletion = valves(&[feature("d", 1, "", "")]);
     assert_eq!(
         bridge.refused(&deletion, "--allow insert,update"),
-        ["not-permitted"]
+        ["not-permitted@4"]
     );
     assert_eq!(
         bridge.refused(&deletion, "--tables roura"),
-        ["not-permitted"]
+        ["not-permitted@4"]
     );
     assert_eq!(
         tally(&bridge.load(&deletion, "--tables vent* --allow delete")),

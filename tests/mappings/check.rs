@@ -187,7 +187,7 @@ fn a_rule_is_compared_with_the_users_table() {
             "table: strict",
             "`owner` of table `strict` is text, NOT NULL",
         ),
-        (2, "table: seen", "is no table"),
+        (0, "table: seen", "serves export only"),
         (0, "table: loose, key: a", "keeps this key unique"),
         (0, "table: pipse", "did you mean `pipes`?"),
         (

@@ -15,7 +15,7 @@ use std::fs;
 use std::net::{Ipv4Addr, TcpListener};
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::CommandExt;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Command;
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicU32, Ordering};
@@ -264,17 +264,28 @@ fn id_of_postgres(option: &str) -> u32 {
     printed.parse().unwrap()
 }
 
-/// Debian keeps the server's programs off the PATH, in a folder for each version.
+/// Where `tests/run` has found the server's programs, and the system's.
 static SERVER_PATH: LazyLock<String> = LazyLock::new(|| {
-    let versions =
-        fs::read_dir("/usr/lib/postgresql").expect("PostgreSQL is missing; tests/run installs it");
-    let folders = versions.map(|version| version.unwrap().path().join("bin"));
-    let newest: PathBuf = folders
-        .filter(|folder| folder.join("initdb").exists())
-        .max()
-        .unwrap();
-    format!("{}:/usr/bin:/bin", newest.display())
+    let programs = std::env::var("GEOBRIDGE_TEST_POSTGRES")
+        .expect("these tests need PostgreSQL's programs; run them with tests/run");
+    format!("{programs}:/usr/bin:/bin")
 });
+
+/// The script that `pg_dump` writes for a database on any server, with these arguments.
+pub fn dump(url: &str, arguments: &[&str]) -> String {
+    let mut pg_dump = Command::new("pg_dump");
+    run(pg_dump.env("PATH", &*SERVER_PATH).arg(url).args(arguments))
+}
+
+/// Runs a script of [`dump`].
+pub fn restore(url: &str, script: &str) {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    fs::write(&file, script).unwrap();
+    let mut psql = Command::new("psql");
+    psql.env("PATH", &*SERVER_PATH);
+    psql.args([url, "-qX1", "-v", "ON_ERROR_STOP=1", "-f"]);
+    run(psql.arg(file.path()));
+}
 
 /// A port below those that the system gives to outgoing connections, so that it stays free during a
 /// restart.

@@ -43,6 +43,13 @@ fn server(database: &str) -> String {
     format!("{server}&dbname={database}")
 }
 
+/// A name that no other test on the server has.
+fn next_name() -> String {
+    static NEXT: AtomicU32 = AtomicU32::new(0);
+    let number = NEXT.fetch_add(1, Ordering::Relaxed);
+    format!("test_{}_{number}", std::process::id())
+}
+
 impl Bridge {
     pub fn new() -> Self {
         Self::created_with("")
@@ -50,12 +57,7 @@ impl Bridge {
 
     /// On a database with these options of `create database`.
     pub fn created_with(options: &str) -> Self {
-        static NEXT: AtomicU32 = AtomicU32::new(0);
-        let name = format!(
-            "test_{}_{}",
-            std::process::id(),
-            NEXT.fetch_add(1, Ordering::Relaxed)
-        );
+        let name = next_name();
         let mut admin = Client::connect(&server("postgres"), NoTls).unwrap();
         admin
             .batch_execute(&format!("create database {name} {options}"))
@@ -74,6 +76,32 @@ impl Bridge {
             folder: tempfile::tempdir().unwrap(),
             database: None,
         }
+    }
+
+    /// On a new database, into which a dump of this one has been restored.
+    pub fn restored(&self) -> Self {
+        let copy = Self::new();
+        cluster::restore(&copy.url, &cluster::dump(&self.url, &[]));
+        copy
+    }
+
+    /// A new role that may create schemas in this database, and a bridge that logs in as it.
+    pub fn new_role(&self) -> (String, Self) {
+        let database = self.database.as_deref().unwrap();
+        let role = format!("role_{}", next_name());
+        self.sql(&format!(
+            "create role {role} login; grant create on database {database} to {role}"
+        ));
+        let url = self.url.replace("postgres@", &format!("{role}@"));
+        (role, Self::at(&url))
+    }
+
+    /// Runs `alter database` with this action, such as `set timezone = 'UTC'`.
+    pub fn alter_database(&self, action: &str) {
+        let database = self.database.as_deref().unwrap();
+        let mut admin = Client::connect(&server("postgres"), NoTls).unwrap();
+        let statement = format!("alter database {database} {action}");
+        admin.batch_execute(&statement).unwrap();
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -156,6 +184,11 @@ impl Bridge {
         let name = self.file("sent", content);
         let receipt = self.json(1, &format!("import {name} {flags}"));
         problems(&receipt, "error")
+    }
+
+    /// Has new features numbered from 2000000001, where each database has a range of its own.
+    pub fn fix_new_keys(&self) {
+        self.sql("alter sequence geobridge.new_key restart 2000000001");
     }
 
     pub fn connect(&self) -> Client {

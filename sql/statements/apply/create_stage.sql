@@ -15,6 +15,6 @@ create temp table if not exists {stage} (
 
 create temp table if not exists {plan} on commit {on_commit} as
 select sent.*, {row_key}, null::text as verdict, false as renamed, false as newly_identified,
-    null::geometry as old_point, null::jsonb as stored_detail
+    null::geometry as old_point, null::jsonb as stored_detail, null::text as stored_source
 from {sent} as sent, {table} as stored
 with no data

@@ -1,5 +1,5 @@
 -- Inserts the planned rows in file order, so that their numbers follow it.
-insert into {table} ({columns}) overriding system value
+insert into {table} {columns} overriding system value
 select {values}
 from {plan} as sent
 where sent.verdict = 'insert'

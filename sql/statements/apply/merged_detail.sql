@@ -2,5 +2,5 @@
 (case
     when sent.mask is null then sent.detail
     when {stored} is not null or sent.detail is not null
-        then geobridge.merge_detail({stored}, sent.detail, {column_names}, sent.mask)
+        then geobridge.merge_detail({stored}, sent.detail, {slots}, sent.mask)
 end)

@@ -20,7 +20,8 @@ select * from (
         {sent_identifier} <> {stored_identifier} as renamed,
         {sent_identifier} is not null and {stored_identifier} is null as newly_identified,
         {old_point}::geometry as old_point,
-        {stored_detail} as stored_detail
+        {stored_detail} as stored_detail,
+        case when stored."$known" then stored."$source" end as stored_source
     from {sent} as sent
     left join {stored}
     offset 0

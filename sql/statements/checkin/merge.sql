@@ -8,6 +8,6 @@ update {stage} as sent set
             '' order by n)
         from unnest(holder_changed) with ordinality as fields (changed, n))::varbit,
     detail = case when holder_changed[cardinality(holder_changed)] then sent.detail
-        else geobridge.only_slots(sent.detail, {column_names}) end
+        else geobridge.only_slots(sent.detail, {slots}) end
 from {compared} as compared
 where compared.seq = sent.seq and compared.checked_out and not compared.deletes

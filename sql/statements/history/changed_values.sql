@@ -8,8 +8,10 @@ select json_build_object('table', {table}, 'key', key, 'change', change, 'values
         'after', case when name = any ({geometries})
             then to_jsonb(st_astext((after->>name)::geometry)) else after->name end
     ) order by n), '[]')
-    from unnest({columns} || '$kept'::text) with ordinality as columns (name, n)
+    from unnest({columns} || array['$kept', '$unfit']) with ordinality as columns (name, n)
     where nullif(before->name, 'null') is distinct from nullif(after->name, 'null')
+        -- A column that was added after the delivery is none of its changes.
+        and (before is null or before ? name)
 ))::text
 from (
     select key, before, after,

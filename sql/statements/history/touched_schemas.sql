@@ -1,6 +1,4 @@
--- The schemas of the tables that delivery $1 changed.
-select distinct nspname::text
-from ({touched_tables}) as touched
-join pg_class on pg_class.oid = relation
-join pg_namespace on pg_namespace.oid = relnamespace
+-- The schemas that the tables which delivery $1 changed belong to.
+select distinct home from geobridge.managed_table
+where home is not null and id in (select id from ({touched_tables}) as touched)
 order by 1

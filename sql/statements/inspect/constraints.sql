@@ -1,5 +1,7 @@
--- Every relation of schema $1, with what it demands of its rows, as JSON.
+-- Every relation of schema $1, and then those with the oids $2, with what it demands of its rows,
+-- as JSON.
 select relname::text, json_build_object(
+    'is_view', relkind in ('v', 'm', 'f'),
     'has_trigger', exists (
         select from pg_trigger
         -- Bits 1, 2 and 4: for each row, before, insert.
@@ -33,4 +35,5 @@ select relname::text, json_build_object(
     )
 )::text
 from pg_class join pg_namespace on pg_namespace.oid = relnamespace
-where nspname = $1
+where nspname = $1 or pg_class.oid = any ($2)
+order by pg_class.oid = any ($2)

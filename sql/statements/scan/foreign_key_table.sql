@@ -1,5 +1,5 @@
 -- The table that column $2 of table $1 refers to.
-select relname::text
+select relname::text, pg_class.oid
 from pg_constraint
 join pg_attribute on attrelid = conrelid and conkey = array[attnum]
 join pg_class on pg_class.oid = confrelid

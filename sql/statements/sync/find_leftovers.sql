@@ -1,6 +1,6 @@
 -- Notes the source's features that are neither in a stage now nor were in one before.
 insert into pg_temp.geobridge_leftover
-select {table_id}, {source}, {key}
+select {table_id}, {source}, {key}, {table_name}, stored."$id"
 from {features_of_source}
     and {is_unstaged}
     and not exists (

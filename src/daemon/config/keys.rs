@@ -70,6 +70,8 @@ pub struct FolderKeys {
     mode: Mode,
     #[serde(default)]
     force: bool,
+    #[serde(default, alias = "protect-edits")]
+    protect_edits: bool,
     #[serde(default, alias = "dry-run")]
     dry_run: bool,
     tables: Option<OneOrList<String>>,
@@ -230,6 +232,7 @@ impl FolderKeys {
             mode: self.mode,
             dry_run: self.dry_run,
             force: self.force,
+            protect_edits: self.protect_edits,
             permit: Permit {
                 tables: self.tables.as_ref().map(names),
                 changes: self.allow.as_ref().map(OneOrList::to_vec),

@@ -24,7 +24,7 @@ struct GeoJsonWriter {
     has_features: bool,
 }
 
-pub fn create(path: &Path, header: &Header, _: &WriteOptions) -> io::Result<Box<dyn Writer>> {
+pub fn create(path: &Path, header: &Header, options: &WriteOptions) -> io::Result<Box<dyn Writer>> {
     let table = FlatTable::of(header)?;
     let mut out = BufWriter::with_capacity(BUFFER_SIZE, File::create(path)?);
     let name = json_string(&table.class.name);
@@ -40,7 +40,7 @@ pub fn create(path: &Path, header: &Header, _: &WriteOptions) -> io::Result<Box<
     Ok(Box::new(GeoJsonWriter {
         out,
         keys,
-        row_number: rows::row_number(&table.class),
+        row_number: rows::row_number(&table.class, options),
         table,
         is_wgs_84: header.crs == Crs::Epsg(WGS_84),
         has_features: false,

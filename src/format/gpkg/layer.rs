@@ -34,12 +34,14 @@ struct GpkgColumn {
 }
 
 impl GpkgLayer {
-    /// Creates a table with the fields of the class, and this geometry column.
+    /// Creates a table with the fields of the class, and this geometry column. `row_number` is the
+    /// place of the field that serves as its key, if one does.
     pub fn create(
         database: &Connection,
         name: String,
         class: &Class,
         shape: Option<&ShapeField>,
+        row_number: Option<usize>,
         srs_id: i32,
     ) -> Result<Self> {
         let mut names = UniqueNames::default();
@@ -53,7 +55,7 @@ impl GpkgLayer {
             has_renamed_column |= column.name != field.name;
             columns.push(column);
         }
-        let key = match rows::row_number(class) {
+        let key = match row_number {
             Some(place) => columns[place].name.clone(),
             None => names.claim("fid"),
         };

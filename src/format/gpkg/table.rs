@@ -10,8 +10,8 @@ use rusqlite::Connection;
 
 use super::io_error;
 use super::layer::GpkgLayer;
-use crate::format::Conversions;
 use crate::format::rows::{self, FlatCell, UniqueNames};
+use crate::format::{Conversions, WriteOptions};
 use crate::model::wkb::Typed;
 use crate::model::{
     Class, Feature, Field, FieldType, Geometry, GeometryType, Label, Part, Position, ShapeField,
@@ -27,6 +27,7 @@ pub struct GeoPackage {
     /// The number of the coordinate system of every layer.
     pub srs_id: i32,
     pub layer_names: UniqueNames,
+    pub options: WriteOptions,
 }
 
 impl GeoPackage {
@@ -36,7 +37,8 @@ impl GeoPackage {
         class: &Class,
         shape: Option<&ShapeField>,
     ) -> rusqlite::Result<GpkgLayer> {
-        GpkgLayer::create(&self.database, name, class, shape, self.srs_id)
+        let row_number = rows::row_number(class, &self.options);
+        GpkgLayer::create(&self.database, name, class, shape, row_number, self.srs_id)
     }
 }
 
@@ -116,7 +118,7 @@ impl GpkgTable {
             .map(|(mut cell, field)| {
                 if let FlatCell::Text(text) = &mut cell
                     && rows::value_type(field) == ValueType::Timestamp
-                    && lacks_zone(text)
+                    && is_in_utc_or_no_zone(text)
                 {
                     complete_timestamp(text.to_mut(), feature, conversions);
                 }
@@ -179,15 +181,16 @@ impl GpkgTable {
     }
 }
 
-fn lacks_zone(timestamp: &str) -> bool {
+fn is_in_utc_or_no_zone(timestamp: &str) -> bool {
     match timestamp.split_once('T') {
-        Some((_, time)) => !time.contains(['Z', '+', '-']),
+        Some((_, time)) => !time.contains(['+', '-']),
         None => false,
     }
 }
 
 /// A GeoPackage's timestamp has exactly three decimals, and a zone.
 fn complete_timestamp(timestamp: &mut String, feature: &Feature, conversions: &mut Conversions) {
+    timestamp.truncate(timestamp.trim_end_matches('Z').len());
     let point = timestamp.find('.').unwrap_or(timestamp.len());
     let fraction_length = timestamp.len() - point;
     if let Some(missing) = NO_MILLISECONDS.get(fraction_length..) {

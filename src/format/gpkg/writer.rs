@@ -47,6 +47,7 @@ impl GpkgWriter {
             database,
             srs_id,
             layer_names: UniqueNames::default(),
+            options: options.clone(),
         };
         // Tables get their names before the layers that are named after them.
         let mut names = Vec::new();

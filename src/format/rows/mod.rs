@@ -20,6 +20,7 @@ pub use shapes::{extent, geometry};
 use std::io;
 
 use crate::format::Conversions;
+use crate::format::WriteOptions;
 use crate::model::{Attribute, Class, Feature, Field, FieldType, ValueType};
 
 /// The error for data that the format cannot take.
@@ -36,7 +37,10 @@ pub fn value_type(field: &Field) -> ValueType {
 }
 
 /// The place of the integer column that numbers the rows.
-pub fn row_number(class: &Class) -> Option<usize> {
+pub fn row_number(class: &Class, options: &WriteOptions) -> Option<usize> {
+    if options.with_unfit_fid.iter().any(|name| class.name == name) {
+        return None;
+    }
     class.fields.iter().position(|field| {
         field.name == "fid" && value_type(field) == ValueType::Integer && !field.repeats
     })

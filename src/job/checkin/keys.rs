@@ -15,7 +15,8 @@ use crate::job::receipt::{NewKey, Receipt};
 use crate::job::steps::MappedFile;
 use crate::model::catalogue::checkins::outside_checkout;
 use crate::model::{Change, Feature, KeyPart, Problems, Target, Text};
-use crate::store::catalog::Relation;
+use crate::store::Relation;
+use crate::store::alterations::Need;
 use crate::store::checkouts::{self, CheckoutFeature};
 use crate::store::{Tx, checkins};
 use crate::table::{Identity, Layout, Row, generated_id};
@@ -93,7 +94,9 @@ impl<'a> KeyResolver<'a> {
             let layout = file.loaded.importer.layout(route);
             let mut new_rows = self.match_rows(file, route, &mut resolved, problems)?;
             mark_taken_keys(tx, file, layout, &mut new_rows)?;
-            self.add_features(tx, layout, new_rows, &mut resolved, receipt)?;
+            let relation = file.target.relation(&layout.table);
+            let table = relation.map_or(&*layout.table, |it| it.table.present_name());
+            self.add_features(tx, (layout, table), new_rows, &mut resolved, receipt)?;
         }
 
         // A link may point at a feature of the check-out that the file does not hold.
@@ -194,11 +197,12 @@ impl<'a> KeyResolver<'a> {
         (!is_copy).then_some(place)
     }
 
-    /// Gives new features their identifiers: their own keys, unless those are taken.
+    /// Gives new features their identifiers: their own keys, unless those are taken. `table` is
+    /// the present name of the layout's.
     fn add_features(
         &mut self,
         tx: &mut Tx<'_>,
-        layout: &Layout,
+        (layout, table): (&Layout, &str),
         new_rows: Vec<NewRow>,
         resolved: &mut ResolvedKeys,
         receipt: &mut Receipt,
@@ -212,7 +216,7 @@ impl<'a> KeyResolver<'a> {
                 row.source_id
             };
             receipt.new_keys.push(NewKey {
-                table: layout.table.clone(),
+                table: table.to_owned(),
                 sent: generated_id::sent_key(&row.handle).to_owned(),
                 assigned: source_id.to_string(),
             });
@@ -303,6 +307,7 @@ fn mark_taken_keys(
     let keys: Vec<Vec<String>> = new_rows.iter().map(|row| row.key.clone()).collect();
     for relation in &file.target.relations {
         if relation.table.name == layout.table || holds_across_tables && relation.table.owned {
+            relation.require(Need::Rows)?;
             let taken = checkins::are_taken(tx, relation, layout, &keys)?;
             for (row, is_taken) in new_rows.iter_mut().zip(taken) {
                 row.needs_other_key |= is_taken;

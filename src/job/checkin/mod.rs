@@ -17,7 +17,9 @@ use std::ops::ControlFlow;
 
 use super::load::NetChanges;
 use super::receipt::Receipt;
-use super::steps::{self, Delivery, MemberPlace, Stages, StoredSchema, TableWriter, TargetSchema};
+use super::steps::{
+    self, Delivery, GivenMapping, MemberPlace, Stages, StoredSchema, TableWriter, TargetSchema,
+};
 use crate::failure::Result;
 use crate::format::intake::{Member, Package};
 use crate::model::Problems;
@@ -45,7 +47,7 @@ pub(super) fn apply(
         }
     }
 
-    let checkout = ReturnedCheckout::unlock(tx, checkout)?;
+    let checkout = ReturnedCheckout::unlock(tx, checkout, problems)?;
     let mut keys = KeyResolver::new(&checkout);
     let mut stages = Stages::new(package);
     steps::each_member(package, problems, |member, place, problems| {
@@ -65,11 +67,10 @@ pub(super) fn apply(
     }
 
     if options.checkin.keep {
-        checkout.carry_on(tx, keys.added())?;
+        checkout.carry_on(tx, keys.added())
     } else {
-        checkout.close(tx)?;
+        checkout.close(tx)
     }
-    options.permit.require_changes(&receipt.tables)
 }
 
 /// One returned file into its tables.
@@ -84,14 +85,17 @@ fn check_file_in(
 ) -> Result<()> {
     // It is read on the terms on which it was written.
     let (options, checkout) = (delivery.options, keys.checkout());
-    let stored = StoredSchema::read(tx, &checkout.schema, member.format)?;
-    let mapping = stored.mapping.for_file(Some(&checkout.mapping));
-    let file = options.reading.open(member, mapping, problems)?;
+    let given = GivenMapping::Stored(&checkout.mapping);
+    let stored = StoredSchema::read(tx, &checkout.schema, member.format, given, problems)?;
+    let file = options
+        .reading
+        .open(member, stored.mapping.for_file(), problems)?;
     let file = keys::with_carried_keys(file);
     receipt.list_member(member, Some(&checkout.source));
     receipt.source = Some(checkout.source.clone());
     let (schema, source) = (checkout.schema.clone(), checkout.source.clone());
-    let target = TargetSchema::new(delivery.id, schema, source, stored.relations);
+    let guards = options.least_guards();
+    let target = TargetSchema::new(delivery.id, schema, source, stored.relations, guards);
     let mut file = steps::read(tx, delivery, file, target, receipt, problems)?;
     if place.follows_error || problems.has_errors() {
         return Ok(());
@@ -133,7 +137,7 @@ fn merge_route(
     checkout: i32,
     route: usize,
 ) -> Result<()> {
-    if !writer.is_permitted(route) {
+    if !writer.is_permitted(route)? {
         return Ok(());
     }
     if !writer.changes_table(route) {

@@ -8,9 +8,11 @@ use foldhash::HashMap;
 use super::keys::AddedFeature;
 use crate::failure::Result;
 use crate::mapping::Mapping;
+use crate::model::Problems;
 use crate::model::catalogue::checkins::already_returned;
+use crate::store::alterations::{self, Need};
 use crate::store::checkouts::{self, Checkout, CheckoutFeature};
-use crate::store::{ManagedTable, Tx, catalog, checkins};
+use crate::store::{ManagedTable, Tx, checkins};
 
 pub(super) struct ReturnedCheckout {
     pub id: i32,
@@ -26,7 +28,7 @@ pub(super) struct ReturnedCheckout {
 
 impl ReturnedCheckout {
     /// Lifts the check-out's locks for this transaction, which holds its schema's lock.
-    pub fn unlock(tx: &mut Tx<'_>, checkout: &Checkout) -> Result<Self> {
+    pub fn unlock(tx: &mut Tx<'_>, checkout: &Checkout, problems: &mut Problems) -> Result<Self> {
         // Another check-in may have ended it while this one waited for the schema.
         let latest = checkouts::list(tx, true)?
             .into_iter()
@@ -37,9 +39,17 @@ impl ReturnedCheckout {
         }
         checkouts::unlock(tx, checkout.id)?;
         let had_locks = state == "open";
-        if !had_locks {
-            for table in managed_tables(tx, &checkout.schema)? {
-                checkins::lock_rows(tx, checkout.id, &table)?;
+        let relations = alterations::follow_schema(tx, &checkout.schema, problems)?;
+        let features = checkouts::features(tx, checkout.id)?;
+        for table in ManagedTable::among(&relations) {
+            if features
+                .iter()
+                .any(|it| it.writable && it.table_id == table.id())
+            {
+                table.require(Need::Writing)?;
+                if !had_locks {
+                    checkins::lock_rows(tx, checkout.id, &table)?;
+                }
             }
         }
         let (mapping, source) = checkouts::terms(tx, checkout.id)?;
@@ -48,7 +58,7 @@ impl ReturnedCheckout {
             schema: checkout.schema.clone(),
             source,
             mapping,
-            features: checkouts::features(tx, checkout.id)?,
+            features,
             had_locks,
         })
     }
@@ -60,7 +70,10 @@ impl ReturnedCheckout {
 
     /// Lets the check-out go on after a part has been delivered, with the new features in it.
     pub fn carry_on(&self, tx: &mut Tx<'_>, added: &[AddedFeature]) -> Result<()> {
-        for table in managed_tables(tx, &self.schema)? {
+        let mut relations = alterations::read_schema(tx, &self.schema, &[])?;
+        // The part cannot have changed any other.
+        relations.retain(|relation| relation.require(Need::Writing).is_ok());
+        for table in ManagedTable::among(&relations) {
             let features = self.as_stored(tx, &table, added)?;
             checkouts::name_features(tx, self.id, &features)?;
             checkins::advance_base(tx, self.id, &table, self.had_locks)?;
@@ -98,8 +111,4 @@ impl ReturnedCheckout {
         }
         Ok(features)
     }
-}
-
-fn managed_tables(tx: &mut Tx<'_>, schema: &str) -> Result<Vec<ManagedTable>> {
-    Ok(ManagedTable::among(&catalog::relations(tx, schema)?))
 }

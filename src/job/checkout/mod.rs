@@ -21,6 +21,7 @@ use super::export::{
 use crate::failure::{Failure, Result};
 use crate::format::{Conversions, Format};
 use crate::model::Purpose;
+use crate::store::alterations::Need;
 use crate::store::checkouts::{self, NewCheckout};
 use crate::store::scan::Rows;
 use crate::store::{Session, Tx, locks};
@@ -58,8 +59,11 @@ pub fn checkout(
     let name = &options.name;
     check_name(name)?;
     let Plan { schema, format, .. } = session.commit(|tx| {
-        let plan = Plan::new(tx, &options.selection, options.format)?;
+        let plan = Plan::after_following(tx, &options.selection, options.format)?;
         require_way_back(&plan)?;
+        for table in plan.selected() {
+            table.relation.require(Need::Writing)?;
+        }
         plan.start_history(tx)?;
         Ok(plan)
     })?;
@@ -118,7 +122,7 @@ fn require_way_back(plan: &Plan) -> Result<()> {
         Some(table) => Err(Failure::Usage(format!(
             "table {} is mapped to {}, so a {format} file could not be checked in; give a \
              --mapping for {format}, or choose with --table",
-            table.name(),
+            table.present_name(),
             table.origin.name
         ))),
         None => Ok(()),

@@ -31,9 +31,12 @@ impl Changes {
     /// The changes to send, unless the present state is wanted.
     pub(super) fn window(&self, tx: &mut Tx<'_>, plan: &Plan) -> Result<Option<Window>> {
         let relations = plan.selected_relations();
+        if !matches!(self, Self::None) {
+            plan.require_history()?;
+        }
         let mut window = match self {
             Self::None => return Ok(None),
-            Self::Feed(_) if relations.iter().any(|relation| relation.id.is_none()) => {
+            Self::Feed(_) if relations.iter().any(|it| it.id.is_none() && !it.is_view()) => {
                 return Err(Failure::Fault(
                     "a table was created while the export began".to_owned(),
                 ));
@@ -41,6 +44,7 @@ impl Changes {
             Self::Feed(feed) => Window::of_feed(tx, feed)?,
             Self::Since(when) => Window::since(tx, when, &relations)?,
         };
+        window.resend_altered(tx, &relations)?;
         let conventions = &plan.format.conventions;
         if conventions.deletions && conventions.identifiers == Identifiers::PerClass {
             identify_by_class(&mut window, plan);

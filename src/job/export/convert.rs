@@ -62,7 +62,7 @@ impl<'a> RowConverter<'a> {
                 return None;
             }
         }
-        self.report.count(table.name(), change);
+        self.report.count(table.present_name(), change);
         Some(feature)
     }
 

@@ -17,7 +17,7 @@ use crate::job::relay::{Relay, relay};
 use crate::model::catalogue::exports::writer_refuses;
 use crate::model::{Feature, Header, Purpose};
 use crate::store::Tx;
-use crate::store::scan::{Losses, Rows};
+use crate::store::scan::{Losses, Rows, probe};
 use crate::table::Row;
 
 const FEATURES_BETWEEN_PROGRESS: u64 = 1024;
@@ -42,11 +42,12 @@ impl<'a> Extract<'a> {
         let auxiliary = self.auxiliary_records(tx)?;
         let mut header = header(tx, self.plan, &self.naming.sources)?;
         header.purpose = self.purpose;
+        let options = self.write_options(tx)?;
 
         let mut converter = RowConverter::new(self.plan, self.naming, self.purpose);
         relay(
             |relay| self.read_rows(tx, &auxiliary, &mut converter, relay, progress),
-            |features| self.write_features(features, path, &header, conversions),
+            |features| self.write_features(features, path, (&header, &options), conversions),
         )?;
 
         conversions.absorb(converter.conversions);
@@ -123,12 +124,12 @@ impl<'a> Extract<'a> {
         &self,
         features: &mut dyn Iterator<Item = Feature>,
         path: &Path,
-        header: &Header,
+        (header, options): (&Header, &WriteOptions),
         conversions: &mut Conversions,
     ) -> Result<()> {
         let format = self.plan.format;
         let mut writer = format
-            .create(path, header, &self.write_options())
+            .create(path, header, options)
             .map_err(|error| unwritable(error, None))?;
         for feature in features {
             writer
@@ -140,18 +141,36 @@ impl<'a> Extract<'a> {
             .map_err(|error| unwritable(error, None))
     }
 
-    fn write_options(&self) -> WriteOptions {
+    fn write_options(&self, tx: &mut Tx<'_>) -> Result<WriteOptions> {
         // Without this, a change that recurs would give the same bytes, and pass for a duplicate.
         let remark = match self.rows {
             Rows::Changed(window) => Some(format!("Changes since {}", window.start)),
             _ => None,
         };
-        WriteOptions {
+        Ok(WriteOptions {
+            with_unfit_fid: self.tables_with_unfit_fid(tx)?,
             settings: self.plan.file.settings.clone(),
             crs_wkt: self.plan.system.wkt.clone(),
             crs_proj4: self.plan.system.proj4.clone(),
             remark,
+        })
+    }
+
+    /// In a user's own table, a column `fid` may be anything.
+    fn tables_with_unfit_fid(&self, tx: &mut Tx<'_>) -> Result<Vec<String>> {
+        let mut names = Vec::new();
+        if !self.plan.format.conventions.has_own_tables() {
+            return Ok(names);
         }
+        for table in self.plan.selected() {
+            let mut columns = table.exporter.layout().columns.iter();
+            if let Some(fid) = columns.find(|column| column.present_name() == "fid")
+                && !probe::is_unique(tx, &table.relation, &fid.name)?
+            {
+                names.push(table.present_name().to_owned());
+            }
+        }
+        Ok(names)
     }
 }
 

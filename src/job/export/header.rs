@@ -11,7 +11,7 @@ use crate::store::{Tx, deliveries};
 /// `sources` are those of the rows.
 pub(super) fn header(tx: &mut Tx<'_>, plan: &Plan, sources: &[Text]) -> Result<Header> {
     let source = single_source(sources);
-    let mut header = deliveries::latest_header(tx, &plan.schema, plan.format.name, source)?;
+    let mut header = deliveries::latest_header(tx, &plan.home, plan.format.name, source)?;
     // A header that names one of several sources would claim the others' features for it.
     if source.is_none() && names_one_of(&header, sources) {
         header = Header::default();

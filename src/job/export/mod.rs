@@ -115,6 +115,7 @@ fn write_and_publish(
         let mut report = extract.write(tx, file.path(), &mut Conversions::default(), progress)?;
         if let Some(window) = &window {
             report.dropped_tables = window.tables_gone(&plan.table_ids());
+            report.resent_tables.clone_from(&window.resent_tables);
         }
         if *strict {
             report.require_faithful()?;
@@ -138,7 +139,8 @@ fn write_and_publish(
 
 /// Starts the history of the feed's tables, and enters the feed if it is new.
 fn register_feed(tx: &mut Tx<'_>, feed: &str, options: &ExportOptions) -> Result<()> {
-    let plan = Plan::new(tx, &options.selection, Some(options.format))?;
+    let plan = Plan::after_following(tx, &options.selection, Some(options.format))?;
+    plan.require_history()?;
     plan.start_history(tx)?;
     let subject = options.selection.as_flags(options.format, &plan.schema);
     feeds::register(tx, feed, &subject)

@@ -9,18 +9,23 @@ use super::{ExportedTable, Selection, rules, system, table};
 use crate::failure::{Failure, Result};
 use crate::format::Format;
 use crate::job::{check_settings, format_named};
-use crate::mapping::Mapping;
 use crate::mapping::spec::FileRules;
-use crate::store::catalog::{self, Relation};
+use crate::mapping::{Mapping, with_known_names};
+use crate::model::Problems;
+use crate::store::alterations::{self, Need};
+use crate::store::relation::{self, Relation};
 use crate::store::scan::{Filter, Scan};
 use crate::store::systems::System;
 use crate::store::{Tx, locks, mappings, tables};
+use crate::table::Table;
 
 /// How many sources a message names.
 pub(super) const LISTED_SOURCES: usize = 20;
 
 pub struct Plan {
     pub schema: String,
+    /// The schema that the tables' files were imported into. It is another after a rename.
+    pub(super) home: String,
     pub format: &'static Format,
     /// In the order of the file. Those that are not selected are here too.
     pub tables: Vec<ExportedTable>,
@@ -42,15 +47,21 @@ impl Plan {
         format: Option<&'static Format>,
     ) -> Result<Self> {
         let schema = selection.schema_for(format)?;
-        let relations = catalog::relations(tx, &schema)?;
-        let stored = mappings::stored(tx, &schema)?;
+        let relations = alterations::read_schema(tx, &schema, &selection.named_tables())?;
+        let existing = relation::tables(&relations);
+        let (home, stored) = mappings::of_tables::<Mapping>(tx, &schema, &relations)?;
+        let stored: Vec<Mapping> = stored
+            .iter()
+            .map(|body| with_known_names(&body.mapping, &existing, Some(&body.mapping)))
+            .collect();
+        let selection = &selection.with_known_names(&existing, &stored);
         let format = match format {
             Some(format) => format,
             None => format_of_mapping(selection.mapping.as_ref().or(stored.first()), &schema)?,
         };
         let format = format.for_export()?;
 
-        let mappings = rules::mappings_for(selection, stored, catalog::tables(&relations), format)?;
+        let mappings = rules::mappings_for(selection, stored, existing, format)?;
         let mut tables = table::bind_rules(tx, &mappings, &relations, selection, format)?;
         let choices = table_choices(selection, &relations, &tables);
         require_known_tables(selection, &schema, &choices)?;
@@ -67,7 +78,7 @@ impl Plan {
 
         let srid = match file.srid.or(format.conventions.required_srid) {
             Some(wanted) => wanted,
-            None => system::default_srid(tx, &tables, format, &schema)?,
+            None => system::default_srid(tx, &tables, format, &home)?,
         };
         system::require_reprojectable(&tables, srid)?;
         let system = system::describe(tx, &tables, srid)?;
@@ -78,6 +89,7 @@ impl Plan {
         table::put_in_file_order(&mut tables, format);
         Ok(Self {
             schema,
+            home,
             format,
             tables,
             filter: selection.filter.clone(),
@@ -151,23 +163,42 @@ impl Plan {
         )))
     }
 
+    /// Like [`Self::new`], for a job that needs the tables' history to go on. It first follows what
+    /// people have done to them.
+    pub fn after_following(
+        tx: &mut Tx<'_>,
+        selection: &Selection,
+        format: Option<&'static Format>,
+    ) -> Result<Self> {
+        // A feed's report names the tables that were taken up, as those that it sends whole.
+        let mut unused_warnings = Problems::default();
+        alterations::follow_schema(tx, &selection.schema_for(format)?, &mut unused_warnings)?;
+        Self::new(tx, selection, format)
+    }
+
     /// Starts to record the changes of selected tables that no file was ever applied to. Only a
     /// later plan knows their numbers.
     pub fn start_history(&self, tx: &mut Tx<'_>) -> Result<()> {
-        let unmanaged: Vec<&ExportedTable> = self
-            .selected()
-            .filter(|table| table.relation.id.is_none())
-            .collect();
+        let mut unmanaged: Vec<&ExportedTable> = self.selected().collect();
+        unmanaged.retain(|table| table.relation.id.is_none() && !table.relation.is_view());
         if unmanaged.is_empty() {
             return Ok(());
         }
         locks::write_to_schemas(tx, std::slice::from_ref(&self.schema))?;
-        for table in unmanaged {
-            // Another job may have done it while this one waited for the lock.
-            let mut relation = tables::reload(tx, &self.schema, table.name())?;
-            tables::manage(tx, &mut relation, table.exporter.layout(), None)?;
+        // Another job may have done it while this one waited for the lock.
+        for mut relation in alterations::read_schema(tx, &self.schema, &[])? {
+            if let Some(table) = unmanaged.iter().find(|it| it.name() == relation.table.name) {
+                tables::manage(tx, &mut relation, table.exporter.layout(), None)?;
+            }
         }
         Ok(())
+    }
+
+    /// Fails unless the changes of each selected table can be relied on. A view has none, and goes
+    /// out whole.
+    pub(super) fn require_history(&self) -> Result<()> {
+        let mut tables = self.selected().filter(|table| !table.relation.is_view());
+        tables.try_for_each(|table| table.relation.require(Need::History))
     }
 }
 
@@ -196,27 +227,31 @@ fn table_choices<'a>(
     selection: &Selection,
     relations: &'a [Relation],
     tables: &'a [ExportedTable],
-) -> Vec<&'a str> {
-    let mut names: Vec<&str> = if selection.mapping.is_some() {
-        tables.iter().map(ExportedTable::name).collect()
+) -> Vec<&'a Table> {
+    let mut choices: Vec<&Table> = if selection.mapping.is_some() {
+        tables.iter().map(|table| &table.relation.table).collect()
     } else {
-        let names = relations.iter().map(|relation| &relation.table.name);
-        names.map(String::as_str).collect()
+        relations.iter().map(|relation| &relation.table).collect()
     };
-    names.dedup();
-    names
+    choices.dedup_by_key(|table| &table.name);
+    choices
 }
 
-fn require_known_tables(selection: &Selection, schema: &str, choices: &[&str]) -> Result<()> {
+fn listed(choices: &[&Table]) -> String {
+    let names: Vec<&str> = choices.iter().map(|table| table.present_name()).collect();
+    names.join(", ")
+}
+
+fn require_known_tables(selection: &Selection, schema: &str, choices: &[&Table]) -> Result<()> {
     // That there is nothing to choose from gets a message of its own.
     if choices.is_empty() {
         return Ok(());
     }
     for table in &selection.tables {
-        if !choices.contains(&table.as_str()) {
+        if choices.iter().all(|choice| choice.name != *table) {
             return Err(Failure::Usage(format!(
                 "schema {schema} has no table {table} to export; it has: {}",
-                choices.join(", ")
+                listed(choices)
             )));
         }
     }
@@ -227,7 +262,7 @@ fn require_fitting_count(
     selected: usize,
     format: &Format,
     schema: &str,
-    choices: &[&str],
+    choices: &[&Table],
 ) -> Result<()> {
     match selected {
         0 => Err(Failure::Usage(format!(
@@ -236,7 +271,7 @@ fn require_fitting_count(
         2.. if format.conventions.single_table => Err(Failure::Usage(format!(
             "a {} file holds one table; choose with --table among: {}",
             format.title,
-            choices.join(", ")
+            listed(choices)
         ))),
         _ => Ok(()),
     }

@@ -36,12 +36,17 @@ pub struct Report {
     pub unwritten_deletions: Vec<String>,
     /// Tables that a feed has sent and that no longer exist.
     pub dropped_tables: usize,
+    /// Tables that a differential export has whole, since their changes are not all on record.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub resent_tables: Vec<String>,
 }
 
 impl Report {
     /// Before the first row.
     pub(super) fn empty(plan: &Plan) -> Self {
-        let tables = plan.selected().map(|table| (table.name().to_owned(), 0));
+        let tables = plan
+            .selected()
+            .map(|table| (table.present_name().to_owned(), 0));
         Self {
             format: plan.format.name,
             schema: plan.schema.clone(),
@@ -122,6 +127,13 @@ impl Report {
             lines.push(format!(
                 "warning: the feed's reader still has {} that no longer exist here",
                 plural(self.dropped_tables as u64, "table")
+            ));
+        }
+        for table in &self.resent_tables {
+            lines.push(format!(
+                "warning: {} went out whole, since not all its changes are on record; the reader \
+                 keeps any feature that was deleted without a record",
+                Inert(table)
             ));
         }
         lines

@@ -6,8 +6,9 @@
 use super::Filter;
 use crate::failure::{Failure, Result};
 use crate::format::{Format, Settings};
-use crate::mapping::Mapping;
+use crate::mapping::{self, Mapping};
 use crate::model::{Extent, number};
+use crate::table::Table;
 
 /// What to export, or to check out.
 #[derive(Debug, Clone, Default)]
@@ -37,6 +38,27 @@ impl Selection {
                 "say which tables are meant, with --schema or --mapping".to_owned(),
             )),
         }
+    }
+
+    /// What `--table` and the conversion table name. Only so is a view exported.
+    pub(super) fn named_tables(&self) -> Vec<&str> {
+        let rules = self.mapping.iter().flat_map(|mapping| &mapping.tables);
+        let names = self.tables.iter().chain(rules.map(|rule| &rule.table));
+        names.map(String::as_str).collect()
+    }
+
+    /// The same, with tables and columns under the names that geobridge knows. `stored` are the
+    /// schema's conversion tables.
+    pub(super) fn with_known_names(&self, tables: &[Table], stored: &[Mapping]) -> Self {
+        let mut known = self.clone();
+        for name in &mut known.tables {
+            *name = mapping::known_table_name(name, tables).to_owned();
+        }
+        if let Some(given) = &self.mapping {
+            let stored = stored.iter().find(|stored| stored.format == given.format);
+            known.mapping = Some(mapping::with_known_names(given, tables, stored));
+        }
+        known
     }
 
     /// Whether `--table` lets this one through.

@@ -10,8 +10,8 @@ use crate::format::Format;
 use crate::model::Problem;
 use crate::model::catalogue::database::DATABASE_REJECTS;
 use crate::model::catalogue::exports::row_not_selectable;
-use crate::store::catalog::{self, Relation};
-use crate::store::{Session, Tx, scan};
+use crate::store::relation::{self, Relation};
+use crate::store::{Session, Tx, alterations, scan};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum SnapshotAccess {
@@ -28,7 +28,8 @@ pub fn in_snapshot<T>(
     job: impl FnOnce(&mut Tx<'_>, &mut Plan) -> Result<T>,
 ) -> Result<T> {
     let schema = selection.schema_for(Some(format))?;
-    let mut known = catalog::relations(&mut session.begin()?, &schema)?;
+    let views = selection.named_tables();
+    let mut known = alterations::read_schema(&mut session.begin()?, &schema, &views)?;
     loop {
         let mut tx = session.begin_snapshot(access == SnapshotAccess::ReadOnly)?;
         scan::hold_still(&mut tx, &may_be_read(&known, selection))?;
@@ -36,9 +37,9 @@ pub fn in_snapshot<T>(
         let has_new_table = plan
             .tables
             .iter()
-            .any(|table| catalog::find(&known, table.name()).is_none());
+            .any(|table| relation::find(&known, table.name()).is_none());
         if has_new_table {
-            known = catalog::relations(&mut tx, &schema)?;
+            known = alterations::read_schema(&mut tx, &schema, &views)?;
             continue;
         }
         let done =

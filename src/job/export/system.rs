@@ -64,7 +64,7 @@ pub(super) fn require_reprojectable(tables: &[ExportedTable], srid: i32) -> Resu
         if table.srid.is_some_and(|own| (own == 0) != (srid == 0)) {
             return Err(Failure::Usage(format!(
                 "table {} cannot be written in SRID {srid}: a local system cannot be reprojected",
-                table.name()
+                table.present_name()
             )));
         }
     }

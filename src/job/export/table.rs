@@ -9,7 +9,8 @@ use crate::format::Format;
 use crate::job::format_named;
 use crate::mapping::{Exporter, Mapping};
 use crate::store::Tx;
-use crate::store::catalog::{self, Relation};
+use crate::store::alterations::Need;
+use crate::store::relation::{self, Relation};
 use crate::store::scan::probe;
 use crate::store::systems::{self, System};
 
@@ -28,6 +29,11 @@ pub struct ExportedTable {
 }
 
 impl ExportedTable {
+    pub fn present_name(&self) -> &str {
+        self.relation.table.present_name()
+    }
+
+    /// The known one.
     pub fn name(&self) -> &str {
         &self.relation.table.name
     }
@@ -64,7 +70,7 @@ pub(super) fn bind_rules(
         let origin = format_named(&mapping.format)?;
         let mut of_mapping = Vec::new();
         for (index, rule) in mapping.tables.iter().enumerate() {
-            let Some(relation) = catalog::find(relations, &rule.table) else {
+            let Some(relation) = relation::find(relations, &rule.table) else {
                 continue;
             };
             let is_taken = tables.iter().any(|table| table.name() == rule.table);
@@ -72,6 +78,12 @@ pub(super) fn bind_rules(
             // Only a managed table can have records that a link leads to.
             let is_needed = selected || relation.id.is_some();
             if is_taken || !is_needed {
+                continue;
+            }
+            if let Err(refusal) = relation.require(Need::Rows) {
+                if selected || format.conventions.auxiliary_records {
+                    return Err(refusal);
+                }
                 continue;
             }
             let exporter = Exporter::new(mapping, index, &relation.table, (origin, format))?;

@@ -13,10 +13,9 @@ use serde::Serialize;
 use super::receipt::Receipt;
 use crate::failure::Result;
 use crate::model::catalogue::history::history_pruned;
-use crate::store::catalog::{self, Relation};
 use crate::store::deliveries::{self, Entry};
 use crate::store::history::{self, TableChanges};
-use crate::store::{Session, Tx, feeds};
+use crate::store::{Session, Tx, alterations, feeds};
 
 /// An entry of the log with its receipt.
 #[derive(Debug, Serialize)]
@@ -57,8 +56,10 @@ pub fn show(
     let read_only = true;
     let mut tx = session.begin_snapshot(read_only)?;
     require_history(&mut tx, delivery)?;
-    let schemas = history::schemas_of(&mut tx, delivery)?;
-    let relations = relations_of(&mut tx, &schemas)?;
+    let mut relations = Vec::new();
+    for schema in history::schemas_of(&mut tx, delivery)? {
+        relations.extend(alterations::read_schema(&mut tx, &schema, &[])?);
+    }
     for changes in TableChanges::of(&mut tx, delivery, &relations)? {
         changes.each(&mut tx, &mut take)?;
     }
@@ -70,14 +71,6 @@ fn require_history(tx: &mut Tx<'_>, delivery: i64) -> Result<()> {
         return Ok(());
     }
     Err(history_pruned(delivery).into())
-}
-
-fn relations_of(tx: &mut Tx<'_>, schemas: &[String]) -> Result<Vec<Relation>> {
-    let mut relations = Vec::new();
-    for schema in schemas {
-        relations.extend(catalog::relations(tx, schema)?);
-    }
-    Ok(relations)
 }
 
 /// Deletes the history from before a time. Returns how many entries went, and how many had to stay.

@@ -2,17 +2,20 @@
 //!
 //! Each feature that the delivery changed gets back the state that it had before, in one
 //! transaction. The history records that like any other change, so an undo can be undone in turn.
-//! A later change to one of the features would be lost, and so refuses the undo.
+//! A later change to one of the features would be lost, and so refuses the undo. So does a row
+//! that a foreign key would delete along with one of them.
 
-use super::{relations_of, require_history};
+use super::require_history;
 use crate::failure::Result;
 use crate::job::check::as_problems;
 use crate::job::receipt::{Receipt, Status};
-use crate::model::Problems;
-use crate::model::catalogue::history::{changed_nothing, changed_since, undone_already};
+use crate::model::catalogue::history::{
+    changed_nothing, changed_since, undo_cascades, undone_already,
+};
+use crate::model::{Problem, Problems};
 use crate::store::deliveries::{self, Arrival, Entry};
-use crate::store::history::{self, Reversal, TableChanges};
-use crate::store::{Session, Tx, catalog, locks};
+use crate::store::history::{self, BlockingFeatures, Reversal, TableChanges};
+use crate::store::{Session, Tx, alterations, locks, relation};
 
 /// A refusal is a receipt too.
 pub fn undo(session: &mut Session, delivery: i64, dry_run: bool) -> Result<Receipt> {
@@ -41,7 +44,11 @@ fn revert(
     receipt.schema = original.schema;
     receipt.source = original.source;
 
-    let relations = relations_of(&mut tx, &schemas)?;
+    let mut warnings = Problems::default();
+    let mut relations = Vec::new();
+    for schema in &schemas {
+        relations.extend(alterations::follow_schema(&mut tx, schema, &mut warnings)?);
+    }
     let mut reversals = Vec::new();
     for changes in TableChanges::of(&mut tx, delivery, &relations)? {
         reversals.push(Reversal::prepare(&mut tx, changes)?);
@@ -55,19 +62,19 @@ fn revert(
         ticket: None,
     };
     let undo = deliveries::begin(&mut tx, arrival)?;
-    reversals.sort_by_key(|reversal| catalog::depth(&relations, reversal.table_name()));
+    reversals.sort_by_key(|reversal| relation::depth(&relations, &reversal.table.table.name));
     put_back(&mut tx, &reversals, receipt)?;
     // A deferred rule must fail a dry run too.
     tx.check_constraints_at_once()?;
 
     if dry_run {
-        receipt.conclude(Status::Checked, &Problems::default());
+        receipt.conclude(Status::Checked, &warnings);
         return Ok(());
     }
-    receipt.conclude(Status::Applied, &Problems::default());
+    receipt.conclude(Status::Applied, &warnings);
     receipt.delivery = Some(undo);
     deliveries::mark_undone(&mut tx, &entry, undo)?;
-    deliveries::finish(&mut tx, undo, &receipt.to_json())?;
+    deliveries::finish(&mut tx, undo, &receipt.to_json(), None)?;
     Ok(tx.commit()?)
 }
 
@@ -81,16 +88,15 @@ fn require_in_force(entry: &Entry, status: Status) -> Result<()> {
     Ok(())
 }
 
+/// Refuses an undo that would lose later work: on its features, or on rows that hang on them.
 fn require_untouched(tx: &mut Tx<'_>, reversals: &[Reversal]) -> Result<()> {
     let mut problems = Problems::default();
     for reversal in reversals {
+        let table = reversal.table_name();
         let changed = reversal.changed_since(tx)?;
-        for key in &changed.first_keys {
-            problems.push(changed_since().of(format!("{} {key}", reversal.table_name())));
-        }
-        let unlisted = changed.count - changed.first_keys.len() as u64;
-        if unlisted > 0 {
-            problems.count_more(&changed_since(), unlisted);
+        report(&changed_since(), table, &changed, &mut problems);
+        for (child, features) in history::cascades(tx, reversal, reversals)? {
+            report(&undo_cascades(&child), table, &features, &mut problems);
         }
     }
     if problems.has_errors() {
@@ -99,12 +105,22 @@ fn require_untouched(tx: &mut Tx<'_>, reversals: &[Reversal]) -> Result<()> {
     Ok(())
 }
 
+fn report(problem: &Problem, table: &str, features: &BlockingFeatures, problems: &mut Problems) {
+    for key in &features.first_keys {
+        problems.push(problem.clone().of(format!("{table} {key}")));
+    }
+    let unlisted = features.count - features.first_keys.len() as u64;
+    if unlisted > 0 {
+        problems.count_more(problem, unlisted);
+    }
+}
+
 /// Rows that others refer to come first and go last; the others go first, to free their unique
 /// values.
 fn put_back(tx: &mut Tx<'_>, parents_first: &[Reversal], receipt: &mut Receipt) -> Result<()> {
     for reversal in parents_first {
         let mut deleted = 0;
-        if !reversal.table.is_parent {
+        if !reversal.table.is_parent() {
             deleted = reversal.delete_inserted(tx)?;
         }
         let updated = reversal.restore_updated(tx)?;
@@ -114,7 +130,7 @@ fn put_back(tx: &mut Tx<'_>, parents_first: &[Reversal], receipt: &mut Receipt) 
         receipt.count_changes(reversal.table.schema(), reversal.table_name(), counts);
     }
     for reversal in parents_first.iter().rev() {
-        if reversal.table.is_parent {
+        if reversal.table.is_parent() {
             let counts = [0, 0, reversal.delete_inserted(tx)?];
             receipt.count_changes(reversal.table.schema(), reversal.table_name(), counts);
         }

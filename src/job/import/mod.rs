@@ -4,6 +4,7 @@
 //! ordinary delivery or returns a check-out, and commits. The way of an ordinary file into its
 //! tables reads top to bottom in [`ordinary`].
 
+mod duplicates;
 mod official_identifiers;
 mod options;
 mod ordinary;

@@ -8,6 +8,7 @@ use crate::format::intake::Member;
 use crate::job::checkin;
 use crate::job::load::ReadingOptions;
 use crate::job::steps::Permit;
+use crate::store::apply::{EditGuard, Guards};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
@@ -28,13 +29,39 @@ pub struct ImportOptions {
     pub mode: Mode,
     pub dry_run: bool,
     pub force: bool,
+    /// Refuse a file that would overwrite what people have edited.
+    pub protect_edits: bool,
     pub permit: Permit,
     pub checkin: checkin::Request,
-    /// Who the log says sent the file.
+    /// Who the log says sent the file, and so gets its receipt: a drop folder. If there is none,
+    /// that is whoever runs the command.
     pub sender: Option<String>,
 }
 
 impl ImportOptions {
+    /// For changes that are not a file's own word on a feature: a check-in's, which have been merged
+    /// with the office's, and those that follow a moved point.
+    pub(in crate::job) fn least_guards(&self) -> Guards {
+        Guards {
+            forbidden: self.permit.forbidden(),
+            hides_stored_values: self.sender.is_some(),
+            ..Guards::default()
+        }
+    }
+
+    /// For the records of an ordinary file.
+    pub(in crate::job) fn guards(&self) -> Guards {
+        Guards {
+            keeps_sources_apart: !self.force,
+            edits: if self.protect_edits {
+                EditGuard::Refuse
+            } else {
+                EditGuard::Warn
+            },
+            ..self.least_guards()
+        }
+    }
+
     /// The schema that was given, else the conversion table's, else the format's name.
     pub(in crate::job) fn schema_for(&self, member: &Member) -> String {
         let of_mapping = self

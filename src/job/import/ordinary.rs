@@ -7,20 +7,21 @@ use std::ops::ControlFlow;
 
 use super::official_identifiers::OfficialIdentifiers;
 use super::sync::SyncScopes;
-use super::{Mode, source};
+use super::{Mode, duplicates, source};
 use crate::failure::Result;
 use crate::format::Identifiers;
 use crate::format::intake::{Member, Package};
 use crate::job::check::as_problems;
-use crate::job::load::NetChanges;
+use crate::job::load::{NetChanges, OpenFile};
 use crate::job::receipt::Receipt;
 use crate::job::steps::{
-    self, Delivery, MappedFile, MemberPlace, Stages, StoredSchema, TableWriter, TargetSchema,
+    self, Delivery, GivenMapping, MappedFile, MemberPlace, Stages, StoredMapping, StoredSchema,
+    TableWriter, TargetSchema,
 };
 use crate::model::Problems;
 use crate::model::catalogue::keys;
+use crate::store::Tx;
 use crate::store::apply::{self, Stage, StageTables, StoredFingerprints, Unchanged};
-use crate::store::{Tx, deliveries};
 
 /// What the files of a delivery add up to, for the checks that can be made only at its end.
 #[derive(Default)]
@@ -54,8 +55,11 @@ pub(super) fn apply(
             problems,
         )
     })?;
-    if problems.has_errors() || receipt.duplicate_of.is_some() {
+    if problems.has_errors() {
         return Ok(());
+    }
+    if let Some(earlier) = receipt.duplicate_of {
+        return duplicates::warn_if_outdated(tx, delivery, package, (earlier, receipt), problems);
     }
 
     if !options.force {
@@ -64,9 +68,74 @@ pub(super) fn apply(
     if options.mode == Mode::Sync {
         totals
             .scopes
-            .delete_leftovers(tx, delivery, &stages, receipt)?;
+            .delete_leftovers(tx, delivery, &stages, |_| true, receipt)?;
     }
-    options.permit.require_changes(&receipt.tables)
+    Ok(())
+}
+
+/// Has a sync delete before it writes, so that a new feature can have a unique value of a deleted
+/// one. That takes a reading of the whole delivery of its own, which only stages the rows.
+///
+/// Rows that others refer to go only from the tables that were `rejected` without this: elsewhere
+/// the delivery may yet have those others refer to something else.
+pub(super) fn delete_ahead(
+    tx: &mut Tx<'_>,
+    delivery: Delivery<'_>,
+    package: &Package,
+    rejected: &[i32],
+    receipt: &mut Receipt,
+    problems: &mut Problems,
+) -> Result<()> {
+    let mut stages = Stages::new(package);
+    let mut scopes = SyncScopes::default();
+    let mut unused_receipt = receipt.clone();
+    apply::begin_sync(tx)?;
+    steps::each_member(package, problems, |member, _, problems| {
+        let receipt = &mut unused_receipt;
+        let (_, file, target) = open_file(tx, delivery, member, receipt, problems)?;
+        let mut file = steps::read(tx, delivery, file, target, receipt, problems)?;
+        let changes = NetChanges::of(&file.loaded)?;
+        let mut writer = TableWriter::new(delivery, &mut file.target, changes, receipt, problems);
+        for route in file.loaded.routes() {
+            if writer.has_table(route) {
+                let stage = stage_route(tx, &mut writer, &mut stages, route)?;
+                stages.add(vec![stage]);
+            }
+        }
+        scopes.cover(&file.target, file.loaded.importer.mapping());
+        Ok(ControlFlow::Continue(()))
+    })?;
+    if problems.has_errors() {
+        return Ok(());
+    }
+    scopes.delete_leftovers(
+        tx,
+        delivery,
+        &stages,
+        |table| !table.is_parent() || rejected.contains(&table.id()),
+        receipt,
+    )
+}
+
+/// Finds out where a file goes and whose it is.
+fn open_file<'a>(
+    tx: &mut Tx<'_>,
+    delivery: Delivery<'_>,
+    member: &'a Member,
+    receipt: &mut Receipt,
+    problems: &mut Problems,
+) -> Result<(StoredMapping, OpenFile<'a>, TargetSchema)> {
+    let options = delivery.options;
+    let schema = options.schema_for(member);
+    let given = options.reading.mapping.as_ref();
+    let given = given.map_or(GivenMapping::None, GivenMapping::Written);
+    let StoredSchema { relations, mapping } =
+        StoredSchema::read(tx, &schema, member.format, given, problems)?;
+    let file = options.reading.open(member, mapping.for_file(), problems)?;
+    let source = source::of_file(tx, delivery, &file, &schema, receipt, problems)?;
+    receipt.list_member(member, Some(&source));
+    let target = TargetSchema::new(delivery.id, schema, source, relations, options.guards());
+    Ok((mapping, file, target))
 }
 
 /// One file into its tables. It breaks if the delivery turns out to be a duplicate.
@@ -79,21 +148,15 @@ fn import_file(
     receipt: &mut Receipt,
     problems: &mut Problems,
 ) -> Result<ControlFlow<()>> {
-    // Where does it go, and whose is it?
     let options = delivery.options;
-    let schema = options.schema_for(member);
-    let stored = StoredSchema::read(tx, &schema, member.format)?;
-    let mapping = stored.mapping.for_file(options.reading.mapping.as_ref());
-    let file = options.reading.open(member, mapping, problems)?;
-    let source = source::of_file(tx, delivery, &file, &schema, receipt, problems)?;
-    receipt.list_member(member, Some(&source));
-    let target = TargetSchema::new(delivery.id, schema, source, stored.relations);
+    let (stored_mapping, file, target) = open_file(tx, delivery, member, receipt, problems)?;
 
     // Has it been applied before?
     if place.is_first {
         receipt.source = Some(target.source.clone());
+        receipt.terms = Some(duplicates::terms(options, &stored_mapping, &file));
         if !options.force {
-            receipt.duplicate_of = applied_before(tx, &target, receipt)?;
+            receipt.duplicate_of = duplicates::applied_before(tx, &target, receipt)?;
         }
         if receipt.duplicate_of.is_some() {
             return Ok(ControlFlow::Break(()));
@@ -129,7 +192,7 @@ fn import_file(
 
     let mapping = file.loaded.importer.mapping();
     totals.scopes.cover(&file.target, mapping);
-    stored.mapping.update(tx, mapping)?;
+    stored_mapping.update(tx, mapping)?;
     Ok(ControlFlow::Continue(()))
 }
 
@@ -146,9 +209,8 @@ fn write_route(
     let syncs = writer.delivery.options.mode == Mode::Sync;
     let looks_in_other_tables = may_share_keys && !syncs;
     let table_is_new = !writer.has_table(route);
-    let tally = writer.loaded.tally(route);
 
-    if !writer.is_permitted(route) {
+    if !writer.is_permitted(route)? {
         return Ok(());
     }
     // A sync must hear even of the records that change nothing, or it would delete them.
@@ -162,6 +224,28 @@ fn write_route(
         return writer.copy_straight_in(tx, route);
     }
 
+    let stage = stage_route(tx, writer, stages, route)?;
+    let outcome = steps::apply_stage(tx, &stage, conventions.auxiliary_records)?;
+    if looks_in_other_tables && outcome.inserted > 0 {
+        report_keys_in_other_tables(tx, writer, &stage)?;
+    }
+    totals.identifiers.note(&stage, &outcome);
+    totals
+        .scopes
+        .note_inserted(writer.target, &stage.table.table.name, outcome.inserted);
+    writer.finish_stage(tx, stage, outcome, table_is_new)
+}
+
+/// Makes the route's table ready, and stages its rows as the features that they are.
+fn stage_route(
+    tx: &mut Tx<'_>,
+    writer: &mut TableWriter<'_>,
+    stages: &mut Stages,
+    route: usize,
+) -> Result<Stage> {
+    let syncs = writer.delivery.options.mode == Mode::Sync;
+    let table_is_new = !writer.has_table(route);
+    let tally = writer.loaded.tally(route);
     let table = writer.prepare_table(tx, route)?;
     let stage_tables = stages.tables_for(&table, route, tally.rows);
     if syncs && let StageTables::OfEarlierStage(earlier) = &stage_tables {
@@ -179,35 +263,11 @@ fn write_route(
         Unchanged::Skip(stored)
     };
     let stage = writer.fill_stage(tx, route, stage, unchanged)?;
-    if may_share_keys {
+    apply::recognise_drawn(tx, &stage)?;
+    if writer.loaded.format.conventions.identifiers == Identifiers::PerFile {
         apply::pair_shared_keys(tx, &stage, syncs)?;
     }
-
-    let outcome = steps::apply_stage(tx, &stage, conventions.auxiliary_records)?;
-    if looks_in_other_tables && outcome.inserted > 0 {
-        report_keys_in_other_tables(tx, writer, &stage)?;
-    }
-    totals.identifiers.note(&stage, &outcome);
-    totals
-        .scopes
-        .note_inserted(writer.target, &stage.table.table.name, outcome.inserted);
-    writer.finish_stage(tx, stage, outcome, table_is_new)
-}
-
-/// The delivery that applied the same bytes, if it still stands.
-fn applied_before(
-    tx: &mut Tx<'_>,
-    target: &TargetSchema,
-    receipt: &Receipt,
-) -> Result<Option<i64>> {
-    let sha256 = receipt.sha256.as_deref().unwrap_or_default();
-    deliveries::applied_before(
-        tx,
-        sha256,
-        &target.schema,
-        &target.source,
-        &target.relations,
-    )
+    Ok(stage)
 }
 
 fn has_older_tables(target: &TargetSchema) -> bool {

@@ -66,7 +66,7 @@ fn enter(
     session.commit(|tx| {
         let delivery = deliveries::begin(tx, arrival)?;
         receipt["delivery"] = delivery.into();
-        deliveries::finish(tx, delivery, &receipt)?;
+        deliveries::finish(tx, delivery, &receipt, None)?;
         Ok(delivery)
     })
 }

@@ -9,11 +9,11 @@ use std::collections::BTreeMap;
 
 use crate::failure::Result;
 use crate::job::receipt::Receipt;
-use crate::job::steps::{Delivery, Stages, TargetSchema};
+use crate::job::steps::{Delivery, Permit, Stages, TargetSchema};
 use crate::mapping::Mapping;
 use crate::model::catalogue::keys;
-use crate::store::apply::Leftovers;
-use crate::store::{ManagedTable, Tx, catalog};
+use crate::store::apply::{Constants, Leftovers};
+use crate::store::{ManagedTable, Tx, alterations, relation};
 
 /// The scopes of a delivery, in the order in which its files had them.
 #[derive(Default)]
@@ -23,8 +23,15 @@ pub(super) struct SyncScopes(Vec<SyncScope>);
 struct SyncScope {
     schema: String,
     source: String,
-    /// Its tables, each with the number of features that the delivery has inserted through a stage.
-    inserted: BTreeMap<String, u64>,
+    tables: BTreeMap<String, ScopeTable>,
+}
+
+#[derive(Default)]
+struct ScopeTable {
+    /// Those of each of its rules. A row that has none of them came by another conversion table.
+    constants: Vec<Constants>,
+    /// How many features the delivery has inserted through a stage.
+    inserted: u64,
 }
 
 impl SyncScopes {
@@ -32,16 +39,21 @@ impl SyncScopes {
     /// them.
     pub fn cover(&mut self, target: &TargetSchema, mapping: &Mapping) {
         for rule in &mapping.tables {
-            self.note_inserted(target, &rule.table, 0);
+            let constants: Constants = rule.set.clone().into_iter().collect();
+            let known = &mut self.table_of(target, &rule.table).constants;
+            if !known.contains(&constants) {
+                known.push(constants);
+            }
         }
     }
 
     pub fn note_inserted(&mut self, target: &TargetSchema, table: &str, count: u64) {
-        *self
-            .scope_of(target)
-            .inserted
-            .entry(table.to_owned())
-            .or_default() += count;
+        self.table_of(target, table).inserted += count;
+    }
+
+    fn table_of(&mut self, target: &TargetSchema, table: &str) -> &mut ScopeTable {
+        let tables = &mut self.scope_of(target).tables;
+        tables.entry(table.to_owned()).or_default()
     }
 
     fn scope_of(&mut self, target: &TargetSchema) -> &mut SyncScope {
@@ -54,31 +66,45 @@ impl SyncScopes {
             self.0.push(SyncScope {
                 schema: target.schema.clone(),
                 source: target.source.clone(),
-                inserted: BTreeMap::new(),
+                tables: BTreeMap::new(),
             });
         }
         &mut self.0[place]
     }
 
+    /// Deletes from the tables that are `chosen`.
     pub fn delete_leftovers(
         &self,
         tx: &mut Tx<'_>,
         delivery: Delivery<'_>,
         stages: &Stages,
+        chosen: impl Fn(&ManagedTable) -> bool,
         receipt: &mut Receipt,
     ) -> Result<()> {
         for scope in &self.0 {
             for leftovers in scope.leftovers(tx, delivery, stages)? {
-                let table = &leftovers.table.table.name;
-                if !delivery.options.permit.allows_table(table) {
-                    return Err(keys::sync_changes_forbidden_table(table).into());
+                let table = &leftovers.table;
+                if chosen(table) {
+                    require_permit(tx, &delivery.options.permit, &leftovers)?;
+                    let counts = [0, 0, leftovers.delete(tx)?];
+                    receipt.count_changes(table.schema(), table.table.present_name(), counts);
                 }
-                let deleted = leftovers.delete(tx)?;
-                receipt.count_changes(&scope.schema, table, [0, 0, deleted]);
             }
         }
         Ok(())
     }
+}
+
+fn require_permit(tx: &mut Tx<'_>, permit: &Permit, leftovers: &Leftovers<'_>) -> Result<()> {
+    let table = &leftovers.table.table;
+    let problem = if !permit.allows_table(table) {
+        keys::sync_changes_forbidden_table(table.present_name())
+    } else if permit.forbidden().deletions {
+        keys::delete_forbidden(table.present_name())
+    } else {
+        return Ok(());
+    };
+    Err(leftovers.name_each(tx, &problem)?.into())
 }
 
 impl SyncScope {
@@ -89,18 +115,19 @@ impl SyncScope {
         delivery: Delivery<'_>,
         stages: &Stages,
     ) -> Result<Vec<Leftovers<'_>>> {
-        let relations = catalog::relations(tx, &self.schema)?;
+        let relations = alterations::read_schema(tx, &self.schema, &[])?;
         let mut leftovers = Vec::new();
         let mut stored_before = 0;
         for table in ManagedTable::among(&relations) {
-            let Some(inserted) = self.inserted.get(&table.table.name) else {
+            let Some(covered) = self.tables.get(&table.table.name) else {
                 continue;
             };
             if table.created_by == Some(delivery.id) {
                 continue;
             }
-            let found = Leftovers::find(tx, table, &self.source, stages.remaining())?;
-            stored_before += found.of_source.saturating_sub(*inserted);
+            let rules = &covered.constants;
+            let found = Leftovers::find(tx, table, &self.source, rules, stages.remaining())?;
+            stored_before += found.of_source.saturating_sub(covered.inserted);
             if found.count > 0 {
                 leftovers.push(found);
             }
@@ -110,7 +137,7 @@ impl SyncScope {
             return Err(keys::sync_deletes_most(lacking, stored_before, &self.source).into());
         }
         leftovers.sort_by_cached_key(|found| {
-            Reverse(catalog::depth(&relations, &found.table.table.name))
+            Reverse(relation::depth(&relations, &found.table.table.name))
         });
         Ok(leftovers)
     }

@@ -4,7 +4,7 @@
 //! file that is not in the tables, nor the other way round. A dry run makes the same changes, and
 //! rolls them back.
 
-use super::ordinary;
+use super::{Mode, ordinary};
 use crate::failure::{Failure, Result};
 use crate::format::intake::Package;
 use crate::job::checkin;
@@ -23,8 +23,19 @@ pub(super) fn apply(
 ) -> Result<()> {
     let dry_run = submission.options.dry_run;
     let blank_receipt = receipt.clone();
+    let problems_of_package = problems.clone();
     let mut tx = session.begin()?;
-    let delivery = make_changes(&mut tx, submission, package, receipt, problems)?;
+    let mut delivery = make_changes(&mut tx, submission, package, &[], receipt, problems)?;
+
+    // What the database rejected in a sync may have clashed only with rows that were about to go.
+    let mut rejected = Vec::new();
+    if submission.options.mode == Mode::Sync && !receipt.rejecting_tables.is_empty() {
+        drop(tx);
+        rejected = std::mem::replace(receipt, blank_receipt.clone()).rejecting_tables;
+        problems.clone_from(&problems_of_package);
+        tx = session.begin()?;
+        delivery = make_changes(&mut tx, submission, package, &rejected, receipt, problems)?;
+    }
     if problems.has_errors() {
         return Ok(());
     }
@@ -44,7 +55,7 @@ pub(super) fn apply(
     let Err(Failure::Refused(deferred)) = ended else {
         return ended;
     };
-    let of_rows = find_deferred_errors(session, submission, package, blank_receipt)?;
+    let of_rows = find_deferred_errors(session, submission, package, &rejected, blank_receipt)?;
     if !of_rows.has_errors() {
         return Err(Failure::Refused(deferred));
     }
@@ -53,10 +64,12 @@ pub(super) fn apply(
 }
 
 /// Applies the package as a check-in or as an ordinary delivery, and returns the delivery's number.
+/// `rejected` has the tables that rejected rows of a sync at the first try.
 fn make_changes(
     tx: &mut Tx<'_>,
     submission: Submission<'_>,
     package: &Package,
+    rejected: &[i32],
     receipt: &mut Receipt,
     problems: &mut Problems,
 ) -> Result<i64> {
@@ -71,14 +84,27 @@ fn make_changes(
             .iter()
             .map(|member| submission.options.schema_for(member));
         delivery = Delivery::begin(tx, submission, schemas.collect(), receipt)?;
-        ordinary::apply(tx, delivery, package, receipt, problems)?;
+        if rejected.is_empty() {
+            ordinary::apply(tx, delivery, package, receipt, problems)?;
+        } else {
+            let mut ahead = Problems::default();
+            ordinary::delete_ahead(tx, delivery, package, rejected, receipt, &mut ahead)?;
+            ordinary::apply(tx, delivery, package, receipt, problems)?;
+            // A column widens, for one, only at the first reading.
+            problems.absorb_new_codes(ahead);
+        }
     }
     Ok(delivery.id)
 }
 
 fn commit(mut tx: Tx<'_>, delivery: i64, receipt: &mut Receipt) -> Result<()> {
     receipt.delivery = Some(delivery);
-    deliveries::finish(&mut tx, delivery, &receipt.to_json())?;
+    deliveries::finish(
+        &mut tx,
+        delivery,
+        &receipt.to_json(),
+        receipt.terms.as_deref(),
+    )?;
     Ok(tx.commit()?)
 }
 
@@ -93,11 +119,19 @@ fn find_deferred_errors(
     session: &mut Session,
     submission: Submission<'_>,
     package: &Package,
+    rejected: &[i32],
     mut receipt: Receipt,
 ) -> Result<Problems> {
     let mut trial = session.begin()?;
     trial.check_constraints_at_once()?;
     let mut problems = Problems::default();
-    make_changes(&mut trial, submission, package, &mut receipt, &mut problems)?;
+    make_changes(
+        &mut trial,
+        submission,
+        package,
+        rejected,
+        &mut receipt,
+        &mut problems,
+    )?;
     Ok(problems)
 }

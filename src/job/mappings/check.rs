@@ -4,17 +4,18 @@
 //! database has against it. The database is only read, and the check does without if it must.
 
 use crate::failure::{Failure, Result};
+use crate::job::Database;
 use crate::mapping::check::{self, Finding};
-use crate::mapping::{Document, Mapping, YamlPath};
-use crate::store::{Session, Tx, inspect, systems};
-use crate::table::ExistingSchema;
+use crate::mapping::{self, Document, Mapping, YamlPath};
+use crate::store::inspect::{Inspection, inspect};
+use crate::table::{ExistingSchema, Table};
 
 /// Adds to a table's findings what is seldom meant, what cannot be reversed, and what the database
 /// has against it. Returns why the database was not asked, if it was not.
 pub fn check(
     document: &mut Document,
     schema: Option<&str>,
-    connect: impl FnOnce() -> Result<Session>,
+    database: Result<Database>,
 ) -> Option<Failure> {
     let mapping = &document.mapping;
     let findings = &mut document.findings;
@@ -23,7 +24,9 @@ pub fn check(
     let schema = schema
         .or(mapping.schema.as_deref())
         .unwrap_or(&mapping.format);
-    match connect().and_then(|mut session| against_database(&mut session, schema, mapping)) {
+    let found = database
+        .and_then(|database| inspect(&database, |it| against_database(it, schema, mapping)));
+    match found {
         Ok(found) => {
             findings.extend(found);
             None
@@ -36,26 +39,39 @@ pub fn check(
 }
 
 fn against_database(
-    session: &mut Session,
+    database: &mut Inspection<'_>,
     schema: &str,
-    mapping: &Mapping,
+    written: &Mapping,
 ) -> Result<Vec<Finding>> {
-    let tx = &mut session.begin_snapshot(true)?;
-    let existing = inspect::schema(tx, schema)?;
+    // A name from before a rename still works, so it is checked as the present one.
+    let mut existing = database.schema(schema)?;
+    let mut mapping = mapping::with_known_names(written, &existing.tables, None);
+    mapping::use_present_names(&mut mapping, &existing.tables);
+    let mapping = &mapping;
+    existing.tables = existing.tables.iter().map(Table::as_present).collect();
+
     let mut findings = check::against_tables(mapping, &existing);
     for (index, rule) in mapping.tables.iter().enumerate() {
-        findings.extend(unknown_system(tx, &YamlPath::of_rule(index), rule.srid)?);
+        findings.extend(unknown_system(
+            database,
+            &YamlPath::of_rule(index),
+            rule.srid,
+        )?);
     }
     let file = YamlPath::root().child("file");
-    findings.extend(unknown_system(tx, &file, mapping.file.srid)?);
-    findings.extend(impossible_views(tx, schema, mapping, &existing)?);
+    findings.extend(unknown_system(database, &file, mapping.file.srid)?);
+    findings.extend(impossible_views(database, schema, mapping, &existing)?);
     Ok(findings)
 }
 
 /// `owner` is the part of the table that has this `srid`. One out of range has been reported.
-fn unknown_system(tx: &mut Tx<'_>, owner: &YamlPath, srid: Option<i32>) -> Result<Option<Finding>> {
+fn unknown_system(
+    database: &mut Inspection<'_>,
+    owner: &YamlPath,
+    srid: Option<i32>,
+) -> Result<Option<Finding>> {
     let Some(srid) = srid else { return Ok(None) };
-    if !check::SRIDS.contains(&srid) || systems::is_known(tx, srid)? {
+    if !check::SRIDS.contains(&srid) || database.knows_system(srid)? {
         return Ok(None);
     }
     let message = format!("SRID {srid} is not in spatial_ref_sys");
@@ -63,7 +79,7 @@ fn unknown_system(tx: &mut Tx<'_>, owner: &YamlPath, srid: Option<i32>) -> Resul
 }
 
 fn impossible_views(
-    tx: &mut Tx<'_>,
+    database: &mut Inspection<'_>,
     schema: &str,
     mapping: &Mapping,
     existing: &ExistingSchema,
@@ -80,7 +96,7 @@ fn impossible_views(
         if existing.tables.iter().any(|table| table.name == *name) {
             let message = format!("view `{name}` cannot be made, as a table has its name");
             findings.push(Finding::error(path, message));
-        } else if let Some(objection) = inspect::objection(tx, schema, query, &to_be_made)? {
+        } else if let Some(objection) = database.objection(schema, query, &to_be_made)? {
             let message = format!("view `{name}` cannot be made: {objection}");
             findings.push(Finding::error(path, message));
         }

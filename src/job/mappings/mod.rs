@@ -14,12 +14,16 @@ pub use infer::infer;
 use crate::failure::{Failure, Result};
 use crate::mapping::check::misplaced;
 use crate::mapping::{self, Comments, Mapping};
-use crate::store::{Session, mappings};
+use crate::store::{Session, alterations, mappings, relation};
 
 /// A schema's conversion tables as YAML, with a document for each format.
 pub fn show(session: &mut Session, schema: &str, format: Option<&str>) -> Result<String> {
     let format = format.map(super::format_named).transpose()?;
-    let mut stored = mappings::stored::<Mapping>(&mut session.begin()?, schema)?;
+    let tx = &mut session.begin()?;
+    let relations = alterations::read_schema(tx, schema, &[])?;
+    let tables = relation::tables(&relations);
+    let (_, bodies) = mappings::of_tables::<Mapping>(tx, schema, &relations)?;
+    let mut stored: Vec<Mapping> = bodies.into_iter().map(|body| body.mapping).collect();
     if let Some(format) = format {
         stored.retain(|mapping| mapping.format == format.name);
     }
@@ -33,7 +37,9 @@ pub fn show(session: &mut Session, schema: &str, format: Option<&str>) -> Result
         )));
     }
     let mut documents = Vec::new();
-    for mut mapping in stored {
+    for mapping in stored {
+        let mut mapping = mapping::with_known_names(&mapping, &tables, Some(&mapping));
+        mapping::use_present_names(&mut mapping, &tables);
         mapping.schema = Some(schema.to_owned());
         // The rules of an earlier table stay stored, behind the later one's, so that their rows can
         // be exported. As inferred rules they may be unreachable, so what is shown still loads.

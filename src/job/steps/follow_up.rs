@@ -9,6 +9,7 @@ use crate::failure::Result;
 use crate::job::load::Dangling;
 use crate::job::receipt::Receipt;
 use crate::model::Problems;
+use crate::store::alterations::Need;
 use crate::store::scan::{Filter, Scan};
 use crate::store::{Tx, feature_rows};
 use crate::table::Layout;
@@ -45,6 +46,7 @@ fn report_dangling(
         if sought.is_empty() {
             continue;
         }
+        relation.require(Need::Rows)?;
         let filter = &Filter {
             source: Some(target.source.clone()),
             ids: Some(sought),

@@ -6,11 +6,11 @@
 //! |---|---|
 //! | [`Delivery::begin`] | waits for the schema, and opens an entry in the delivery log |
 //! | [`each_member`] | goes through an archive's members, or the one file |
-//! | [`StoredSchema::read`] | reads the tables, and the conversion table that filled them |
+//! | [`StoredSchema::read`] | reads the tables, follows what people did to them, and finds the conversion table |
 //! | [`read()`] | maps every feature to a row, and finds every problem of the file alone |
 //! | [`TableWriter`] | gives the rows to their tables, one by one |
 //! | [`follow_up()`] | checks links, moves what stands on a moved point, and creates views |
-//! | [`schema::StoredMapping::update`] | stores the conversion table, for later files and exports |
+//! | [`StoredMapping::update`] | stores the conversion table, for later files and exports |
 
 mod delivery;
 mod follow_up;
@@ -27,7 +27,7 @@ pub use delivery::{Delivered, Delivery, MemberPlace, Submission, each_member};
 pub use follow_up::follow_up;
 pub use permit::{ChangeKind, Permit};
 pub use read::{MappedFile, read};
-pub use schema::StoredSchema;
+pub use schema::{GivenMapping, StoredMapping, StoredSchema, digest};
 pub use stages::{Stages, apply_stage};
 pub use target::TargetSchema;
 pub use write::{Aftermath, TableWriter};

@@ -13,10 +13,11 @@ use crate::mapping::{self, Detail};
 use crate::model::catalogue::keys;
 use crate::model::follow::{self, Move};
 use crate::model::{Change, Problems};
+use crate::store::Relation;
+use crate::store::alterations::Need;
 use crate::store::apply::{
     self, MovedPoint, Op, RowOrigin, Stage, StageOutcome, StageTables, Unchanged,
 };
-use crate::store::catalog::Relation;
 use crate::store::scan::{Filter, Rows, Scan};
 use crate::store::{Tx, tables};
 use crate::table::{Cell, Layout, Row};
@@ -47,8 +48,7 @@ pub(super) fn follow_points(
         let round = Round::new(&moved, &target.source);
         let mut moved_next = Vec::new();
         for relation in &mut target.relations {
-            let name = relation.table.name.clone();
-            let Some(route) = importer.route_to(&name)? else {
+            let Some(route) = importer.route_to(&relation.table.name)? else {
                 continue;
             };
             let layout = importer.layout(route).reduced_to_geometry(&relation.table);
@@ -56,19 +56,23 @@ pub(super) fn follow_points(
             if updates.is_empty() {
                 continue;
             }
+            tables::hold(tx, relation)?;
             let table = tables::manage(tx, relation, &layout, None)?;
             let origin = RowOrigin {
                 source: &target.source,
                 srid: target.srid,
+                guards: delivery.options.least_guards(),
             };
             let stage = Stage::create(tx, table, &layout, origin, StageTables::New)?;
-            if !delivery.options.permit.allows_table(&name) {
-                return Err(keys::moved_point_changes_forbidden_table(&name).into());
+            let name = relation.table.present_name();
+            if !delivery.options.permit.allows_table(&relation.table) {
+                let problem = keys::moved_point_changes_forbidden_table(name);
+                return Err(updates[0].locate(problem).into());
             }
             let stage = stage_updates(tx, stage, &updates, problems)?;
             let outcome = apply_stage(tx, &stage, true)?;
             receipt.counts.moved += outcome.updated;
-            receipt.count_in_table(&target.schema, &name, [0, outcome.updated, 0]);
+            receipt.count_in_table(relation.schema(), name, [0, outcome.updated, 0]);
             problems.absorb(outcome.problems, None);
             let class = importer.class_of(route);
             for point in outcome.moved_points {
@@ -135,6 +139,7 @@ impl<'a> Round<'a> {
     ) -> Result<Vec<Row>> {
         let mut updates = Vec::new();
         if let Some(column) = layout.geometry_columns().next() {
+            relation.require(Need::Rows)?;
             let scan = Scan {
                 relation,
                 layout,

@@ -1,15 +1,13 @@
 //! What a sender may do.
 //!
-//! A table is checked before anything is written to it. The kinds of change are checked at the end,
-//! by the counts, since only the comparison with the stored rows tells an insert from an update.
+//! A table is checked before anything is written to it. The kinds of change are checked by the
+//! store, since only the comparison with the stored rows tells an insert from an update.
 
 use serde::Deserialize;
 
-use crate::failure::Result;
-use crate::job::receipt::TableCounts;
 use crate::mapping::spec::Codes;
-use crate::model::Problems;
-use crate::model::catalogue::keys;
+use crate::store::apply::Forbidden;
+use crate::table::Table;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
@@ -28,7 +26,13 @@ pub struct Permit {
 }
 
 impl Permit {
-    pub(in crate::job) fn allows_table(&self, table: &str) -> bool {
+    /// A table that has been renamed is allowed under any of its names.
+    pub(in crate::job) fn allows_table(&self, table: &Table) -> bool {
+        let mut names = table.other_names.former.iter().chain([&table.name]);
+        self.allows_name(table.present_name()) || names.any(|name| self.allows_name(name))
+    }
+
+    pub(in crate::job) fn allows_name(&self, table: &str) -> bool {
         match &self.tables {
             None => true,
             Some(patterns) => !patterns.is_empty() && Codes(patterns.clone()).matches(table),
@@ -41,24 +45,11 @@ impl Permit {
             .is_some_and(|allowed| !allowed.contains(&kind))
     }
 
-    /// Refuses a delivery that made a kind of change which is not allowed.
-    pub(in crate::job) fn require_changes(&self, tables: &[TableCounts]) -> Result<()> {
-        let mut problems = Problems::default();
-        for counts in tables {
-            if counts.inserted > 0 && self.forbids(ChangeKind::Insert) {
-                problems.push(keys::insert_forbidden(counts.inserted, &counts.table));
-            }
-            if counts.updated > 0 && self.forbids(ChangeKind::Update) {
-                problems.push(keys::update_forbidden(counts.updated, &counts.table));
-            }
-            if counts.deleted > 0 && self.forbids(ChangeKind::Delete) {
-                problems.push(keys::delete_forbidden(counts.deleted, &counts.table));
-            }
-        }
-        if problems.has_errors() {
-            Err(problems.into())
-        } else {
-            Ok(())
+    pub(in crate::job) fn forbidden(&self) -> Forbidden {
+        Forbidden {
+            inserts: self.forbids(ChangeKind::Insert),
+            updates: self.forbids(ChangeKind::Update),
+            deletions: self.forbids(ChangeKind::Delete),
         }
     }
 }

@@ -9,6 +9,7 @@ use crate::format::{ObjectId, Reader};
 use crate::mapping::{self, Importer};
 use crate::model::Part;
 use crate::store::Tx;
+use crate::store::alterations::Need;
 use crate::store::scan::{Filter, Rows, Scan};
 
 /// Tells the reader where the points are that its file refers to and does not hold.
@@ -39,6 +40,7 @@ fn supply_class(
     let Some(relation) = table.and_then(|table| target.relation(&table)) else {
         return Ok(());
     };
+    relation.require(Need::Rows)?;
     let Some(route) = importer.route_to(&relation.table.name)? else {
         return Ok(());
     };

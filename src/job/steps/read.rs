@@ -9,7 +9,8 @@ use crate::job::load::{FileCrs, Loaded, OpenFile};
 use crate::job::receipt::Receipt;
 use crate::model::catalogue::geometry;
 use crate::model::{Crs, Header, Problems};
-use crate::store::{Tx, catalog, deliveries, systems};
+use crate::store::alterations::Need;
+use crate::store::{Tx, deliveries, relation, systems};
 
 /// A file whose features are rows, and the tables that they are for.
 pub struct MappedFile {
@@ -38,9 +39,15 @@ pub fn read(
 ) -> Result<MappedFile> {
     let crs = known_system(tx, &file, problems)?;
     target.srid = crs.srid().unwrap_or(0);
-    let mut loaded = Loaded::new(&file, crs, catalog::tables(&target.relations));
+    let mut loaded = Loaded::new(&file, crs, relation::tables(&target.relations));
     points::supply_stored(tx, &target, &mut loaded.importer, file.reader.as_mut())?;
     loaded.read(&mut file, |_| (), delivery.progress, receipt, problems)?;
+    // The file is not to be blamed for what a broken table made of it.
+    for route in loaded.routes() {
+        if let Some(relation) = target.relation(&loaded.importer.layout(route).table) {
+            relation.require(Need::Writing)?;
+        }
+    }
     Ok(MappedFile {
         loaded,
         target,

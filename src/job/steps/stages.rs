@@ -39,7 +39,7 @@ impl Stages {
         }
     }
 
-    pub(super) fn add(&mut self, stages: Vec<Stage>) {
+    pub fn add(&mut self, stages: Vec<Stage>) {
         self.applied.extend(stages);
     }
 
@@ -52,7 +52,7 @@ impl Stages {
 /// Applies a stage. Deletions from a table that foreign keys refer to wait until the file's other
 /// tables have changed. With `watch_points`, the outcome lists the points that moved.
 pub fn apply_stage(tx: &mut Tx<'_>, stage: &Stage, watch_points: bool) -> Result<StageOutcome> {
-    let deletes = if stage.table.is_parent {
+    let deletes = if stage.table.is_parent() {
         Deletes::Later
     } else {
         Deletes::Included

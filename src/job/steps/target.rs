@@ -7,8 +7,8 @@ use crate::failure::Result;
 use crate::job::load::Loaded;
 use crate::model::Problems;
 use crate::model::catalogue::geometry;
-use crate::store::apply::{self, RowOrigin, RowSink};
-use crate::store::catalog::{self, Relation};
+use crate::store::apply::{self, Guards, RowOrigin, RowSink};
+use crate::store::relation::{self, Relation};
 use crate::store::{ManagedTable, Tx, tables};
 use crate::table::{Holds, Layout};
 
@@ -20,27 +20,36 @@ pub struct TargetSchema {
     /// The system of the file's coordinates, once it has been read.
     pub srid: i32,
     pub relations: Vec<Relation>,
+    pub guards: Guards,
 }
 
 impl TargetSchema {
-    pub fn new(delivery: i64, schema: String, source: String, relations: Vec<Relation>) -> Self {
+    pub fn new(
+        delivery: i64,
+        schema: String,
+        source: String,
+        relations: Vec<Relation>,
+        guards: Guards,
+    ) -> Self {
         Self {
             delivery,
             schema,
             source,
             srid: 0,
             relations,
+            guards,
         }
     }
 
     pub fn relation(&self, table: &str) -> Option<&Relation> {
-        catalog::find(&self.relations, table)
+        relation::find(&self.relations, table)
     }
 
     pub(super) fn origin(&self) -> RowOrigin<'_> {
         RowOrigin {
             source: &self.source,
             srid: self.srid,
+            guards: self.guards,
         }
     }
 
@@ -63,6 +72,7 @@ impl TargetSchema {
         tx: &mut Tx<'_>,
         loaded: &Loaded,
         route: usize,
+        problems: &mut Problems,
     ) -> Result<ManagedTable> {
         let layout = loaded.importer.layout(route);
         let Some(existing) = self.relation(&layout.table) else {
@@ -70,8 +80,9 @@ impl TargetSchema {
             return self.complete(tx, relation, layout);
         };
         let spelling = &loaded.format.conventions.spelling;
+        tables::hold(tx, existing)?;
         let relation = tables::fit(tx, existing, layout, self.srid, spelling)?;
-        self.manage(tx, relation, layout, None)
+        self.manage(tx, relation, layout, None, problems)
     }
 
     /// Gives a table that this delivery has created its indexes and its history.
@@ -83,7 +94,14 @@ impl TargetSchema {
     ) -> Result<ManagedTable> {
         tables::complete(tx, &relation, layout)?;
         tables::analyze(tx, &relation)?;
-        self.manage(tx, relation, layout, Some(self.delivery))
+        // No column of a new table has had another name, so there is nothing to warn of.
+        self.manage(
+            tx,
+            relation,
+            layout,
+            Some(self.delivery),
+            &mut Problems::default(),
+        )
     }
 
     fn manage(
@@ -92,8 +110,10 @@ impl TargetSchema {
         mut relation: Relation,
         layout: &Layout,
         created_by: Option<i64>,
+        problems: &mut Problems,
     ) -> Result<ManagedTable> {
         let managed = tables::manage(tx, &mut relation, layout, created_by)?;
+        tables::remember_names(tx, &mut relation, layout, problems)?;
         tables::create_views(tx, &managed, layout)?;
         self.relations
             .retain(|known| known.table.name != relation.table.name);
@@ -151,7 +171,7 @@ impl TargetSchema {
             if self.relation(&table).is_none()
                 && let Some(route) = loaded.importer.route_to(&table)?
             {
-                self.prepare(tx, loaded, route)?;
+                self.prepare(tx, loaded, route, &mut Problems::default())?;
             }
         }
         tables::create_mapping_views(tx, &self.schema, &loaded.importer.mapping().views)

@@ -8,10 +8,10 @@ use super::{Delivery, Stages, TargetSchema};
 use crate::failure::Result;
 use crate::job::load::{Dangling, Loaded, NetChanges};
 use crate::job::receipt::Receipt;
-use crate::model::Problems;
 use crate::model::catalogue::keys;
+use crate::model::{Change, Problems};
 use crate::store::apply::{self, Deletes, MovedPoint, Stage, StageOutcome, StageTables, Unchanged};
-use crate::store::{ManagedTable, Tx, catalog, tables};
+use crate::store::{ManagedTable, Tx, relation, tables};
 use crate::table::{Layout, Row};
 
 /// A table that this delivery made has statistics of no rows, which mislead from about here on.
@@ -64,7 +64,7 @@ impl<'a> TableWriter<'a> {
     ) -> Result<Aftermath> {
         let mut routes = self.changes.routes();
         routes.sort_by_cached_key(|route| {
-            catalog::depth(&self.target.relations, &self.layout(*route).table)
+            relation::depth(&self.target.relations, &self.layout(*route).table)
         });
         for (done, route) in (0..).zip(&routes) {
             (self.delivery.progress)("applying", done, routes.len() as u64);
@@ -73,7 +73,8 @@ impl<'a> TableWriter<'a> {
 
         let applied = std::mem::take(&mut self.applied);
         for stage in applied.iter().rev() {
-            if stage.table.is_parent && stage.contents.has_deletes && !self.problems.has_errors() {
+            if stage.table.is_parent() && stage.contents.has_deletes && !self.problems.has_errors()
+            {
                 let outcome = apply::execute(tx, stage, Deletes::Only, false)?;
                 self.count(stage, outcome);
             }
@@ -99,16 +100,27 @@ impl<'a> TableWriter<'a> {
         tally.rows > tally.auxiliary || self.changes.has_implied_deletions(route)
     }
 
-    /// Whether the sender may do what the route does. If not, that is reported.
-    pub fn is_permitted(&mut self, route: usize) -> bool {
-        let table = &self.layout(route).table;
-        let is_permitted =
-            !self.has_changes(route) || self.delivery.options.permit.allows_table(table);
-        if !is_permitted {
-            self.problems
-                .push(keys::file_changes_forbidden_table(table));
+    /// Whether the sender may do what the route does. If not, that is reported of its first record.
+    pub fn is_permitted(&mut self, route: usize) -> Result<bool> {
+        let permit = &self.delivery.options.permit;
+        let known = &self.layout(route).table;
+        let (is_allowed, name) = match self.target.relation(known) {
+            Some(it) => (permit.allows_table(&it.table), it.table.present_name()),
+            None => (permit.allows_name(known), known.as_str()),
+        };
+        if is_allowed || !self.has_changes(route) {
+            return Ok(true);
         }
-        is_permitted
+        let problem = keys::file_changes_forbidden_table(name);
+        let mut first = None;
+        self.loaded.each_row(route, |row| {
+            if row.change != Change::Auxiliary {
+                first.get_or_insert_with(|| row.locate(problem.clone()));
+            }
+            Ok(())
+        })?;
+        self.problems.push(first.unwrap_or(problem));
+        Ok(false)
     }
 
     /// Whether the route can change its table. Deletions alone do not create one.
@@ -124,6 +136,7 @@ impl<'a> TableWriter<'a> {
     pub fn can_copy_straight_in(&self, route: usize) -> bool {
         !self.has_table(route)
             && self.loaded.only_inserts(route)
+            && !self.target.guards.forbidden.inserts
             && !self.target.reprojects(self.layout(route))
     }
 
@@ -154,7 +167,7 @@ impl<'a> TableWriter<'a> {
 
     /// Creates or widens the route's table.
     pub fn prepare_table(&mut self, tx: &mut Tx<'_>, route: usize) -> Result<ManagedTable> {
-        self.target.prepare(tx, self.loaded, route)
+        self.target.prepare(tx, self.loaded, route, self.problems)
     }
 
     pub fn create_stage(
@@ -223,7 +236,7 @@ impl<'a> TableWriter<'a> {
         let table = &stage.table;
         self.receipt.count_changes(
             table.schema(),
-            &table.table.name,
+            table.table.present_name(),
             [inserted, updated, deleted],
         );
         let counts = &mut self.receipt.counts;
@@ -231,6 +244,9 @@ impl<'a> TableWriter<'a> {
         counts.stale += stale;
         let settled = inserted + updated + deleted + absent + stale;
         counts.unchanged = counts.unchanged.saturating_sub(settled);
+        if outcome.is_rejected {
+            self.receipt.rejecting_tables.push(table.id());
+        }
         self.problems.absorb(outcome.problems, None);
     }
 }

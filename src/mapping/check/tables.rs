@@ -37,6 +37,10 @@ pub fn against_tables(mapping: &Mapping, existing: &ExistingSchema) -> Vec<Findi
                 };
                 findings.extend(pair.findings());
             }
+            (None, Some(constraints)) if constraints.is_view => {
+                let message = format!("`{name}` is a view, so the rule serves export only");
+                findings.push(Finding::warning(path.child("table"), message));
+            }
             (None, Some(_)) => findings.push(not_a_table(&path, name)),
             (_, None) => findings.extend(mistyped_table(&path, name, &without_rule)),
         }
@@ -68,7 +72,7 @@ fn reserved_message(name: &str) -> String {
 
 fn not_a_table(path: &YamlPath, name: &str) -> Finding {
     let message =
-        format!("`{name}` exists, but is no table: it is a view, a partition or the like");
+        format!("`{name}` exists, but is no table: it is a partition, an index or the like");
     Finding::error(path.child("table"), message).help("name the table behind it")
 }
 

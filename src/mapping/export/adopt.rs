@@ -1,7 +1,6 @@
 //! Rules for the tables and columns that people made themselves, so that they are exported too.
 //!
-//! People also rename and drop what geobridge made. Its tables and columns have the file's name for
-//! them as their comment, which survives a renaming, and so leads back to the rule.
+//! Those go out under their present names. People also drop columns, which then leave their rule.
 
 use crate::format::Conventions;
 use crate::mapping::Mapping;
@@ -18,12 +17,8 @@ pub fn adopt_tables(
     all_tables: bool,
 ) {
     for table in tables {
-        if !mapping.has_rule_for(&table.name) {
-            if let Some(rule) = rule_under_old_name(mapping, table, tables) {
-                mapping.tables.push(rule);
-            } else if all_tables {
-                mapping.tables.push(new_rule(table, conventions));
-            }
+        if all_tables && !mapping.has_rule_for(&table.name) {
+            mapping.tables.push(new_rule(table, conventions));
         }
         let usual_policy = mapping.unmapped.attributes;
         for rule in &mut mapping.tables {
@@ -33,20 +28,6 @@ pub fn adopt_tables(
             }
         }
     }
-}
-
-/// For a table that geobridge made and somebody renamed, its rule with the new name.
-fn rule_under_old_name(mapping: &Mapping, table: &Table, tables: &[Table]) -> Option<TableRule> {
-    if !table.owned || table.comment.is_none() {
-        return None;
-    }
-    let old = mapping.tables.iter().find(|rule| {
-        rule.table_comment() == table.comment && tables.iter().all(|other| other.name != rule.table)
-    })?;
-    Some(TableRule {
-        table: table.name.clone(),
-        ..old.clone()
-    })
 }
 
 /// A user's table goes out under its name, with its primary key as the key.
@@ -59,10 +40,11 @@ fn new_rule(table: &Table, conventions: &Conventions) -> TableRule {
     if table.owned {
         return rule;
     }
-    rule.codes = Codes::only(&table.name);
+    rule.codes = Codes::only(table.present_name());
     let is_identifier = table.primary_key.len() == 1 && !conventions.named_keys;
     for column in &table.primary_key {
-        let from = if is_identifier { spec::ID } else { column };
+        let present = table.column(column).map_or(&**column, Column::present_name);
+        let from = if is_identifier { spec::ID } else { present };
         rule.key
             .insert(column.clone(), Short(ColumnRule::named(from)));
     }
@@ -76,7 +58,6 @@ fn follow_columns(
     conventions: &Conventions,
 ) {
     if table.owned {
-        follow_renamed_columns(rule, table);
         drop_missing_columns(rule, table);
     }
     if policy == Unmapped::Add || rule.geometry.is_empty() {
@@ -94,25 +75,6 @@ fn unnamed_columns<'a>(rule: &TableRule, table: &'a Table) -> Vec<&'a Column> {
     columns
         .filter(|column| !named.contains(&column.name))
         .collect()
-}
-
-fn follow_renamed_columns(rule: &mut TableRule, table: &Table) {
-    for column in unnamed_columns(rule, table) {
-        let Some(comment) = &column.comment else {
-            continue;
-        };
-        let old_index = rule.columns.iter().position(|(name, old)| {
-            let old_comment = old.comment.as_deref().unwrap_or(old.name_in_file(name));
-            table.column(name).is_none() && old_comment == comment
-        });
-        if let Some(index) = old_index
-            && let Some((old_name, mut renamed)) = rule.columns.shift_remove_index(index)
-        {
-            renamed.from.get_or_insert(old_name);
-            rule.columns
-                .shift_insert(index, column.name.clone(), renamed);
-        }
-    }
 }
 
 /// A column of a rule is created by the first file that has the rule's table, and people may drop
@@ -158,8 +120,10 @@ fn add_value_columns(rule: &mut TableRule, table: &Table, conventions: &Conventi
         if column.holds.is_geometry() || is_code_column {
             continue;
         }
-        let unprefixed = column.name.strip_prefix(conventions.column_prefix);
-        let from = unprefixed.unwrap_or(&column.name);
+        let present = column.present_name();
+        let from = present
+            .strip_prefix(conventions.column_prefix)
+            .unwrap_or(present);
         rule.columns
             .insert(column.name.clone(), Short(ColumnRule::named(from)));
     }

@@ -99,7 +99,7 @@ fn shape_fields(rule: &ExportRule) -> Vec<ShapeField> {
 }
 
 /// The type of the file's values, which a list or a factor can make another than the column's.
-fn type_in_file(Converter { rule, holds }: &Converter) -> ValueType {
+fn type_in_file(Converter { rule, holds, .. }: &Converter) -> ValueType {
     if !rule.values.is_empty() {
         let all_are_integers = rule.values.keys().all(|sent| is_plain_integer(sent));
         return if all_are_integers {

@@ -1,13 +1,14 @@
 //! Rows as they are, for formats that have tables and columns of their own.
 //!
-//! The table is the class, and each column is an attribute or a geometry under its own name. No
-//! value is converted back. Of the detail, only labels and dimensions go along.
+//! The table is the class, and each column is an attribute or a geometry under its present name.
+//! No value is converted back. Of the detail, only labels and dimensions go along.
 
 use serde::de::IgnoredAny;
 
 use super::{ExportRule, shapes};
 use crate::format::Conversions;
 use crate::mapping::detail::{self, Detail, NativeFilter};
+use crate::mapping::instant::OffsetTime;
 use crate::mapping::route::ShapeRoute;
 use crate::model::{
     Attribute, Class, Feature, Field, FieldType, Geometry, Shape, Spelling, Text, ValueType,
@@ -17,7 +18,7 @@ use crate::table::{Cell, Holds, Row, SOURCE_AND_ID};
 /// The declaration of the table.
 pub fn class(rule: &ExportRule) -> Class {
     let layout = &rule.route.layout;
-    let mut class = Class::new(layout.table.as_str());
+    let mut class = Class::new(rule.route.present_table_name());
     if rule.route.can_grow() {
         for name in SOURCE_AND_ID {
             class.fields.push(Field {
@@ -28,7 +29,7 @@ pub fn class(rule: &ExportRule) -> Class {
         }
     }
     for (index, column) in layout.columns.iter().enumerate() {
-        let name = Text::new(&column.name);
+        let name = Text::new(column.present_name());
         match column.holds {
             Holds::Value { of, array } => class.fields.push(Field {
                 name,
@@ -48,7 +49,7 @@ pub fn feature(
     conversions: &mut Conversions,
 ) -> Feature {
     let layout = &rule.route.layout;
-    let mut feature = Feature::new(layout.table.as_str());
+    let mut feature = Feature::new(rule.route.present_table_name());
     let attributes = &mut feature.attributes;
     if rule.route.can_grow() {
         let [source, source_id] = SOURCE_AND_ID;
@@ -60,11 +61,11 @@ pub fn feature(
             continue;
         };
         if cell.values().next().is_none() {
-            attributes.push(attribute(&column.name, None));
+            attributes.push(attribute(column.present_name(), None));
         }
         for value in cell.values() {
             let value = value.map(|stored| iso_spelling(of, stored));
-            attributes.push(attribute(&column.name, value));
+            attributes.push(attribute(column.present_name(), value));
         }
     }
     for columns in &rule.route.shapes {
@@ -87,6 +88,9 @@ fn attribute(name: &str, value: Option<Text>) -> Attribute {
 fn iso_spelling(of: ValueType, stored: &Text) -> Text {
     match of.parse(stored) {
         Some(value) => value.spell(&Spelling::ISO),
+        None if of == ValueType::Timestamp => {
+            OffsetTime::parse(stored).map_or_else(|| stored.clone(), OffsetTime::in_utc)
+        }
         None => stored.clone(),
     }
 }
@@ -100,7 +104,9 @@ fn shape(rule: &ExportRule, columns: &ShapeRoute, row: &mut Row, detail: &Detail
     let mut native = NativeFilter::new(rule.target.name);
     let restored = shapes::take_one(&rule.route, columns, row, detail, &mut native);
     Shape {
-        name: rule.route.column_name(columns.column).into(),
+        name: rule.route.layout.columns[columns.column]
+            .present_name()
+            .into(),
         labels: restored.labels,
         dimensions: restored.dimensions,
         ..Shape::new(stored)

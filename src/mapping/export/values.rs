@@ -162,7 +162,7 @@ fn convert_back(rule: &ExportRule, value: &ValueRoute, stored: Text) -> Text {
     if converter.is_plain() {
         return stored;
     }
-    match converter.holds.parse(&stored) {
+    match converter.stored_value(&stored) {
         Some(parsed) => converter.write(&parsed, &rule.target.conventions.spelling),
         None => stored,
     }

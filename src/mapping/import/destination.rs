@@ -164,6 +164,7 @@ impl Destination<'_> {
         let name = names::column(original, |name| {
             let existing = route.existing_column(name);
             route.has_column(name)
+                || existing.is_none() && route.has_column_renamed_to(name)
                 || existing.is_some_and(|column| !can_take_over(column, original, sort))
         });
         let is_available = route.can_grow() || route.existing_column(&name).is_some();

@@ -104,7 +104,9 @@ impl RuleBook {
 
     /// A table that somebody else made gets a file's rows only through a rule that names it.
     fn is_table_name_taken(&self, name: &str) -> bool {
+        let mut tables = self.existing_tables.iter();
         self.mapping.has_rule_for(name)
+            || tables.any(|table| table.other_names.present.as_deref() == Some(name))
             || self.existing_table(name).is_some_and(|table| !table.owned)
     }
 }

@@ -7,7 +7,7 @@ use crate::model::{
     Attribute, Family, Field, FieldType, GeometryType, KeyPart, Link, Part, Position, Shape,
     Target, ValueType,
 };
-use crate::table::{Column, Holds};
+use crate::table::{Column, Holds, OtherNames};
 
 /// The parts of a test's importer. Its one rule takes every class to table `t`.
 #[derive(Default)]
@@ -68,6 +68,8 @@ fn fixed_column((name, holds): (&str, Holds)) -> Column {
         comment: None,
         fixed: true,
         is_generated: false,
+        has_zone: false,
+        other_names: OtherNames::default(),
     }
 }
 

@@ -187,6 +187,8 @@ fn comes_back(
     spelling: &Spelling,
 ) -> bool {
     match (sent, stored) {
+        // Export would leave the offset out.
+        (_, Some(Value::Text(_))) if route.converter.has_zone => false,
         (sent, Some(stored)) => sent == Some(&route.converter.write(stored, spelling)),
         (None, None) => true,
         // An empty value and null are the same in every type but text.

@@ -81,6 +81,13 @@ impl TableRule {
         self.column_names().any(|named| named == name)
     }
 
+    /// What the file calls the key, attribute or link that this column takes.
+    pub fn name_in_file<'a>(&'a self, column: &'a str) -> Option<&'a str> {
+        let value = self.key.get(column).or_else(|| self.columns.get(column));
+        let of_value = value.map(|rule| rule.name_in_file(column));
+        of_value.or_else(|| Some(self.links.get(column)?.name_in_file(column)))
+    }
+
     /// The comment that a new table gets.
     pub fn table_comment(&self) -> Option<String> {
         self.comment.clone().or_else(|| self.codes.single())
@@ -93,7 +100,7 @@ impl TableRule {
     }
 
     /// Whether both send the same features to the same table.
-    pub(super) fn routes_like(&self, other: &Self) -> bool {
+    pub fn routes_like(&self, other: &Self) -> bool {
         self.table == other.table && self.codes == other.codes && self.kind == other.kind
     }
 

@@ -34,6 +34,16 @@ section! {
         }
     }
 
+    UNDO_CASCADES = Error(
+        "undo-cascades",
+        "A foreign key would carry an undo over to rows that the delivery did not touch.",
+    ) {
+        fn undo_cascades(table: &str) {
+            message: "rows of {table} refer to the feature, and would be deleted or changed with it",
+            remedy: "Delete those rows or have them refer to another feature, and undo again.",
+        }
+    }
+
     HISTORY_PRUNED = Error(
         "history-pruned",
         "`show` or `undo` names a delivery that is older than what pruning has left of the \

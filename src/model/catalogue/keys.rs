@@ -129,20 +129,58 @@ section! {
             message: "a moved point would change table {table}, which this sender may not",
             remedy: LEAVE_OUT_OR_ASK,
         }
-        fn insert_forbidden(count: u64, table: &str) {
-            message: "the file would insert {count:feature/features} of table {table}, which \
-                this sender may not",
+        fn insert_forbidden(table: &str) {
+            message: "the file would insert a feature of table {table}, which this sender may not",
             remedy: LEAVE_OUT_OR_ASK,
         }
-        fn update_forbidden(count: u64, table: &str) {
-            message: "the file would update {count:feature/features} of table {table}, which \
-                this sender may not",
+        fn update_forbidden(table: &str) {
+            message: "the file would update a feature of table {table}, which this sender may not",
             remedy: LEAVE_OUT_OR_ASK,
         }
-        fn delete_forbidden(count: u64, table: &str) {
-            message: "the file would delete {count:feature/features} of table {table}, which \
-                this sender may not",
+        fn delete_forbidden(table: &str) {
+            message: "the file would delete a feature of table {table}, which this sender may not",
             remedy: LEAVE_OUT_OR_ASK,
+        }
+    }
+
+    OTHER_SOURCE = Error(
+        "other-source",
+        "In one of your own tables with a `key`, the file would change or delete a feature that \
+         another source sent.",
+    ) {
+        fn feature_of_other_source(table: &str) {
+            message: "table {table} has a feature with this key from another source",
+            remedy: "Give the feature a key of its own, or check --source. If it is the same \
+                feature, use --force.",
+        }
+    }
+
+    EDIT_OVERWRITTEN = Warning(
+        "edit-overwritten",
+        "The file changes a value that people have edited since a delivery last set it. Under \
+         `--protect-edits` that is an error.",
+    ) {
+        fn edit_overwritten(columns: &str) {
+            message: "the file overwrites what the office has edited in {columns}",
+            remedy: "Tell the office, which can see its value with `geobridge show`.",
+        }
+        fn protected_edit_overwritten(columns: &str) {
+            severity: Error,
+            message: "the file would overwrite what the office has edited in {columns}",
+            remedy: "Ask the office for its value, and send that or leave the value out.",
+        }
+    }
+
+    DUPLICATE_OUTDATED = Warning(
+        "duplicate-outdated",
+        "The file was applied before, but its features have changed since. It stays a duplicate, \
+         and changes nothing.",
+    ) {
+        fn duplicate_outdated(delivery: i64) {
+            message: "the file is a duplicate of delivery {delivery} and was not applied, though \
+                its features have changed since",
+            remedy: "To have it applied again, change anything in it, such as a comment, or use \
+                --force.",
         }
     }
 

@@ -26,6 +26,8 @@ enum Comparison {
     Exact,
     /// For types that have no equality, such as `json`, or none that tells all values apart.
     AsText,
+    /// For a collation that may take two spellings for the same.
+    ByBytes,
     /// A column that has widened to take any geometry still has each row in the type of its time.
     AsWidestGeometry,
 }
@@ -46,6 +48,7 @@ impl Comparison {
             Holds::Geometry { of: Some(of), .. } if of.family == Family::Mixed => {
                 Self::AsWidestGeometry
             }
+            Holds::Value { .. } if column.collation.is_some() => Self::ByBytes,
             _ => Self::Exact,
         }
     }
@@ -53,7 +56,8 @@ impl Comparison {
     fn comparable(self, value: &Sql) -> Sql {
         match self {
             Self::Exact => value.clone(),
-            Self::AsText => sql!("{value}::text", value),
+            Self::AsText => sql!(r#"{value}::text collate "C""#, value),
+            Self::ByBytes => sql!(r#"{value} collate "C""#, value),
             Self::AsWidestGeometry => sql!("st_forcecurve(st_multi({value}))", value),
         }
     }
@@ -69,8 +73,14 @@ impl StagedColumn {
         }
     }
 
+    /// Its name in the database.
     pub fn name(&self) -> &str {
         &self.target.name
+    }
+
+    /// The name of its slot in the detail.
+    pub fn slot(&self) -> &str {
+        &self.target.known_as
     }
 
     pub fn is_reprojected(&self) -> bool {
@@ -84,7 +94,7 @@ impl StagedColumn {
 
     /// Its part of `create table` for the stage.
     pub fn definition(&self) -> Sql {
-        let raw_type = match self.target.holds {
+        let raw_type = match self.target.copied_as() {
             Holds::Geometry { .. } => sql!("geometry"),
             value @ Holds::Value { .. } => type_sql(value),
         };

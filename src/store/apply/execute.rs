@@ -5,8 +5,8 @@
 
 use super::column::StagedColumn;
 use super::plan::{Verdict, make_plan};
-use super::rejected_rows::naming_rejected_rows;
-use super::{Op, Stage, report, statements};
+use super::rejected_rows::{in_savepoint, name_rejected_rows};
+use super::{Op, Stage, guards, report, side_table, statements};
 use crate::failure::{Failure, Result};
 use crate::model::catalogue::database;
 use crate::model::{Position, Problems, Text};
@@ -54,6 +54,8 @@ pub struct StageOutcome {
     /// Records with an official identifier where none is stored.
     pub newly_identified: u64,
     pub moved_points: Vec<MovedPoint>,
+    /// The database rejected rows, which the problems name.
+    pub is_rejected: bool,
     pub problems: Problems,
 }
 
@@ -88,9 +90,28 @@ pub fn execute(
     } else {
         None
     };
-    naming_rejected_rows(tx, stage, &deletes.filter(), |tx, filter| {
-        execute_rows(tx, stage, filter, watched_points)
+    let filter = deletes.filter();
+    let mut outcome = in_savepoint(tx, |tx| execute_rows(tx, stage, &filter, watched_points));
+    if matches!(outcome, Err(Failure::Refused(_))) && catch_up_sequences(tx, stage)? {
+        outcome = in_savepoint(tx, |tx| execute_rows(tx, stage, &filter, watched_points));
+    }
+    let Err(Failure::Refused(rejection)) = outcome else {
+        return outcome;
+    };
+    let problems = name_rejected_rows(tx, stage.name(), &filter, *rejection, |tx, filter| {
+        Ok(execute_rows(tx, stage, filter, watched_points)?.problems)
+    })?;
+    Ok(StageOutcome {
+        is_rejected: true,
+        ..problems.into()
     })
+}
+
+/// A row may have been rejected because people gave its number to another by hand. Tells whether
+/// the table numbers its rows at all.
+fn catch_up_sequences(tx: &mut Tx<'_>, stage: &Stage) -> Result<bool> {
+    let query = "select geobridge.catch_up_sequences($1::oid)";
+    Ok(tx.query_one(query, &[&stage.table.catalog.oid])?.get(0))
 }
 
 /// Stores the earlier versions among the rows.
@@ -118,6 +139,7 @@ fn execute_rows(
 ) -> Result<StageOutcome> {
     make_plan(tx, stage, filter, watched_points)?;
     let mut outcome = count_verdicts(tx, stage)?;
+    guards::check(tx, stage, &mut outcome)?;
     report::rounded_values(tx, stage, filter, &mut outcome.problems)?;
     if let Some(column) = watched_points
         && outcome.updated > 0
@@ -129,8 +151,11 @@ fn execute_rows(
     change_rows(tx, stage, outcome.deleted, statements::delete)?;
     change_rows(tx, stage, outcome.updated, statements::update)?;
     change_rows(tx, stage, outcome.inserted, statements::insert)?;
-    if !stage.table.table.owned && outcome.inserted + outcome.updated + outcome.claimed > 0 {
-        tx.batch_execute(&statements::write_side_table(stage))?;
+    if !stage.table.table.owned {
+        side_table::write(tx, stage, &outcome)?;
+    }
+    if stage.table.catalog.may_have_triggers && outcome.inserted > 0 {
+        side_table::require_inserted_found(tx, stage)?;
     }
     Ok(outcome)
 }
@@ -172,7 +197,7 @@ fn change_rows(
     if planned == 0 || tx.execute_typed(&statement(stage), &[])? == planned {
         return Ok(());
     }
-    let problem = database::change_not_taken(&stage.layout.table);
+    let problem = database::change_not_taken(stage.table.table.present_name());
     if stage.table.table.owned {
         // In a table of geobridge's making, the likely cause is the one that passes.
         Err(Failure::Fault(problem.message))

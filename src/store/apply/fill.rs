@@ -6,7 +6,7 @@
 use super::column::StagedColumn;
 use super::fingerprints::StoredFingerprints;
 use super::report::value_does_not_fit;
-use super::{Op, RowSink, Stage};
+use super::{Op, RowSink, Stage, drawn};
 use crate::failure::Result;
 use crate::model::{Change, Problem};
 use crate::store::Tx;
@@ -19,6 +19,10 @@ const LEADING_COLUMNS: usize = 8;
 
 /// What has been staged.
 #[derive(Debug, Clone, Copy, Default)]
+#[allow(
+    clippy::struct_excessive_bools,
+    reason = "independent facts about the rows"
+)]
 pub struct StageContents {
     pub(super) rows: u64,
     /// The rows that are only mentioned.
@@ -30,6 +34,7 @@ pub struct StageContents {
     pub has_deletes: bool,
     pub(super) has_archive: bool,
     pub(super) has_shared_keys: bool,
+    pub(super) may_have_drawn: bool,
     /// Whether stored objects of the source share a key, if their fingerprints have shown that.
     pub(super) table_has_shared_keys: Option<bool>,
 }
@@ -44,6 +49,7 @@ impl StageContents {
         self.identified += u64::from(op == Op::Put && identifier.is_some_and(|it| !it.is_empty()));
         self.has_deletes |= deletes;
         self.has_archive |= op == Op::Archive;
+        self.may_have_drawn |= drawn::may_be_drawn(&row.id);
         self.has_shared_keys |= generated_id::is_shared(&row.id);
     }
 }

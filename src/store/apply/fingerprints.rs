@@ -44,8 +44,11 @@ impl StoredFingerprints {
         // The limit keeps a small part of a huge source from costing as much as all of it.
         let limit = expected + expected / 4;
         let query = sql!(
-            "select detail::text, source_id{columns} from {table} \
-             where source = {source} limit {limit}",
+            "select {detail}::text, {source_id}{columns} from {table} \
+             where {source_column} = {source} limit {limit}",
+            detail = stage.table.ident("detail"),
+            source_id = stage.table.ident("source_id"),
+            source_column = stage.table.ident("source"),
             columns = sql::further(stage.columns.iter().map(|column| Ident(column.name()))),
             table = stage.table.name(),
             source = Literal(&stage.source),

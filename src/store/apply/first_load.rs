@@ -6,8 +6,8 @@
 use super::report::value_does_not_fit;
 use super::{RowOrigin, RowSink};
 use crate::failure::Result;
+use crate::store::Relation;
 use crate::store::Tx;
-use crate::store::catalog::Relation;
 use crate::store::copy::CopyIn;
 use crate::store::sql::{self, Ident, sql};
 use crate::table::{Layout, OWN_COLUMNS, Row};

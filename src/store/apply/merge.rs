@@ -35,7 +35,7 @@ pub fn merge_with_checkout(tx: &mut Tx<'_>, stage: &Stage, checkout: i32) -> Res
         "checkin/merge",
         stage = stage.name(),
         compared,
-        column_names = stage.column_names(),
+        slots = stage.slots(),
         mention = Op::Mention,
     ))?;
     Ok(problems)
@@ -133,7 +133,7 @@ fn differs_from_base(column: &StagedColumn, checkout: i32) -> Sql {
         let labels_differ = sql!(
             "{SENT}.detail->{slot} is distinct from {base_detail}->{slot}",
             SENT,
-            slot = Literal(column.name()),
+            slot = Literal(column.slot()),
             base_detail = BASE.column(feature_rows::DETAIL),
         );
         sql!(
@@ -163,7 +163,7 @@ fn without_columns(stage: &Stage, detail: &Sql) -> Sql {
     sql!(
         "geobridge.essence({detail} - {columns})",
         detail,
-        columns = stage.column_names()
+        columns = stage.slots()
     )
 }
 
@@ -224,10 +224,14 @@ fn conflicts(stage: &Stage, row: &postgres::Row, deletes: bool) -> Vec<Problem> 
         } else {
             continue;
         };
+        let ours = if stage.guards.hides_stored_values {
+            "not shown"
+        } else {
+            office_values[field].unwrap_or("null")
+        };
         conflicts.push(problem.with_value(format!(
-            "base: {}; ours: {}; theirs: {}",
+            "base: {}; ours: {ours}; theirs: {}",
             base_values[field].unwrap_or("null"),
-            office_values[field].unwrap_or("null"),
             theirs.unwrap_or("null"),
         )));
     }

@@ -9,35 +9,41 @@
 //! | [`StoredFingerprints::read`] | hashes the stored rows, to skip those sent unchanged |
 //! | [`fill()`] | copies the rows in |
 //! | [`pair_shared_keys`] | pairs objects that share a key with the stored ones |
+//! | [`recognise_drawn`] | finds the office's own features among the rows |
 //! | [`merge_with_checkout`] | in a check-in, leaves only what the holder changed |
-//! | [`execute()`] | gives each row a verdict, then deletes, updates and inserts |
+//! | [`execute()`] | gives each row a verdict, asks the [`Guards`], and changes the table |
 //! | [`archive`] | stores the earlier versions among the rows |
 //! | [`Leftovers`] | in a sync, deletes what no stage had |
 //!
 //! A table that is new needs none of that, and gets its rows by [`first_load()`].
 
 mod column;
+mod drawn;
 mod execute;
 mod fill;
 mod fingerprints;
 mod first_load;
+mod guards;
 mod merge;
 mod plan;
 mod rejected_rows;
 mod report;
 mod shared_keys;
+mod side_table;
 mod stage;
 mod statements;
 mod sync;
 
+pub use drawn::recognise_drawn;
 pub use execute::{Deletes, MovedPoint, StageOutcome, archive, execute};
 pub use fill::{Unchanged, fill};
 pub use fingerprints::StoredFingerprints;
 pub use first_load::first_load;
+pub use guards::{EditGuard, Forbidden, Guards};
 pub use merge::merge_with_checkout;
 pub use shared_keys::{pair_shared_keys, report_keys_in_other_tables};
 pub use stage::{RowOrigin, Stage, StageTables};
-pub use sync::{Leftovers, begin_sync, note_seen};
+pub use sync::{Constants, Leftovers, begin_sync, note_seen};
 
 use std::fmt::{self, Display};
 

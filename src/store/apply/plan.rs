@@ -5,8 +5,7 @@
 //! counted, reported and carried out.
 
 use super::column::StagedColumn;
-use super::statements::generated_keys;
-use super::{Op, SENT, STORED, Stage};
+use super::{Op, STORED, Stage};
 use crate::failure::Result;
 use crate::model::Problem;
 use crate::model::catalogue::keys;
@@ -109,8 +108,7 @@ pub(super) fn make_plan(
         must_exist = Op::MustExist,
         must_match = Op::MustMatch,
     );
-    stage.run_join(tx, &statement)?;
-    generate_keys(tx, stage)
+    stage.run_join(tx, &statement)
 }
 
 /// Compares the sent value with the stored one, or is false for a column that the layout lacks.
@@ -137,28 +135,8 @@ fn anything_differs(stage: &Stage) -> Sql {
     let stored = STORED.column(feature_rows::DETAIL);
     let merged = stage.merged_detail(&stored);
     let detail_differs = statement!("apply/detail_differs", stored, merged);
-    let column_differs = stage.columns.iter().map(|column| column.changes(STORED));
+    let column_differs = stage
+        .writable_columns()
+        .map(|column| column.changes(STORED));
     sql::any(column_differs.chain([detail_differs]))
-}
-
-/// New rows of a user's table get their generated key in the plan, so that the side table can have
-/// it too.
-fn generate_keys(tx: &mut Tx<'_>, stage: &Stage) -> Result<()> {
-    let keys = generated_keys(stage);
-    if keys.is_empty() {
-        return Ok(());
-    }
-    let assignments = keys.iter().map(|key| {
-        sql!(
-            "{column} = {default}",
-            column = key.plan_column,
-            default = key.default
-        )
-    });
-    Ok(tx.batch_execute(&sql!(
-        "update {plan} as {SENT} set {assignments} where verdict = 'insert'",
-        plan = stage.plan(),
-        SENT,
-        assignments = sql::list(assignments),
-    ))?)
 }

@@ -5,32 +5,32 @@
 //! pass stay applied, so that a clash between two rows shows too.
 
 use super::report::about_row;
-use super::{Stage, StageOutcome};
 use crate::failure::{Failure, Result};
 use crate::model::{Problems, Severity};
 use crate::store::Tx;
 use crate::store::sql::{Sql, sql};
 
-/// Runs `work` on the rows that meet `filter`. If the database rejects them, the outcome has a
-/// problem for each row that is at fault.
-pub(super) fn naming_rejected_rows(
+/// The problems of each row that is at fault, given that the database rejected `work` on all that
+/// meet `filter`. Their `table` has the columns `seq`, `line`, `class` and `source_id`.
+pub(super) fn name_rejected_rows(
     tx: &mut Tx<'_>,
-    stage: &Stage,
+    table: &Sql,
     filter: &Sql,
-    work: impl Fn(&mut Tx<'_>, &Sql) -> Result<StageOutcome>,
-) -> Result<StageOutcome> {
-    let of_all_rows = match in_savepoint(tx, |tx| work(tx, filter)) {
-        Err(Failure::Refused(problems)) => *problems,
-        other => return other,
-    };
-    let table = stage.name();
+    of_all_rows: Problems,
+    work: impl Fn(&mut Tx<'_>, &Sql) -> Result<Problems>,
+) -> Result<Problems> {
     tx.batch_execute(&sql!(
         "create index on {table} (seq); analyze {table} (seq)",
         table
     ))?;
 
     let mut problems = Problems::default();
-    let mut ranges = vec![(1, stage.contents.rows)];
+    let bounds = sql!(
+        "select coalesce(min(seq), 0), coalesce(max(seq), 0) from {table}",
+        table
+    );
+    let bounds = tx.query_one(&bounds, &[])?;
+    let mut ranges: Vec<(i64, i64)> = vec![(bounds.get(0), bounds.get(1))];
     while problems.count(Severity::Error) < Problems::LISTED_PER_CODE
         && let Some((first, last)) = ranges.pop()
     {
@@ -41,7 +41,7 @@ pub(super) fn naming_rejected_rows(
             last
         );
         match in_savepoint(tx, |tx| work(tx, &in_range)) {
-            Ok(outcome) => problems.absorb(outcome.problems, None),
+            Ok(found) => problems.absorb(found, None),
             Err(Failure::Refused(_)) if first < last => {
                 let middle = first.midpoint(last);
                 ranges.extend([(middle + 1, last), (first, middle)]);
@@ -64,11 +64,14 @@ pub(super) fn naming_rejected_rows(
         // Only all the rows together are at fault.
         problems.absorb(of_all_rows, None);
     }
-    Ok(problems.into())
+    Ok(problems)
 }
 
 /// Runs `work` so that the transaction survives its failure.
-fn in_savepoint<T>(tx: &mut Tx<'_>, work: impl FnOnce(&mut Tx<'_>) -> Result<T>) -> Result<T> {
+pub(super) fn in_savepoint<T>(
+    tx: &mut Tx<'_>,
+    work: impl FnOnce(&mut Tx<'_>) -> Result<T>,
+) -> Result<T> {
     let mut savepoint = tx.transaction()?;
     let done = work(&mut savepoint)?;
     savepoint.commit()?;

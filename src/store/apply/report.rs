@@ -10,7 +10,7 @@ use crate::model::{Problem, Problems};
 use crate::store::Tx;
 use crate::store::catalog::SqlColumn;
 use crate::store::sql::{self, Sql, sql};
-use crate::table::{Row, feature_name};
+use crate::table::{Holds, Row, feature_name};
 
 /// For a row that could not be staged at all.
 pub(super) fn value_does_not_fit(row: &Row, column: &SqlColumn) -> Problem {
@@ -27,16 +27,26 @@ pub(super) fn rounded_values(
     for column in stage.columns.iter().filter(|column| column.target.rounds) {
         let cast = &column.target.cast;
         let rounded = sql!(
-            "{stage} where {filter} and {raw} <> {raw}::{cast}",
+            "{stage} where {filter} and {raw}{exact} <> {raw}::{cast}",
             stage = stage.name(),
             filter,
             raw = column.raw(),
+            exact = exact_cast(&column.target),
             cast,
         );
         let problem = database::value_rounded(column.name(), cast.as_str());
         each_row(tx, &rounded, &problem, problems)?;
     }
     Ok(())
+}
+
+/// What makes a staged value one of the column's type, without rounding it.
+fn exact_cast(column: &SqlColumn) -> Sql {
+    Sql::constant(match column.holds {
+        Holds::Value { array: true, .. } if column.has_zone => "::timestamptz[]",
+        _ if column.has_zone => "::timestamptz",
+        _ => "",
+    })
 }
 
 /// Gives a problem the staged row whose `line`, `class` and `source_id` come first in `row`.

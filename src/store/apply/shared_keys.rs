@@ -11,7 +11,7 @@ use super::{STORED, Stage, report};
 use crate::failure::Result;
 use crate::model::Problems;
 use crate::model::catalogue::keys;
-use crate::store::catalog::Relation;
+use crate::store::Relation;
 use crate::store::identity::{self, IdentitySql};
 use crate::store::sql::{self, Literal, Sql, sql, statement};
 use crate::store::{Tx, feature_rows};
@@ -92,7 +92,8 @@ pub fn report_keys_in_other_tables(
             other_id = other.id.map_or_else(|| sql!("null"), |id| sql!("{id}", id)),
             delivery,
         );
-        let problem = keys::key_in_other_table(&stage.layout.table, &other.table.name);
+        let problem =
+            keys::key_in_other_table(stage.table.table.present_name(), other.table.present_name());
         report::each_row(tx, &rows, &problem, problems)?;
     }
     Ok(())

@@ -9,7 +9,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::column::{Reprojection, StagedColumn};
 use super::fill::StageContents;
-use super::{SENT, STORED};
+use super::{Guards, SENT, STORED};
 use crate::failure::Result;
 use crate::model::catalogue::geometry;
 use crate::store::catalog::SqlColumn;
@@ -21,11 +21,12 @@ use crate::table::{Holds, Identity, Layout, SOURCE_AND_ID};
 /// Fewer rows than this are found through an index, however small their table.
 const ALWAYS_LOOKED_UP: u64 = 5000;
 
-/// Whose rows these are, and the system of their coordinates.
+/// Whose rows these are, the system of their coordinates, and what they may do.
 #[derive(Debug, Clone, Copy)]
 pub struct RowOrigin<'a> {
     pub source: &'a str,
     pub srid: i32,
+    pub guards: Guards,
 }
 
 /// Where a stage gets its temporary tables.
@@ -45,6 +46,7 @@ pub struct Stage {
     pub table: ManagedTable,
     pub source: String,
     pub contents: StageContents,
+    pub(super) guards: Guards,
     pub(super) layout: Layout,
     pub(super) columns: Vec<StagedColumn>,
     /// The system of the rows' coordinates.
@@ -66,6 +68,7 @@ impl Stage {
             table,
             source: origin.source.to_owned(),
             contents: StageContents::default(),
+            guards: origin.guards,
             layout: layout.clone(),
             srid: origin.srid,
             name: Sql::default(),
@@ -140,13 +143,15 @@ impl Stage {
         )
     }
 
-    pub(super) fn column_named(&self, name: &str) -> Option<&StagedColumn> {
-        self.columns.iter().find(|column| column.name() == name)
+    /// Those that the database does not compute.
+    pub(super) fn writable_columns(&self) -> impl Iterator<Item = &StagedColumn> {
+        let columns = self.columns.iter();
+        columns.filter(|column| !column.target.is_generated)
     }
 
-    /// The names of the columns, as an array in the order of a row's mask.
-    pub(super) fn column_names(&self) -> Sql {
-        sql::text_array(self.columns.iter().map(StagedColumn::name))
+    /// The slots of the columns, as an array in the order of a row's mask.
+    pub(super) fn slots(&self) -> Sql {
+        sql::text_array(self.columns.iter().map(StagedColumn::slot))
     }
 
     /// A subquery of the staged rows that meet `filter`, with their values converted.
@@ -224,11 +229,7 @@ impl Stage {
 
     /// The detail that the sent row makes of a stored one.
     pub(super) fn merged_detail(&self, stored: &Sql) -> Sql {
-        statement!(
-            "apply/merged_detail",
-            stored,
-            column_names = self.column_names()
-        )
+        statement!("apply/merged_detail", stored, slots = self.slots())
     }
 }
 

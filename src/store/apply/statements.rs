@@ -5,45 +5,17 @@
 
 use super::column::StagedColumn;
 use super::{Op, SENT, STORED, Stage};
-use crate::store::identity::{self, IdentitySql};
-use crate::store::sql::{self, Ident, Sql, sql, statement};
+use crate::store::identity::IdentitySql;
+use crate::store::sql::{self, Alias, Ident, Sql, sql, statement};
 use crate::table::SOURCE_AND_ID;
 
-/// A key column of a user's table that no file fills, and the database does.
-pub(super) struct GeneratedKey<'a> {
-    pub name: &'a str,
-    pub default: &'a Sql,
-    /// Where the plan has its value.
-    pub plan_column: Sql,
-}
-
-pub(super) fn generated_keys(stage: &Stage) -> Vec<GeneratedKey<'_>> {
-    let mut keys = Vec::new();
-    if stage.table.has_source_columns() {
-        return keys;
-    }
-    for (place, name) in IdentitySql::of_row(&stage.table).names().enumerate() {
-        if stage.column_named(name).is_none()
-            && let Some(column) = stage.table.column(name)
-            && let Some(default) = &column.default_sql
-        {
-            keys.push(GeneratedKey {
-                name: &column.name,
-                default,
-                plan_column: Stage::plan_key(place),
-            });
-        }
-    }
-    keys
-}
-
 /// The key of the stored row that the plan found, part by part.
-fn planned_key() -> impl Iterator<Item = Sql> {
+pub(super) fn planned_key() -> impl Iterator<Item = Sql> {
     (0..).map(|place| sql!("{SENT}.{column}", SENT, column = Stage::plan_key(place)))
 }
 
-fn is_planned_row(stage: &Stage) -> Sql {
-    IdentitySql::of_row(&stage.table).equals(STORED, planned_key())
+pub(super) fn is_planned_row(stage: &Stage, row: Alias) -> Sql {
+    IdentitySql::of_row(&stage.table).equals(row, planned_key())
 }
 
 pub(super) fn delete(stage: &Stage) -> Sql {
@@ -51,7 +23,7 @@ pub(super) fn delete(stage: &Stage) -> Sql {
         "apply/delete",
         table = stage.table.name(),
         plan = stage.plan(),
-        is_planned_row = is_planned_row(stage),
+        is_planned_row = is_planned_row(stage, STORED),
     )
 }
 
@@ -65,14 +37,17 @@ pub(super) fn update(stage: &Stage) -> Sql {
         .collect();
     if stage.table.table.owned {
         assignments.push(sql!(
-            "source = {SENT}.source, source_id = {SENT}.source_id, detail = {detail}",
+            "{source} = {SENT}.source, {source_id} = {SENT}.source_id, {detail} = {merged}",
             SENT,
-            detail = stage.merged_detail(&STORED.column("detail")),
+            source = stage.table.ident("source"),
+            source_id = stage.table.ident("source_id"),
+            detail = stage.table.ident("detail"),
+            merged = stage.merged_detail(&stage.table.value(STORED, "detail")),
         ));
     } else if assignments.is_empty()
         && let Some(any) = stage
             .table
-            .columns
+            .columns()
             .iter()
             .find(|column| !column.is_read_only)
     {
@@ -88,7 +63,7 @@ pub(super) fn update(stage: &Stage) -> Sql {
         table = stage.table.name(),
         assignments = sql::list(assignments),
         plan = stage.plan(),
-        is_planned_row = is_planned_row(stage),
+        is_planned_row = is_planned_row(stage, STORED),
     )
 }
 
@@ -105,29 +80,26 @@ fn assign_if_changed(column: &StagedColumn) -> Sql {
 
 pub(super) fn insert(stage: &Stage) -> Sql {
     let mut values: Vec<(&str, Sql)> = Vec::new();
-    for column in stage
-        .columns
-        .iter()
-        .filter(|column| !column.target.is_generated)
-    {
+    for column in stage.writable_columns() {
         values.push((column.name(), sent_or_default(column)));
     }
-    for key in generated_keys(stage) {
-        values.push((
-            key.name,
-            sql!("{SENT}.{column}", SENT, column = key.plan_column),
-        ));
-    }
-    if stage.table.has_source_columns() {
-        values.extend(SOURCE_AND_ID.map(|name| (name, SENT.column(name))));
+    let table = &stage.table;
+    if table.has_source_columns() {
+        values.extend(SOURCE_AND_ID.map(|name| (table.present_name(name), SENT.column(name))));
     }
     if stage.table.table.owned {
-        values.push(("detail", SENT.column("detail")));
+        values.push((table.present_name("detail"), SENT.column("detail")));
+    }
+    // Without any, every column gets its default.
+    let mut columns = Sql::default();
+    if !values.is_empty() {
+        let names = sql::list(values.iter().map(|(name, _)| Ident(name)));
+        columns = sql!("({names})", names);
     }
     statement!(
         "apply/insert",
         table = stage.table.name(),
-        columns = sql::list(values.iter().map(|(name, _)| Ident(name))),
+        columns,
         values = sql::list(values.iter().map(|(_, value)| value)),
         plan = stage.plan(),
     )
@@ -147,34 +119,13 @@ fn sent_or_default(column: &StagedColumn) -> Sql {
     }
 }
 
-/// Writes what a user's own table has no columns for.
-pub(super) fn write_side_table(stage: &Stage) -> Sql {
-    let mut key = Vec::new();
-    for (name, planned) in IdentitySql::of_table(&stage.table)
-        .names()
-        .zip(planned_key())
-    {
-        key.push(match stage.column_named(name) {
-            _ if stage.table.has_source_columns() => SENT.column(name),
-            Some(column) => sql!("coalesce({sent}, {planned})", sent = column.sent(), planned),
-            None => planned,
-        });
-    }
-    statement!(
-        "apply/write_side_table",
-        table_id = stage.table.id(),
-        key = identity::as_history_key(key),
-        detail = stage.merged_detail(&SENT.column("stored_detail")),
-        plan = stage.plan(),
-    )
-}
-
 /// Stores the earlier versions among the rows.
 pub(super) fn archive(stage: &Stage, delivery: i64) -> Sql {
     statement!(
         "apply/archive",
         delivery,
         table_id = stage.table.id(),
+        detail = stage.table.ident("detail"),
         fields = sql::further(stage.columns.iter().map(archived_field)),
         stage = stage.name(),
         archive = Op::Archive,

@@ -9,6 +9,7 @@ use serde::Serialize;
 use crate::failure::{Failure, Result};
 use crate::model::Text;
 use crate::model::catalogue::checkouts::locked_by_another;
+use crate::store::alterations::{self, Need};
 use crate::store::identity::IdentitySql;
 use crate::store::scan::{ROW, Scan};
 use crate::store::sql::{self, Sql, statement};
@@ -77,6 +78,13 @@ impl SelectedFeatures {
                 "a table was created while the check-out began".to_owned(),
             ));
         };
+        table.require(Need::History)?;
+        // The states that are about to be stored must have the names that were last written down.
+        if alterations::is_due(&table) {
+            return Err(Failure::Fault(
+                "a table was altered while the check-out began".to_owned(),
+            ));
+        }
         Ok(Self {
             checkout,
             table,
@@ -94,7 +102,7 @@ impl SelectedFeatures {
         let Some(row) = tx.query_opt(&query, &[&self.checkout, &self.table.id()])? else {
             return Ok(());
         };
-        let table = &self.table.table.name;
+        let table = self.table.table.present_name();
         Err(locked_by_another(row.get(0), table, row.get("name"), row.get("holder")).into())
     }
 

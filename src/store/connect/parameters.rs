@@ -33,6 +33,7 @@ const KEYWORDS: &[(&str, Option<&str>)] = &[
     ("port", Some("PGPORT")),
     ("require_auth", Some("PGREQUIREAUTH")),
     ("requirepeer", Some("PGREQUIREPEER")),
+    ("requiressl", None),
     ("service", Some("PGSERVICE")),
     ("ssl_max_protocol_version", Some("PGSSLMAXPROTOCOLVERSION")),
     ("ssl_min_protocol_version", Some("PGSSLMINPROTOCOLVERSION")),
@@ -89,10 +90,22 @@ impl ConnectionParameters {
                 parameters.set_unless_set(key.to_owned(), value)?;
             }
         }
+        // An old way to ask for TLS, which libpq still honours.
+        if environment("PGREQUIRESSL").is_some_and(|value| value.starts_with('1')) {
+            parameters.set_unless_set("sslmode".to_owned(), "require".to_owned())?;
+        }
         Ok(parameters)
     }
 
     fn set_unless_set(&mut self, key: String, value: String) -> Result<(), ConnectError> {
+        if key == "requiressl" {
+            let mode = if value.starts_with('1') {
+                "require"
+            } else {
+                "prefer"
+            };
+            return self.set_unless_set("sslmode".to_owned(), mode.to_owned());
+        }
         check_keyword(&key)?;
         check_value(&key, &value)?;
         self.values.entry(key).or_insert(value);

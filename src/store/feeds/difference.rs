@@ -10,7 +10,7 @@
 //! | yes | yes | an update, unless the states are equal |
 //!
 //! A row that has another class now is a deletion and an insert. A reader in doubt gets every
-//! changed row as an upsert.
+//! changed row as an upsert, and every row of a table whose changes are not all on record.
 
 use super::Window;
 use super::window::has_known_key;
@@ -29,7 +29,11 @@ impl TableDifference<'_> {
     /// The features that the reader has, and that are no longer selected.
     pub fn gone(&self) -> Option<ScanQuery> {
         let table = ManagedTable::of(self.scan.relation)?;
-        let known_states = if self.window.in_doubt {
+        // Its history is not yet that of this table.
+        if table.findings.has_gap() {
+            return None;
+        }
+        let known_states = if self.window.is_in_doubt(&table) {
             self.window.last_selected_states(&table, self.scan)
         } else if self.window.reader_has(&table) {
             self.window.first_entries(&table)
@@ -51,11 +55,13 @@ impl TableDifference<'_> {
     /// The selected features that the reader lacks, or has in another state.
     pub fn changed(&self, tx: &mut Tx<'_>) -> Result<Vec<ScanQuery>> {
         let table = match ManagedTable::of(self.scan.relation) {
-            Some(table) if self.window.reader_has(&table) => table,
+            Some(table) if self.window.reader_has(&table) && !self.window.is_resent(&table) => {
+                table
+            }
             _ => return Ok(vec![self.whole_table()]),
         };
         let mut queries = Vec::new();
-        if self.window.in_doubt {
+        if self.window.is_in_doubt(&table) {
             queries.push(ScanQuery::new(Change::Upsert, self.touched_rows(&table)));
         } else {
             queries.push(self.inserts_and_updates(tx, &table)?);
@@ -66,9 +72,9 @@ impl TableDifference<'_> {
         Ok(queries)
     }
 
-    /// Every selected row of a table that is new to the reader.
+    /// Every selected row of a table that is new to the reader, or is sent again.
     fn whole_table(&self) -> ScanQuery {
-        let change = if self.window.in_doubt {
+        let change = if self.window.is_in_doubt(self.scan.relation) {
             Change::Upsert
         } else if self.window.reader_has_nothing() {
             Change::Replace
@@ -97,8 +103,9 @@ impl TableDifference<'_> {
         );
         // A feature that was deleted and inserted again has another `fid`, which no file shows.
         let differs = sql!(
-            "jsonb_strip_nulls(known.old - 'fid')
-            is distinct from jsonb_strip_nulls({state} - 'fid')",
+            "jsonb_strip_nulls(known.old - {fid})
+            is distinct from jsonb_strip_nulls({state} - {fid})",
+            fid = Literal(table.present_name("fid")),
             state = history::state_sql(tx, table.id())?
         );
         let change = sql!(

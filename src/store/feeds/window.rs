@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 
 use crate::failure::{Failure, Result};
-use crate::store::catalog::Relation;
+use crate::store::Relation;
 use crate::store::identity::IdentitySql;
 use crate::store::scan::{ROW, Scan};
 use crate::store::sql::{self, Literal, Sql, sql, statement};
@@ -23,7 +23,9 @@ pub struct Window {
     /// The tables that the reader has. All rows of another are new to it.
     known_tables: Vec<i32>,
     /// The reader may have had some of these changes already.
-    pub(super) in_doubt: bool,
+    in_doubt: bool,
+    /// The tables in which any row may have changed without an entry, by their present names.
+    pub resent_tables: Vec<String>,
     /// Conditions under which an unchanged row is sent again, by table.
     resend_conditions: BTreeMap<i32, Vec<Sql>>,
     /// Columns whose change makes a row another feature to the reader, by table.
@@ -63,7 +65,7 @@ impl Window {
         };
         history::require_whole_since(tx, &window.start)?;
         for relation in relations {
-            if existed_at(tx, relation, &window.start)? {
+            if !relation.is_view() && existed_at(tx, relation, &window.start)? {
                 window.known_tables.extend(relation.id);
             }
         }
@@ -102,6 +104,34 @@ impl Window {
         Ok(window)
     }
 
+    /// Has those of the tables sent whole whose changes are not all on record.
+    pub fn resend_altered(&mut self, tx: &mut Tx<'_>, relations: &[&Relation]) -> Result<()> {
+        if self.reader_has_nothing() && !self.in_doubt {
+            return Ok(());
+        }
+        let query = sql!(
+            "select distinct table_id from geobridge.history as entry
+            where table_id = any ($1) and key = '{{}}' and delivery is null and {holds_entry}",
+            holds_entry = self.holds_entry
+        );
+        let table_ids: Vec<i32> = relations.iter().filter_map(|table| table.id).collect();
+        let rows = tx.query(&query, &[&table_ids])?;
+        let marked: Vec<i32> = rows.iter().map(|row| row.get(0)).collect();
+
+        for relation in relations {
+            // A job that only reads leaves the mark to the next one that writes.
+            let awaits_mark = relation.findings.has_gap() || relation.findings.has_retyped_column();
+            let is_marked = relation.id.is_some_and(|id| marked.contains(&id));
+            let name = relation.table.present_name().to_owned();
+            if (relation.is_view() || awaits_mark || is_marked)
+                && !self.resent_tables.contains(&name)
+            {
+                self.resent_tables.push(name);
+            }
+        }
+        Ok(())
+    }
+
     /// How many tables the reader has that the export no longer covers.
     pub fn tables_gone(&self, present: &[i32]) -> usize {
         let known = self.known_tables.iter();
@@ -112,7 +142,7 @@ impl Window {
     pub fn identify_by(&mut self, relation: &Relation, column: &str) {
         if let Some(table_id) = relation.id {
             let columns = self.class_columns.entry(table_id).or_default();
-            columns.push(column.to_owned());
+            columns.push(relation.present_name(column).to_owned());
         }
     }
 
@@ -149,10 +179,13 @@ impl Window {
         let Some(table) = ManagedTable::of(points.relation) else {
             return Ok(None);
         };
+        if self.is_resent(&table) {
+            return Ok(None);
+        }
         let Some(column) = points.layout.geometry_columns().next() else {
             return Ok(None);
         };
-        let name = &points.layout.columns[column].name;
+        let name = table.present_name(&points.layout.columns[column].name);
         let query = statement!(
             "feeds/former_places",
             known_states = self.first_entries(&table),
@@ -161,12 +194,23 @@ impl Window {
             has_known_key = has_known_key(&table),
             point = ROW.column(name),
         );
-        let places: Option<Vec<String>> = tx.query_one(&query, &[name])?.get(0);
+        let places: Option<Vec<String>> = tx.query_one(&query, &[&name])?.get(0);
         Ok(places.map(sql::text_array))
     }
 
     pub(super) fn reader_has(&self, table: &ManagedTable) -> bool {
         self.known_tables.contains(&table.id())
+    }
+
+    /// Whether any row of the table may have changed, with or without an entry.
+    pub(super) fn is_resent(&self, relation: &Relation) -> bool {
+        let mut names = self.resent_tables.iter();
+        names.any(|name| name == relation.table.present_name())
+    }
+
+    /// Whether the reader may have any state of the table's rows from the window, or none.
+    pub(super) fn is_in_doubt(&self, relation: &Relation) -> bool {
+        self.in_doubt || self.is_resent(relation)
     }
 
     /// Whether this is the reader's first file.

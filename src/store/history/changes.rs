@@ -8,7 +8,8 @@ use serde_json::Value as Json;
 
 use super::{STATE_ROW, TOUCHED_TABLES, state_sql};
 use crate::failure::{Failure, Result};
-use crate::store::catalog::Relation;
+use crate::store::Relation;
+use crate::store::alterations::Need;
 use crate::store::copy::copy_out;
 use crate::store::identity::IdentitySql;
 use crate::store::sql::{self, Literal, Sql, sql, statement};
@@ -45,11 +46,15 @@ impl TableChanges {
         let managed = ManagedTable::among(relations);
         let mut changes = Vec::new();
         for row in tx.query(TOUCHED_TABLES, &[&delivery])? {
-            let table_id: i32 = row.get(0);
-            let created: bool = row.get(1);
+            let table_id: i32 = row.get("id");
+            let created: bool = row.get("is_created");
             let Some(table) = managed.iter().find(|table| table.id() == table_id) else {
                 continue;
             };
+            table.require(Need::History)?;
+            if table.findings.has_gap() || row.get("has_gap") {
+                return Err(across_a_gap(table, delivery));
+            }
             let identity = IdentitySql::of_table(table);
             let query = statement!(
                 "history/delivery_changes",
@@ -77,12 +82,12 @@ impl TableChanges {
         tx: &mut Tx<'_>,
         mut take: impl FnMut(ChangedFeature) -> Result<()>,
     ) -> Result<()> {
-        let columns = &self.table.columns;
+        let columns = self.table.columns();
         let geometries = columns.iter().filter(|column| column.holds.is_geometry());
         let query = statement!(
             "history/changed_values",
             changes = self.query,
-            table = Literal(&self.table.table.name),
+            table = Literal(self.table.table.present_name()),
             table_id = self.table.id(),
             delivery = self.delivery,
             geometries = sql::text_array(geometries.map(|column| &column.name)),
@@ -95,4 +100,16 @@ impl TableChanges {
             take(feature)
         })
     }
+}
+
+/// An unrecorded edit would pass for the delivery's own.
+fn across_a_gap(table: &Relation, delivery: i64) -> Failure {
+    Failure::Usage(format!(
+        "table {}: it was replaced, or lacked its triggers, at some time after delivery \
+         {delivery}, so its history does not tell what that changed\nAn administrator who knows \
+         that nobody edited it then can run `select geobridge.trust_history({})`, once a job has \
+         taken it up.",
+        table.catalog.full_name(),
+        Literal(table.name().as_str()),
+    ))
 }

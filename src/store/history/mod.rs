@@ -6,11 +6,13 @@
 //!
 //! [`TableChanges`] puts those together for one delivery, and [`Reversal`] undoes them.
 
+mod cascades;
 mod changes;
 mod reversal;
 
+pub use cascades::cascades;
 pub use changes::{ChangedFeature, TableChanges};
-pub use reversal::Reversal;
+pub use reversal::{BlockingFeatures, Reversal};
 
 use super::Tx;
 use super::sql::{self, Alias, Sql, statement};

@@ -4,35 +4,51 @@
 //! the history that they are read from. The statements call a row of that table `changed`.
 
 use super::TableChanges;
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 use crate::model::Problems;
+use crate::store::alterations::Need;
 use crate::store::catalog::SqlColumn;
 use crate::store::identity::IdentitySql;
 use crate::store::sql::{self, Alias, Ident, Literal, Sql, sql, statement};
 use crate::store::{ManagedTable, Tx};
 
-const ROW: Alias = Alias("stored");
+pub(super) const ROW: Alias = Alias("stored");
 /// As `restore_deleted.sql` calls the row that a state gives.
 const PAST_ROW: Alias = Alias("past");
 
 pub struct Reversal {
     pub table: ManagedTable,
     /// A temporary table of the delivery's changes.
-    changes: Sql,
+    pub(super) changes: Sql,
 }
 
-/// The features that later changes have left in another state than the delivery did.
+/// Features that stand in the way of an undo.
 #[derive(Default)]
-pub struct ChangedSince {
+pub struct BlockingFeatures {
     /// The keys of as many as a receipt lists.
     pub first_keys: Vec<String>,
     pub count: u64,
+}
+
+impl BlockingFeatures {
+    /// From a query of the first keys, each with the number of them all.
+    pub(super) fn query(tx: &mut Tx<'_>, query: &Sql) -> Result<Self> {
+        let rows = tx.query(query, &[])?;
+        let Some(first) = rows.first() else {
+            return Ok(Self::default());
+        };
+        Ok(Self {
+            first_keys: rows.iter().map(|row| row.get(0)).collect(),
+            count: sql::count(first, 1)?,
+        })
+    }
 }
 
 impl Reversal {
     /// Keeps others from writing to the table, and notes the states of the delivery's features.
     pub fn prepare(tx: &mut Tx<'_>, of: TableChanges) -> Result<Self> {
         let table = of.table;
+        table.require(Need::Writing)?;
         tx.batch_execute(&sql!(
             "lock table {table} in share row exclusive mode",
             table = table.name()
@@ -43,28 +59,43 @@ impl Reversal {
             changes,
             query = of.query,
         ))?;
-        Ok(Self { table, changes })
+        let reversal = Self { table, changes };
+        reversal.require_fitting_values(tx)?;
+        Ok(reversal)
+    }
+
+    /// A value that its column's present type cannot hold would be put back as null.
+    fn require_fitting_values(&self, tx: &mut Tx<'_>) -> Result<()> {
+        let query = sql!(
+            "select {feature}, jsonb_object_keys(before->'$unfit') from {changes} as changed limit 1",
+            feature = self.feature_name(),
+            changes = self.changes,
+        );
+        let Some(row) = tx.query_opt(&query, &[])? else {
+            return Ok(());
+        };
+        let (feature, column): (&str, &str) = (row.get(0), row.get(1));
+        Err(Failure::Usage(format!(
+            "table {}: column {column} has another type now, which cannot hold the value that \
+             feature {feature} had\n`geobridge show` has that value. An administrator must give \
+             the column a type that holds it.",
+            self.table.catalog.full_name()
+        )))
     }
 
     pub fn table_name(&self) -> &str {
-        &self.table.table.name
+        self.table.table.present_name()
     }
 
-    pub fn changed_since(&self, tx: &mut Tx<'_>) -> Result<ChangedSince> {
+    /// The features that later changes have left in another state than the delivery did.
+    pub fn changed_since(&self, tx: &mut Tx<'_>) -> Result<BlockingFeatures> {
         let query = statement!(
             "history/changed_since",
-            name = IdentitySql::of_table(&self.table).name_in(&sql!("changed.key")),
+            name = self.feature_name(),
             changes = self.changes,
             limit = Problems::LISTED_PER_CODE,
         );
-        let rows = tx.query(&query, &[])?;
-        let Some(first) = rows.first() else {
-            return Ok(ChangedSince::default());
-        };
-        Ok(ChangedSince {
-            first_keys: rows.iter().map(|row| row.get(0)).collect(),
-            count: sql::count(first, 1)?,
-        })
+        BlockingFeatures::query(tx, &query)
     }
 
     /// Deletes what the delivery inserted, and counts it.
@@ -81,7 +112,7 @@ impl Reversal {
 
     /// Gives the rows that the delivery updated their old values, and counts them.
     pub fn restore_updated(&self, tx: &mut Tx<'_>) -> Result<u64> {
-        let columns = self.table.columns.iter();
+        let columns = self.table.columns().iter();
         let writable = columns.filter(|column| !column.is_read_only);
         let update = statement!(
             "history/restore_updated",
@@ -96,13 +127,13 @@ impl Reversal {
 
     /// Inserts the rows that the delivery deleted, and counts them.
     pub fn restore_deleted(&self, tx: &mut Tx<'_>) -> Result<u64> {
-        let columns = self.table.columns.iter();
+        let columns = self.table.columns().iter();
         let stored = columns.filter(|column| !column.is_generated);
         let insert = statement!(
             "history/restore_deleted",
             table = self.table.name(),
             columns = sql::list(stored.clone().map(|column| Ident(&column.name))),
-            values = sql::list(stored.map(restored_value)),
+            values = sql::list(stored.map(|column| self.restored_value(column))),
             changes = self.changes,
         );
         Ok(tx.execute(&insert, &[])?)
@@ -121,21 +152,36 @@ impl Reversal {
         Ok(tx.batch_execute(&restore)?)
     }
 
-    fn has_changed_key(&self) -> Sql {
+    pub(super) fn has_changed_key(&self) -> Sql {
         IdentitySql::of_table(&self.table).has_history_key(ROW, &sql!("changed.key"))
     }
-}
 
-/// A column that is newer than the deletion gets its default.
-fn restored_value(column: &SqlColumn) -> Sql {
-    let old = PAST_ROW.column(&column.name);
-    match &column.default_sql {
-        Some(default) => sql!(
-            "case when changed.before ? {name} then {old} else {default} end",
-            name = Literal(&column.name),
+    pub(super) fn feature_name(&self) -> Sql {
+        IdentitySql::of_table(&self.table).name_in(&sql!("changed.key"))
+    }
+
+    /// A column that is newer than the deletion gets its default, and so does a `fid` that a pasted
+    /// row has taken since.
+    fn restored_value(&self, column: &SqlColumn) -> Sql {
+        let old = PAST_ROW.column(&column.name);
+        let Some(default) = &column.default_sql else {
+            return old;
+        };
+        let mut is_usable = sql!("changed.before ? {name}", name = Literal(&column.name));
+        if self.table.table.owned && column.known_as == "fid" {
+            is_usable = sql!(
+                "not exists (select from {table} as {ROW} where {fid} = {old})",
+                table = self.table.name(),
+                ROW,
+                fid = ROW.column(&column.name),
+                old,
+            );
+        }
+        sql!(
+            "case when {is_usable} then {old} else {default} end",
+            is_usable,
             old,
-            default,
-        ),
-        None => old,
+            default
+        )
     }
 }

@@ -11,10 +11,11 @@ use postgres::Row;
 
 use crate::failure::{Failure, Result};
 use crate::model::{Extent, Geometry, wkb};
-use crate::store::catalog::{self, Relation, SqlColumn};
+use crate::store::alterations::Need;
+use crate::store::catalog::SqlColumn;
 use crate::store::identity::IdentitySql;
 use crate::store::sql::{self, Alias, Ident, Literal, Sql, sql, statement};
-use crate::store::{ManagedTable, Tx, history};
+use crate::store::{ManagedTable, Relation, Tx, alterations, history};
 use crate::table::Holds;
 
 /// Up to this many geometries, of up to this size in all, are fetched. More are only counted.
@@ -87,12 +88,13 @@ struct OwnEntries {
     last_id: i64,
 }
 
-/// The tables of the schemas that a delivery changed.
+/// The tables of the schemas that a delivery changed, as far as their history can be read.
 pub fn relations(tx: &mut Tx<'_>, delivery: i64) -> Result<Vec<Relation>> {
     let mut relations = Vec::new();
     for schema in history::schemas_of(tx, delivery)? {
-        relations.extend(catalog::relations(tx, &schema)?);
+        relations.extend(alterations::read_schema(tx, &schema, &[])?);
     }
+    relations.retain(|table| table.require(Need::History).is_ok() && !table.findings.has_gap());
     Ok(relations)
 }
 
@@ -195,6 +197,7 @@ fn first_entries(table: &ManagedTable, condition: &Sql) -> Sql {
     statement!(
         "status/first_entries",
         old_geometries = sql::list(old_geometries),
+        table_id = table.id(),
         condition = sql!(
             "table_id = {table_id} and {condition}",
             table_id = table.id(),
@@ -211,7 +214,7 @@ fn stored_geometries(table: &ManagedTable) -> Sql {
 
 fn geometry_columns(table: &ManagedTable) -> impl Iterator<Item = &SqlColumn> {
     table
-        .columns
+        .columns()
         .iter()
         .filter(|column| column.holds.is_geometry())
 }

@@ -8,7 +8,7 @@ use super::ROW;
 use super::geometry::GeometrySql;
 use crate::failure::{Failure, Result};
 use crate::model::catalogue::exports::coordinate_not_finite;
-use crate::model::{Change, Text, ValueType, wkb};
+use crate::model::{Change, Text, wkb};
 use crate::store::catalog::SqlColumn;
 use crate::store::copy::ReadFields;
 use crate::store::feature_rows;
@@ -97,7 +97,7 @@ pub(super) fn select_list(columns: &[SqlColumn], projection: Projection) -> Sql 
     let mut table_srid = None;
     for column in columns {
         match column.holds {
-            Holds::Value { of, array } => values.push(value_as_text(&column.name, of, array)),
+            Holds::Value { array, .. } => values.push(value_as_text(&column.name, array)),
             Holds::Geometry { srid, .. } if srid == Some(projection.srid) => {
                 values.push(GeometrySql::of(column).value);
             }
@@ -121,14 +121,13 @@ pub(super) fn select_list(columns: &[SqlColumn], projection: Projection) -> Sql 
     )
 }
 
-fn value_as_text(column: &str, of: ValueType, array: bool) -> Sql {
-    let mut value = ROW.column(column);
+fn value_as_text(column: &str, array: bool) -> Sql {
     let brackets = Sql::constant(if array { "[]" } else { "" });
-    if of == ValueType::Timestamp {
-        // A `timestamptz` goes out in the session's zone, without naming it.
-        value = sql!("{value}::timestamp{brackets}", value, brackets);
-    }
-    sql!("{value}::text{brackets}", value, brackets)
+    sql!(
+        "{value}::text{brackets}",
+        value = ROW.column(column),
+        brackets
+    )
 }
 
 pub(super) fn read_row(mut fields: ReadFields<'_>, columns: &[SqlColumn]) -> Result<(Row, Losses)> {

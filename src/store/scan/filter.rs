@@ -8,7 +8,7 @@ use super::geometry::GeometrySql;
 use super::{ROW, has_value};
 use crate::failure::{Failure, Result};
 use crate::model::{Extent, Position, Text};
-use crate::store::catalog::Relation;
+use crate::store::Relation;
 use crate::store::sql::{self, Sql, sql};
 use crate::store::{Tx, feature_rows, systems};
 

@@ -30,7 +30,10 @@ impl IdentifiedRows<'_> {
     fn query(&self) -> Sql {
         let space = match self.namespace {
             Namespace::Named(name) => sql!("{name}", name = Literal(name)),
-            Namespace::ByColumn(column) => sql!("{class}::text", class = ROW.column(column)),
+            Namespace::ByColumn(column) => sql!(
+                "{class}::text",
+                class = self.scan.relation.value(ROW, column)
+            ),
         };
         sql!(
             "select {space} as space, {id} as id, {source} || ' {table_number}' as scope

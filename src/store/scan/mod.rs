@@ -19,7 +19,7 @@ pub use identifiers::{IdentifiedRows, Namespace, shared_identifier};
 use fields::Projection;
 use geometry::GeometrySql;
 
-use super::catalog::Relation;
+use super::Relation;
 use super::copy::copy_out;
 use super::feeds::{TableDifference, Window};
 use super::identity::IdentitySql;
@@ -109,7 +109,7 @@ impl Scan<'_> {
     pub fn distinct(&self, tx: &mut Tx<'_>, column: &str) -> Result<Vec<Text>> {
         let query = sql!(
             r#"select distinct {value}::text collate "C" from {selected} as {row} order by 1"#,
-            value = ROW.column(column),
+            value = self.relation.value(ROW, column),
             selected = self.selected(),
             row = ROW,
         );
@@ -122,7 +122,12 @@ impl Scan<'_> {
     pub fn sources_present(&self, tx: &mut Tx<'_>) -> Result<Vec<Text>> {
         if self.relation.table.owned && self.filter.source.is_none() {
             let table = self.relation.name();
-            let query = sql!("select min(source), max(source) from {table}", table);
+            let source = self.relation.ident("source");
+            let query = sql!(
+                "select min({source}), max({source}) from {table}",
+                source,
+                table
+            );
             let row = tx.query_one(&query, &[])?;
             let first: Option<&str> = row.get(0);
             let last: Option<&str> = row.get(1);
@@ -209,14 +214,20 @@ impl Scan<'_> {
     fn is_of_rule(&self) -> Sql {
         let mut conditions = Vec::new();
         for (column, value) in &self.layout.constants {
-            conditions.push(has_value(&self.layout.columns[*column].name, value));
+            conditions.push(self.has_value(&self.layout.columns[*column].name, value));
         }
         for constants in &self.layout.unless {
-            let tests = constants.iter().map(|(name, value)| has_value(name, value));
+            let tests = constants
+                .iter()
+                .map(|(name, value)| self.has_value(name, value));
             let is_theirs = sql::all(tests);
             conditions.push(sql!("({is_theirs}) is not true", is_theirs));
         }
         sql::all(conditions)
+    }
+
+    fn has_value(&self, column: &str, value: &str) -> Sql {
+        has_value(self.relation.present_name(column), value)
     }
 
     /// The row's geometries that the layout has columns for.
@@ -239,9 +250,11 @@ fn has_value(column: &str, value: &str) -> Sql {
 /// Keeps the tables from being rewritten or emptied, which a snapshot would not be shielded from.
 /// It takes no snapshot itself.
 pub fn hold_still(tx: &mut Tx<'_>, relations: &[&Relation]) -> Result<()> {
-    if relations.is_empty() {
+    let tables = relations.iter().filter(|relation| !relation.is_view());
+    let tables: Vec<Sql> = tables.map(|relation| relation.name()).collect();
+    if tables.is_empty() {
         return Ok(());
     }
-    let tables = sql::list(relations.iter().map(|relation| relation.name()));
+    let tables = sql::list(tables);
     Ok(tx.batch_execute(&sql!("lock table {tables} in access share mode", tables))?)
 }

@@ -5,7 +5,7 @@
 use super::ROW;
 use crate::failure::Result;
 use crate::model::{Position, Text};
-use crate::store::catalog::Relation;
+use crate::store::Relation;
 use crate::store::sql::{Ident, sql, statement};
 use crate::store::{Tx, feature_rows};
 use crate::table::{Column, Holds, Layout};
@@ -22,7 +22,7 @@ pub fn table_srid(tx: &mut Tx<'_>, relation: &Relation, layout: &Layout) -> Resu
     }
     let query = sql!(
         "select st_srid({column}) from {table} where {column} is not null limit 1",
-        column = Ident(&column.name),
+        column = relation.ident(&column.name),
         table = relation.name(),
     );
     Ok(tx.query_opt(&query, &[])?.map(|row| row.get(0)))
@@ -42,7 +42,7 @@ pub fn some_position(
         "scan/some_position",
         table = relation.name(),
         row = ROW,
-        geometry = ROW.column(&column.name),
+        geometry = relation.value(ROW, &column.name),
         srid,
     );
     let row = tx.query_opt(&query, &[])?;
@@ -54,6 +54,16 @@ fn first_geometry(layout: &Layout) -> Option<&Column> {
     Some(&layout.columns[first])
 }
 
+/// Whether each row has a value of its own in the column.
+pub fn is_unique(tx: &mut Tx<'_>, relation: &Relation, column: &str) -> Result<bool> {
+    let query = sql!(
+        "select count(*) = count(distinct {column}::text) from {table}",
+        column = relation.ident(column),
+        table = relation.name(),
+    );
+    Ok(tx.query_one(&query, &[])?.get(0))
+}
+
 /// The table that a link column refers to: its foreign key's, or else the only candidate that has
 /// some of its identifiers.
 pub fn link_table(
@@ -63,9 +73,13 @@ pub fn link_table(
     candidates: &[&Relation],
 ) -> Result<Option<Text>> {
     let table = relation.name();
+    let column = relation.present_name(column);
     let foreign_key = statement!("scan/foreign_key_table");
     if let Some(row) = tx.query_opt(foreign_key, &[&table.as_str(), &column])? {
-        return Ok(Some(row.get::<_, &str>(0).into()));
+        let mut tables = candidates.iter();
+        let known = tables.find(|table| table.catalog.oid == row.get::<_, u32>("oid"));
+        let name = known.map_or(row.get("relname"), |known| known.table.name.as_str());
+        return Ok(Some(Text::new(name)));
     }
     // The column may hold one identifier or a list of them.
     let linked_ids = sql!(

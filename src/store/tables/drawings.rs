@@ -4,9 +4,9 @@
 //! the views `…_labels` and `…_dimensions`, with a geometry for each. A view's comment lists the
 //! geometry columns that it draws from, which tells when the table has gained another.
 
-use super::views::{ExistingView, MARK};
+use super::views::{ExistingView, MARK, set_comment};
 use crate::failure::Result;
-use crate::store::catalog::Relation;
+use crate::store::Relation;
 use crate::store::identity::IdentitySql;
 use crate::store::sql::{self, Alias, Literal, Sql, sql, statement};
 use crate::store::{ManagedTable, Tx};
@@ -21,13 +21,31 @@ enum Annotation {
 }
 
 impl Annotation {
-    fn view_of(self, relation: &Relation) -> Sql {
+    /// Under the table's known name, and then under its present one.
+    fn views_of(self, relation: &Relation) -> [Sql; 2] {
         let suffix = match self {
             Self::Labels => "labels",
             Self::Dimensions => "dimensions",
         };
-        let name = format!("{}_{suffix}", relation.table.name);
-        sql::qualified(&relation.schema, &name)
+        let table = &relation.table;
+        [table.name.as_str(), table.present_name()]
+            .map(|name| sql::qualified(relation.schema(), &format!("{name}_{suffix}")))
+    }
+
+    /// The table's view, with its name. One from before a rename of the table still serves.
+    fn find_view(
+        self,
+        tx: &mut Tx<'_>,
+        relation: &Relation,
+    ) -> Result<(Sql, Option<ExistingView>)> {
+        let [known, present] = self.views_of(relation);
+        if known != present
+            && let Some(existing) = ExistingView::find(tx, &known)?
+        {
+            return Ok((known, Some(existing)));
+        }
+        let existing = ExistingView::find(tx, &present)?;
+        Ok((present, existing))
     }
 }
 
@@ -50,17 +68,29 @@ pub fn create_views(tx: &mut Tx<'_>, table: &ManagedTable, layout: &Layout) -> R
     Ok(())
 }
 
+/// Has the next file make the views anew, since they may draw a table that this one replaces.
+pub(in crate::store) fn outdate_views(tx: &mut Tx<'_>, relation: &Relation) -> Result<()> {
+    for annotation in [Annotation::Labels, Annotation::Dimensions] {
+        if let (view, Some(existing)) = annotation.find_view(tx, relation)?
+            && existing.is_made_by_geobridge()
+        {
+            tx.batch_execute(&set_comment(&view, MARK))?;
+        }
+    }
+    Ok(())
+}
+
 fn create_view(
     tx: &mut Tx<'_>,
     table: &ManagedTable,
     layout: &Layout,
     annotation: Annotation,
 ) -> Result<()> {
-    let view = annotation.view_of(table);
+    let (view, existing) = annotation.find_view(tx, table)?;
     let columns = drawn_columns(table, layout);
-    let names: Vec<&str> = columns.iter().map(|column| column.name).collect();
-    let comment = format!("{MARK} {}", names.join(", "));
-    if let Some(existing) = ExistingView::find(tx, &view)?
+    let names = columns.iter().map(|column| table.present_name(column.name));
+    let comment = format!("{MARK} {}", names.collect::<Vec<_>>().join(", "));
+    if let Some(existing) = existing
         && (!existing.is_made_by_geobridge() || existing.comment == comment)
     {
         return Ok(());
@@ -141,10 +171,10 @@ fn drawn_rows(table: &ManagedTable, column: &DrawnColumn<'_>) -> Sql {
         _ => sql!("{key}::text", key),
     };
     let text = match column.text {
-        Some(text) => ROW.column(text),
+        Some(text) => table.value(ROW, text),
         None => sql!("null"),
     };
-    let mut detail = ROW.column("detail");
+    let mut detail = table.value(ROW, "detail");
     let mut side_table = Sql::default();
     if !table.table.owned {
         detail = sql!("side.detail");
@@ -157,7 +187,7 @@ fn drawn_rows(table: &ManagedTable, column: &DrawnColumn<'_>) -> Sql {
     statement!(
         "tables/drawn_rows",
         fid,
-        geometry = ROW.column(column.name),
+        geometry = table.value(ROW, column.name),
         text,
         detail,
         table = table.name(),

@@ -1,27 +1,29 @@
-//! Creating tables, fitting them to a file, and starting their history.
+//! Creating tables, and fitting them to a file.
 //!
 //! A new table is [`create`]d bare, filled, and only then given its indexes by [`complete`]. A
 //! table that exists is [`fit`]ted: it gets the columns that it lacks, and those that are too
-//! narrow for the file widen. From [`manage`] on, triggers record its changes. All of it happens in
-//! the delivery's transaction, so a refused file leaves no table behind.
+//! narrow for the file widen. All of it happens in the delivery's transaction, so a refused file
+//! leaves no table behind. From [`manage`] on, triggers record a table's changes.
 
 mod drawings;
+mod managing;
 mod views;
 mod widen;
 
-pub use super::catalog::reload;
 pub use drawings::create_views;
+pub(super) use drawings::outdate_views;
+pub use managing::{hold, manage, remember_names};
 pub use views::create_mapping_views;
 pub(super) use views::mapping_view_query;
 
-use super::catalog::{Relation, type_sql};
-use super::identity::{self, IdentitySql};
+use super::catalog::{self, CatalogTable, type_sql};
+use super::identity::IdentitySql;
 use super::sql::{self, Ident, Literal, Sql, sql, statement};
-use super::{ManagedTable, Tx};
+use super::{Relation, Tx};
 use crate::failure::{Failure, Result};
 use crate::model::Spelling;
 use crate::model::catalogue::tables::name_taken;
-use crate::table::{Column, Holds, Identity, Layout, SOURCE_AND_ID};
+use crate::table::{Column, Holds, Layout, OtherNames};
 
 /// Creates the bare table. [`complete`] follows, once its first rows are in.
 pub fn create(tx: &mut Tx<'_>, schema: &str, layout: &Layout, srid: i32) -> Result<Relation> {
@@ -45,7 +47,13 @@ pub fn create(tx: &mut Tx<'_>, schema: &str, layout: &Layout, srid: i32) -> Resu
     }
     statements.push(column_comments(&table, &columns));
     tx.batch_execute(&sql::joined(statements, " "))?;
-    reload(tx, schema, &layout.table)
+    Ok(Relation::unmanaged(reload(tx, &table)?))
+}
+
+/// A table that this transaction has created or altered.
+fn reload(tx: &mut Tx<'_>, table: &Sql) -> Result<CatalogTable> {
+    catalog::of_table(tx, table)?
+        .ok_or_else(|| Failure::Fault(format!("table {table} has just been dropped")))
 }
 
 fn schema_exists(tx: &mut Tx<'_>, schema: &str) -> Result<bool> {
@@ -61,7 +69,11 @@ fn is_name_taken(tx: &mut Tx<'_>, table: &Sql) -> Result<bool> {
 /// Gives a new table its indexes. Building them after the first rows is several times faster.
 pub fn complete(tx: &mut Tx<'_>, relation: &Relation, layout: &Layout) -> Result<()> {
     let table = relation.name();
-    let unique = unique_columns(relation, layout);
+    let unique = if layout.identity.is_source_id() {
+        IdentitySql::of_table(relation).index_columns()
+    } else {
+        IdentitySql::of_layout(relation, layout).index_columns()
+    };
     let mut statements = vec![sql!(
         "alter table {table} add primary key (fid), add unique ({unique});",
         table,
@@ -75,16 +87,6 @@ pub fn complete(tx: &mut Tx<'_>, relation: &Relation, layout: &Layout) -> Result
     let columns: Vec<&Column> = layout.columns.iter().collect();
     statements.push(spatial_indexes(&table, &columns));
     Ok(tx.batch_execute(&sql::joined(statements, " "))?)
-}
-
-/// The columns of the index that keeps a new table from having a feature twice.
-fn unique_columns(relation: &Relation, layout: &Layout) -> Sql {
-    if !layout.identity.is_source_id() {
-        return IdentitySql::of_layout(relation, layout).column_list();
-    }
-    // Identifiers differ early, so they sort three times faster in front. There a link finds them
-    // too.
-    sql::list(SOURCE_AND_ID.into_iter().rev().map(Ident))
 }
 
 /// Statistics from a small sample, which serve until autovacuum takes a full one.
@@ -105,21 +107,39 @@ pub fn fit(
     spelling: &Spelling,
 ) -> Result<Relation> {
     let widenings = widen::needed(tx, relation, layout, srid, spelling)?;
-    let missing: Vec<&Column> = layout
-        .columns
-        .iter()
-        .filter(|column| relation.column(&column.name).is_none())
-        .collect();
+    let missing = missing_columns(relation, layout);
     if widenings.is_empty() && missing.is_empty() {
         return Ok(relation.clone());
     }
+    let table = relation.name();
     if !widenings.is_empty() {
         widen::apply(tx, relation, &widenings)?;
     }
     if !missing.is_empty() {
-        add_columns(tx, &relation.name(), &missing, srid)?;
+        add_columns(tx, &table, &missing.iter().collect::<Vec<_>>(), srid)?;
     }
-    reload(tx, &relation.schema, &layout.table)
+    if let Some(table_id) = relation.id {
+        // These changes are geobridge's own, and the next job must not take them for people's.
+        tx.execute("select geobridge.follow($1)", &[&table_id])?;
+    }
+    Ok(relation.altered_to(reload(tx, &table)?, &missing))
+}
+
+/// The layout's columns that the table lacks. If another column has been renamed to the name of
+/// one, it gets a number after that.
+fn missing_columns(relation: &Relation, layout: &Layout) -> Vec<Column> {
+    let mut missing = layout.columns.clone();
+    missing.retain(|column| relation.column(&column.name).is_none());
+    for column in &mut missing {
+        if relation.has_column_called(&column.name) {
+            let mut numbered = (2..).map(|number| format!("{}_{number}", column.name));
+            column.other_names = OtherNames {
+                present: numbered.find(|name| !relation.has_column_called(name)),
+                former: Vec::new(),
+            };
+        }
+    }
+    missing
 }
 
 fn add_columns(tx: &mut Tx<'_>, table: &Sql, columns: &[&Column], srid: i32) -> Result<()> {
@@ -144,7 +164,7 @@ fn definition(column: &Column, srid: i32) -> Sql {
     }
     sql!(
         "{name} {sql_type}",
-        name = Ident(&column.name),
+        name = Ident(column.present_name()),
         sql_type = type_sql(holds)
     )
 }
@@ -156,7 +176,7 @@ fn column_comments(table: &Sql, columns: &[&Column]) -> Sql {
             statements.push(sql!(
                 "comment on column {table}.{column} is {comment};",
                 table,
-                column = Ident(&column.name),
+                column = Ident(column.present_name()),
                 comment = Literal(comment),
             ));
         }
@@ -171,51 +191,9 @@ fn spatial_indexes(table: &Sql, columns: &[&Column]) -> Sql {
             statements.push(sql!(
                 "create index on {table} using gist ({column});",
                 table,
-                column = Ident(&column.name),
+                column = Ident(column.present_name()),
             ));
         }
     }
     sql::joined(statements, " ")
-}
-
-/// Starts to record the table's changes, unless that has begun. `created_by` is the delivery that
-/// made it.
-pub fn manage(
-    tx: &mut Tx<'_>,
-    relation: &mut Relation,
-    layout: &Layout,
-    created_by: Option<i64>,
-) -> Result<ManagedTable> {
-    if let Some(managed) = ManagedTable::of(relation) {
-        return Ok(managed);
-    }
-    if let Some(identity) = identity_under(relation, layout) {
-        relation.identity = Some(identity);
-    }
-    let table = relation.name();
-    let identity = IdentitySql::of_table(relation);
-    if identity.is_empty() {
-        return Err(Failure::Usage(format!(
-            "{table} has no primary key; give it one, or name its `key` in the conversion table"
-        )));
-    }
-    let key: Vec<&str> = identity.names().collect();
-    let row = tx.query_one(
-        "select geobridge.manage($1::text::regclass, $2, $3, $4)",
-        &[&table.as_str(), &key, &relation.table.owned, &created_by],
-    )?;
-    Ok(ManagedTable::register(relation, row.get(0)))
-}
-
-/// The identity that a layout gives a table, in place of its primary key.
-fn identity_under(relation: &Relation, layout: &Layout) -> Option<Identity<String>> {
-    if !layout.identity.is_source_id() {
-        let of_layout = IdentitySql::of_layout(relation, layout);
-        return identity::from_columns(of_layout.names().map(str::to_owned).collect());
-    }
-    // Columns with these names serve only if the layout does not fill them with something else.
-    let has_free_source_columns = SOURCE_AND_ID.iter().all(|name| {
-        relation.column(name).is_some() && layout.columns.iter().all(|column| column.name != *name)
-    });
-    has_free_source_columns.then_some(Identity::SourceId)
 }

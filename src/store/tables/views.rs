@@ -68,7 +68,7 @@ fn naming_the_view(name: &str, failure: Failure) -> Failure {
     }
 }
 
-fn set_comment(view: &Sql, comment: &str) -> Sql {
+pub(super) fn set_comment(view: &Sql, comment: &str) -> Sql {
     let comment = Literal(comment);
     sql!("comment on view {view} is {comment};", view, comment)
 }

@@ -9,14 +9,15 @@ use crate::failure::Result;
 use crate::model::catalogue::tables::{column_to_type, view_in_the_way};
 use crate::model::wording::{Argument, comma};
 use crate::model::{Family, GeometryType, Problem, Spelling, ValueType};
-use crate::store::catalog::{Relation, type_sql};
+use crate::store::Relation;
+use crate::store::Tx;
+use crate::store::catalog::{SqlColumn, type_sql};
 use crate::store::sql::{self, Ident, Literal, Sql, sql, statement};
-use crate::store::{ManagedTable, Tx};
-use crate::table::{Column, Holds, Layout};
+use crate::table::{Holds, Layout};
 
 /// One column's change of type.
 pub(super) struct Widening<'a> {
-    column: &'a str,
+    column: &'a SqlColumn,
     holds: Holds,
     /// The new value, from the columns of the old row.
     using: Sql,
@@ -27,19 +28,18 @@ impl Widening<'_> {
     fn alteration(&self) -> Sql {
         sql!(
             "alter {column} type {sql_type} using {using}",
-            column = Ident(self.column),
+            column = Ident(&self.column.name),
             sql_type = type_sql(self.holds),
             using = self.using,
         )
     }
 
-    /// The new value under the column's name, as a state in the history has it.
+    /// The new value as a state in the history has it.
     fn field_of_state(&self) -> Sql {
-        let column = Ident(self.column);
         if self.holds.is_geometry() {
-            sql!("({using})::text as {column}", using = self.using, column)
+            sql!("({using})::text", using = self.using)
         } else {
-            sql!("({using}) as {column}", using = self.using, column)
+            self.using.clone()
         }
     }
 }
@@ -54,10 +54,10 @@ pub(super) fn needed<'a>(
 ) -> Result<Vec<Widening<'a>>> {
     let mut widenings = Vec::new();
     for wanted in &layout.columns {
-        let Some(existing) = relation.table.column(&wanted.name) else {
+        let Some(existing) = relation.column(&wanted.name) else {
             continue;
         };
-        if existing.fixed {
+        if !relation.table.owned || !existing.has_own_type {
             continue;
         }
         widenings.extend(match wanted.holds {
@@ -78,7 +78,7 @@ pub(super) fn apply(
     let table = relation.name();
     tx.batch_execute(&sql!("lock table {table}", table))?;
 
-    let columns: Vec<&str> = widenings.iter().map(|widening| widening.column).collect();
+    let columns: Vec<&str> = widenings.iter().map(|it| it.column.name.as_str()).collect();
     let dependents = views::dependents(tx, &table, Some(&columns))?;
     let restore_views = views::drop_own(tx, &dependents)?;
     let blocking = blocking_views(tx, &table, &columns)?;
@@ -86,16 +86,19 @@ pub(super) fn apply(
         return Err(in_the_way(relation, widenings, &blocking).into());
     }
 
-    if let Some(managed) = ManagedTable::of(relation) {
-        widen_states(tx, &managed, widenings)?;
-    }
     let alter = sql!(
         "alter table {table} {alterations}; {restore_views}",
         table,
         alterations = sql::list(widenings.iter().map(Widening::alteration)),
         restore_views,
     );
-    Ok(tx.batch_execute(&alter)?)
+    tx.batch_execute(&alter)?;
+    if let Some(table_id) = relation.id {
+        for widening in widenings {
+            widen_states(tx, table_id, widening)?;
+        }
+    }
+    Ok(())
 }
 
 /// The views that use these columns, and then those that use such a view.
@@ -111,27 +114,30 @@ fn blocking_views(tx: &mut Tx<'_>, table: &Sql, columns: &[&str]) -> Result<Vec<
 fn in_the_way(relation: &Relation, widenings: &[Widening<'_>], views: &[Sql]) -> Problem {
     let columns = widenings
         .iter()
-        .map(|widening| column_to_type(widening.column, type_sql(widening.holds).as_str()));
+        .map(|widening| column_to_type(&widening.column.name, type_sql(widening.holds).as_str()));
     view_in_the_way(
-        &relation.table.name,
+        relation.table.present_name(),
         Argument::list(columns, comma()),
         Argument::list(views.iter().map(Sql::as_str), comma()),
     )
 }
 
-/// Past states widen too, so that each can always be read back as a row of the table.
-fn widen_states(tx: &mut Tx<'_>, table: &ManagedTable, widenings: &[Widening<'_>]) -> Result<()> {
-    let fields = sql::list(widenings.iter().map(Widening::field_of_state));
-    for (holder, state) in [("history", "old"), ("checkout_feature", "base")] {
-        tx.batch_execute(&statement!(
-            "tables/widen_states",
-            holder = sql::qualified("geobridge", holder),
-            state = Ident(state),
-            fields,
-            table = table.name(),
-            table_id = table.id(),
-        ))?;
-    }
+/// Past states widen just as the rows did, so that they compare as they did before.
+fn widen_states(tx: &mut Tx<'_>, table_id: i32, widening: &Widening<'_>) -> Result<()> {
+    let column = widening.column;
+    let number = i32::from(column.number);
+    tx.batch_execute(&statement!(
+        "tables/widen_history",
+        table_id,
+        number,
+        name = Literal(&column.name),
+        column = Ident(&column.name),
+        old_type = column.cast,
+        noted_type = Literal(&column.noted_type),
+        widened = widening.field_of_state(),
+    ))?;
+    let note = statement!("tables/note_widening");
+    tx.execute(note, &[&table_id, &number, &column.noted_type])?;
     Ok(())
 }
 
@@ -139,7 +145,7 @@ fn widen_states(tx: &mut Tx<'_>, table: &ManagedTable, widenings: &[Widening<'_>
 fn of_geometry<'a>(
     tx: &mut Tx<'_>,
     relation: &Relation,
-    existing: &'a Column,
+    existing: &'a SqlColumn,
     wanted: GeometryType,
     srid: i32,
 ) -> Result<Option<Widening<'a>>> {
@@ -171,7 +177,7 @@ fn of_geometry<'a>(
         return Ok(None);
     }
     Ok(Some(Widening {
-        column: &existing.name,
+        column: existing,
         holds,
         using: geometry_as(Ident(&existing.name), old, new),
     }))
@@ -230,7 +236,7 @@ impl ValueShape {
 }
 
 fn of_value<'a>(
-    existing: &'a Column,
+    existing: &'a SqlColumn,
     wanted: ValueShape,
     spelling: &Spelling,
 ) -> Option<Widening<'a>> {
@@ -243,7 +249,7 @@ fn of_value<'a>(
         return None;
     }
     Some(Widening {
-        column: &existing.name,
+        column: existing,
         holds: new.holds(),
         using: value_as(Ident(&existing.name), old, new, spelling),
     })
