@@ -150,7 +150,7 @@ pub struct CheckinFlags {
     /// Deliver a part, and keep the locks
     #[arg(long)]
     keep: bool,
-    /// Delete the features that the file lacks, even if those are most of the check-out
+    /// Apply a duplicate, or a whole file that deletes most of the check-out
     #[arg(long)]
     force: bool,
     #[command(flatten)]

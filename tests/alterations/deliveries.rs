@@ -1,7 +1,7 @@
 //! Files that meet the work of staff and of other senders.
 
-use crate::support::files::{feature, tango, tango_point, valve, valves};
-use crate::support::{counts, problems};
+use crate::support::files::{feature, gas, segment, tango, tango_point, valve, valves};
+use crate::support::{Bridge, counts, problems};
 use crate::{KEYED, OWN, bore, network, own_network, own_table, rows, three_valves, warnings};
 
 #[test]
@@ -105,6 +105,28 @@ fn overwriting_an_edit_is_reported_once_and_can_be_forbidden() {
     assert_eq!(bridge.refused(&whole, "--protect-edits"), overwritten);
     assert_eq!(warnings(&bridge.load(&whole, "")), overwritten);
     bridge.load(whole.replace("50\"", "60\""), "--protect-edits");
+}
+
+#[test]
+fn a_file_that_repeats_an_edited_shape_overwrites_nothing() {
+    let pipe = |east: i32| {
+        let route = format!(
+            "<g n=\"route\"><sec>{}</sec></g>",
+            segment(&[(0, 0), (east, 0)])
+        );
+        gas("pipe", &[feature("", 1, "", &route)])
+    };
+    let bridge = Bridge::new();
+    bridge.load(pipe(10), "");
+    bridge.sql(
+        "alter table gasxml.pipe alter route type geometry(MultiCurve, 5514)
+            using st_forcecurve(route);
+        update gasxml.pipe
+        set route = 'SRID=5514;MULTICURVE(COMPOUNDCURVE((-700000 -1050000, -699995 -1050000)))'",
+    );
+    let refusal = bridge.refused(pipe(7), "--protect-edits");
+    assert_eq!(refusal, ["edit-overwritten@4"]);
+    bridge.load(pipe(5), "--protect-edits");
 }
 
 #[test]

@@ -9,11 +9,13 @@ mod copies;
 mod deliveries;
 mod doctor;
 mod gaps;
+mod model;
 mod own_tables;
 mod renames;
 mod restores;
 mod server;
 mod types;
+mod upgrade;
 
 use serde_json::Value;
 use support::files::{valve, valves};
@@ -49,11 +51,15 @@ fn network() -> Bridge {
 /// An empty table `net.valves` with these columns and `place`, and the conversion table for it.
 fn own_table(columns: &str, mapping: &str) -> Bridge {
     let bridge = Bridge::new();
+    add_own_table(&bridge, columns, mapping);
+    bridge
+}
+
+fn add_own_table(bridge: &Bridge, columns: &str, mapping: &str) {
     bridge.sql(&format!(
         "create schema net; create table net.valves ({columns}, place geometry(Point, 5514))"
     ));
     bridge.file("own.yaml", mapping);
-    bridge
 }
 
 /// [`three_valves`] in the user's table `net.valves`, as delivery 1.

@@ -4,8 +4,8 @@ use crate::support::cluster::Cluster;
 use crate::support::files::{feature, valves};
 use crate::support::{Bridge, counts};
 use crate::{
-    KEYED, OWN, assert_import_stops, bore, change_flags, feed, network, now, own_table, rows,
-    three_valves,
+    KEYED, OWN, as_of, assert_import_stops, bore, change_flags, feed, network, now, own_table,
+    rows, three_valves,
 };
 
 #[test]
@@ -100,4 +100,44 @@ fn a_default_of_another_type_is_cast() {
     let bridge = own_table("no int primary key, bore text default 25", KEYED);
     bridge.load(valves(&[feature("", 1, "", "")]), OWN);
     assert_eq!(rows(&bridge, "select bore from net.valves"), "25");
+}
+
+/// The blocks of SQL in the manual's page on operations: two for geobridge, and two for editors.
+fn manuals_grants() -> Vec<&'static str> {
+    let blocks = include_str!("../../docs/operations.md")
+        .split("```sql")
+        .skip(1);
+    blocks.filter_map(|rest| rest.split("```").next()).collect()
+}
+
+#[test]
+fn the_manuals_grants_are_enough_for_geobridge_and_for_an_editor() {
+    let [for_service, _, for_editing, for_history] = manuals_grants()[..] else {
+        panic!("the page has other blocks of SQL");
+    };
+    let cluster = Cluster::with_postgis();
+    let [service, editor] = ["geobridge@", "olga@"]
+        .map(|user| Bridge::at(&cluster.url("gis").replace("postgres@", user)));
+    cluster.sql("gis", for_service);
+    service.load(three_valves(), "--schema gas");
+    cluster.sql("gis", for_editing);
+    cluster.sql("gis", "create role olga login in role editors");
+    service.load(three_valves().replace("ventil", "later"), "--schema gas");
+
+    let before = now(&service);
+    for table in ["gas.ventil", "gas.later"] {
+        editor.sql(&format!(
+            "set application_name = 'QGIS';
+            insert into {table} select * from {table} where fid = 1;
+            insert into {table} (fid) values (nextval('{table}_fid_seq'));
+            update {table} set dn = '90'; delete from {table} where fid = 2"
+        ));
+    }
+    let editors = "select distinct changed_by from geobridge.history";
+    assert_eq!(rows(&service, editors), "olga");
+
+    cluster.sql("gis", for_history);
+    service.sql("alter table gas.ventil alter dn type int using dn::int");
+    let past = format!("select dn from {}", as_of("gas.ventil", &before));
+    assert_eq!(rows(&editor, &past), "80 80 80");
 }

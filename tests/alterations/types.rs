@@ -3,8 +3,8 @@
 use crate::support::files::{feature, valve, valves};
 use crate::support::{Bridge, counts};
 use crate::{
-    KEYED, OWN, as_of, assert_stops, bore, change_flags, feed, network, now, own_network,
-    own_table, rows, three_valves,
+    KEYED, OWN, add_own_table, as_of, assert_stops, bore, change_flags, feed, network, now,
+    own_network, own_table, rows, three_valves,
 };
 
 /// Deletes valve 1 by a file, alters the table, and returns the column's value in the past and
@@ -164,8 +164,9 @@ fn an_editors_settings_do_not_reach_the_history() {
 #[test]
 fn a_timestamptz_keeps_its_instant_in_and_out() {
     let mapping = KEYED.replace("bore: DN", "seen: Seen");
-    let bridge = own_table("no int primary key, seen timestamptz", &mapping);
+    let bridge = Bridge::new();
     bridge.alter_database("set timezone = 'Europe/Warsaw'");
+    add_own_table(&bridge, "no int primary key, seen timestamptz", &mapping);
     let times = [
         "2026-01-05T08:00:00-02:30",
         "2026-01-05T08:00:00Z",

@@ -258,3 +258,23 @@ fn a_command_that_hangs_is_ended_and_holds_no_file_up() {
     daemon.logs("it was ended after 300ms");
     daemon.stop();
 }
+
+#[test]
+fn a_file_waits_while_its_table_cannot_be_used() {
+    let bridge = Bridge::new();
+    bridge.load(one_valve(1), "");
+    bridge.sql("alter table gasxml.ventil set unlogged; update gasxml.ventil set stav = 'edited'");
+    dated(
+        &bridge,
+        "drop/a.xml",
+        1,
+        &one_valve(1).replace("new", "sent"),
+    );
+    let daemon = Daemon::start(&bridge, &folder(", protect_edits: true"));
+    daemon.logs("set logged");
+    assert!(bridge.path("drop/a.xml").exists());
+
+    bridge.sql("alter table gasxml.ventil set logged");
+    let refusal = receipt(&bridge, "drop/failed/a.xml");
+    assert_eq!(refusal["problems"][0]["code"], "edit-overwritten");
+}

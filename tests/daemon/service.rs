@@ -1,14 +1,17 @@
 //! Checking and reloading the configuration, the log, and systemd.
 
+use std::io::{BufRead, BufReader, Write};
+use std::net::TcpListener;
 use std::os::unix::net::UnixDatagram;
+use std::process::Command;
 use std::time::Duration;
 
 use rustix::process::Signal;
 use serde_json::Value;
 
-use crate::harness::{Daemon, folder, one_valve, receipt};
-use crate::support::Bridge;
+use crate::harness::{Daemon, dated, folder, one_valve, receipt, unknown_update};
 use crate::support::files::{valve, valves};
+use crate::support::{Bridge, wait};
 
 #[test]
 fn check_names_all_that_is_missing() {
@@ -155,4 +158,59 @@ fn systemd_hears_of_each_stage() {
     await_news(&socket, "READY=1");
     daemon.stop();
     await_news(&socket, "STOPPING=1");
+}
+
+/// Takes one mail as an SMTP server does, and returns all that the client said.
+fn receive_mail(listener: &TcpListener) -> String {
+    listener.set_nonblocking(true).unwrap();
+    let mut accepted = None;
+    wait("a mail comes", || {
+        accepted = listener.accept().ok();
+        accepted.is_some()
+    });
+    let (mut stream, _) = accepted.unwrap();
+    stream.write_all(b"220 ready\r\n").unwrap();
+    let (mut said, mut is_in_text) = (String::new(), false);
+    for line in BufReader::new(stream.try_clone().unwrap()).lines() {
+        let line = line.unwrap();
+        said = said + &line + "\n";
+        let answer = match line.as_str() {
+            "DATA" => "354 go on",
+            "QUIT" => break,
+            text if is_in_text && text != "." => continue,
+            _ => "250 ok",
+        };
+        is_in_text = line == "DATA";
+        write!(stream, "{answer}\r\n").unwrap();
+    }
+    said
+}
+
+#[test]
+fn the_manuals_mail_command_needs_no_privileges_and_no_environment() {
+    let page = include_str!("../../docs/configuration.md");
+    let start = page.find("command: >-").unwrap();
+    let (command, _) = page[start..].split_once("exports:").unwrap();
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let command = command.replace("localhost:25", &listener.local_addr().unwrap().to_string());
+
+    let bridge = Bridge::new();
+    dated(&bridge, "drop/žádost.xml", 1, &unknown_update());
+    let mut confined = Command::new("setpriv");
+    confined
+        .args(["--no-new-privs", env!("CARGO_BIN_EXE_geobridge"), "run"])
+        .current_dir(bridge.folder())
+        .env_clear()
+        .env("PATH", "/usr/bin:/bin")
+        .env("GEOBRIDGE_DATABASE", &bridge.url);
+    let _daemon = Daemon::start_with(&bridge, &(folder("") + &command), confined);
+    let mail = receive_mail(&listener);
+    for part in [
+        "<gis@example.org>",
+        "Refused: survey",
+        "utf-8",
+        "unknown-key",
+    ] {
+        assert!(mail.contains(part), "{mail}");
+    }
 }

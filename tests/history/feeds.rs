@@ -1,8 +1,6 @@
 //! Differential exports.
 
-use std::process::{Command, Stdio};
-
-use crate::support::cluster::Cluster;
+use crate::support::cluster::{Cluster, dump, restore};
 use crate::support::files::{feature, gas, tango, tango_point, valve, valves};
 use crate::support::{Bridge, counts};
 use crate::{as_gas_xml, cadastre, network, own_network};
@@ -197,16 +195,7 @@ fn a_feed_goes_on_after_a_restore_into_another_cluster() {
     bridge.sql(&set_bore(2, "unsent"));
     let cluster = Cluster::with_postgis();
     let restored = Bridge::at(&cluster.url("gis"));
-    let mut dump = Command::new("pg_dump")
-        .args(["--no-owner", &bridge.url])
-        .stdout(Stdio::piped())
-        .spawn()
-        .unwrap();
-    let mut restore = Command::new("psql");
-    restore
-        .args(["-Xq", "-v", "ON_ERROR_STOP=1", &restored.url])
-        .stdin(dump.stdout.take().unwrap());
-    assert!(restore.output().unwrap().status.success() && dump.wait().unwrap().success());
+    restore(&restored.url, &dump(&bridge.url, &[]));
     restored.sql(&set_bore(3, "new"));
     assert_eq!(changes(&restored, "--feed city"), "2 3");
     restored.sql(&set_bore(4, "newer"));

@@ -96,12 +96,18 @@ impl Bridge {
         (role, Self::at(&url))
     }
 
-    /// Runs `alter database` with this action, such as `set timezone = 'UTC'`.
+    /// Runs `alter database` with this action, such as `set timezone = 'UTC'`. A pooler keeps the
+    /// zone that it first saw, so set that before anything connects.
     pub fn alter_database(&self, action: &str) {
         let database = self.database.as_deref().unwrap();
         let mut admin = Client::connect(&server("postgres"), NoTls).unwrap();
-        let statement = format!("alter database {database} {action}");
-        admin.batch_execute(&statement).unwrap();
+        // A pooler would go on with the sessions that it has.
+        let statements = format!(
+            "alter database {database} {action};
+            select pg_terminate_backend(pid, 5000) from pg_stat_activity
+            where datname = '{database}'"
+        );
+        admin.batch_execute(&statements).unwrap();
     }
 
     pub fn path(&self, name: &str) -> PathBuf {

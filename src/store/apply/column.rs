@@ -191,4 +191,20 @@ impl StagedColumn {
             differs = self.differs_from(row),
         )
     }
+
+    /// Like [`Self::changes`], but a shape that is only stored in another way is the same. In a
+    /// column of curves, QGIS saves each line as a compound curve.
+    pub fn changes_visibly(&self, row: Alias) -> Sql {
+        let changes = self.changes(row);
+        if !matches!(self.target.holds, Holds::Geometry { .. }) {
+            return changes;
+        }
+        sql!(
+            "({changes} and st_curvetoline({sent}::geometry)
+                is distinct from st_curvetoline({stored}::geometry))",
+            changes,
+            sent = self.sent(),
+            stored = self.of(row),
+        )
+    }
 }

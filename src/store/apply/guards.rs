@@ -115,7 +115,7 @@ fn report_overwritten_edits(tx: &mut Tx<'_>, stage: &Stage, problems: &mut Probl
     let changed_columns = stage.writable_columns().map(|column| {
         sql!(
             "case when {changes} then {name} end",
-            changes = column.changes(STATE_ROW),
+            changes = column.changes_visibly(STATE_ROW),
             name = Literal(column.name())
         )
     });
