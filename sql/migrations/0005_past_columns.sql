@@ -10,11 +10,10 @@ create function geobridge.column_types(target regclass) returns text[]
 language plpgsql stable as $$
 begin
     return (
-        select array_agg(
-            case when attisdropped then 'dropped' else typname || '/' || atttypmod end
+        select array_agg(case when attisdropped then 'dropped'
+            else (select typname from pg_type where oid = atttypid) || '/' || atttypmod end
             order by attnum)
-        from pg_attribute left join pg_type on pg_type.oid = atttypid
-        where attrelid = target and attnum > 0);
+        from pg_attribute where attrelid = target and attnum > 0);
 end $$;
 
 -- The number of the table's present column list, which is entered if it is new.
@@ -48,12 +47,16 @@ begin
     for pair in
         with past as (
             select *, row_number() over (order by n) as place,
-                count(*) over (partition by comment) = 1 as has_own_comment
+                count(*) over (partition by comment) = 1 as has_own_comment,
+                type like 'geometry/%'
+                    and count(*) filter (where type like 'geometry/%') over () = 1 as is_the_shape
             from unnest(list.names, list.types, list.comments)
                 with ordinality as columns (name, type, comment, n)
             where name is not null
         ), present as (
-            select *, count(*) over (partition by comment) = 1 as has_own_comment
+            select *, count(*) over (partition by comment) = 1 as has_own_comment,
+                type like 'geometry/%'
+                    and count(*) filter (where type like 'geometry/%') over () = 1 as is_the_shape
             from unnest(geobridge.column_names(target), geobridge.column_types(target))
                     with ordinality as columns (name, type, n),
                 col_description(target, n::integer) as comment
@@ -77,6 +80,9 @@ begin
                     and (past.type = present.type or past.name = present.name) then 2
                 when past.name = present.name then 3
                 when lower(past.name) = lower(present.name) then 4
+                -- What ogr2ogr makes of the names on the way through a shapefile or GeoJSON.
+                when present.name in ('ogc_' || past.name, left(past.name, 10)) then 5
+                when past.is_the_shape and present.is_the_shape then 6
             end
         ) as evidence (rank)
         where rank is not null

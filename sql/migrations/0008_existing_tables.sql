@@ -38,7 +38,8 @@ from stored_rule
 where schema_name = home and not exists (
         select from pg_tables where (schemaname, tablename) = (home, table_name))
     and last_name not in (select table_name from stored_rule where schema_name = home)
-    and (owned and obj_description(relation, 'pg_class') = coalesce(rule->>'comment', rule->>'match')
+    and (owned
+            and obj_description(relation, 'pg_class') = coalesce(rule->>'comment', rule->>'match')
         or exists (
             select from pg_index join pg_class on pg_class.oid = indexrelid
             where indrelid = relation and relname = table_name || '_pkey'));
@@ -100,7 +101,8 @@ begin
         from geobridge.column_list where id = list and names <> managed.known_columns;
         update geobridge.managed_table set
             followed_list = (select max(id) from geobridge.column_list where table_id = managed.id),
-            trigger_stamps = trigger_stamps || array_remove(geobridge.trigger_stamps(relation), null)
+            trigger_stamps =
+                trigger_stamps || array_remove(geobridge.trigger_stamps(relation), null)
         where id = managed.id returning * into managed;
 
         begin

@@ -1,6 +1,7 @@
 -- The tables of schema $1, those with the oids $2, and the views of schema $1 with the names $3:
 -- one row per column. It uses nothing of geobridge's or PostGIS's, which may not be there yet.
--- Each session prepares it, since planning takes longer than applying a small file.
+-- Each session prepares it, since planning takes longer than applying a small file. The parameters
+-- stand in subqueries so that the server keeps its plan, and `offset 0` has it use an index.
 prepare geobridge_catalog (name, oid[], name[]) as
 with tables as materialized (
     select pg_class.oid, nspname::text, relname::text, reltuples,
@@ -12,7 +13,7 @@ with tables as materialized (
             as primary_key,
         array(select confrelid from pg_constraint where conrelid = pg_class.oid and contype = 'f')
             as parents,
-        exists (select from pg_constraint where confrelid = pg_class.oid) as is_parent,
+        pg_class.oid in (select confrelid from pg_constraint) as is_parent,
         array(select indkey[0] from pg_index where indrelid = pg_class.oid and indpred is null)
             as indexed,
         array(select array_to_string(indkey[:indnkeyatts - 1], ' ') from pg_index
@@ -25,8 +26,8 @@ with tables as materialized (
         relrowsecurity and row_security_active(pg_class.oid) as has_row_security,
         -- A policy that admits every row hides none.
         case when relrowsecurity then row_security_active(pg_class.oid) and (
-            select bool_or(polcmd = '*' and polpermissive and pg_get_expr(polqual, polrelid) = 'true')
-                and bool_and(polpermissive)
+            select bool_and(polpermissive)
+                and bool_or(polcmd = '*' and pg_get_expr(polqual, polrelid) = 'true')
             from pg_policy where polrelid = pg_class.oid and exists (
                 select from unnest(polroles) as role
                 where case role when 0 then true else pg_has_role(role, 'usage') end)
@@ -37,13 +38,11 @@ with tables as materialized (
             select min(inhrelid::regclass::text) from pg_inherits where inhparent = pg_class.oid
         ) end as inherited_by
     from pg_class join pg_namespace on pg_namespace.oid = relnamespace
-    where pg_class.oid in (
-            select unnest($2)
-            union all
+    where pg_class.oid = any ((select $2) || array(
             select oid from pg_class
-            where relnamespace = (select oid from pg_namespace where nspname = $1)
+            where relnamespace = (select oid from pg_namespace where nspname = (select $1))
                 and (relkind in ('r', 'p') and not relispartition
-                    or relkind in ('v', 'm', 'f') and relname = any ($3)))
+                    or relkind in ('v', 'm', 'f') and relname = any ((select $3)::name[]))))
         -- An extension's own tables, such as spatial_ref_sys, are nobody's data.
         and not exists (select from pg_depend
             where classid = 'pg_class'::regclass and objid = pg_class.oid and deptype = 'e')
@@ -77,7 +76,10 @@ select tables.oid, nspname, relname, reltuples::bigint, is_view, comment, primar
     own.typtype = 'd' as is_domain,
     modifier
 from tables
-join pg_attribute on attrelid = tables.oid and attnum > 0 and not attisdropped
+cross join lateral (
+    select * from pg_attribute where attrelid = tables.oid and attnum > 0 and not attisdropped
+    offset 0
+) as columns
 join pg_type as own on own.oid = atttypid
 cross join lateral (
     select case when own.typtype <> 'd' then array[own.oid::bigint, atttypmod] else (

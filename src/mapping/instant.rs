@@ -18,12 +18,11 @@ impl OffsetTime {
     /// A timestamp that ends in `Z`, `+02`, `+0200` or `+02:00`.
     pub fn parse(text: &str) -> Option<Self> {
         let text = text.trim();
-        let (local, offset) = match text.strip_suffix('Z') {
-            Some(local) => (local, Offset::UTC),
-            None => {
-                let (local, offset) = text.split_at(text.rfind(['+', '-'])?);
-                (local, parse_offset(offset)?)
-            }
+        let (local, offset) = if let Some(local) = text.strip_suffix('Z') {
+            (local, Offset::UTC)
+        } else {
+            let (local, offset) = text.split_at(text.rfind(['+', '-'])?);
+            (local, parse_offset(offset)?)
         };
         // Without a time of day, the last `-` is a part of the date.
         let has_time = local.contains(':');

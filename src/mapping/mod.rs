@@ -16,7 +16,7 @@
 //! | `renames` | carrying one across the renames of its tables and columns |
 //! | `route` | binding a rule to its table |
 //! | `import`, `export` | the two ways along a route |
-//! | `value`, `instant`, `narrowing`, `coordinates`, `detail` | the conversions that both ways share |
+//! | `value`, `instant`, `narrowing`, `coordinates`, `detail` | conversions that both ways share |
 //! | `names` | the names of inferred tables and columns |
 
 pub mod check;

@@ -12,8 +12,8 @@ use crate::table::{OtherNames, Table};
 /// For each column of a rule that its table has, the name that the rule is to call it by.
 type NewNames = IndexMap<String, String>;
 
-/// The conversion table with the known names. `stored` is the schema's own of the same format, which
-/// may be this one. Where a rule says just what that does, it means what it did then.
+/// The conversion table with the known names. `stored` is the schema's own of the same format,
+/// which may be this one. Where a rule says just what that does, it means what it did then.
 pub fn with_known_names(mapping: &Mapping, tables: &[Table], stored: Option<&Mapping>) -> Mapping {
     let mut mapping = mapping.clone();
     let stored_rules = stored.map_or(&[][..], |stored| &stored.tables);

@@ -68,8 +68,8 @@ impl Inspection<'_> {
         Ok(!self.server.has_postgis || systems::is_known(&mut self.tx, srid)?)
     }
 
-    /// The server's objection to a view's query, which is not run. It has none to a missing table that
-    /// is among those `to_be_made`, and then has checked only the syntax.
+    /// The server's objection to a view's query, which is not run. It has none to a missing table
+    /// that is among those `to_be_made`, and then has checked only the syntax.
     pub fn objection(
         &mut self,
         schema: &str,

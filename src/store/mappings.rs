@@ -55,7 +55,8 @@ pub fn store(
 ) -> Result<()> {
     let upsert = "insert into geobridge.mapping (schema_name, format, body, given)
         values ($1, $2, $3::text::json, $4) on conflict (schema_name, format)
-        do update set body = excluded.body, given = excluded.given, changed_at = excluded.changed_at";
+        do update set body = excluded.body, given = excluded.given,
+            changed_at = excluded.changed_at";
     let json = to_json(&body.mapping)?;
     tx.execute(upsert, &[&schema, &format, &json, &body.given])?;
     Ok(())

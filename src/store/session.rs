@@ -1,8 +1,8 @@
 //! A connection that is ready for work.
 //!
-//! Opening a [`Session`] checks and sets up the [`server`], and brings schema `geobridge` up to date.
-//! A job then works in its transactions. The session also holds the
-//! advisory locks that must outlast a transaction.
+//! Opening a [`Session`] checks and sets up the [`server`], and brings schema `geobridge` up to
+//! date. A job then works in its transactions. The session also holds the advisory locks that must
+//! outlast a transaction.
 
 use postgres::Client;
 

@@ -47,7 +47,7 @@ impl Table {
     /// The table as the database shows it: under its present names, as if it had had no others.
     pub fn as_present(&self) -> Self {
         let mut table = self.clone();
-        table.name = self.present_name().to_owned();
+        self.present_name().clone_into(&mut table.name);
         table.other_names = OtherNames::default();
         for name in &mut table.primary_key {
             if let Some(column) = self.column(name) {

@@ -25,6 +25,8 @@ fn assert_taken_up(tamper: impl FnOnce(&Bridge)) {
     assert_eq!(counts(&receipt), [1, 1, 0]);
     assert_eq!(warnings(&receipt), ["table-taken-up"]);
     assert_eq!(rows(&bridge, BORES), "1|90 2|80 3|edited 4|50");
+    let columns = "select cardinality(geobridge.column_names('gasxml.ventil'))";
+    assert_eq!(rows(&bridge, columns), "8");
     let text = feed(&bridge, "--schema gasxml");
     assert_eq!(change_flags(&text), "****");
     assert!(text.contains("edited"), "{text}");
@@ -73,26 +75,24 @@ fn a_table_that_was_restored_alone_is_taken_up() {
     });
 }
 
+fn overwrite_by_ogr2ogr(bridge: &Bridge, file: &str) {
+    let (database, table) = (format!("PG:{}", bridge.url), "gasxml.ventil");
+    for arguments in [
+        vec![file, &database, table],
+        vec!["-overwrite", &database, file, "-nln", table],
+    ] {
+        let mut ogr2ogr = Command::new("ogr2ogr");
+        ogr2ogr.current_dir(bridge.folder()).args(arguments);
+        let output = ogr2ogr.output().unwrap();
+        assert!(output.status.success(), "{output:?}");
+    }
+}
+
 #[test]
 fn a_table_that_ogr2ogr_overwrote_is_taken_up() {
-    assert_taken_up(|bridge| {
-        let database = format!("PG:{}", bridge.url);
-        for arguments in [
-            vec!["copy.gpkg", &database, "gasxml.ventil"],
-            vec![
-                "-overwrite",
-                &database,
-                "copy.gpkg",
-                "-nln",
-                "gasxml.ventil",
-            ],
-        ] {
-            let mut ogr2ogr = Command::new("ogr2ogr");
-            ogr2ogr.current_dir(bridge.folder()).args(arguments);
-            let output = ogr2ogr.output().unwrap();
-            assert!(output.status.success(), "{output:?}");
-        }
-    });
+    for file in ["copy.gpkg", "copy.shp", "copy.fgb"] {
+        assert_taken_up(|bridge| overwrite_by_ogr2ogr(bridge, file));
+    }
 }
 
 #[test]

@@ -171,6 +171,8 @@ fn a_timestamptz_keeps_its_instant_in_and_out() {
         "2026-01-05T08:00:00-02:30",
         "2026-01-05T08:00:00Z",
         "2026-01-05T08:00:00",
+        // The clocks show 2:30 again an hour later.
+        "2026-10-25T02:30:00+02:00",
     ];
     let features: Vec<String> = (1..)
         .zip(times)
@@ -178,7 +180,7 @@ fn a_timestamptz_keeps_its_instant_in_and_out() {
         .collect();
     bridge.load(valves(&features), OWN);
     let hours = "select (seen at time zone 'UTC')::time from net.valves order by no";
-    assert_eq!(rows(&bridge, hours), "10:30:00 08:00:00 07:00:00");
+    assert_eq!(rows(&bridge, hours), "10:30:00 08:00:00 07:00:00 00:30:00");
 
     assert_eq!(
         counts(&bridge.load(feed(&bridge, OWN).replace("c=\"i\"", ""), OWN)),

@@ -10,7 +10,9 @@ select managed.id, pg_class.oid, home, known_as, last_schema, last_name, former_
         where tgrelid = pg_class.oid and tgenabled in ('O', 'A')) as triggers
 from geobridge.managed_table as managed
 join geobridge.column_list as list on list.id = followed_list
-left join pg_class on pg_class.oid = relation and relkind in ('r', 'p')
-where last_name is not null and ($1 in (home, last_schema)
-    or relnamespace = (select oid from pg_namespace where nspname = $1))
+left join lateral (
+    select oid, relnamespace from pg_class where oid = relation and relkind in ('r', 'p') offset 0
+) as pg_class on true
+where last_name is not null and ((select $1) in (home, last_schema)
+    or relnamespace = (select oid from pg_namespace where nspname = (select $1)))
 order by home <> $1, managed.id

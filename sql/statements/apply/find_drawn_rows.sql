@@ -3,7 +3,8 @@
 -- place must agree as well.
 update {stage} as staged set source = stored."$source"
 from {sent} as sent
-join geobridge.local_row as drawn on drawn.table_id = {table_id} and drawn.source_id = sent.source_id
+join geobridge.local_row as drawn
+    on drawn.table_id = {table_id} and drawn.source_id = sent.source_id
 join {rows} as stored on stored."$id" = drawn.source_id
 where staged.seq = sent.seq
     and (drawn.source_id >= '{first_own}' or not {is_elsewhere})

@@ -5,4 +5,5 @@ from unnest(
     regexp_split_to_array(current_setting('search_path'), ' *, *')
         || (select extnamespace::regnamespace::text from pg_extension where extname = 'postgis')
 ) with ordinality as path (schema, n)
-where schema not in ('', '""') and not (current_user = 'geobridge' and schema in ('$user', '"$user"'))
+where schema not in ('', '""')
+    and not (current_user = 'geobridge' and schema in ('$user', '"$user"'))

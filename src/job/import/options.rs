@@ -39,8 +39,8 @@ pub struct ImportOptions {
 }
 
 impl ImportOptions {
-    /// For changes that are not a file's own word on a feature: a check-in's, which have been merged
-    /// with the office's, and those that follow a moved point.
+    /// For changes that are not a file's own word on a feature: a check-in's, which have been
+    /// merged with the office's, and those that follow a moved point.
     pub(in crate::job) fn least_guards(&self) -> Guards {
         Guards {
             forbidden: self.permit.forbidden(),

@@ -6,7 +6,7 @@
 //! |---|---|
 //! | [`Delivery::begin`] | waits for the schema, and opens an entry in the delivery log |
 //! | [`each_member`] | goes through an archive's members, or the one file |
-//! | [`StoredSchema::read`] | reads the tables, follows what people did to them, and finds the conversion table |
+//! | [`StoredSchema::read`] | follows what people did to the tables, and finds the rules |
 //! | [`read()`] | maps every feature to a row, and finds every problem of the file alone |
 //! | [`TableWriter`] | gives the rows to their tables, one by one |
 //! | [`follow_up()`] | checks links, moves what stands on a moved point, and creates views |

@@ -39,7 +39,7 @@ section! {
         "A foreign key would carry an undo over to rows that the delivery did not touch.",
     ) {
         fn undo_cascades(table: &str) {
-            message: "rows of {table} refer to the feature, and would be deleted or changed with it",
+            message: "rows of {table} refer to the feature, and would be deleted or changed too",
             remedy: "Delete those rows or have them refer to another feature, and undo again.",
         }
     }

@@ -95,7 +95,8 @@ pub struct Message {
 /// ```
 ///
 /// A few codes are an error in one place and a warning in another. There the message starts with
-/// `severity: Warning,` or `severity: Error,`. A new code has one severity, unless a flag chooses it.
+/// `severity: Warning,` or `severity: Error,`. A new code has one severity, unless a flag chooses
+/// it.
 macro_rules! section {
     (
         $title:literal;

@@ -87,6 +87,10 @@ impl StagedColumn {
         self.reprojection.is_some()
     }
 
+    fn is_instant(&self) -> bool {
+        self.target.has_zone && matches!(self.target.holds, Holds::Value { array: false, .. })
+    }
+
     /// The stage's column, which has the value as the file gave it.
     pub fn raw(&self) -> Sql {
         sql!("raw_{place}", place = self.place)
@@ -122,8 +126,8 @@ impl StagedColumn {
             cast = self.target.cast,
             place = self.place,
         );
-        if self.is_reprojected() {
-            // `differs_from` needs the geometry in the file's system too.
+        if self.is_reprojected() || self.is_instant() {
+            // `differs_from` needs the value as the file gave it too.
             sql!("{raw}, {converted}", raw = self.raw(), converted)
         } else {
             converted
@@ -162,6 +166,17 @@ impl StagedColumn {
     pub fn differs_from(&self, row: Alias) -> Sql {
         let stored = self.of(row);
         let distinct = self.distinct(&self.sent(), &stored);
+        if self.is_instant() {
+            // When the clocks go back, a time without an offset means either of two instants.
+            return sql!(
+                "({distinct} and ({SENT}.{raw} like '%Z'
+                    or {SENT}.{raw}::timestamp is distinct from {stored}::timestamp))",
+                distinct,
+                SENT,
+                raw = self.raw(),
+                stored,
+            );
+        }
         let Some(reprojection) = self.reprojection else {
             return distinct;
         };

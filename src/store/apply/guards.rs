@@ -7,8 +7,8 @@ use super::report::{self, about_row};
 use super::statements::is_planned_row;
 use super::{Stage, StageOutcome};
 use crate::failure::Result;
+use crate::model::Problems;
 use crate::model::catalogue::keys;
-use crate::model::{Problem, Problems};
 use crate::store::Tx;
 use crate::store::history::{self, STATE_ROW};
 use crate::store::identity::IdentitySql;
@@ -58,33 +58,21 @@ pub(super) fn check(tx: &mut Tx<'_>, stage: &Stage, outcome: &mut StageOutcome) 
 
 fn report_forbidden(tx: &mut Tx<'_>, stage: &Stage, outcome: &mut StageOutcome) -> Result<()> {
     let forbidden = stage.guards.forbidden;
-    let kinds: [(_, _, _, fn(&str) -> Problem); 3] = [
-        (
-            forbidden.inserts,
-            "insert",
-            outcome.inserted,
-            keys::insert_forbidden,
-        ),
-        (
-            forbidden.updates,
-            "update",
-            outcome.updated,
-            keys::update_forbidden,
-        ),
-        (
-            forbidden.deletions,
-            "delete",
-            outcome.deleted,
-            keys::delete_forbidden,
-        ),
-    ];
-    for (is_forbidden, verdict, count, problem) in kinds {
-        if is_forbidden {
-            let (plan, verdict) = (stage.plan(), Literal(verdict));
-            let rows = sql!("{plan} where verdict = {verdict}", plan, verdict);
-            let problem = problem(stage.table.table.present_name());
-            report::counted_rows(tx, &rows, count, &problem, &mut outcome.problems)?;
-        }
+    let table = stage.table.table.present_name();
+    let mut offences = Vec::new();
+    if forbidden.inserts {
+        offences.push(("insert", outcome.inserted, keys::insert_forbidden(table)));
+    }
+    if forbidden.updates {
+        offences.push(("update", outcome.updated, keys::update_forbidden(table)));
+    }
+    if forbidden.deletions {
+        offences.push(("delete", outcome.deleted, keys::delete_forbidden(table)));
+    }
+    for (verdict, count, problem) in offences {
+        let (plan, verdict) = (stage.plan(), Literal(verdict));
+        let rows = sql!("{plan} where verdict = {verdict}", plan, verdict);
+        report::counted_rows(tx, &rows, count, &problem, &mut outcome.problems)?;
     }
     Ok(())
 }

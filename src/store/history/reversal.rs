@@ -67,7 +67,8 @@ impl Reversal {
     /// A value that its column's present type cannot hold would be put back as null.
     fn require_fitting_values(&self, tx: &mut Tx<'_>) -> Result<()> {
         let query = sql!(
-            "select {feature}, jsonb_object_keys(before->'$unfit') from {changes} as changed limit 1",
+            "select {feature}, jsonb_object_keys(before->'$unfit')
+            from {changes} as changed limit 1",
             feature = self.feature_name(),
             changes = self.changes,
         );
