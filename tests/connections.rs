@@ -151,6 +151,7 @@ fn each_sslmode_does_what_libpq_does() {
             ("sslmode=require channel_binding=require", CONNECTS),
             ("sslmode=require ssl_max_protocol_version=TLSv1.2", CONNECTS),
             ("sslmode=require user=plain", (3, "SSL encryption")),
+            ("requiressl=1 user=plain", (3, "SSL encryption")),
             ("sslmode=require sslrootcert=forged.crt", UNTRUSTED),
             (
                 "sslmode=verify-ca sslrootcert=ca.crt host=other.test",
@@ -529,4 +530,15 @@ fn a_server_that_never_answers_is_given_up() {
     try_each(&cluster, &[(&cluster.url("gis"), (3, "No such file"))]);
     cluster.start();
     try_each(&cluster, &[(&cluster.url("gis"), CONNECTS)]);
+}
+
+#[test]
+fn pgrequiressl_asks_for_tls() {
+    let cluster = server();
+    let login = format!("user=anyhow password={PASSWORD}");
+    for (value, outcome) in [("0", CONNECTS), ("1", (3, "TLS"))] {
+        let mut command = geobridge(&cluster);
+        command.env("PGREQUIRESSL", value);
+        expect(command.args(["log", "--database", &login]), outcome);
+    }
 }

@@ -32,6 +32,17 @@ alter table geobridge.column_list
 -- Finds the features that people have edited.
 create index on geobridge.history (table_id, key) where delivery is null;
 
+-- Edited values that a file has since agreed with. That changed no row, and so is in no entry.
+create table geobridge.confirmed_edit (
+    table_id integer not null,
+    key text[] collate "C" not null,
+    -- by a column's known name, the feature's latest edit in the history at that time
+    entries jsonb not null,
+    -- the latest of those
+    latest bigint not null,
+    primary key (table_id, key)
+);
+
 -- A digest of the conversion table, mode and reading options that a file was applied under.
 alter table geobridge.delivery add terms text;
 -- A digest of the conversion table as it was last given, without what has been inferred since.

@@ -100,7 +100,7 @@ begin
         perform geobridge.mark_all_changed(of_table);
     end if;
     if retypes ?| key_columns then
-        foreach holder in array '{history,kept,checkout_feature}'::text[] loop
+        foreach holder in array '{history,kept,checkout_feature,confirmed_edit}'::text[] loop
             execute format(
                 'update geobridge.%I set key = geobridge.converted_key(key, $2, $3)'
                 ' where table_id = $1 and key <> geobridge.converted_key(key, $2, $3)', holder)

@@ -131,3 +131,12 @@ fn two_offices_keep_their_drawn_features_apart() {
         }
     }
 }
+
+#[test]
+fn an_undo_brings_back_a_feature_whose_number_a_pasted_row_has_taken() {
+    let bridge = network();
+    bridge.load(valves(&[valve("d", 3, "")]), "");
+    bridge.sql("insert into gasxml.ventil (fid, dn) values (3, 'pasted')");
+    bridge.run("undo 2");
+    assert_eq!(rows(&bridge, DISTINCT), "4|4|4");
+}

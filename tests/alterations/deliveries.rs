@@ -2,7 +2,7 @@
 
 use crate::support::files::{feature, gas, segment, tango, tango_point, valve, valves};
 use crate::support::{Bridge, counts, problems};
-use crate::{KEYED, OWN, bore, network, own_network, own_table, rows, three_valves, warnings};
+use crate::{KEYED, OWN, bore, network, now, own_network, own_table, rows, three_valves, warnings};
 
 #[test]
 fn a_feature_of_another_source_is_changed_only_by_force() {
@@ -105,6 +105,38 @@ fn overwriting_an_edit_is_reported_once_and_can_be_forbidden() {
     assert_eq!(bridge.refused(&whole, "--protect-edits"), overwritten);
     assert_eq!(warnings(&bridge.load(&whole, "")), overwritten);
     bridge.load(whole.replace("50\"", "60\""), "--protect-edits");
+}
+
+#[test]
+fn an_edit_that_a_file_has_confirmed_may_be_changed_by_the_next() {
+    // In the larger file, rows that are stored as they were sent are not staged.
+    for count in [3, 2500] {
+        let file = |first_bore: &str, second: &str| {
+            let mut features = vec![
+                feature("", 1, &format!("DN={first_bore};State=open"), ""),
+                feature("", 2, second, ""),
+            ];
+            features.extend((3..=count).map(|key| feature("", key, "DN=80;State=open", "")));
+            valves(&features)
+        };
+        let bridge = Bridge::new();
+        bridge.load(file("80", "DN=80;State=open"), "");
+        bridge.sql("update gasxml.ventil set dn = '90' where fid <= 2");
+        bridge.load(file("90", "State=open"), "--protect-edits");
+        bridge.sql("alter table gasxml.ventil rename dn to bore");
+        let refusal = bridge.refused(file("50", "DN=50"), "--protect-edits");
+        assert_eq!(refusal, ["edit-overwritten@5"]);
+
+        bridge.sql("update gasxml.ventil set bore = '95' where fid = 1");
+        let refusal = bridge.refused(file("50", ""), "--protect-edits");
+        assert_eq!(refusal, ["edit-overwritten@4"]);
+        bridge.run(&format!("prune --before '{}'", now(&bridge)));
+        assert!(
+            bridge
+                .sql("select from geobridge.confirmed_edit")
+                .is_empty()
+        );
+    }
 }
 
 #[test]

@@ -141,3 +141,18 @@ fn the_manuals_grants_are_enough_for_geobridge_and_for_an_editor() {
     let past = format!("select dn from {}", as_of("gas.ventil", &before));
     assert_eq!(rows(&editor, &past), "80 80 80");
 }
+
+#[test]
+fn a_timeout_for_everybody_does_not_stop_a_file() {
+    let bridge = own_table("no int primary key, bore text", KEYED);
+    bridge.sql("alter table net.valves add slow text default pg_sleep(0.8)::text");
+    bridge.alter_database("set statement_timeout = '2s'");
+    assert_eq!(counts(&bridge.load(three_valves(), OWN)), [3, 0, 0]);
+}
+
+#[test]
+fn a_session_that_another_geobridge_has_left_its_settings_in_is_refused() {
+    let bridge = network();
+    bridge.alter_database("set geobridge.session = on");
+    assert_import_stops(&bridge, &bore(1, "90"), "", &["session mode"]);
+}

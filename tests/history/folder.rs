@@ -3,10 +3,20 @@
 use std::process::{Child, Stdio};
 
 use crate::support::files::{feature, valves};
-use crate::support::wait;
+use crate::support::{Bridge, wait};
 use crate::{WEST, bores, network};
 
 struct Daemon(Child);
+
+impl Daemon {
+    /// It watches the folder `drop`.
+    fn start(bridge: &Bridge) -> Self {
+        let folders = "folders: [{ name: survey, path: drop, schema: gasxml, settle: 50ms }]";
+        bridge.file("geobridge.yaml", folders);
+        let mut command = bridge.command("run --config geobridge.yaml");
+        Self(command.stderr(Stdio::null()).spawn().unwrap())
+    }
+}
 
 impl Drop for Daemon {
     fn drop(&mut self) {
@@ -28,17 +38,7 @@ fn a_dropped_file_is_matched_by_its_name_or_by_its_mark_and_keys() {
     bridge.file("drop/1-unmarked.xml", edit(6, "unmarked"));
     bridge.file("drop/2-back.xml", edit(6, "marked").replace("ec>", "ecw>"));
     bridge.file("drop/west-done.xml", edit(1, "named"));
-    bridge.file(
-        "geobridge.yaml",
-        "folders: [{ name: survey, path: drop, schema: gasxml, settle: 50ms }]",
-    );
-    let _daemon = Daemon(
-        bridge
-            .command("run --config geobridge.yaml")
-            .stderr(Stdio::null())
-            .spawn()
-            .unwrap(),
-    );
+    let _daemon = Daemon::start(&bridge);
     for name in [
         "failed/1-unmarked.xml",
         "processed/2-back.xml",
@@ -48,4 +48,19 @@ fn a_dropped_file_is_matched_by_its_name_or_by_its_mark_and_keys() {
     }
     assert_eq!(bores(&bridge), "1:named 2:80 3:80 4:80 5:80 6:marked");
     assert_eq!(bridge.run("checkouts"), "");
+}
+
+#[test]
+fn a_conflict_does_not_tell_the_holder_the_offices_value() {
+    let bridge = network();
+    bridge.run(&format!("checkout west --schema gasxml {WEST} --output ."));
+    bridge.run("release west");
+    bridge.sql("update gasxml.ventil set dn = 'confidential' where fid = 1");
+    bridge.file("drop/west.ecw.xml", edit(1, "theirs"));
+    let _daemon = Daemon::start(&bridge);
+    let name = "drop/failed/west.ecw.xml.receipt.json";
+    wait(name, || bridge.path(name).exists());
+    let receipt = bridge.read(name, "utf-8");
+    assert!(receipt.contains("theirs: theirs"), "{receipt}");
+    assert!(!receipt.contains("confidential"), "{receipt}");
 }

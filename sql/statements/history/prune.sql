@@ -6,13 +6,19 @@ with pruned as (
             $1::text::timestamptz,
             (select min(checked_out_at) from geobridge.checkout where state = 'open'))
         and not exists (select from geobridge.feed where not pg_visible_in_snapshot(xid, snapshot))
-    returning changed_at
+    returning id, changed_at
 ), horizon as (
     update geobridge.installation
     set pruned_until = greatest(pruned_until, (select max(changed_at) from pruned))
 ), versions as (
     delete from geobridge.earlier_version
     where delivery in (select id from geobridge.delivery where finished_at < $1::text::timestamptz)
+), confirmations as (
+    delete from geobridge.confirmed_edit as noted
+    where not exists (
+        select from geobridge.history as edit
+        where (edit.table_id, edit.key) = (noted.table_id, noted.key) and delivery is null
+            and not exists (select from pruned where pruned.id = edit.id))
 ), returned as (
     select id from geobridge.checkout where state = 'returned' and closed_at < $1::text::timestamptz
 ), spellings as (

@@ -157,7 +157,7 @@ section! {
 
     EDIT_OVERWRITTEN = Warning(
         "edit-overwritten",
-        "The file changes a value that people have edited since a delivery last set it. Under \
+        "The file changes a value that people have edited since a file last gave it. Under \
          `--protect-edits` that is an error.",
     ) {
         fn edit_overwritten(columns: &str) {

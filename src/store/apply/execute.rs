@@ -6,7 +6,7 @@
 use super::column::StagedColumn;
 use super::plan::{Verdict, make_plan};
 use super::rejected_rows::{in_savepoint, name_rejected_rows};
-use super::{Op, Stage, guards, report, side_table, statements};
+use super::{Op, Stage, edits, guards, report, side_table, statements};
 use crate::failure::{Failure, Result};
 use crate::model::catalogue::database;
 use crate::model::{Position, Problems, Text};
@@ -140,6 +140,7 @@ fn execute_rows(
     make_plan(tx, stage, filter, watched_points)?;
     let mut outcome = count_verdicts(tx, stage)?;
     guards::check(tx, stage, &mut outcome)?;
+    edits::check(tx, stage, filter, &mut outcome)?;
     report::rounded_values(tx, stage, filter, &mut outcome.problems)?;
     if let Some(column) = watched_points
         && outcome.updated > 0

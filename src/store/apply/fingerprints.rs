@@ -3,14 +3,14 @@
 //! Streaming a table out costs the server far less than staging as many rows and joining them. So
 //! the stored rows are read and hashed first, and a sent row with one of those hashes is not
 //! staged. Any other row is staged and compared as usual, so this decides only how fast a delivery
-//! is applied, never what it does.
+//! is applied, never what it does to the table.
 
 use std::fmt;
 
 use serde::de::{Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use xxhash_rust::xxh3::{xxh3_64_with_seed, xxh3_128_with_seed};
 
-use super::Stage;
+use super::{Stage, edits};
 use crate::failure::Result;
 use crate::model::Text;
 use crate::store::Tx;
@@ -54,13 +54,17 @@ impl StoredFingerprints {
             source = Literal(&stage.source),
             limit,
         );
+        // These must be staged, so that the file can confirm the edits.
+        let edited = edits::freshly_edited(tx, stage)?;
         let mut sorted = Vec::new();
         let mut rows = 0;
         let mut saw_shared_key = false;
         copy_out(tx, &query, |mut fields| {
             let detail = fields.text()?;
-            sorted.extend(fingerprint(fields.rest(), detail));
-            saw_shared_key |= fields.text()?.is_some_and(generated_id::is_shared);
+            let hash = fingerprint(fields.rest(), detail);
+            let id = fields.text()?.unwrap_or_default();
+            sorted.extend(hash.filter(|_| !edited.contains(id)));
+            saw_shared_key |= generated_id::is_shared(id);
             rows += 1;
             Ok(())
         })?;

@@ -19,6 +19,7 @@
 
 mod column;
 mod drawn;
+mod edits;
 mod execute;
 mod fill;
 mod fingerprints;
@@ -35,11 +36,12 @@ mod statements;
 mod sync;
 
 pub use drawn::recognise_drawn;
+pub use edits::EditGuard;
 pub use execute::{Deletes, MovedPoint, StageOutcome, archive, execute};
 pub use fill::{Unchanged, fill};
 pub use fingerprints::StoredFingerprints;
 pub use first_load::first_load;
-pub use guards::{EditGuard, Forbidden, Guards};
+pub use guards::{Forbidden, Guards};
 pub use merge::merge_with_checkout;
 pub use shared_keys::{pair_shared_keys, report_keys_in_other_tables};
 pub use stage::{RowOrigin, Stage, StageTables};
