@@ -4,8 +4,8 @@
 use crate::support::files::{feature, valve, valves};
 use crate::support::{Bridge, counts, problems};
 use crate::{
-    KEYED, OWN, assert_import_stops, assert_stops, bore, change_flags, feed, own_network,
-    own_table, rows, three_valves, warnings,
+    KEYED, OWN, as_of, assert_import_stops, assert_stops, bore, change_flags, feed, now,
+    own_network, own_table, rows, three_valves, warnings,
 };
 
 fn partitioned() -> Bridge {
@@ -178,4 +178,63 @@ fn a_column_fid_of_the_users_goes_into_a_geopackage_as_it_is() {
     let query = "select count(*) || ' ' || sum(fid) from valves";
     let totals: String = package.query_row(query, [], |row| row.get(0)).unwrap();
     assert_eq!(totals, "3 10");
+}
+
+/// Names that geobridge's own statements give to their columns and rows.
+const STATEMENT_WORDS: &str = "after agreed before changed child class count delivery depth edit \
+    entries entry feature id key known latest line list mask name names new number numbered old op \
+    present row_number sent seq side slot state stored t table_id value verdict xid";
+
+#[test]
+fn columns_may_have_the_names_that_geobridges_statements_use() {
+    let columns = STATEMENT_WORDS.replace(' ', " text, ") + " text";
+    let unkeyed = KEYED.replace("    key: { no: ID }\n", "");
+    let in_created_table = unkeyed.replace("valves", "made");
+    for (mapping, table) in [
+        (KEYED, "valves"),
+        (&unkeyed, "valves"),
+        (&in_created_table, "made"),
+    ] {
+        let bridge = own_table(
+            &format!("no serial primary key, bore text, {columns}"),
+            mapping,
+        );
+        bridge.load(three_valves(), OWN);
+        if table == "made" {
+            let additions = columns.replace(", ", ", add ");
+            bridge.sql(&format!("alter table net.made add {additions}"));
+        }
+        bridge.sql(&format!(
+            "create table net.repairs (of int references net.{table}
+            on delete cascade, {columns})"
+        ));
+        feed(&bridge, OWN);
+        let before = now(&bridge);
+        bridge.sql(&format!("update net.{table} set bore = 'edited'"));
+
+        let kept = [
+            valve("", 1, "DN=90"),
+            valve("", 2, "DN=edited"),
+            valve("", 4, "DN=50"),
+        ];
+        let receipt = bridge.load(valves(&kept), &format!("{OWN} --mode sync"));
+        assert_eq!(counts(&receipt), [1, 1, 1]);
+        assert_eq!(change_flags(&feed(&bridge, OWN)), "diuu");
+        bridge.run("show 2");
+        bridge.run("undo 2");
+        let past = format!(
+            "select bore from {}",
+            as_of(&format!("net.{table}"), &before)
+        );
+        assert_eq!(rows(&bridge, &past), "80 80 80");
+
+        bridge.sql(&format!("alter table net.{table} disable trigger user"));
+        bridge.run("doctor");
+        bridge.run(&format!("checkout job {OWN} --output ."));
+        let back = bridge
+            .read("job.ecw.xml", "windows-1250")
+            .replace("edited", "70");
+        bridge.file("job.ecw.xml", back);
+        assert_eq!(counts(&bridge.json(0, "checkin job.ecw.xml")), [0, 3, 0]);
+    }
 }

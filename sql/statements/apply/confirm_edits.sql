@@ -1,6 +1,6 @@
 -- Notes, for the sent features that people have edited, the columns in which the file agrees.
 insert into geobridge.confirmed_edit as noted
-select distinct on (key) {table_id}, key, entries, edit.id
+select distinct on (feature.key) {table_id}, feature.key, agreed.entries, edit.id
 from {sent} as sent
 join {stored}
 cross join lateral (select {key}) as feature (key)
@@ -10,10 +10,10 @@ cross join lateral (
     order by id desc limit 1
 ) as edit
 cross join lateral (
-    select jsonb_object_agg(slot, edit.id) from unnest(array[{agreeing_slots}]::text[]) as slot
-    where slot is not null
+    select jsonb_object_agg(slot, edit.id)
+    from unnest(array[{agreeing_slots}]::text[]) as slots (slot) where slot is not null
 ) as agreed (entries)
-where sent.op in ({put}, {insert}, {update}) and entries is not null
+where sent.op in ({put}, {insert}, {update}) and agreed.entries is not null
 on conflict (table_id, key) do update
 set entries = noted.entries || excluded.entries, latest = excluded.latest
 where not noted.entries @> excluded.entries
