@@ -40,6 +40,6 @@ pub use detail::{Detail, point_refs, stored_geometry};
 pub use export::{Exporter, adopt_tables};
 pub use import::Importer;
 pub use load::{Document, load, shipped};
-pub use renames::{known_table_name, use_present_names, with_known_names};
+pub use renames::{known_table_name, stored_with_known_names, use_present_names, with_known_names};
 pub use spec::Mapping;
 pub use yaml::{Comments, YamlPath, json_schema, write as to_yaml};

@@ -29,6 +29,11 @@ pub fn with_known_names(mapping: &Mapping, tables: &[Table], stored: Option<&Map
     mapping
 }
 
+/// Like [`with_known_names`], for a conversion table that geobridge has stored.
+pub fn stored_with_known_names(stored: &Mapping, tables: &[Table]) -> Mapping {
+    with_known_names(stored, tables, Some(stored))
+}
+
 /// Gives a conversion table that has the known names the present ones.
 pub fn use_present_names(mapping: &mut Mapping, tables: &[Table]) {
     for rule in &mut mapping.tables {

@@ -98,6 +98,15 @@ impl Alias {
     pub fn column(self, name: &str) -> Sql {
         sql!("{row}.{column}", row = self, column = Ident(name))
     }
+
+    /// Whether the row has this value in the column.
+    pub fn has_value(self, column: &str, value: &str) -> Sql {
+        sql!(
+            "{column} = {value}",
+            column = self.column(column),
+            value = Literal(value)
+        )
+    }
 }
 
 impl Display for Alias {

@@ -10,7 +10,7 @@ use crate::failure::{Failure, Result};
 use crate::format::Format;
 use crate::job::{check_settings, format_named};
 use crate::mapping::spec::FileRules;
-use crate::mapping::{Mapping, with_known_names};
+use crate::mapping::{Mapping, stored_with_known_names};
 use crate::model::Problems;
 use crate::store::alterations::{self, Need};
 use crate::store::relation::{self, Relation};
@@ -52,7 +52,7 @@ impl Plan {
         let (home, stored) = mappings::of_tables::<Mapping>(tx, &schema, &relations)?;
         let stored: Vec<Mapping> = stored
             .iter()
-            .map(|body| with_known_names(&body.mapping, &existing, Some(&body.mapping)))
+            .map(|body| stored_with_known_names(&body.mapping, &existing))
             .collect();
         let selection = &selection.with_known_names(&existing, &stored);
         let format = match format {

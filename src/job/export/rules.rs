@@ -76,7 +76,7 @@ fn with_what_imports_added(mut given: Mapping, stored: &[Mapping]) -> Mapping {
         return given;
     };
     for rule in &mut given.tables {
-        let Some(grown) = stored.tables.iter().find(|grown| is_same_rule(grown, rule)) else {
+        let Some(grown) = stored.tables.iter().find(|grown| grown.routes_like(rule)) else {
             continue;
         };
         if rule.key_name.is_none() {
@@ -91,10 +91,6 @@ fn with_what_imports_added(mut given: Mapping, stored: &[Mapping]) -> Mapping {
         given.inherit_inferred(stored);
     }
     given
-}
-
-fn is_same_rule(one: &TableRule, other: &TableRule) -> bool {
-    one.table == other.table && one.codes == other.codes && one.kind == other.kind
 }
 
 fn has_rule_like(mapping: &Mapping, rule: &TableRule) -> bool {

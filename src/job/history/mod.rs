@@ -15,7 +15,7 @@ use crate::failure::Result;
 use crate::model::catalogue::history::history_pruned;
 use crate::store::deliveries::{self, Entry};
 use crate::store::history::{self, TableChanges};
-use crate::store::{Session, Tx, alterations, feeds};
+use crate::store::{Session, Tx, feeds};
 
 /// An entry of the log with its receipt.
 #[derive(Debug, Serialize)]
@@ -56,10 +56,7 @@ pub fn show(
     let read_only = true;
     let mut tx = session.begin_snapshot(read_only)?;
     require_history(&mut tx, delivery)?;
-    let mut relations = Vec::new();
-    for schema in history::schemas_of(&mut tx, delivery)? {
-        relations.extend(alterations::read_schema(&mut tx, &schema, &[])?);
-    }
+    let relations = history::relations_of(&mut tx, delivery)?;
     for changes in TableChanges::of(&mut tx, delivery, &relations)? {
         changes.each(&mut tx, &mut take)?;
     }

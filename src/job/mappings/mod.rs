@@ -38,7 +38,7 @@ pub fn show(session: &mut Session, schema: &str, format: Option<&str>) -> Result
     }
     let mut documents = Vec::new();
     for mapping in stored {
-        let mut mapping = mapping::with_known_names(&mapping, &tables, Some(&mapping));
+        let mut mapping = mapping::stored_with_known_names(&mapping, &tables);
         mapping::use_present_names(&mut mapping, &tables);
         mapping.schema = Some(schema.to_owned());
         // The rules of an earlier table stay stored, behind the later one's, so that their rows can

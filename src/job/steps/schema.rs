@@ -56,18 +56,14 @@ impl StoredSchema {
             let (_, of_all_formats) = mappings::of_tables::<Mapping>(tx, schema, &relations)?;
             let mut bodies = of_all_formats.into_iter();
             if let Some(body) = bodies.find(|body| body.mapping.format == format.name) {
-                mapping.stored = Some(mapping::with_known_names(
-                    &body.mapping,
-                    &tables,
-                    Some(&body.mapping),
-                ));
+                mapping.stored = Some(mapping::stored_with_known_names(&body.mapping, &tables));
                 mapping.stored_digest = body.given;
             }
         }
         match given {
             GivenMapping::None => {}
             GivenMapping::Stored(given) => {
-                mapping.given = Some(mapping::with_known_names(given, &tables, Some(given)));
+                mapping.given = Some(mapping::stored_with_known_names(given, &tables));
             }
             GivenMapping::Written(written) => {
                 let given = mapping::with_known_names(written, &tables, mapping.stored.as_ref());

@@ -142,11 +142,7 @@ fn has_constants(table: &ManagedTable, constants: &Constants) -> Sql {
     let tests = constants
         .iter()
         .map(|(name, value)| match table.column(name) {
-            Some(column) => sql!(
-                "{column} = {value}",
-                column = STORED.column(&column.name),
-                value = Literal(value)
-            ),
+            Some(column) => STORED.has_value(&column.name, value),
             None => sql!("false"),
         });
     sql!("({tests})", tests = sql::all(tests))

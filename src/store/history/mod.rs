@@ -14,8 +14,8 @@ pub use cascades::cascades;
 pub use changes::{ChangedFeature, TableChanges};
 pub use reversal::{BlockingFeatures, Reversal};
 
-use super::Tx;
 use super::sql::{self, Alias, Sql, statement};
+use super::{Relation, Tx, alterations};
 use crate::failure::{Failure, Result};
 
 /// What a statement must call the table's row if it uses [`state_sql`].
@@ -74,6 +74,15 @@ pub fn schemas_of(tx: &mut Tx<'_>, delivery: i64) -> Result<Vec<String>> {
     let query = statement!("history/touched_schemas", touched_tables);
     let rows = tx.query(&query, &[&delivery])?;
     Ok(rows.iter().map(|row| row.get(0)).collect())
+}
+
+/// The tables of those schemas, as they are now.
+pub fn relations_of(tx: &mut Tx<'_>, delivery: i64) -> Result<Vec<Relation>> {
+    let mut relations = Vec::new();
+    for schema in schemas_of(tx, delivery)? {
+        relations.extend(alterations::read_schema(tx, &schema, &[])?);
+    }
+    Ok(relations)
 }
 
 /// Returns how many entries went, and how many from before that time a feed or check-out still

@@ -15,7 +15,7 @@ use crate::store::alterations::Need;
 use crate::store::catalog::SqlColumn;
 use crate::store::identity::IdentitySql;
 use crate::store::sql::{self, Alias, Ident, Literal, Sql, sql, statement};
-use crate::store::{ManagedTable, Relation, Tx, alterations, history};
+use crate::store::{ManagedTable, Relation, Tx, history};
 use crate::table::Holds;
 
 /// Up to this many geometries, of up to this size in all, are fetched. More are only counted.
@@ -90,10 +90,7 @@ struct OwnEntries {
 
 /// The tables of the schemas that a delivery changed, as far as their history can be read.
 pub fn relations(tx: &mut Tx<'_>, delivery: i64) -> Result<Vec<Relation>> {
-    let mut relations = Vec::new();
-    for schema in history::schemas_of(tx, delivery)? {
-        relations.extend(alterations::read_schema(tx, &schema, &[])?);
-    }
+    let mut relations = history::relations_of(tx, delivery)?;
     relations.retain(|table| table.require(Need::History).is_ok() && !table.findings.has_gap());
     Ok(relations)
 }

@@ -4,8 +4,8 @@
 //! shape and the condition are the user's own text, so the server checks them first, and a mistake
 //! in one is reported as that.
 
+use super::ROW;
 use super::geometry::GeometrySql;
-use super::{ROW, has_value};
 use crate::failure::{Failure, Result};
 use crate::model::{Extent, Position, Text};
 use crate::store::Relation;
@@ -55,7 +55,7 @@ impl Filter {
     pub(super) fn tests(&self, geometries: &[GeometrySql], srid: i32) -> Vec<Sql> {
         let mut tests = Vec::new();
         if let Some(source) = &self.source {
-            tests.push(has_value(feature_rows::SOURCE, source));
+            tests.push(ROW.has_value(feature_rows::SOURCE, source));
         }
         if let Some(ids) = &self.ids {
             let id = ROW.column(feature_rows::SOURCE_ID);

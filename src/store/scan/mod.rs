@@ -23,7 +23,7 @@ use super::Relation;
 use super::copy::copy_out;
 use super::feeds::{TableDifference, Window};
 use super::identity::IdentitySql;
-use super::sql::{self, Alias, Literal, Sql, sql, statement};
+use super::sql::{self, Alias, Sql, sql, statement};
 use super::{ManagedTable, Tx, feature_rows, history};
 use crate::failure::Result;
 use crate::model::{Change, Text};
@@ -227,7 +227,7 @@ impl Scan<'_> {
     }
 
     fn has_value(&self, column: &str, value: &str) -> Sql {
-        has_value(self.relation.present_name(column), value)
+        ROW.has_value(self.relation.present_name(column), value)
     }
 
     /// The row's geometries that the layout has columns for.
@@ -237,14 +237,6 @@ impl Scan<'_> {
         let columns = names.filter_map(|name| self.relation.column(name));
         columns.map(GeometrySql::of).collect()
     }
-}
-
-fn has_value(column: &str, value: &str) -> Sql {
-    sql!(
-        "{column} = {value}",
-        column = ROW.column(column),
-        value = Literal(value)
-    )
 }
 
 /// Keeps the tables from being rewritten or emptied, which a snapshot would not be shielded from.
