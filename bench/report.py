@@ -86,6 +86,10 @@ def rows(files: int) -> Iterator[Row]:
             yield Ratio(f"Export, {name}", (kind, "export"), ("ogr2ogr", "export GeoPackage"), 1)
         else:
             yield Ratio(f"Export, {name}", (kind, "export"), ("floor", "export"), 3)
+    for kind, name in FORMATS.items():
+        trial = f"half {kind}"
+        yield Ratio(f"Check-out, {name}", (trial, "check-out"), (trial, "export"), 3)
+        yield Ratio(f"Check-in, {name}", (trial, "check-in"), (trial, "import"), 3)
     yield Rate(f"{files:,} small files waiting", ("daemon", "apply"), files, 50)
     step = ("tenfold gasxml", "change")
     yield Ratio("Tenfold table, the same gas XML change", step, ("gasxml", "change"), 1)
@@ -110,6 +114,8 @@ def all_trials(count: int, files: int) -> dict[str, Callable[[], trials.Steps]]:
     }
     for kind in FORMATS:
         found[kind] = partial(trials.geobridge, kind, count, changed)
+        half = max(count // 2, 1)
+        found[f"half {kind}"] = partial(trials.check_out, kind, half, max(half // 100, 1))
         changed_in_tenfold = changed if kind == "gasxml" else 0
         tenfold = partial(trials.geobridge, kind, count * SCALE, changed_in_tenfold)
         found[f"tenfold {kind}"] = tenfold
@@ -158,7 +164,7 @@ def main() -> None:
         "--count",
         type=positive,
         default=200_000,
-        help="parcels; the Tenfold rows have ten times more",
+        help="parcels; the Tenfold rows have ten times more, and a check-out half",
     )
     parser.add_argument("--runs", type=positive, default=3, help="runs to take the median of")
     parser.add_argument(

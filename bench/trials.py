@@ -125,28 +125,63 @@ def binary() -> str:
 
 
 def import_file(path: Path, inserted: int, updated: int) -> Sample:
-    """A time counts only if the receipt shows the expected work."""
     options = ["--json", "--schema", "bench", "--source", "bench", "--srid", str(SRID)]
     sample = run(binary(), "import", *options, path)
+    require_counts(inserted, updated)
+    return sample
+
+
+def require_counts(inserted: int, updated: int) -> None:
+    """A time counts only if the receipt shows the expected work."""
     receipt = json.loads(OUTPUT.read_text())
     if (receipt["inserted"], receipt["updated"], receipt["deleted"]) != (inserted, updated, 0):
         raise SystemExit(f"expected {inserted} inserted and {updated} updated: {receipt}")
-    return sample
+
+
+def features_in(kind: str, county: County) -> int:
+    return county.size + (sum(1 for _ in county.points()) if kind == "swde" else 0)
 
 
 def geobridge(kind: str, size: int, revalued: int) -> Steps:
     """A first load, an export, and a second delivery that changes `revalued` parcels, if any."""
     county = County(size)
-    features = size + (sum(1 for _ in county.points()) if kind == "swde" else 0)
     first = files.generated(kind, county)
     second = files.generated(kind, County(size, revalued)) if revalued else None
     empty_database()
-    yield "load", import_file(first, inserted=features, updated=0)
+    yield "load", import_file(first, inserted=features_in(kind, county), updated=0)
     Path("exported").unlink(missing_ok=True)
     options = ["--schema", "bench", "--format", kind, "--output", "exported"]
     yield "export", run(binary(), "export", *options)
     if second:
         yield "change", import_file(second, inserted=0, updated=revalued)
+
+
+def check_out(kind: str, size: int, revalued: int) -> Steps:
+    """The whole county goes out, and comes back with `revalued` parcels changed."""
+    county = County(size)
+    empty_database()
+    yield "import", import_file(files.generated(kind, county), features_in(kind, county), 0)
+    options = ["--schema", "bench", "--format", kind]
+    yield "export", run(binary(), "export", *options, "--output", "exported")
+    yield "check-out", run(binary(), "checkout", "bench", *options, "--output", "out")
+
+    returned = files.generated(kind, County(size, revalued))
+    if kind == "tango":
+        returned = with_carried_keys(returned)
+    sample = run(binary(), "checkin", "--json", "--checkout", "bench", returned)
+    require_counts(inserted=0, updated=revalued)
+    yield "check-in", sample
+
+
+def with_carried_keys(path: Path) -> Path:
+    """A TANGO file in which each object has its key as an attribute, as in a check-out."""
+    returned = Path("returned")
+    with path.open("rb") as lines, returned.open("wb") as out:
+        for line in lines:
+            out.write(line)
+            if line.startswith(b"A,"):
+                out.write(b"C,GEOBRIDGE_KEY=" + line.split(b",")[3] + b"\r\n")
+    return returned
 
 
 def small_files(count: int) -> Steps:

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use clap::{Parser, Subcommand};
 
-use super::{checkouts, doctor, export, generate, history, import, mapping, run};
+use super::{checkouts, doctor, export, feeds, generate, history, import, mapping, run};
 use crate::failure::Result;
 use crate::mapping::Mapping;
 
@@ -50,8 +50,8 @@ pub enum CliCommand {
     Undo(history::UndoFlags),
     /// Delete old history that no feed or open check-out needs
     Prune(history::PruneFlags),
-    /// List the feeds, or drop one
-    Feeds(history::FeedsFlags),
+    /// List the feeds, add a table to one, or drop one
+    Feeds(feeds::FeedsFlags),
     /// Lock features and write them for a subcontractor
     Checkout(checkouts::CheckoutFlags),
     /// Apply a returned file and release its locks

@@ -5,7 +5,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::Args;
+use clap::{ArgGroup, Args};
 
 use super::console::OutputStyle;
 use super::export::{SelectionFlags, print_report};
@@ -16,6 +16,7 @@ use crate::job::text::{Inert, local_time, plural};
 use crate::job::{self, format_named};
 
 #[derive(Args)]
+#[command(group = ArgGroup::new("area").args(["bbox", "within"]).multiple(true))]
 pub struct CheckoutFlags {
     name: String,
     /// The folder for the two files
@@ -33,6 +34,12 @@ pub struct CheckoutFlags {
     /// How far the read-only surroundings reach
     #[arg(long, value_name = "METRES", default_value_t = 200)]
     margin: u32,
+    /// Lock only what lies wholly in the area; what crosses its edge is read-only
+    #[arg(long, requires = "area")]
+    inside: bool,
+    /// The name of the one drop folder through which it may come back [default: any]
+    #[arg(long, value_name = "FOLDER")]
+    return_to: Option<String>,
     /// Print the report as one line of JSON
     #[arg(long)]
     json: bool,
@@ -57,13 +64,16 @@ pub struct ReleaseFlags {
 
 pub fn checkout(flags: CheckoutFlags, database: &DatabaseFlag) -> Result<()> {
     let format = flags.format.as_deref().map(format_named).transpose()?;
+    let mut selection = flags.selection.into_selection()?;
+    selection.filter.inside = flags.inside;
     let options = CheckoutOptions {
         name: flags.name,
         holder: flags.holder,
         lasts: flags.expires,
         folder: flags.output,
         format,
-        selection: flags.selection.into_selection()?,
+        selection,
+        return_to: flags.return_to,
         margin: flags.margin.into(),
     };
     let mut session = database.open()?;
@@ -87,8 +97,12 @@ fn describe(checkout: &Checkout) -> String {
         Some(corners) => format!(", in {}", describe_box(corners)),
         None => String::new(),
     };
+    let folder = match &checkout.return_to {
+        Some(folder) => format!(", to return through folder {}", Inert(folder)),
+        None => String::new(),
+    };
     format!(
-        "{} ({}): {} of schema {}, held by {} since {}{until}{area}",
+        "{} ({}): {} of schema {}, held by {} since {}{until}{area}{folder}",
         checkout.name,
         checkout.state,
         plural(checkout.features.unsigned_abs(), "feature"),

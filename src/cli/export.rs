@@ -64,6 +64,7 @@ impl SelectionFlags {
             },
             srid: self.srid,
             settings: self.settings.into_iter().collect(),
+            terms: None,
         })
     }
 }
@@ -83,6 +84,9 @@ pub struct ExportFlags {
     /// Only what changed since this feed's last file
     #[arg(long, value_name = "NAME", conflicts_with = "since")]
     feed: Option<String>,
+    /// With --feed: all that changed after this file of the feed, for a reader who lost some
+    #[arg(long, value_name = "N", requires = "feed")]
+    after: Option<u32>,
     /// Only what changed after a delivery or a time
     #[arg(long, value_name = "WHEN")]
     since: Option<String>,
@@ -106,6 +110,7 @@ pub fn export(flags: ExportFlags, database: &DatabaseFlag) -> Result<()> {
         format: format_named(&flags.format)?.for_export()?,
         selection: flags.selection.into_selection()?,
         changes,
+        after: flags.after.map(i64::from),
         strict: flags.strict,
     };
     let mut session = if options.needs_primary() {

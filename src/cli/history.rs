@@ -1,4 +1,4 @@
-//! `log`, `show`, `undo`, `prune` and `feeds`: the commands about past deliveries.
+//! `log`, `show`, `undo` and `prune`: the commands about past deliveries.
 //!
 //! Those that only read can do so on a standby.
 
@@ -49,16 +49,6 @@ pub struct PruneFlags {
     /// A time, such as 2025-01-01
     #[arg(long, value_name = "WHEN")]
     before: String,
-}
-
-#[derive(Args)]
-pub struct FeedsFlags {
-    /// Forget this feed; its next export is a whole one
-    #[arg(long, value_name = "NAME")]
-    drop: Option<String>,
-    /// Print each as one line of JSON
-    #[arg(long)]
-    json: bool,
 }
 
 pub fn log(flags: &LogFlags, database: &DatabaseFlag) -> Result<()> {
@@ -151,21 +141,4 @@ pub fn prune(flags: &PruneFlags, database: &DatabaseFlag) -> Result<()> {
         "entries pruned: {pruned}; \
          older ones that a feed or an open check-out still needs: {still_needed}"
     ))
-}
-
-pub fn feeds(flags: &FeedsFlags, database: &DatabaseFlag) -> Result<()> {
-    if let Some(name) = &flags.drop {
-        return history::drop_feed(&mut database.open()?, name);
-    }
-    let mut session = database.open_for_reading()?;
-    for feed in history::feeds(&mut session)? {
-        if flags.json {
-            console::say_json(&feed)?;
-        } else {
-            let time = local_time(feed.advanced_at);
-            let line = format!("{}: {}, sent up to {time}", feed.name, feed.subject);
-            console::say(Inert(&line))?;
-        }
-    }
-    Ok(())
 }

@@ -144,13 +144,13 @@ pub struct CheckFlags {
 #[derive(Args)]
 pub struct CheckinFlags {
     file: PathBuf,
-    /// [default: the one that the file's name or keys point to]
+    /// [default: the one that the file's mark, name or keys point to]
     #[arg(long, value_name = "NAME")]
     checkout: Option<String>,
     /// Deliver a part, and keep the locks
     #[arg(long)]
     keep: bool,
-    /// Apply a duplicate, or a whole file that deletes most of the check-out
+    /// Apply a whole file that deletes most of the check-out, or one that cannot be fully checked
     #[arg(long)]
     force: bool,
     #[command(flatten)]

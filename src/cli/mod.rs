@@ -10,6 +10,7 @@ mod checkouts;
 mod console;
 mod doctor;
 mod export;
+mod feeds;
 mod generate;
 mod history;
 mod import;
@@ -75,7 +76,7 @@ fn run(command: CliCommand, database: &DatabaseFlag) -> Result<u8> {
         CliCommand::Log(flags) => history::log(&flags, database)?,
         CliCommand::Show(flags) => history::show(&flags, database)?,
         CliCommand::Prune(flags) => history::prune(&flags, database)?,
-        CliCommand::Feeds(flags) => history::feeds(&flags, database)?,
+        CliCommand::Feeds(flags) => feeds::feeds(&flags, database)?,
         CliCommand::Checkout(flags) => checkouts::checkout(flags, database)?,
         CliCommand::Checkouts(flags) => checkouts::list(&flags, database)?,
         CliCommand::Release(flags) => checkouts::release(&flags, database)?,

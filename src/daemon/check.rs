@@ -1,8 +1,8 @@
 //! `run --check`: whether the daemon could work with a configuration.
 //!
 //! It looks first at this machine, for folders and programs, and then at the database, for the
-//! managed tables, rights, conversion tables and coordinate systems. Each of the two steps reports
-//! all its faults at once.
+//! managed tables, rights, conversion tables and coordinate systems, and plans each export. Each of
+//! the two steps reports all its faults at once.
 
 use std::path::Path;
 
@@ -12,8 +12,9 @@ use super::command::EventCommand;
 use super::config::{Config, ExportConfig, FolderConfig};
 use super::folder::Subfolder;
 use crate::failure::{Failure, Result};
+use crate::format::Format;
 use crate::job::doctor::{self, Action, Diagnosis, DiagnosisText};
-use crate::job::{Session, mappings, service};
+use crate::job::{Session, export, mappings, service};
 use crate::mapping::Document;
 use crate::model::Severity;
 
@@ -117,14 +118,45 @@ fn database_faults(config: &Config) -> Result<Vec<String>> {
     }
     for export in &config.exports {
         let srid = export.options.selection.srid;
-        faults.extend(srid_fault(&mut session, &export.name, srid)?);
-    }
-    for export in &config.exports {
-        if let Some(database) = &export.database {
-            Session::open_for_reading(database)?;
+        match srid_fault(&mut session, &export.name, srid)? {
+            Some(fault) => faults.push(fault),
+            None => faults.extend(export_fault(&mut session, config, export)?),
         }
     }
     Ok(faults)
+}
+
+/// Why the export could not run now, unless it only waits for a folder's first file.
+fn export_fault(
+    session: &mut Session,
+    config: &Config,
+    export: &ExportConfig,
+) -> Result<Option<String>> {
+    let session = match &export.database {
+        Some(database) => &mut Session::open_for_reading(database)?,
+        None => session,
+    };
+    if let Some(schema) = export::empty_schema(session, &export.options)?
+        && config
+            .folders
+            .iter()
+            .any(|folder| may_fill(folder, &schema))
+    {
+        return Ok(None);
+    }
+    match export::rehearse(session, &export.options) {
+        Ok(()) => Ok(None),
+        Err(fault @ Failure::Fault(_)) => Err(fault),
+        Err(failure) => Ok(Some(format!("export {}: {failure}", export.name))),
+    }
+}
+
+/// A folder without a schema puts each file into that of its format.
+fn may_fill(folder: &FolderConfig, schema: &str) -> bool {
+    match folder.schema() {
+        Some(own) => own == schema,
+        None => Format::by_name(schema).is_some(),
+    }
 }
 
 fn schema_fault(session: &mut Session, folder: &FolderConfig) -> Result<Option<String>> {

@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use crate::model::Spelling;
+use crate::model::{Feature, Spelling};
 
 /// What a format's files can say, and how they say it.
 #[derive(Debug)]
@@ -41,6 +41,12 @@ pub(crate) struct Conventions {
     pub official_identifiers: &'static [&'static str],
     /// The attribute that carries a key through a check-out, if identifiers do not survive one.
     pub carried_key: Option<&'static str>,
+    /// Whether a key comes back from a partner's program just as it went out.
+    pub holds_key: fn(&str) -> bool,
+    /// Where keys must be numbers, the attribute for a key that had to be replaced by one.
+    pub replaced_key: Option<&'static str>,
+    /// Puts back what its writer could only write as an attribute, in a file that comes back.
+    pub restore: fn(&mut Feature),
     /// The system of a file that states none, if its coordinates lie there.
     pub assumed_srid: Option<i32>,
     /// The system that the format prescribes for an export.
@@ -66,6 +72,9 @@ impl Conventions {
         verified_at: None,
         official_identifiers: &[],
         carried_key: None,
+        holds_key: |_| true,
+        replaced_key: None,
+        restore: |_| (),
         assumed_srid: None,
         required_srid: None,
         settings: &[],
@@ -75,6 +84,11 @@ impl Conventions {
     /// conversion table, and it states its system exactly.
     pub fn has_own_tables(&self) -> bool {
         self.tables == TableScheme::Columns
+    }
+
+    /// Whether a feature that changes its class must be deleted in one and inserted in the other.
+    pub fn class_identifies(&self) -> bool {
+        self.deletions && self.identifiers == Identifiers::PerClass
     }
 }
 

@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::Substitutes;
 use crate::model::Feature;
 
 /// One rule for what a format cannot say, and how often it was used. [`Conversions::iter`] yields
@@ -45,8 +46,8 @@ pub struct Conversion {
 #[derive(Debug, Clone, Default)]
 pub struct Conversions {
     by_code: BTreeMap<&'static str, Conversion>,
-    /// Texts as they were given and as they were written, if somebody asked for them.
-    respelt: Option<Vec<(String, String)>>,
+    /// A writer sets these when it finishes.
+    pub(crate) substitutes: Substitutes,
 }
 
 impl Conversions {
@@ -78,35 +79,6 @@ impl Conversions {
                 .entry(code)
                 .and_modify(|own| own.count += other.count)
                 .or_insert(other);
-        }
-    }
-
-    /// Conversions that also remember each text that had to be written otherwise. A check-in needs
-    /// them to tell a text that comes back untouched from one that was edited.
-    pub(crate) fn remembering_texts() -> Self {
-        Self {
-            respelt: Some(Vec::new()),
-            ..Self::default()
-        }
-    }
-
-    /// Each remembered text as it was given, and as it was written.
-    pub(crate) fn respelt(&self) -> &[(String, String)] {
-        self.respelt.as_deref().unwrap_or_default()
-    }
-
-    pub(super) fn note_respelt(&mut self, given: &str, written: &str) {
-        let Some(respelt) = &mut self.respelt else {
-            return;
-        };
-        // One text can pass through several rules in a row.
-        let original = match respelt.last() {
-            Some((original, latest)) if latest == given => Some(original.clone()),
-            _ => None,
-        };
-        respelt.push((given.to_owned(), written.to_owned()));
-        if let Some(original) = original {
-            respelt.push((original, written.to_owned()));
         }
     }
 }

@@ -55,10 +55,12 @@ mod conversions;
 mod input;
 pub(crate) mod intake;
 mod limits;
+mod mark;
 mod output;
 mod reader;
 mod reading;
 mod rows;
+mod substitutes;
 mod text;
 mod writer;
 
@@ -78,8 +80,10 @@ pub(crate) use conventions::{Conventions, Identifiers, Setting, TableScheme};
 pub use conversions::{Conversion, Conversions};
 pub use input::Input;
 pub use limits::Limits;
+pub(crate) use mark::{CheckoutMark, FeedMark, Mark};
 pub use reader::{ObjectId, ReadError, ReadOptions, Reader, Summary};
 pub(crate) use reading::{FileStart, Reading};
+pub(crate) use substitutes::{Substitutes, WrittenAs};
 pub(crate) use text::{Language, TextReading};
 pub use writer::{WriteOptions, Writer};
 
@@ -273,7 +277,14 @@ impl Format {
     }
 }
 
-/// Whether a name is that of a check-out's writable file, whatever has been added to it since.
-pub(crate) fn is_named_as_writable(file: &str) -> bool {
-    file.to_lowercase().contains(WRITABLE_MARK)
+/// Which of a check-out's files has this name, whatever has been added to it since.
+pub(crate) fn purpose_in_name(file: &str) -> Purpose {
+    let file = file.to_lowercase();
+    if file.contains(WRITABLE_MARK) {
+        Purpose::Writable
+    } else if file.contains(READ_ONLY_MARK) {
+        Purpose::ReadOnly
+    } else {
+        Purpose::Exchange
+    }
 }

@@ -109,7 +109,6 @@ pub(crate) fn encodable<'a>(
             spelt.push_str(deunicode::deunicode_char(letter).unwrap_or("?"));
         }
     }
-    conversions.note_respelt(text, &spelt);
     Cow::Owned(spelt)
 }
 
@@ -127,9 +126,7 @@ pub(crate) fn single_line<'a>(
         "A line break or control character in a text became a blank.",
         feature,
     );
-    let line = text.replace("\r\n", " ").replace(breaks_line, " ");
-    conversions.note_respelt(text, &line);
-    Cow::Owned(line)
+    Cow::Owned(text.replace("\r\n", " ").replace(breaks_line, " "))
 }
 
 fn breaks_line(letter: char) -> bool {

@@ -16,7 +16,7 @@ use std::panic::RefUnwindSafe;
 
 use encoding_rs::Encoding;
 
-use super::{Input, ReadError, ReadOptions, Reader};
+use super::{Input, Mark, ReadError, ReadOptions, Reader};
 use crate::model::Problems;
 
 /// How the files of one format are recognised and opened.
@@ -46,6 +46,9 @@ pub(crate) trait Reading: Debug + Sync + RefUnwindSafe {
         options: &ReadOptions,
         problems: &mut Problems,
     ) -> Result<Box<dyn Reader>, ReadError>;
+
+    /// The feed or check-out that a prepared input says it belongs to.
+    fn mark(&self, input: &Input) -> io::Result<Option<Mark>>;
 
     /// How a receipt names the encoding of a prepared input's texts.
     fn encoding_name(&self, input: &Input) -> String;

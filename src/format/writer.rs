@@ -5,7 +5,7 @@
 
 use std::io;
 
-use super::{Conversions, Settings};
+use super::{Conversions, Mark, Settings, Substitutes};
 use crate::model::Feature;
 
 /// Writes features of any origin. What the format cannot say is converted by a rule, and counted.
@@ -71,6 +71,18 @@ pub struct WriteOptions {
     /// A comment for the head of the file, in a format that has them. It is one line of plain
     /// ASCII.
     pub(crate) remark: Option<String>,
+    /// The feed or check-out that the file belongs to.
+    pub(crate) mark: Option<Mark>,
+    /// Those of earlier files, which this one must repeat.
+    pub(crate) substitutes: Substitutes,
     /// The classes whose `fid` repeats or is null in some row, and so cannot number the rows.
     pub(crate) with_unfit_fid: Vec<String>,
+}
+
+impl WriteOptions {
+    /// The texts of the comments at the head of a text file.
+    pub(super) fn comments(&self) -> Vec<String> {
+        let mark = self.mark.as_ref().map(Mark::to_string);
+        mark.into_iter().chain(self.remark.clone()).collect()
+    }
 }

@@ -23,6 +23,7 @@ pub mod check;
 mod coordinates;
 mod detail;
 mod export;
+pub mod growth;
 mod import;
 mod instant;
 mod load;
@@ -36,7 +37,7 @@ mod value;
 mod yaml;
 
 pub use coordinates::Placement;
-pub use detail::{Detail, point_refs, stored_geometry};
+pub use detail::{Detail, point_refs, replace_geometry, stored_geometry};
 pub use export::{Exporter, adopt_tables};
 pub use import::Importer;
 pub use load::{Document, load, shipped};

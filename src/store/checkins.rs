@@ -1,19 +1,95 @@
 //! What a check-in asks of the tables, beside merging and applying its rows.
 //!
-//! Before the rows are applied, it finds out which keys are free for the holder's new features.
-//! After a part of a check-out has been delivered, it makes the result the base of the next part.
+//! It finds out what earlier parts have delivered, and which keys are free for the holder's new
+//! features.
+
+use std::collections::BTreeSet;
+
+use serde_json::{Map, Value as Json};
 
 use super::Relation;
 use super::identity::IdentitySql;
-use super::sql::{Alias, sql, statement};
+use super::sql::{Alias, Sql, sql, statement};
 use super::{ManagedTable, Tx, feature_rows, history};
 use crate::failure::Result;
 use crate::model::Text;
 use crate::table::Layout;
 
 const STORED: Alias = Alias("stored");
-/// What the SQL from `geobridge.state_sql` calls the row.
-const STATE_ROW: Alias = Alias("t");
+
+/// A feature that earlier parts of a check-in have changed.
+pub struct DeliveredFeature {
+    /// Its key in the history.
+    pub key: Vec<String>,
+    pub is_deleted: bool,
+    /// The known names of the columns, and the slots of the detail, that are not as they went out.
+    pub fields: BTreeSet<String>,
+}
+
+/// A subquery of `checkin/bases.sql`.
+pub(super) fn bases(tx: &mut Tx<'_>, checkout: i32, table: &ManagedTable) -> Result<Sql> {
+    let identity = IdentitySql::of_table(table);
+    Ok(statement!(
+        "checkin/bases",
+        checkout,
+        table_id = table.id(),
+        table = table.name(),
+        state = history::state_sql(tx, table.id())?,
+        has_entry_key = identity.has_history_key(history::STATE_ROW, &sql!("entry.key")),
+    ))
+}
+
+/// What the check-out's own deliveries have made of its features in this table.
+pub fn delivered(
+    tx: &mut Tx<'_>,
+    checkout: i32,
+    table: &ManagedTable,
+) -> Result<Vec<DeliveredFeature>> {
+    let query = sql!(
+        "select array_replace(key, null, ''), first, base from {bases} as bases
+        where base is distinct from first",
+        bases = bases(tx, checkout, table)?
+    );
+    let rows = tx.query(&query, &[])?;
+    let features = rows.iter().map(|row| {
+        let base: Option<Json> = row.get(2);
+        DeliveredFeature {
+            key: row.get(0),
+            is_deleted: base.is_none(),
+            fields: changed_fields(table, &row.get(1), &base.unwrap_or_default()),
+        }
+    });
+    Ok(features.collect())
+}
+
+fn changed_fields(table: &Relation, one: &Json, other: &Json) -> BTreeSet<String> {
+    let mut columns = table.columns().to_vec();
+    columns.retain(|column| one[&column.name] != other[&column.name]);
+    let mut fields: BTreeSet<String> = columns.into_iter().map(|it| it.known_as).collect();
+
+    let (one, other) = (detail_in(table, one), detail_in(table, other));
+    let slots = [one, other].into_iter().filter_map(Json::as_object);
+    for slot in slots.flat_map(Map::keys) {
+        if one[slot] != other[slot] {
+            fields.insert(slot.clone());
+        }
+    }
+    fields
+}
+
+fn detail_in<'a>(table: &Relation, state: &'a Json) -> &'a Json {
+    if table.table.owned {
+        &state[table.present_name("detail")]
+    } else {
+        &state["$kept"]["detail"]
+    }
+}
+
+/// Whether the table may have changed without a record since the check-out began.
+pub fn has_gap(tx: &mut Tx<'_>, checkout: i32, table: &ManagedTable) -> Result<bool> {
+    let row = tx.query_one(statement!("checkin/has_gap"), &[&checkout, &table.id()])?;
+    Ok(row.get(0))
+}
 
 /// For each of these keys, whether a row has it. A key is the values of the layout's key columns,
 /// or else a `source_id`, which is taken if any source has it.
@@ -41,23 +117,6 @@ pub fn lock_rows(tx: &mut Tx<'_>, checkout: i32, table: &ManagedTable) -> Result
         is_feature = IdentitySql::of_table(table).has_history_key(STORED, &sql!("feature.key")),
     );
     tx.execute(&lock, &[&checkout, &table.id()])?;
-    Ok(())
-}
-
-/// Makes what a part has changed the base of the next. With `lock`, all is locked again.
-pub fn advance_base(
-    tx: &mut Tx<'_>,
-    checkout: i32,
-    table: &ManagedTable,
-    lock: bool,
-) -> Result<()> {
-    let update = statement!(
-        "checkin/advance_base",
-        table = table.name(),
-        state = history::state_sql(tx, table.id())?,
-        is_feature = IdentitySql::of_table(table).has_history_key(STATE_ROW, &sql!("feature.key")),
-    );
-    tx.execute(&update, &[&checkout, &table.id(), &lock])?;
     Ok(())
 }
 

@@ -170,7 +170,7 @@ pub fn changed_after(tx: &mut Tx<'_>, delivery: i64, tables: &[Relation]) -> Res
     Ok(tx.query_one(query, &[&delivery, &ids_of(tables)])?.get(0))
 }
 
-fn ids_of(tables: &[Relation]) -> Vec<i32> {
+pub(super) fn ids_of(tables: &[Relation]) -> Vec<i32> {
     tables.iter().filter_map(|relation| relation.id).collect()
 }
 

@@ -21,6 +21,8 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../../sql/migrations/0006_triggers.sql"),
     include_str!("../../sql/migrations/0007_following.sql"),
     include_str!("../../sql/migrations/0008_existing_tables.sql"),
+    include_str!("../../sql/migrations/0009_feed_terms.sql"),
+    include_str!("../../sql/migrations/0010_checkout_files.sql"),
 ];
 
 /// How far a database has been set up.

@@ -63,6 +63,33 @@ impl Layout {
         }
     }
 
+    /// The same with only the columns that are `kept`, which must include those of the key.
+    pub fn with_columns(&self, kept: &[bool]) -> Self {
+        let mut columns = Vec::new();
+        let mut places = Vec::new();
+        for (column, is_kept) in self.columns.iter().zip(kept) {
+            places.push(is_kept.then_some(columns.len()));
+            columns.extend(is_kept.then(|| column.clone()));
+        }
+        let key = self.identity.key().iter().filter_map(|old| places[*old]);
+        let constants = self.constants.iter().cloned();
+        let label_texts = self.label_texts.iter();
+        Self {
+            columns,
+            identity: Identity::by_key(key.collect()),
+            constants: constants
+                .filter_map(|(old, value)| places[old].zip(Some(value)))
+                .collect(),
+            class: self.class.and_then(|old| places[old]),
+            verified_at: self.verified_at.and_then(|old| places[old]),
+            official_identifier: self.official_identifier.and_then(|old| places[old]),
+            label_texts: label_texts
+                .filter_map(|(geometry, text)| places[*geometry].zip(places[*text]))
+                .collect(),
+            ..self.clone()
+        }
+    }
+
     /// Those of the columns at these places that the table has, as it has them.
     fn as_in_table(&self, table: &Table, places: impl Iterator<Item = usize>) -> Vec<Column> {
         places

@@ -25,6 +25,9 @@ pub struct Row {
     /// What has no column, as JSON.
     pub detail: Option<String>,
     pub pending_links: Vec<PendingLink>,
+    /// In a check-in, which of the check-out's features it is.
+    #[serde(skip)]
+    pub checked_out: Option<usize>,
 }
 
 impl Row {

@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::support::files::{feature, valves};
-use crate::support::{Bridge, Dice};
+use crate::support::{Bridge, Dice, seeds};
 use crate::{as_of, now, rows};
 
 const STEPS: usize = 45;
@@ -277,10 +277,8 @@ impl Office {
     }
 }
 
-/// `GEOBRIDGE_TEST_SEEDS` gives a longer search.
 fn play(is_users_table: bool) {
-    let seeds = std::env::var("GEOBRIDGE_TEST_SEEDS").map_or(3, |count| count.parse().unwrap());
-    for seed in 1..=seeds {
+    for seed in seeds(3) {
         let mut office = Office::new(seed, is_users_table);
         for step in 0..STEPS {
             office.step();

@@ -1,6 +1,6 @@
 //! A database of an earlier release opens whole, and its work carries on.
 
-use crate::support::files::{feature, valves};
+use crate::support::files::{feature, valve, valves};
 use crate::support::{Bridge, counts};
 use crate::{KEYED, OWN, as_of, bore, change_flags, feed, rows, three_valves, warnings};
 
@@ -128,4 +128,53 @@ fn a_table_that_lost_its_triggers_before_the_upgrade_is_taken_up() {
     let receipt = bridge.load(bore(2, "50"), "");
     assert_eq!(counts(&receipt), [0, 1, 0]);
     assert_eq!(warnings(&receipt), ["table-taken-up"]);
+}
+
+#[test]
+fn a_file_of_version_1_changes_only_what_its_holder_did() {
+    let bridge = version_1();
+    bridge.sql(
+        "update geobridge.checkout set state = 'released';
+        update geobridge.checkout_feature set locked = false,
+            base = base || jsonb_build_object('dn', E'bell\\007');
+        update gasxml.ventil set dn = 'office' where fid = 3",
+    );
+    // As that release wrote it: without a mark, and with the code of a character that XML forbids.
+    let moved = valve("", 3, "DN=bellU+0007").replace("-699700", "-699701");
+    bridge.file(
+        "job.ecw.xml",
+        valves(&[valve("", 2, "DN=bellU+0007"), moved]),
+    );
+    let receipt = bridge.json(0, "checkin job.ecw.xml");
+    assert_eq!(counts(&receipt), [0, 1, 0]);
+    let third = "select dn || st_x(poloha) from gasxml.ventil where fid = 3";
+    assert_eq!(rows(&bridge, third), "office-699701");
+}
+
+#[test]
+fn a_feed_of_version_1_takes_its_terms_from_its_next_file() {
+    let bridge = version_1();
+    bridge.sql("create table gasxml.backup as select * from gasxml.ventil");
+    let export = "export --format gasxml --schema gasxml --feed city --output out";
+    let report = bridge.json(0, export);
+    assert_eq!(
+        (&report["sequence"], &report["features"]),
+        (&1.into(), &2.into())
+    );
+    assert_eq!(report["left_out_tables"][0], "backup");
+    assert!(
+        bridge
+            .read("out", "windows-1250")
+            .contains("file 1 follows 0")
+    );
+
+    // The reader has had valve 2 since before the upgrade, so the newcomer cannot have its key.
+    bridge.load(valves(&[valve("", 2, "DN=other")]), "--source other");
+    let report = bridge.json(0, export);
+    assert_eq!(report["conversions"][0]["code"], "renumbered");
+    assert!(
+        !bridge
+            .read("out", "windows-1250")
+            .contains(r#"n="ID" v="2"/"#)
+    );
 }

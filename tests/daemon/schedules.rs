@@ -3,7 +3,7 @@
 use std::fs::{self, File};
 use std::time::SystemTime;
 
-use crate::harness::{Daemon, names, one_valve};
+use crate::harness::{Daemon, folder, names, one_valve};
 use crate::support::{Bridge, wait};
 
 /// Due on a day that no test lives to see twice.
@@ -145,4 +145,43 @@ fn an_export_by_hand_takes_the_configured_selection_and_may_overwrite() {
             .err
             .contains("it has [city]")
     );
+}
+
+#[test]
+fn a_list_of_deletions_expires_with_its_file() {
+    let bridge = with_a_valve();
+    let keys = "schema: gasxml, differential: true, expire: 1h";
+    bridge.file(
+        "geobridge.yaml",
+        config(keys).replace("format: gasxml", "format: gpkg"),
+    );
+    bridge.run("run --export city");
+    bridge.sql("delete from gasxml.ventil");
+    bridge.run("run --export city");
+    assert_eq!(
+        names(&bridge, "out"),
+        ["city.xml", "city_002.xml", "city_002.xml.deleted.json"]
+    );
+    bridge.sql("update geobridge.exported_file set written_at = '2000-01-01'");
+    bridge.run("run --export city");
+    assert_eq!(names(&bridge, "out"), ["city_003.xml"]);
+}
+
+#[test]
+fn check_plans_each_export_and_changes_nothing() {
+    let bridge = with_a_valve();
+    let check = |status, config: String| {
+        bridge.file("geobridge.yaml", config);
+        bridge.exits(status, "run --check").err
+    };
+    check(0, config("differential: true"));
+    assert_eq!(bridge.run("feeds"), "");
+    assert!(check(2, config("where: 'bore > 1'")).contains("export city: --where"));
+    bridge.run("export --format gasxml --table ventil --feed city --output first");
+    assert!(check(2, config("differential: true")).contains("feeds --drop city"));
+
+    // An empty schema is no fault if a folder is there to fill it.
+    assert!(check(2, config("schema: gas")).contains("no tables"));
+    fs::create_dir(bridge.path("drop")).unwrap();
+    check(0, config("schema: gas") + &folder(", schema: gas"));
 }

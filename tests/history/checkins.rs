@@ -1,44 +1,13 @@
 //! Taking a check-out back.
 
-use serde_json::{Value, json};
+use serde_json::json;
 
+use crate::returning::{check_in, check_out, edited, refused, west_checked_out, without_lines};
 use crate::support::files::{
     self, feature, parcel, record, swde, sxf, tango, tango_point, valve, valves, well,
 };
 use crate::support::{Bridge, counts, problems};
-use crate::{WEST, bores, cadastre, network, own_network};
-
-/// Checks features out as `job`, and returns the text of the writable file.
-#[track_caller]
-fn check_out(bridge: &Bridge, flags: &str) -> String {
-    let report = bridge.json(0, &format!("checkout job --output . {flags}"));
-    bridge.read(report["writable"]["file"].as_str().unwrap(), "windows-1250")
-}
-
-fn west_checked_out() -> (Bridge, String) {
-    let bridge = network();
-    let text = check_out(&bridge, &format!("--schema gasxml {WEST}"));
-    (bridge, text)
-}
-
-/// Returns a file in UTF-8, under a name that tells nothing.
-#[track_caller]
-fn check_in(bridge: &Bridge, status: i32, text: &str, flags: &str) -> Value {
-    let file = bridge.file("back", text.replace("windows-1250", "utf-8"));
-    bridge.json(status, &format!("checkin {file} {flags}"))
-}
-
-/// The errors of a check-in that must be refused.
-#[track_caller]
-fn refused(bridge: &Bridge, text: &str, flags: &str) -> Vec<String> {
-    problems(&check_in(bridge, 1, text, flags), "error")
-}
-
-fn without_lines(text: &str, part: &str) -> String {
-    text.split_inclusive('\n')
-        .filter(|line| !line.contains(part))
-        .collect()
-}
+use crate::{WEST, as_gas_xml, bores, cadastre, network, own_network};
 
 #[test]
 fn a_whole_file_is_matched_by_its_keys_and_reduced_to_its_changes() {
@@ -76,6 +45,10 @@ fn changes_outside_the_check_out_refuse_the_file() {
     }
     assert_eq!(
         problems(&bridge.json(1, "checkin job.ecr.xml"), "error"),
+        ["checkout-read-only"]
+    );
+    assert_eq!(
+        refused(&bridge, &valves(&[]), "--checkout job"),
         ["checkin-deletes-most"]
     );
     assert_eq!(
@@ -282,4 +255,187 @@ fn a_check_out_in_another_system_moves_nothing_and_leaves_no_trace() {
     assert_eq!(counts(&bridge.json(0, "checkin job.ecw.xml")), [0, 0, 0]);
     assert_eq!(bridge.contents("gasxml"), before);
     assert_eq!(bridge.load(valves(&[valve("", 7, "")]), "")["srid"], 5514);
+}
+
+/// A user's table of pipes with heights, which gas XML is written without.
+fn pipe_with_heights() -> (Bridge, String) {
+    let bridge = Bridge::new();
+    bridge.sql(
+        "create extension if not exists postgis; create schema net;
+        create table net.pipes (no int primary key, route geometry(LineStringZ, 5514));
+        insert into net.pipes values (1, 'SRID=5514;LINESTRING(
+            -700000 -1050000 201, -699990 -1050000 202, -699980 -1050000 203)')",
+    );
+    let rule = "{ table: pipes, match: pipe, key: { no: ID }, geometry: { route: route } }";
+    bridge.file(
+        "own.yaml",
+        format!("format: gasxml\nschema: net\ntables: [{rule}]"),
+    );
+    let text = check_out(&bridge, "--mapping own.yaml");
+    (bridge, text)
+}
+
+#[test]
+fn vertices_keep_the_heights_that_the_file_did_not_have() {
+    let middle = "<c>-699990;-1050000</c>";
+    for (drawn, heights) in [
+        ("<c>-699990;-1050001</c>".to_owned(), "201 202 203"),
+        (String::new(), "201 203"),
+        (format!("<c>-699995;-1050001</c>{middle}"), "201 0 202 203"),
+    ] {
+        let (bridge, text) = pipe_with_heights();
+        assert_eq!(
+            counts(&check_in(&bridge, 0, &edited(&text, middle, &drawn), "")),
+            [0, 1, 0]
+        );
+        let query = "select st_z((st_dumppoints(route)).geom) from net.pipes";
+        assert_eq!(bridge.sql(query).join(" "), heights);
+    }
+}
+
+#[test]
+fn a_label_is_edited_beside_the_offices_new_geometry() {
+    let bridge = Bridge::new();
+    let label = format!("D,1,\"old\",{},0,7\n", files::polish(1, 1));
+    bridge.load(tango(&[tango_point("DLI", 1, 0, &label)]), "--source town");
+    let text = check_out(&bridge, "--schema tango");
+    bridge.run("release job");
+    bridge.sql("update tango.points set geom = st_translate(geom, 2, 0)");
+    check_in(&bridge, 0, &edited(&text, "old", "new"), "");
+    let query = "select st_x(geom), detail#>>'{geom,labels,0,text}' from tango.points";
+    assert_eq!(bridge.sql(query), ["6450002|new"]);
+}
+
+#[test]
+fn attributes_without_a_column_are_merged_one_by_one() {
+    let bridge = own_network();
+    let own = "--mapping own.yaml";
+    bridge.load(valves(&[feature("u", 1, "Phone=1", "")]), own);
+    let text = check_out(&bridge, own);
+    bridge.run("release job");
+    bridge.load(valves(&[feature("u", 1, "Phone=office", "")]), own);
+    let clash = edited(&text, r#"n="Phone" v="1""#, r#"n="Phone" v="2""#);
+    assert_eq!(refused(&bridge, &clash, ""), ["conflict@5"]);
+    check_in(&bridge, 0, &edited(&text, r#"v="a""#, r#"v="field""#), "");
+    let kept = "select detail->>'@Phone', detail->>'@Note' from geobridge.kept where key = '{1}'";
+    assert_eq!(bridge.sql(kept), [r#"["office"]|["field"]"#]);
+}
+
+#[test]
+fn a_copy_before_its_original_is_the_new_feature() {
+    let bridge = Bridge::new();
+    bridge.load(sxf("O-38-001", &[well(1, "a")]), "");
+    check_out(&bridge, "--schema sxf");
+    let copy = well(2, "copy").replace(".KEY 2", ".KEY 1");
+    let receipt = check_in(&bridge, 0, &sxf("O-38-001", &[copy, well(1, "a")]), "");
+    assert_eq!(counts(&receipt), [1, 0, 0]);
+}
+
+#[test]
+fn the_pieces_of_a_feature_must_not_disagree() {
+    let bridge = Bridge::new();
+    bridge.load(sxf("O-38-001", &[well(1, "same")]), "");
+    bridge.sql(
+        "alter table sxf.points alter geom type geometry;
+        update sxf.points set geom = st_collect(geom, st_makeline(geom, st_translate(geom, 5, 5)))",
+    );
+    let text = check_out(&bridge, "--schema sxf");
+    let torn = edited(&edited(&text, "same", "one"), "same", "other");
+    assert!(refused(&bridge, &torn, "")[0].starts_with("checkin-pieces-differ"));
+    check_in(&bridge, 0, &edited(&text, "6300005", "6300006"), "");
+    let query = "select st_npoints(geom), st_ymax(geom) from sxf.points";
+    assert_eq!(bridge.sql(query), ["3|6300006"]);
+}
+
+#[test]
+fn surroundings_may_come_back_as_they_were_sent() {
+    let (bridge, text) = west_checked_out();
+    bridge.sql("update gasxml.ventil set dn = 'office' where fid = 3");
+    let with_third = edited(&text, "</fc>", &(valve("", 3, "DN=80;Stav=ok") + "</fc>"));
+    assert_eq!(counts(&check_in(&bridge, 0, &with_third, "")), [0, 0, 0]);
+}
+
+#[test]
+fn a_tango_table_with_a_key_of_its_own_is_edited() {
+    let bridge = Bridge::new();
+    let rule = "{ table: trees, match: DLI, key: { tag: TAG }, columns: { note: NOTE } }";
+    bridge.file(
+        "own.yaml",
+        format!("format: tango\nschema: green\ntables: [{rule}]"),
+    );
+    let tree = |key, note| tango_point("DLI", key, 0, &format!("C,TAG=T1\nC,NOTE={note}\n"));
+    bridge.load(tango(&[tree(1, "old")]), "--mapping own.yaml --source town");
+    check_out(&bridge, "--schema green");
+    assert_eq!(
+        counts(&check_in(&bridge, 0, &tango(&[tree(5, "new")]), "")),
+        [0, 1, 0]
+    );
+}
+
+#[test]
+fn an_attribute_that_the_holder_added_goes_out_under_its_name() {
+    let (bridge, _) = west_checked_out();
+    let rules = bridge.run("mapping show gasxml");
+    check_in(&bridge, 0, &valves(&[feature("u", 1, "Výška=3", "")]), "");
+    assert_eq!(bridge.run("mapping show gasxml"), rules);
+    assert!(as_gas_xml(&bridge, "").contains(r#"<p n="Výška" v="3"/>"#));
+}
+
+#[test]
+fn a_composite_key_tells_the_check_out() {
+    let bridge = Bridge::new();
+    let keyed = |town, flag| {
+        format!(
+            r#"<f{flag}><k n="TOWN" v="{town}"/><k n="NO" v="1"/><p n="DN" v="{}"/></f>"#,
+            str::len(flag)
+        )
+    };
+    bridge.load(valves(&[keyed("A", ""), keyed("B", "")]), "");
+    for fid in [1, 2] {
+        bridge.run(&format!(
+            "checkout job{fid} --schema gasxml --where fid={fid} -o ."
+        ));
+    }
+    assert_eq!(
+        check_in(&bridge, 0, &valves(&[keyed("A", r#" c="u""#)]), "")["checkout"],
+        "job1"
+    );
+}
+
+#[test]
+fn a_column_that_the_office_dropped_returns_only_if_the_holder_edits_it() {
+    let (bridge, text) = west_checked_out();
+    bridge.sql("alter table gasxml.ventil drop stav");
+    check_in(
+        &bridge,
+        0,
+        &edited(&text, r#"v="80""#, r#"v="1""#),
+        "--keep",
+    );
+    bridge
+        .try_sql("select stav from gasxml.ventil")
+        .unwrap_err();
+    check_in(&bridge, 0, &edited(&text, r#"v="ok""#, r#"v="bad""#), "");
+    assert_eq!(
+        bridge.sql("select stav from gasxml.ventil where stav <> ''"),
+        ["bad"]
+    );
+}
+
+#[test]
+fn a_part_that_an_swde_record_could_not_hold_outlives_an_edit_of_the_rest() {
+    let bridge = Bridge::new();
+    bridge.load(files::one_point("swde", "TREE", 1, 0, &[]), "");
+    bridge.sql(
+        "alter table swde.tree alter geom type geometry;
+        update swde.tree set geom = st_collect(geom, st_translate(geom, 5, 0))",
+    );
+    let text = check_out(&bridge, "--schema swde");
+    assert_eq!(
+        refused(&bridge, &edited(&text, "6450005", "6450006"), "").len(),
+        1
+    );
+    check_in(&bridge, 0, &edited(&text, "6450000", "6450001"), "");
+    let query = "select st_x((st_dump(geom)).geom) from swde.tree";
+    assert_eq!(bridge.sql(query), ["6450001", "6450005"]);
 }

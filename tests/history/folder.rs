@@ -64,3 +64,27 @@ fn a_conflict_does_not_tell_the_holder_the_offices_value() {
     assert!(receipt.contains("theirs: theirs"), "{receipt}");
     assert!(!receipt.contains("confidential"), "{receipt}");
 }
+
+#[test]
+fn a_folder_takes_only_what_may_return_through_it() {
+    let bridge = network();
+    let checkout = "--schema gasxml --output . --where";
+    bridge.run(&format!(
+        "checkout brno {checkout} fid=1 --return-to survey"
+    ));
+    bridge.run(&format!("checkout zlin {checkout} fid=2 --return-to novak"));
+    bridge.file("drop/brno-week-12.xml", edit(6, "ordinary"));
+    bridge.file("drop/zlin.ecw.xml", edit(2, "stray"));
+    let daemon = Daemon::start(&bridge);
+    let name = "drop/failed/zlin.ecw.xml.receipt.json";
+    wait(name, || bridge.path(name).exists());
+    assert!(bridge.read(name, "utf-8").contains("checkout-wrong-folder"));
+    wait("the other file", || bores(&bridge).contains("ordinary"));
+    assert_eq!(bridge.run("checkouts").lines().count(), 2);
+
+    bridge.file("drop/brno-done.xml", edit(1, "returned"));
+    wait("the check-in", || bores(&bridge).contains("returned"));
+    drop(daemon);
+    bridge.run("checkin zlin.ecw.xml");
+    assert_eq!(bridge.run("checkouts"), "");
+}

@@ -123,3 +123,21 @@ fn a_format_that_could_not_return_is_refused() {
         assert!(said.contains("checked in"), "{said}");
     }
 }
+
+#[test]
+fn inside_leaves_what_crosses_the_edge_read_only() {
+    let bridge = crate::cadastre();
+    let area = "--bbox 6449990,5649990,6450030,5650030 --margin 0";
+    let report = bridge.json(
+        0,
+        &format!("checkout job --schema swde {area} --inside -o ."),
+    );
+    assert_eq!(
+        report["writable"]["tables"],
+        serde_json::json!({"g5dze": 1, "g5pzg": 4})
+    );
+    assert_eq!(report["read_only"]["tables"]["g5dze"], 1);
+    bridge.sql("delete from swde.g5dze where source_id = '2'");
+    bridge.try_sql("delete from swde.g5dze").unwrap_err();
+    bridge.exits(2, "checkout other --schema swde --inside -o .");
+}

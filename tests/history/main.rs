@@ -6,12 +6,19 @@
 mod support;
 
 mod checkins;
+mod feed_order;
 mod feeds;
 mod folder;
 mod locks;
 mod manual;
+mod marks;
+mod partner;
+mod parts;
 mod replica;
+mod returning;
+mod round_trip;
 mod tables;
+mod terms;
 mod triggers;
 mod undo;
 

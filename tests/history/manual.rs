@@ -31,17 +31,29 @@ fn run_blocks(bridge: &Bridge, page: &str) -> String {
 }
 
 #[test]
-fn the_walk_through_a_feed_and_a_check_out_works() {
+fn the_walk_through_the_history_works() {
+    let printed = run_blocks(&Bridge::new(), include_str!("../../docs/history.md"));
+    assert!(printed.contains("undo of delivery 2: applied"), "{printed}");
+}
+
+#[test]
+fn the_walk_through_a_feed_works() {
+    let printed = run_blocks(&Bridge::new(), include_str!("../../docs/feeds.md"));
+    for line in [
+        "tuesday.xml: 1 feature of schema gas as gasxml, 1 updated",
+        "catch-up.xml: 1 feature of schema gas as gasxml, 1 updated (file 3 of its feed)",
+    ] {
+        assert!(printed.contains(line), "{printed}");
+    }
+}
+
+#[test]
+fn the_walk_through_a_check_out_works() {
     let bridge = Bridge::new();
-    let printed = run_blocks(&bridge, include_str!("../../docs/history.md"));
-    assert!(
-        printed.contains("tuesday.xml: 1 feature of schema gas as gasxml, 1 updated"),
-        "{printed}"
-    );
-    assert_eq!(
-        bridge.sql("select name, state from geobridge.checkouts"),
-        ["job7|returned"]
-    );
+    run_blocks(&bridge, include_str!("../../docs/checkouts.md"));
+    let states = "select name, state from geobridge.checkouts
+        union all select source_id, state from gas.valve where source_id = 'V1'";
+    assert_eq!(bridge.sql(states), ["job7|returned", "V1|shut"]);
 }
 
 #[test]

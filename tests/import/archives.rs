@@ -1,20 +1,8 @@
 //! An archive is one delivery.
 
-use std::io::{Cursor, Write};
-
-use crate::support::files::{LEFT, corners, feature, parcel, swde, valve, valves};
+use crate::support::files::{LEFT, corners, feature, parcel, swde, valve, valves, zip};
 use crate::support::{Bridge, problems};
 use crate::tally;
-
-fn zip<Name: ToString>(members: impl IntoIterator<Item = (Name, String)>) -> Vec<u8> {
-    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    let options = zip::write::SimpleFileOptions::default();
-    for (name, content) in members {
-        archive.start_file(name.to_string(), options).unwrap();
-        archive.write_all(content.as_bytes()).unwrap();
-    }
-    archive.finish().unwrap().into_inner()
-}
 
 /// An archive that inserts valve 1 and then updates the valve with this key, with a document.
 fn updating(key: u32) -> Vec<u8> {

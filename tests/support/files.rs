@@ -1,6 +1,8 @@
 //! Small files in each format. Coordinates are metres east and north of an origin inside each
 //! system.
 
+use std::io::{Cursor, Write};
+
 /// Gas XML with one collection. Its features are on lines 4, 5 and so on.
 pub fn gas(class: &str, features: &[String]) -> String {
     format!(
@@ -138,4 +140,54 @@ pub fn well(key: i32, name: &str) -> String {
         ".OBJ 33110000 DOT\n.KEY {key}\n1\n6300000 {}\n.SEM 1\n9 {name}\n",
         8_400_000 + 100 * key
     )
+}
+
+/// A ZIP archive of these names and texts.
+pub fn zip<Name: ToString>(members: impl IntoIterator<Item = (Name, String)>) -> Vec<u8> {
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    let options = zip::write::SimpleFileOptions::default();
+    for (name, content) in members {
+        archive.start_file(name.to_string(), options).unwrap();
+        archive.write_all(content.as_bytes()).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
+}
+
+/// A file of one point, in any of the four formats. In SXF, its class and names must be numbers.
+pub fn one_point(
+    format: &str,
+    class: &str,
+    key: i32,
+    east: i32,
+    values: &[(&str, &str)],
+) -> String {
+    let lines = |line: fn(&str, &str) -> String| -> String {
+        values
+            .iter()
+            .map(|(name, value)| line(name, value))
+            .collect()
+    };
+    match format {
+        "gasxml" => {
+            let point = format!("<g n=\"geom\"><po c=\"{}\" o=\"0\"/></g>", krovak(east, 0));
+            gas(class, &[feature("", key, "", &(lines(property) + &point))])
+        }
+        "swde" => {
+            let fields = lines(|name, value| format!("D,{name},D,{value}\n"));
+            let body = format!("P,G,{},;\n{fields}", polish(east, 0));
+            swde(&[record("RP", class, key, 11, &body)])
+        }
+        "tango" => {
+            let attributes = lines(|name, value| format!("C,{name}={value}\n"));
+            tango(&[tango_point(class, key, east, &attributes)])
+        }
+        _ => {
+            let (count, east) = (values.len(), 8_400_000 + east);
+            let semantics = lines(|name, value| format!("{name} {value}\n"));
+            let object = format!(
+                ".OBJ {class} DOT\n.KEY {key}\n1\n6300000 {east}\n.SEM {count}\n{semantics}"
+            );
+            sxf("O-38-001", &[object])
+        }
+    }
 }

@@ -291,6 +291,11 @@ pub fn wait(what: &str, mut done: impl FnMut() -> bool) {
     }
 }
 
+/// The seeds from 1 on: the `usual` number of them, or as many as `GEOBRIDGE_TEST_SEEDS` says.
+pub fn seeds(usual: u64) -> std::ops::RangeInclusive<u64> {
+    1..=std::env::var("GEOBRIDGE_TEST_SEEDS").map_or(usual, |count| count.parse().unwrap())
+}
+
 /// A seeded source of choices, for scenarios that are too slow to shrink.
 pub struct Dice(pub u64);
 

@@ -1,5 +1,6 @@
--- Notes that feed $1 has sent all that snapshot $2 sees of the tables $3.
+-- Notes that file $2 of feed $1 has gone out.
 update geobridge.feed
-set snapshot = $2::text::pg_snapshot, table_ids = $3, in_doubt = false,
+set sent = file.sequence, snapshot = file.snapshot, table_ids = file.table_ids, in_doubt = false,
     advanced_at = clock_timestamp()
-where name = $1
+from geobridge.feed_file as file
+where feed.id = $1 and file.feed = $1 and file.sequence = $2

@@ -249,6 +249,7 @@ impl ExportKeys {
             format: job::format_named(&self.format)?.for_export()?,
             selection: self.selection(common)?,
             changes: self.changes()?,
+            after: None,
             strict: self.strict,
         };
         let names_tables = self.schema.is_some()
@@ -321,6 +322,7 @@ impl ExportKeys {
             },
             srid: self.srid,
             settings: self.settings.clone(),
+            terms: None,
         })
     }
 }

@@ -16,7 +16,7 @@ const LONGEST: usize = 255 - JSON_RECEIPT.len();
 const LONGEST_EXTENSION: usize = 16;
 
 // Patterns in lower case, with blanks between them.
-const OWN_NAMES: &str = "processed failed *.receipt.json *.receipt.txt";
+const OWN_NAMES: &str = "processed failed *.receipt.json *.receipt.txt *.deleted.json";
 const SYSTEM_NAMES: &str = ".* ~$* *~ #*# thumbs.db ehthumbs.db desktop.ini icon\r \
     *:zone.identifier *.swp *.lock *.lck";
 const UPLOAD_NAMES: &str = "*.part *.partial *.filepart *.tmp *.temp *.crdownload *.opdownload \

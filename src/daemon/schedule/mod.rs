@@ -149,6 +149,9 @@ fn log_report(export: &ExportConfig, report: &Report) {
             conversion.rule
         );
     }
+    for warning in report.table_warnings() {
+        tracing::warn!(export = export.name, "{warning}");
+    }
 }
 
 fn event(export: &ExportConfig, report: &Report) -> CommandEvent {

@@ -12,6 +12,7 @@ use std::time::Duration;
 use jiff::ZonedDateTime;
 
 use crate::failure::{Failure, Result};
+use crate::job::export::remove_deletions;
 
 /// A draft that nobody has written to for this long belongs to an export that died.
 const ABANDONED: Duration = Duration::from_hours(1);
@@ -134,15 +135,17 @@ pub fn fingerprint(path: &Path) -> io::Result<String> {
     ))
 }
 
-/// Deletes the file if it is still the one that was written.
+/// Deletes the file if it is still the one that was written, and its list of deletions.
 pub fn expire(path: &Path, written: &str) -> io::Result<()> {
     match fingerprint(path) {
         Ok(now) if now == written => {
             fs::remove_file(path)?;
             tracing::info!(file = ?path, "expired");
-            Ok(())
         }
-        Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error),
-        _ => Ok(()),
+        // Somebody has made it their own.
+        Ok(_) => return Ok(()),
+        Err(error) if error.kind() == io::ErrorKind::NotFound => {}
+        Err(error) => return Err(error),
     }
+    remove_deletions(path)
 }

@@ -14,6 +14,7 @@ pub struct FgbHeader<'a> {
     pub crs: &'a Crs,
     /// The definition of `crs`, if that is only an EPSG code.
     pub epsg_wkt: Option<&'a str>,
+    pub description: Option<&'a str>,
     pub row_count: u64,
     pub extent: Option<Extent>,
 }
@@ -30,6 +31,7 @@ impl FgbHeader<'_> {
             name: Some(buffer.create_string(&self.class.name)),
             columns: Some(buffer.create_vector(&columns)),
             crs: self.encode_crs(&mut buffer),
+            description: self.description.map(|text| buffer.create_string(text)),
             features_count: self.row_count,
             index_node_size: 0,
             ..HeaderArgs::default()

@@ -13,7 +13,7 @@ use flatgeobuf::FeatureArgs;
 use super::geometry;
 use super::header::FgbHeader;
 use crate::format::rows::{self, FlatCell, FlatTable};
-use crate::format::{Conversions, WriteOptions, Writer};
+use crate::format::{Conversions, Mark, WriteOptions, Writer};
 use crate::model::{Crs, Extent, Feature, Header};
 
 const MAGIC: &[u8] = b"fgb\x03fgb\x00";
@@ -26,6 +26,7 @@ struct FgbWriter {
     table: FlatTable,
     crs: Crs,
     epsg_wkt: Option<String>,
+    mark: Option<String>,
     row_count: u64,
     extent: Option<Extent>,
     has_labels: bool,
@@ -45,6 +46,7 @@ pub fn create(path: &Path, header: &Header, options: &WriteOptions) -> io::Resul
         table,
         crs: header.crs.clone(),
         epsg_wkt: options.crs_wkt.clone(),
+        mark: options.mark.as_ref().map(Mark::to_string),
         row_count: 0,
         extent: None,
         has_labels: false,
@@ -88,6 +90,7 @@ impl FgbWriter {
             columns,
             crs: &self.crs,
             epsg_wkt: self.epsg_wkt.as_deref(),
+            description: self.mark.as_deref(),
             row_count: self.row_count,
             extent: self.extent,
         }

@@ -49,6 +49,12 @@ fn is_padding(letter: char) -> bool {
     letter.is_ascii_whitespace() || matches!(letter, '\x1a' | '\0')
 }
 
+/// The text of a line's first comment. A program that saves the file may join its lines.
+pub(super) fn comment_in(line: &str) -> Option<&str> {
+    let (_, rest) = line.split_once("<!--")?;
+    rest.split("-->").next()
+}
+
 /// Where the comment or processing instruction starts with which the text ends.
 fn start_of_final_comment(text: &str) -> Option<usize> {
     match text.strip_suffix("-->") {

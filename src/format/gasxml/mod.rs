@@ -68,6 +68,7 @@ pub(super) static FORMAT: Format = Format {
     reading: Some(&TextReading {
         recognises: detect::starts_with_root,
         is_complete: detect::ends_with_root,
+        comment_in: detect::comment_in,
         language: Language::Czech,
         encodings: &[
             &encoding_rs::WINDOWS_1250_INIT,

@@ -28,10 +28,11 @@ pub fn create(path: &Path, header: &Header, options: &WriteOptions) -> io::Resul
     let table = FlatTable::of(header)?;
     let mut out = BufWriter::with_capacity(BUFFER_SIZE, File::create(path)?);
     let name = json_string(&table.class.name);
-    write!(
-        out,
-        r#"{{"type":"FeatureCollection","name":{name},"features":["#
-    )?;
+    write!(out, r#"{{"type":"FeatureCollection","name":{name},"#)?;
+    if let Some(mark) = &options.mark {
+        write!(out, r#""description":{},"#, json_string(&mark.to_string()))?;
+    }
+    out.write_all(br#""features":["#)?;
     let keys = table
         .fields
         .iter()

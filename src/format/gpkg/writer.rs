@@ -12,7 +12,7 @@ use rusqlite::{Connection, params};
 use super::io_error;
 use super::table::{GeoPackage, GpkgTable};
 use crate::format::rows::{self, UniqueNames};
-use crate::format::{Conversions, WriteOptions, Writer};
+use crate::format::{Conversions, Mark, WriteOptions, Writer};
 use crate::model::{Crs, Feature, Header};
 
 /// The number of the system that GeoPackage has for a plane that is tied to nothing.
@@ -43,6 +43,9 @@ impl GpkgWriter {
         let database = Connection::open(path)?;
         database.execute_batch(include_str!("schema.sql"))?;
         let srs_id = add_system(&database, &header.crs, options)?;
+        if let Some(mark) = &options.mark {
+            add_mark(&database, mark)?;
+        }
         let mut file = GeoPackage {
             database,
             srs_id,
@@ -108,6 +111,14 @@ fn add_system(database: &Connection, crs: &Crs, options: &WriteOptions) -> rusql
         }
         Crs::Local | Crs::Unstated => Ok(UNDEFINED_CARTESIAN),
     }
+}
+
+/// States the mark as metadata of the whole file.
+fn add_mark(database: &Connection, mark: &Mark) -> rusqlite::Result<()> {
+    database.execute_batch(include_str!("metadata.sql"))?;
+    let insert = "INSERT INTO gpkg_metadata VALUES (1, 'dataset', 'geobridge', 'text/plain', ?1)";
+    database.execute(insert, [mark.to_string()])?;
+    Ok(())
 }
 
 /// The table's name, out of the way of the reserved ones.

@@ -25,7 +25,7 @@ use std::io;
 
 use encoding_rs::{Encoding, UTF_8};
 
-use super::{FORMATS, FileStart, Format, Input, Limits, ReadError};
+use super::{CheckoutMark, FORMATS, FeedMark, FileStart, Format, Input, Limits, Mark, ReadError};
 use crate::model::Problems;
 use crate::model::catalogue::files;
 use recognise::{FileContent, Recogniser};
@@ -44,6 +44,8 @@ pub struct Member {
     pub name: Option<String>,
     pub format: &'static Format,
     pub input: Input,
+    /// The feed or check-out that it says it belongs to.
+    pub mark: Option<Mark>,
 }
 
 impl Member {
@@ -60,6 +62,20 @@ impl Member {
         match self.format.reading {
             Some(reading) => reading.excerpt(&self.input, lines),
             None => BTreeMap::new(),
+        }
+    }
+
+    pub fn feed_mark(&self) -> Option<&FeedMark> {
+        match &self.mark {
+            Some(Mark::Feed(mark)) => Some(mark),
+            _ => None,
+        }
+    }
+
+    pub fn checkout_mark(&self) -> Option<&CheckoutMark> {
+        match &self.mark {
+            Some(Mark::Checkout(mark)) => Some(mark),
+            _ => None,
         }
     }
 
@@ -81,6 +97,7 @@ impl Member {
         let mut own_problems = Problems::default();
         let prepared = reading.prepare(&self.input, named_encoding, &mut own_problems);
         self.input = prepared.map_err(|fault| in_member(fault, self.name.as_deref()))?;
+        self.mark = reading.mark(&self.input)?;
         problems.absorb(own_problems, self.name.as_deref());
         Ok(())
     }
@@ -156,6 +173,7 @@ fn find_members(
         name: None,
         format: recogniser.format_for(content)?,
         input: delivered.clone(),
+        mark: None,
     };
     Ok(FoundMembers {
         members: vec![only],

@@ -43,6 +43,7 @@ pub(super) static FORMAT: Format = Format {
         deletions: true,
         auxiliary_records: true,
         canonical_name: cadastre::canonical_name,
+        holds_key: write::fits_field,
         verified_at: Some("G5DTW"),
         official_identifiers: &[
             "G5IDD", "G5IDB", "G5IDL", "G5NRO", "G5IDJ", "G5IDT", "G5IDK",
@@ -53,6 +54,7 @@ pub(super) static FORMAT: Format = Format {
     reading: Some(&TextReading {
         recognises: syntax::starts_file,
         is_complete: syntax::ends_file,
+        comment_in: |line| line.strip_prefix("C;"),
         language: Language::Polish,
         encodings: &[ISO_8859_2, WINDOWS_1250],
         declared_encoding: |_| None,

@@ -14,6 +14,7 @@ mod passport;
 mod problems;
 mod read;
 mod rings;
+mod stand_ins;
 mod syntax;
 #[cfg(test)]
 mod tests;
@@ -38,6 +39,9 @@ pub(super) static FORMAT: Format = Format {
             no_and_yes: ["0", "1"],
         },
         column_prefix: "sem_",
+        holds_key: |key| syntax::regular_key(key).is_some(),
+        replaced_key: Some(stand_ins::KEY),
+        restore: stand_ins::restore,
         settings: &[Setting {
             name: crs::ROTATIONS,
             values: &["auto", "position-vector", "coordinate-frame"],
@@ -47,6 +51,7 @@ pub(super) static FORMAT: Format = Format {
     reading: Some(&TextReading {
         recognises,
         is_complete,
+        comment_in: |line| line.strip_prefix("//"),
         language: Language::Russian,
         encodings: &[WINDOWS_1251, IBM866, KOI8_R],
         declared_encoding: |_| None,

@@ -57,12 +57,14 @@ pub(super) static FORMAT: Format = Format {
             before_time: " ",
             no_and_yes: ["0", "1"],
         },
+        holds_key: is_object_number,
         carried_key: Some("GEOBRIDGE_KEY"),
         ..Conventions::PLAIN
     },
     reading: Some(&TextReading {
         recognises: detect::starts_with_sections,
         is_complete: detect::ends_with_whole_line,
+        comment_in: |line| line.strip_prefix(';'),
         language: Language::Polish,
         encodings: &[
             &encoding_rs::WINDOWS_1250_INIT,
@@ -75,3 +77,9 @@ pub(super) static FORMAT: Format = Format {
     problems: Some(&problems::SECTION),
     create: Some(write::create),
 };
+
+/// The format allows any identifier, but the programs that read it number their objects.
+fn is_object_number(key: &str) -> bool {
+    key.parse::<i32>()
+        .is_ok_and(|number| number > 0 && number.to_string() == key)
+}

@@ -16,7 +16,7 @@ use std::io;
 
 use encoding_rs::Encoding;
 
-use super::{FileStart, Input, ReadError, ReadOptions, Reader, Reading};
+use super::{FileStart, Input, Mark, ReadError, ReadOptions, Reader, Reading};
 use crate::model::Problems;
 
 /// How many of a file's last bytes are searched for its end mark.
@@ -41,6 +41,8 @@ pub(crate) struct TextReading {
     /// Whether a file that ends with this text has its end mark, or looks whole if the format has
     /// none.
     pub is_complete: fn(tail: &str) -> bool,
+    /// The text of the comment that a line has, if it has one.
+    pub comment_in: fn(line: &str) -> Option<&str>,
     pub language: Language,
     /// The specified code page, then the usual wrong ones.
     pub encodings: &'static [&'static Encoding],
@@ -83,6 +85,14 @@ impl Reading for TextReading {
         problems: &mut Problems,
     ) -> Result<Box<dyn Reader>, ReadError> {
         (self.open)(input, options, problems)
+    }
+
+    fn mark(&self, input: &Input) -> io::Result<Option<Mark>> {
+        let head = input.bytes_at(0, FileStart::LENGTH)?;
+        let head = rough_text(&head, unicode_by_start(&head));
+        let lines = head.trim_start_matches('\u{feff}').split(['\r', '\n']);
+        let mut comments = lines.filter_map(|line| (self.comment_in)(line.trim_ascii()));
+        Ok(comments.find_map(Mark::parse))
     }
 
     fn encoding_name(&self, input: &Input) -> String {

@@ -1,26 +1,19 @@
 //! Which check-out a file returns.
 //!
-//! The `checkin` command may name it. Otherwise the file's name decides, and failing that its keys.
-//! A drop folder gets ordinary files too, so there the evidence must be stronger: anybody's change
-//! to a locked feature must not end its check-out.
+//! A file's mark decides. Without one, the `checkin` command may name the check-out. Otherwise the
+//! file's name decides, and failing that its keys. A drop folder gets ordinary files too, so there
+//! the evidence must be stronger: anybody's change to a locked feature must not end its check-out.
 
-use foldhash::HashSet;
-
-use super::keys::read_carried_key;
+use super::evidence::FileExaminer;
 use crate::failure::Result;
 use crate::format::intake::{Member, Package};
 use crate::format::{self, Format};
-use crate::job::check::as_problems;
-use crate::job::load::ReadingOptions;
+use crate::job::import::ImportOptions;
 use crate::job::steps::Submission;
-use crate::mapping::Mapping;
+use crate::model::Purpose;
 use crate::model::catalogue::checkins;
-use crate::model::{Change, Problems, Purpose, Text};
 use crate::store::Tx;
-use crate::store::checkouts::{self, Checkout};
-
-/// More keys than this say no more about a file.
-const ENOUGH_KEYS: usize = 500_000;
+use crate::store::checkouts::IssuedCheckout;
 
 /// Whether a file is a check-in.
 #[derive(Debug, Clone, Default)]
@@ -30,15 +23,15 @@ pub struct Request {
     pub(super) keep: bool,
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 enum WhichCheckout {
     /// It is no check-in.
     #[default]
     None,
     Named(String),
-    /// It is one, of the check-out that its name or keys point to.
+    /// It is one, of the check-out that its mark, name or keys point to.
     Unnamed,
-    /// It is one if its name or keys say so.
+    /// It is one if its mark, name or keys say so.
     Guess,
 }
 
@@ -60,60 +53,152 @@ impl Request {
     }
 }
 
-/// The check-out that the file returns, if it is a check-in.
+/// The check-out that the file returns, if it is a check-in. It refuses a file of one of this
+/// database's check-outs that cannot be taken as its return.
 pub fn find_checkout(
     tx: &mut Tx<'_>,
     submission: Submission<'_>,
     package: &Package,
-) -> Result<Option<Checkout>> {
+) -> Result<Option<IssuedCheckout>> {
     let options = submission.options;
-    let is_guess = match &options.checkin.of {
-        WhichCheckout::None => return Ok(None),
-        WhichCheckout::Named(name) => return checkouts::named(tx, name).map(Some),
-        WhichCheckout::Unnamed => false,
-        WhichCheckout::Guess => true,
+    let wanted = &options.checkin.of;
+    let has_mark = package
+        .members
+        .iter()
+        .any(|it| it.checkout_mark().is_some());
+    let found = match wanted {
+        _ if has_mark => by_mark(tx, package, options)?,
+        WhichCheckout::None => None,
+        WhichCheckout::Named(name) => Some(IssuedCheckout::named(tx, name)?),
+        WhichCheckout::Unnamed | WhichCheckout::Guess => by_name_or_keys(tx, submission, package)?,
     };
-    let mut candidates = checkouts::list(tx, true)?;
-    candidates.retain(|checkout| {
-        package
-            .members
-            .iter()
-            .all(|member| member.format.name == checkout.format)
-    });
-    if is_guess && let Some(first) = package.members.first() {
-        let folder_schema = options.schema_for(first);
-        candidates.retain(|checkout| checkout.schema == folder_schema);
+    match (&found, wanted) {
+        (Some(checkout), WhichCheckout::Guess) => require_folder(checkout, package, options)?,
+        (None, WhichCheckout::Unnamed) => return Err(checkins::checkout_unknown().into()),
+        _ => {}
     }
+    Ok(found)
+}
 
-    let file_name = submission.delivered.name;
-    if let Some(checkout) = by_name(&candidates, file_name, is_guess) {
-        return Ok(Some(checkout.clone()));
+/// Another database's check-out is an ordinary file here, since this may be its holder's.
+fn by_mark(
+    tx: &mut Tx<'_>,
+    package: &Package,
+    options: &ImportOptions,
+) -> Result<Option<IssuedCheckout>> {
+    let marks: Vec<_> = package
+        .members
+        .iter()
+        .filter_map(Member::checkout_mark)
+        .collect();
+    let mut own = IssuedCheckout::all(tx)?;
+    own.retain(|checkout| marks.iter().any(|mark| mark.token == checkout.token));
+    let wanted = &options.checkin.of;
+    let Some(checkout) = own.pop() else {
+        return match wanted {
+            WhichCheckout::None | WhichCheckout::Guess => Ok(None),
+            WhichCheckout::Named(name) if options.force => {
+                IssuedCheckout::named(tx, name).map(Some)
+            }
+            _ => Err(checkins::issued_elsewhere(&marks[0].name).into()),
+        };
+    };
+    if let Some(other) = marks.iter().find(|mark| mark.token != checkout.token) {
+        return Err(checkins::of_several_checkouts(&checkout.name, &other.name).into());
     }
-    candidates.retain(|checkout| checkout.state != "returned");
-    if !candidates.is_empty() {
-        let sample = KeySample::of(package, &options.reading)?;
-        let is_checkin = !is_guess || sample.is_marked || format::is_named_as_writable(file_name);
-        if let Some(checkout) = by_keys(tx, candidates, &sample.keys, is_checkin)? {
-            return Ok(Some(checkout));
+    if package.members.iter().all(super::is_read_only) {
+        return Err(checkins::read_only_file(&checkout.name).into());
+    }
+    match wanted {
+        WhichCheckout::None if checkout.is_returned() => {
+            Err(checkins::already_returned(&checkout.name).into())
+        }
+        WhichCheckout::None => Err(checkins::imported_by_issuer(&checkout.name).into()),
+        WhichCheckout::Named(name) if *name != checkout.name => {
+            Err(checkins::of_another_checkout(&checkout.name, name).into())
+        }
+        _ => Ok(Some(checkout)),
+    }
+}
+
+/// A drop folder takes only the check-outs of its own schema, and those that may return through it.
+fn require_folder(
+    checkout: &IssuedCheckout,
+    package: &Package,
+    options: &ImportOptions,
+) -> Result<()> {
+    let is_its_folder = match &checkout.return_to {
+        Some(folder) => options.sender.as_ref() == Some(folder),
+        None => is_of_folders_schema(checkout, package, options),
+    };
+    if is_its_folder {
+        return Ok(());
+    }
+    Err(checkins::wrong_folder(&checkout.name).into())
+}
+
+fn is_of_folders_schema(
+    checkout: &IssuedCheckout,
+    package: &Package,
+    options: &ImportOptions,
+) -> bool {
+    let mut members = package.members.iter();
+    members.any(|member| options.schema_for(member) == checkout.schema)
+}
+
+fn by_name_or_keys(
+    tx: &mut Tx<'_>,
+    submission: Submission<'_>,
+    package: &Package,
+) -> Result<Option<IssuedCheckout>> {
+    let options = submission.options;
+    let is_guess = options.checkin.of == WhichCheckout::Guess;
+    let mut candidates = IssuedCheckout::all(tx)?;
+    candidates.retain(|checkout| {
+        let mut members = package.members.iter();
+        let is_its_folder = checkout.return_to.is_some() && checkout.return_to == options.sender;
+        members.all(|member| member.format.name == checkout.format)
+            && (!is_guess || is_its_folder || is_of_folders_schema(checkout, package, options))
+    });
+    let path = submission.delivered.name;
+    let file_name = path.rsplit('/').next().unwrap_or(path).to_lowercase();
+    let purpose = format::purpose_in_name(&file_name);
+    // The command says that it is a check-in, and so may the file's name.
+    let is_checkin = !is_guess || purpose == Purpose::Writable;
+    let mut examiner = FileExaminer::new(package, &options.reading);
+
+    if let Some(checkout) = by_name(&candidates, &file_name, is_guess) {
+        if purpose == Purpose::ReadOnly {
+            return Err(checkins::read_only_file(&checkout.name).into());
+        }
+        if is_checkin {
+            return Ok(Some(checkout.clone()));
+        }
+        let evidence = examiner.compare(tx, checkout)?;
+        if evidence.purpose == Purpose::ReadOnly {
+            return Err(checkins::read_only_file(&checkout.name).into());
+        }
+        if evidence.shared > 0 || evidence.purpose == Purpose::Writable {
+            return Ok(Some(checkout.clone()));
         }
     }
-    if is_guess {
-        Ok(None)
-    } else {
-        Err(checkins::checkout_unknown().into())
-    }
+    candidates.retain(|checkout| !checkout.is_returned());
+    by_keys(tx, candidates, &mut examiner, is_checkin)
 }
 
 /// The check-out with the longest name that the file's name starts with.
-fn by_name<'a>(candidates: &'a [Checkout], path: &str, is_guess: bool) -> Option<&'a Checkout> {
-    let file_name = path.rsplit('/').next().unwrap_or(path).to_lowercase();
+fn by_name<'a>(
+    candidates: &'a [IssuedCheckout],
+    file_name: &str,
+    is_guess: bool,
+) -> Option<&'a IssuedCheckout> {
     candidates
         .iter()
-        .filter(|checkout| is_named_after(&file_name, checkout, is_guess))
+        .filter(|checkout| is_named_after(file_name, checkout, is_guess))
         .max_by_key(|checkout| (checkout.name.len(), checkout.id))
 }
 
-fn is_named_after(file_name: &str, checkout: &Checkout, is_guess: bool) -> bool {
+fn is_named_after(file_name: &str, checkout: &IssuedCheckout, is_guess: bool) -> bool {
     let Some(rest) = file_name.strip_prefix(&checkout.name.to_lowercase()) else {
         return false;
     };
@@ -121,32 +206,30 @@ fn is_named_after(file_name: &str, checkout: &Checkout, is_guess: bool) -> bool 
         return false;
     }
     // Once the locks have gone, ordinary files may be named so again.
-    match checkout.state.as_str() {
-        "open" => true,
-        "returned" => format::is_named_as_writable(file_name),
-        _ => format::is_named_as_writable(file_name) || !is_guess,
-    }
+    format::purpose_in_name(file_name) != Purpose::Exchange
+        || checkout.has_locks()
+        || !is_guess && !checkout.is_returned()
 }
 
 /// The one check-out that has most of the file's keys. A file that is not known to be a check-in
 /// must look like the whole of an open one.
 fn by_keys(
     tx: &mut Tx<'_>,
-    candidates: Vec<Checkout>,
-    keys: &HashSet<Text>,
+    candidates: Vec<IssuedCheckout>,
+    examiner: &mut FileExaminer<'_>,
     is_checkin: bool,
-) -> Result<Option<Checkout>> {
+) -> Result<Option<IssuedCheckout>> {
     let mut scored = Vec::new();
     for checkout in candidates {
-        let handles = writable_handles(tx, &checkout)?;
-        let shared = handles.intersection(keys).count();
-        let is_open = checkout.state == "open";
-        let looks_whole = is_open && shared > 1 && shared * 2 > handles.len().max(keys.len());
-        // Where a file can be marked as a check-in, one without the mark is none.
-        let has_marks = Format::by_name(&checkout.format)
+        let evidence = examiner.compare(tx, &checkout)?;
+        // Where a file can say that it is a check-in, one that does not is none.
+        let can_say_so = Format::by_name(&checkout.format)
             .is_some_and(|format| format.conventions.marks_checkouts);
-        if shared > 0 && (is_checkin || looks_whole && !has_marks) {
-            scored.push(((shared, is_open), checkout));
+        let is_likely = is_checkin
+            || evidence.purpose == Purpose::Writable
+            || evidence.looks_whole && checkout.has_locks() && !can_say_so;
+        if evidence.shared > 0 && is_likely {
+            scored.push(((evidence.shared, checkout.has_locks()), checkout));
         }
     }
     scored.sort_by_key(|(score, _)| *score);
@@ -157,57 +240,4 @@ fn by_keys(
         .last()
         .is_some_and(|(second, _)| *second == best_score);
     Ok(if is_tie { None } else { Some(best) })
-}
-
-fn writable_handles(tx: &mut Tx<'_>, checkout: &Checkout) -> Result<HashSet<Text>> {
-    let features = checkouts::features(tx, checkout.id)?.into_iter();
-    Ok(features
-        .filter(|feature| feature.writable)
-        .map(|feature| feature.handle)
-        .collect())
-}
-
-/// The keys of a file's existing features, from a reading without a conversion table.
-#[derive(Default)]
-struct KeySample {
-    keys: HashSet<Text>,
-    /// The file is marked as the writable one of a check-out.
-    is_marked: bool,
-}
-
-impl KeySample {
-    /// What is wrong with the file shows when it is applied, so nothing is reported here.
-    fn of(package: &Package, options: &ReadingOptions) -> Result<Self> {
-        let mut sample = Self::default();
-        let mut ignored = Problems::default();
-        for member in &package.members {
-            let read = sample.add(member, options, &mut ignored);
-            as_problems(read, &mut ignored)?;
-        }
-        Ok(sample)
-    }
-
-    fn add(
-        &mut self,
-        member: &Member,
-        options: &ReadingOptions,
-        problems: &mut Problems,
-    ) -> Result<()> {
-        let conventions = &member.format.conventions;
-        let mut reader = options
-            .open(member, Mapping::empty(member.format.name), problems)?
-            .reader;
-        self.is_marked |= reader.header().purpose == Purpose::Writable;
-        while self.keys.len() < ENOUGH_KEYS
-            && let Some(mut feature) = reader.next(problems)?
-        {
-            read_carried_key(&mut feature, conventions);
-            // Only a check-out writes the attribute that carries a key.
-            self.is_marked |= conventions.carried_key.is_some() && feature.change != Change::Insert;
-            if !matches!(feature.change, Change::Insert | Change::Auxiliary) {
-                self.keys.extend(feature.id());
-            }
-        }
-        Ok(())
-    }
 }

@@ -1,21 +1,21 @@
 //! What the keys of a returned file stand for: features of the check-out, or new ones.
 //!
 //! The holder's files call each checked-out feature by a *handle*. A row with such a key is that
-//! feature, whatever its source and identifier are in the table. Any other row is a new feature.
-//! The holder cannot know which keys the office has used since, so a new feature whose key is taken
-//! gets another, and the receipt says which.
+//! feature, whatever its source and identifier are in the table. Any other row is a new feature,
+//! unless an earlier part has added it. The holder cannot know which keys the office has used
+//! since, so a new feature whose key is taken gets another, and the receipt says which.
 
 use foldhash::{HashMap, HashSet};
 
 use super::returned::ReturnedCheckout;
+use super::sent::SentFiles;
 use crate::failure::Result;
 use crate::format::{Conventions, Identifiers};
-use crate::job::load::{OpenFile, ResolvedKey, ResolvedKeys, RowAddress};
+use crate::job::load::{ResolvedKey, ResolvedKeys, RowAddress, content_hash, place_hash};
 use crate::job::receipt::{NewKey, Receipt};
 use crate::job::steps::MappedFile;
-use crate::model::catalogue::checkins::outside_checkout;
-use crate::model::{Change, Feature, KeyPart, Problems, Target, Text};
-use crate::store::Relation;
+use crate::model::catalogue::checkins::{key_of_earlier_part, outside_checkout};
+use crate::model::{Change, Problems, Target, Text};
 use crate::store::alterations::Need;
 use crate::store::checkouts::{self, CheckoutFeature};
 use crate::store::{Tx, checkins};
@@ -24,7 +24,7 @@ use crate::table::{Identity, Layout, Row, generated_id};
 /// Resolves the keys of a check-in's files, and remembers which features they had.
 pub(super) struct KeyResolver<'a> {
     checkout: &'a ReturnedCheckout,
-    /// The places, among the check-out's features, of those that a file has had.
+    /// The places of the features that a file has had.
     returned: HashSet<usize>,
     flags_changes: bool,
     added: Vec<AddedFeature>,
@@ -35,6 +35,24 @@ pub(super) struct AddedFeature {
     pub table: Text,
     pub handle: Text,
     pub source_id: Text,
+    pub hashes: RowHashes,
+}
+
+/// By these a row is known again where its key cannot tell.
+#[derive(Clone, Copy)]
+pub(super) struct RowHashes {
+    pub place: i64,
+    pub content: i64,
+}
+
+impl RowHashes {
+    pub fn of(row: &Row, layout: &Layout) -> Self {
+        let content = content_hash(row, layout);
+        Self {
+            place: place_hash(row).unwrap_or(content).cast_signed(),
+            content: content.cast_signed(),
+        }
+    }
 }
 
 /// A row that is none of the check-out's features.
@@ -45,10 +63,101 @@ struct NewRow {
     /// As [`checkins::are_taken`] wants it.
     key: Vec<String>,
     needs_other_key: bool,
+    hashes: RowHashes,
 }
 
-/// The places of one table's features, by handle and by whether the holder added them.
-type FeaturesByHandle<'a> = HashMap<(&'a str, bool), usize>;
+/// The check-out's features in one table, and what a file's keys mean there.
+struct TableFeatures<'a> {
+    layout: &'a Layout,
+    conventions: &'a Conventions,
+    all: &'a [CheckoutFeature],
+    /// Places by handle.
+    checked_out: HashMap<&'a str, usize>,
+    /// The places of those that parts have added, by handle, the latest last.
+    added: HashMap<&'a str, Vec<usize>>,
+    added_by_id: HashMap<&'a str, usize>,
+    added_by_content: HashMap<i64, usize>,
+}
+
+impl<'a> TableFeatures<'a> {
+    fn new(checkout: &'a ReturnedCheckout, file: &'a MappedFile, route: usize) -> Self {
+        let layout = file.loaded.importer.layout(route);
+        let table_id = file.target.relation(&layout.table).and_then(|it| it.id);
+        let mut features = Self {
+            layout,
+            conventions: &file.loaded.format.conventions,
+            all: &checkout.features,
+            checked_out: HashMap::default(),
+            added: HashMap::default(),
+            added_by_id: HashMap::default(),
+            added_by_content: HashMap::default(),
+        };
+        let all = checkout.features.iter().enumerate();
+        for (place, feature) in all.filter(|(_, it)| Some(it.table_id) == table_id) {
+            if feature.added {
+                features
+                    .added
+                    .entry(&feature.handle)
+                    .or_default()
+                    .push(place);
+                features.added_by_id.insert(&feature.source_id, place);
+                features
+                    .added_by_content
+                    .extend(feature.content_hash.zip(Some(place)));
+            } else {
+                features.checked_out.insert(&feature.handle, place);
+            }
+        }
+        features
+    }
+
+    /// Whether the holder's software numbers the objects of each file anew.
+    fn keys_hold_in_one_file(&self) -> bool {
+        self.conventions.identifiers == Identifiers::PerFile && self.layout.identity.is_source_id()
+    }
+
+    /// Whether the row says that it is new: by a flag, or by lacking a carried key.
+    fn inserts(&self, row: &Row) -> bool {
+        row.change == Change::Insert && (self.conventions.deletions || self.keys_hold_in_one_file())
+    }
+
+    /// The places of the features that a row may stand for, the likeliest first.
+    fn candidates(&self, row: &Row, handle: &str) -> [Option<usize>; 2] {
+        let checked_out = self.checked_out.get(handle).copied();
+        let carries_keys = self.conventions.carried_key.is_some();
+        match (self.keys_hold_in_one_file(), self.inserts(row)) {
+            // The holder may have copied an assigned key from a receipt.
+            (true, false) if carries_keys => [checked_out, self.added_by_id.get(handle).copied()],
+            (true, false) => [self.added_in_same_place(row, handle), checked_out],
+            (true, true) => [self.added_in_same_place(row, handle), None],
+            // The holder may give a new feature the key of one that was only there to be seen.
+            (false, true) => {
+                let writable = checked_out.filter(|place| self.all[*place].writable);
+                [self.added_in_same_place(row, handle), writable]
+            }
+            (false, false) => {
+                let latest_added = self.added.get(handle).and_then(|places| places.last());
+                [latest_added.copied(), checked_out]
+            }
+        }
+    }
+
+    /// The feature that an earlier part added, if the row is that one again. Its key alone does not
+    /// tell: another part may have given the same to another feature.
+    fn added_in_same_place(&self, row: &Row, handle: &str) -> Option<usize> {
+        if self.added.is_empty() {
+            return None;
+        }
+        let hashes = RowHashes::of(row, self.layout);
+        let mut with_handle = self.added.get(handle).into_iter().flatten().copied();
+        let in_same_place = with_handle.rfind(|place| {
+            let feature = &self.all[*place];
+            feature.place_hash.is_none_or(|hash| hash == hashes.place)
+        });
+        let renumbered = self.added_by_content.get(&hashes.content).copied();
+        in_same_place.or(renumbered.filter(|_| self.keys_hold_in_one_file()))
+    }
+}
 
 impl<'a> KeyResolver<'a> {
     pub fn new(checkout: &'a ReturnedCheckout) -> Self {
@@ -73,12 +182,15 @@ impl<'a> KeyResolver<'a> {
         self.flags_changes
     }
 
-    /// The writable features that still exist, each with whether a file has had it.
-    pub fn writable(&self) -> impl Iterator<Item = (&'a CheckoutFeature, bool)> {
-        let features = self.checkout.features.iter().enumerate();
-        features
-            .filter(|(_, feature)| feature.writable && !feature.deleted)
-            .map(|(place, feature)| (feature, self.returned.contains(&place)))
+    /// Whether a file has had the feature at this place.
+    pub fn is_returned(&self, place: usize) -> bool {
+        self.returned.contains(&place)
+    }
+
+    /// Whether a file has had any feature that is writable or new.
+    pub fn has_features(&self) -> bool {
+        let mut returned = self.returned.iter();
+        returned.any(|place| self.checkout.features[*place].writable) || !self.added.is_empty()
     }
 
     /// Finds out what each key of the file stands for.
@@ -86,34 +198,19 @@ impl<'a> KeyResolver<'a> {
         &mut self,
         tx: &mut Tx<'_>,
         file: &MappedFile,
+        sent: &SentFiles<'_>,
         receipt: &mut Receipt,
         problems: &mut Problems,
     ) -> Result<ResolvedKeys> {
-        let mut resolved = ResolvedKeys::default();
+        // A link may point at a feature of the check-out that the file does not hold.
+        let mut resolved = by_handles(self.checkout);
         for route in file.loaded.routes() {
             let layout = file.loaded.importer.layout(route);
-            let mut new_rows = self.match_rows(file, route, &mut resolved, problems)?;
+            let mut new_rows = self.match_rows((file, route), sent, &mut resolved, problems)?;
             mark_taken_keys(tx, file, layout, &mut new_rows)?;
             let relation = file.target.relation(&layout.table);
             let table = relation.map_or(&*layout.table, |it| it.table.present_name());
             self.add_features(tx, (layout, table), new_rows, &mut resolved, receipt)?;
-        }
-
-        // A link may point at a feature of the check-out that the file does not hold.
-        for feature in &self.checkout.features {
-            let Some(relation) = table_of(feature, &file.target.relations) else {
-                continue;
-            };
-            let address = RowAddress::new(&relation.table.name, feature.handle.clone());
-            let target = Target::Object {
-                class: None,
-                id: feature.handle.clone(),
-            };
-            resolved.link_targets.insert(target, address.clone());
-            resolved
-                .keys
-                .entry(address)
-                .or_insert_with(|| key_of(feature));
         }
         Ok(resolved)
     }
@@ -121,80 +218,69 @@ impl<'a> KeyResolver<'a> {
     /// Matches a route's rows with the check-out's features, and returns the others.
     fn match_rows(
         &mut self,
-        file: &MappedFile,
-        route: usize,
+        (file, route): (&MappedFile, usize),
+        sent: &SentFiles<'_>,
         resolved: &mut ResolvedKeys,
         problems: &mut Problems,
     ) -> Result<Vec<NewRow>> {
-        let layout = file.loaded.importer.layout(route);
-        let conventions = &file.loaded.format.conventions;
-        let by_handle = self.features_of(file.target.relation(&layout.table));
+        let features = TableFeatures::new(self.checkout, file, route);
+        let layout = features.layout;
         let mut new_rows = Vec::new();
         let mut seen = HashSet::default();
+        let mut copies = Vec::new();
         file.loaded.each_row(route, |row| {
-            let needs_feature = matches!(
-                row.change,
-                Change::Update | Change::Delete | Change::Earlier
-            );
-            let is_flagged = needs_feature || row.change == Change::Insert;
-            self.flags_changes |= conventions.deletions && is_flagged;
-            let identity = layout.identity_of(&row);
-            if row.change == Change::Auxiliary || !seen.insert(identity.clone()) {
+            let is_flagged = needs_feature(&row) || row.change == Change::Insert;
+            self.flags_changes |= features.conventions.deletions && is_flagged;
+            if row.change == Change::Auxiliary
+                || sent.has_stray(layout, &row)
+                || !seen.insert(layout.identity_of(&row))
+            {
                 return Ok(());
             }
-            let handle = handle_in(&identity);
-            if let Some(place) = self.feature_for(&row, handle, &by_handle, layout, conventions) {
-                self.returned.insert(place);
-                let key = key_of(&self.checkout.features[place]);
-                resolved
-                    .keys
-                    .insert(RowAddress::new(&layout.table, identity), key);
-            } else if needs_feature {
-                problems.push(row.locate(outside_checkout()));
+            if is_likely_copy(&row, &features, sent)? {
+                copies.push(row);
             } else {
-                new_rows.push(NewRow::of(row, identity, layout));
+                new_rows.extend(self.match_row(row, &features, resolved, problems));
             }
             Ok(())
         })?;
+        for row in copies {
+            new_rows.extend(self.match_row(row, &features, resolved, problems));
+        }
         Ok(new_rows)
     }
 
-    fn features_of(&self, relation: Option<&Relation>) -> FeaturesByHandle<'a> {
-        let table_id = relation.and_then(|relation| relation.id);
-        let features = self.checkout.features.iter().enumerate();
-        features
-            .filter(|(_, feature)| Some(feature.table_id) == table_id)
-            .map(|(place, feature)| ((feature.handle.as_str(), feature.added), place))
-            .collect()
-    }
-
-    /// The place of the check-out's feature that a row stands for.
-    fn feature_for(
-        &self,
-        row: &Row,
-        handle: &str,
-        by_handle: &FeaturesByHandle<'_>,
-        layout: &Layout,
-        conventions: &Conventions,
-    ) -> Option<usize> {
-        let inserts = row.change == Change::Insert;
-        let added = by_handle.get(&(handle, true)).copied();
-        let checked_out = by_handle.get(&(handle, false)).copied();
-        let carries_keys = conventions.carried_key.is_some() && layout.identity.is_source_id();
-        let place = match (carries_keys, inserts) {
-            // A row without a carried key has the holder's own identifier, as their additions do.
-            (true, true) => added,
-            (true, false) => checked_out,
-            // The holder may give a new feature the key of one that was only there to be seen.
-            (false, true) => {
-                added.or(checked_out.filter(|place| self.checkout.features[*place].writable))
-            }
-            (false, false) => added.or(checked_out),
-        }?;
-        // Where objects may share a key, a copy of a checked-out one is a new feature.
-        let is_copy =
-            conventions.identifiers == Identifiers::PerFile && self.returned.contains(&place);
-        (!is_copy).then_some(place)
+    /// Notes which feature a row stands for, or returns it as a new one.
+    fn match_row(
+        &mut self,
+        row: Row,
+        features: &TableFeatures<'_>,
+        resolved: &mut ResolvedKeys,
+        problems: &mut Problems,
+    ) -> Option<NewRow> {
+        let layout = features.layout;
+        let identity = layout.identity_of(&row);
+        let handle = handle_in(&identity);
+        // Where objects may share a key, a second one with it is a copy, and so a new feature.
+        let per_file = features.conventions.identifiers == Identifiers::PerFile;
+        let mut candidates = features.candidates(&row, handle).into_iter().flatten();
+        if let Some(place) = candidates.find(|place| !per_file || !self.is_returned(*place)) {
+            self.returned.insert(place);
+            let mut key = key_of(self.checkout, place);
+            key.was_sent_before |= !features.inserts(&row);
+            resolved
+                .keys
+                .insert(RowAddress::new(&layout.table, identity), key);
+            return None;
+        }
+        if needs_feature(&row) {
+            problems.push(row.locate(outside_checkout()));
+            return None;
+        }
+        if features.added.contains_key(handle) {
+            problems.push(row.locate(key_of_earlier_part()));
+        }
+        Some(NewRow::of(row, identity, layout))
     }
 
     /// Gives new features their identifiers: their own keys, unless those are taken. `table` is
@@ -225,6 +311,7 @@ impl<'a> KeyResolver<'a> {
                 source_id: source_id.clone(),
                 is_reassigned: row.needs_other_key,
                 was_sent_before: false,
+                checked_out: None,
             };
             resolved
                 .keys
@@ -233,6 +320,7 @@ impl<'a> KeyResolver<'a> {
                 table: Text::new(&layout.table),
                 handle: row.handle,
                 source_id,
+                hashes: row.hashes,
             });
         }
         Ok(())
@@ -255,6 +343,7 @@ impl NewRow {
         };
         let handle = Text::new(handle_in(&identity));
         Self {
+            hashes: RowHashes::of(&row, layout),
             // An object that shared its key in the file gets a plain one, so that it can be checked
             // out again.
             needs_other_key: handle != identity,
@@ -274,22 +363,79 @@ fn handle_in(identity: &str) -> &str {
     }
 }
 
-fn key_of(feature: &CheckoutFeature) -> ResolvedKey {
+fn needs_feature(row: &Row) -> bool {
+    matches!(
+        row.change,
+        Change::Update | Change::Delete | Change::Earlier
+    )
+}
+
+/// Whether a row shares its key with another, and is not where that feature was. The one that is
+/// there should have it.
+fn is_likely_copy(row: &Row, features: &TableFeatures<'_>, sent: &SentFiles<'_>) -> Result<bool> {
+    if !features.keys_hold_in_one_file() || !generated_id::is_shared(&row.id) {
+        return Ok(false);
+    }
+    let Some(place) = features.checked_out.get(handle_in(&row.id)) else {
+        return Ok(false);
+    };
+    let own = RowHashes::of(row, features.layout);
+    Ok(sent
+        .hashes(*place)?
+        .is_some_and(|sent| sent.place != own.place))
+}
+
+fn key_of(checkout: &ReturnedCheckout, place: usize) -> ResolvedKey {
+    let feature = &checkout.features[place];
     ResolvedKey {
         source: feature.source.clone(),
         source_id: feature.source_id.clone(),
         is_reassigned: feature.added && feature.handle != feature.source_id,
         was_sent_before: feature.added,
+        checked_out: Some(place),
     }
 }
 
-pub(super) fn table_of<'r>(
-    feature: &CheckoutFeature,
-    relations: &'r [Relation],
-) -> Option<&'r Relation> {
-    relations
-        .iter()
-        .find(|relation| relation.id == Some(feature.table_id))
+/// What each handle stands for. A checked-out feature has it before one that a part has added.
+pub(super) fn by_handles(checkout: &ReturnedCheckout) -> ResolvedKeys {
+    let mut resolved = ResolvedKeys::default();
+    for (place, feature) in checkout.features.iter().enumerate() {
+        let Some(relation) = checkout.table_of(feature) else {
+            continue;
+        };
+        let address = RowAddress::new(&relation.table.name, feature.handle.clone());
+        if feature.added && resolved.keys.contains_key(&address) {
+            continue;
+        }
+        let target = Target::Object {
+            class: None,
+            id: feature.handle.clone(),
+        };
+        resolved.link_targets.insert(target, address.clone());
+        resolved.keys.insert(address, key_of(checkout, place));
+    }
+    resolved
+}
+
+/// Whether the file has a row with the handle of a read-only feature, in any table.
+pub(super) fn has_read_only(checkout: &ReturnedCheckout, file: &MappedFile) -> Result<bool> {
+    let read_only = checkout.features.iter().filter(|feature| !feature.writable);
+    let handles: HashSet<&str> = read_only.map(|feature| feature.handle.as_str()).collect();
+    let mut is_found = false;
+    for route in file
+        .loaded
+        .routes()
+        .into_iter()
+        .filter(|_| !handles.is_empty())
+    {
+        let layout = file.loaded.importer.layout(route);
+        file.loaded.each_row(route, |row| {
+            let identity = layout.identity_of(&row);
+            is_found |= row.change != Change::Auxiliary && handles.contains(handle_in(&identity));
+            Ok(())
+        })?;
+    }
+    Ok(is_found)
 }
 
 /// Marks the new rows whose key a stored feature has.
@@ -315,30 +461,4 @@ fn mark_taken_keys(
         }
     }
     Ok(())
-}
-
-/// Has the file's features read with the keys that a check-out gave them.
-pub(super) fn with_carried_keys(file: OpenFile<'_>) -> OpenFile<'_> {
-    OpenFile {
-        adjust: read_carried_key,
-        ..file
-    }
-}
-
-/// Where identifiers do not survive the holder's software, an attribute has the key, and a feature
-/// without it is new. The file's own identifier still names the record for links.
-pub(super) fn read_carried_key(feature: &mut Feature, conventions: &Conventions) {
-    let Some(name) = conventions.carried_key else {
-        return;
-    };
-    feature.record = feature.id();
-    let carried = feature
-        .attributes
-        .extract_if(.., |attribute| attribute.name.eq_ignore_ascii_case(name))
-        .last()
-        .and_then(|attribute| attribute.value);
-    match carried.as_deref().map(str::trim) {
-        None | Some("") => feature.change = Change::Insert,
-        Some(key) => feature.key = [KeyPart::unnamed(key)].into(),
-    }
 }

@@ -1,12 +1,13 @@
 //! The checked-out features that a holder deletes by leaving them out.
 //!
-//! A file that flags no changes counts as the whole check-out, so what it lacks is deleted. That is
-//! dangerous if the holder meant to send only a part, so a file that lacks most of the check-out
-//! deletes nothing unless it is forced.
+//! A file that flags no changes counts as the whole check-out, so what it lacks of the file that
+//! was sent is deleted. That is dangerous if the holder meant to send only a part, so a file that
+//! lacks most of the check-out deletes nothing unless it is forced.
 
 use foldhash::HashMap;
 
-use super::keys::{KeyResolver, table_of};
+use super::keys::KeyResolver;
+use super::sent::SentFiles;
 use crate::failure::Result;
 use crate::format::Conventions;
 use crate::job::steps::MappedFile;
@@ -18,6 +19,7 @@ use crate::table::{Cell, Layout, Row};
 /// The deletions that the delivery implies, by route. Ask after its last file.
 pub(super) fn deletions(
     keys: &KeyResolver<'_>,
+    sent: &SentFiles<'_>,
     file: &mut MappedFile,
     force: bool,
     problems: &mut Problems,
@@ -26,62 +28,62 @@ pub(super) fn deletions(
     if keys.flags_changes() {
         return Ok(deletions);
     }
-    let lacking: Vec<&CheckoutFeature> = keys
-        .writable()
-        .filter(|(_, is_returned)| !is_returned)
-        .map(|(feature, _)| feature)
-        .collect();
-    if !force
-        && !is_whole(
-            keys,
-            lacking.len(),
-            &file.loaded.format.conventions,
-            problems,
-        )?
-    {
+    let checkout = keys.checkout();
+    let (mut all, mut lacking, mut lacking_added) = (0, Vec::new(), 0);
+    for (place, feature) in checkout.features.iter().enumerate() {
+        if !feature.writable || feature.deleted {
+            continue;
+        }
+        if feature.added {
+            lacking_added += usize::from(!keys.is_returned(place));
+        } else if sent.has_feature(place) {
+            all += 1;
+            lacking.extend((!keys.is_returned(place)).then_some(feature));
+        }
+    }
+    let conventions = &file.loaded.format.conventions;
+    if !force && !is_whole(keys, (lacking.len(), all), conventions, problems)? {
         return Ok(deletions);
     }
+    // Each part may have been a file of its own, so this one need not repeat what they added.
+    if lacking_added > 0 {
+        problems.push(checkins::lacks_earlier_parts(lacking_added));
+    }
     for feature in lacking {
-        if let Some(relation) = table_of(feature, &file.target.relations)
+        if let Some(relation) = checkout.table_of(feature)
             && let Some(route) = file.loaded.importer.route_to(&relation.table.name)?
         {
-            let row = deletion_of(
-                feature,
-                &relation.table.name,
-                file.loaded.importer.layout(route),
-            );
+            let row = deletion_of(feature, file.loaded.importer.layout(route));
             deletions.entry(route).or_default().push(row);
         }
     }
     Ok(deletions)
 }
 
-/// Whether a file that lacks so many features can be taken for the whole check-out.
+/// Whether a file that lacks so many of all the features can be taken for the whole check-out.
 fn is_whole(
     keys: &KeyResolver<'_>,
-    lacking: usize,
+    (lacking, all): (usize, usize),
     conventions: &Conventions,
     problems: &mut Problems,
 ) -> Result<bool> {
-    let all = keys.writable().count();
     let lacks_few = lacking * 2 <= all || lacking <= 2 && lacking < all;
     if lacks_few {
         return Ok(true);
     }
     // In a format that flags deletions alone, this is what a file of changes looks like.
     let flags_only_deletions = conventions.deletions && !conventions.marks_checkouts;
-    let has_features = lacking < all || !keys.added().is_empty();
-    if flags_only_deletions && has_features {
+    if flags_only_deletions && keys.has_features() {
         problems.push(checkins::counts_as_changes(lacking, all));
         return Ok(false);
     }
     Err(checkins::deletes_most(lacking, all).into())
 }
 
-fn deletion_of(feature: &CheckoutFeature, table: &str, layout: &Layout) -> Row {
+fn deletion_of(feature: &CheckoutFeature, layout: &Layout) -> Row {
     let mut row = Row {
         change: Change::Delete,
-        class: Text::new(table),
+        class: Text::new(&layout.table),
         source: Some(feature.source.clone()),
         id: feature.source_id.clone(),
         ..Row::default()

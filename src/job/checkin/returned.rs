@@ -1,82 +1,116 @@
-//! A check-out while it is being returned.
+//! A check-out while it is being returned, or while its return is undone.
 //!
 //! Its locks would stop its own check-in, so they are lifted first. That happens within the
 //! transaction: others see the locks until it commits, and a refusal leaves them as they were.
+
+use std::collections::BTreeSet;
 
 use foldhash::HashMap;
 
 use super::keys::AddedFeature;
 use crate::failure::Result;
+use crate::format::Substitutes;
+use crate::job::checkout::rewrite_files;
+use crate::job::steps::Delivery;
 use crate::mapping::Mapping;
 use crate::model::Problems;
 use crate::model::catalogue::checkins::already_returned;
 use crate::store::alterations::{self, Need};
-use crate::store::checkouts::{self, Checkout, CheckoutFeature};
-use crate::store::{ManagedTable, Tx, checkins};
+use crate::store::checkouts::{self, CheckoutFeature, IssuedCheckout};
+use crate::store::{ManagedTable, Relation, Tx, checkins};
 
 pub(super) struct ReturnedCheckout {
-    pub id: i32,
-    pub schema: String,
+    /// As it was when the file came.
+    pub issued: IssuedCheckout,
     /// The source of the features that the holder adds.
     pub source: String,
     /// The conversion table that its files were written by.
     pub mapping: Mapping,
+    pub substitutes: Substitutes,
+    /// A feature's *place* is its index here.
     pub features: Vec<CheckoutFeature>,
-    /// It had neither expired nor been released when the file came.
-    had_locks: bool,
+    /// By a feature's place, the columns and slots that earlier parts have changed.
+    pub delivered: HashMap<usize, BTreeSet<String>>,
+    /// The schema's tables before the check-in.
+    pub relations: Vec<Relation>,
 }
 
 impl ReturnedCheckout {
     /// Lifts the check-out's locks for this transaction, which holds its schema's lock.
-    pub fn unlock(tx: &mut Tx<'_>, checkout: &Checkout, problems: &mut Problems) -> Result<Self> {
+    pub fn unlock(
+        tx: &mut Tx<'_>,
+        delivery: Delivery<'_>,
+        id: i32,
+        problems: &mut Problems,
+    ) -> Result<Self> {
         // Another check-in may have ended it while this one waited for the schema.
-        let latest = checkouts::list(tx, true)?
-            .into_iter()
-            .find(|now| now.id == checkout.id);
-        let state = latest.map(|now| now.state).unwrap_or_default();
-        if state == "returned" {
-            return Err(already_returned(&checkout.name).into());
+        let issued = IssuedCheckout::numbered(tx, id)?;
+        if issued.is_returned() {
+            return Err(already_returned(&issued.name).into());
         }
-        checkouts::unlock(tx, checkout.id)?;
-        let had_locks = state == "open";
-        let relations = alterations::follow_schema(tx, &checkout.schema, problems)?;
-        let features = checkouts::features(tx, checkout.id)?;
-        for table in ManagedTable::among(&relations) {
-            if features
-                .iter()
-                .any(|it| it.writable && it.table_id == table.id())
-            {
-                table.require(Need::Writing)?;
-                if !had_locks {
-                    checkins::lock_rows(tx, checkout.id, &table)?;
-                }
+        issued.unlock(tx)?;
+        let relations = alterations::follow_schema(tx, &issued.schema, problems)?;
+        let features = checkouts::features(tx, id)?;
+        let terms = issued.terms::<Mapping, Substitutes>(tx)?;
+        let substitutes = match terms.substitutes {
+            Some(stored) => stored,
+            None => rewrite_files(tx, &issued, &terms.mapping, (&features, &relations))?,
+        };
+        let mut checkout = Self {
+            issued,
+            source: terms.source,
+            mapping: terms.mapping,
+            substitutes,
+            features,
+            delivered: HashMap::default(),
+            relations,
+        };
+        for table in ManagedTable::among(&checkout.relations) {
+            let mut features = checkout.features.iter();
+            if features.any(|it| it.writable && it.table_id == table.id()) {
+                checkout.take_table(tx, &table)?;
             }
         }
-        let (mapping, source) = checkouts::terms(tx, checkout.id)?;
-        Ok(Self {
-            id: checkout.id,
-            schema: checkout.schema.clone(),
-            source,
-            mapping,
-            features,
-            had_locks,
-        })
+        let is_final = !delivery.options.checkin.keep;
+        checkout.issued.note_checkin(tx, delivery.id, is_final)?;
+        Ok(checkout)
     }
 
-    /// Ends the check-out.
-    pub fn close(&self, tx: &mut Tx<'_>) -> Result<()> {
-        checkouts::close(tx, self.id, "returned")
+    /// Keeps others from the table's writable features, and finds what earlier parts did to them.
+    fn take_table(&mut self, tx: &mut Tx<'_>, table: &ManagedTable) -> Result<()> {
+        table.require(Need::Writing)?;
+        if !self.issued.has_locks() {
+            checkins::lock_rows(tx, self.issued.id, table)?;
+        }
+        let delivered = checkins::delivered(tx, self.issued.id, table)?.into_iter();
+        let mut by_key: HashMap<_, _> = delivered.map(|it| (it.key.clone(), it)).collect();
+        for (place, feature) in self.features.iter_mut().enumerate() {
+            if feature.table_id == table.id()
+                && let Some(delivered) = by_key.remove(&feature.key)
+            {
+                feature.deleted = delivered.is_deleted;
+                self.delivered.insert(place, delivered.fields);
+            }
+        }
+        Ok(())
+    }
+
+    pub fn table_of(&self, feature: &CheckoutFeature) -> Option<&Relation> {
+        let mut relations = self.relations.iter();
+        relations.find(|relation| relation.id == Some(feature.table_id))
     }
 
     /// Lets the check-out go on after a part has been delivered, with the new features in it.
-    pub fn carry_on(&self, tx: &mut Tx<'_>, added: &[AddedFeature]) -> Result<()> {
-        let mut relations = alterations::read_schema(tx, &self.schema, &[])?;
-        // The part cannot have changed any other.
-        relations.retain(|relation| relation.require(Need::Writing).is_ok());
+    pub fn carry_on(&self, tx: &mut Tx<'_>, delivery: i64, added: &[AddedFeature]) -> Result<()> {
+        let relations = alterations::read_schema(tx, &self.issued.schema, &[])?;
         for table in ManagedTable::among(&relations) {
-            let features = self.as_stored(tx, &table, added)?;
-            checkouts::name_features(tx, self.id, &features)?;
-            checkins::advance_base(tx, self.id, &table, self.had_locks)?;
+            if added.iter().any(|added| added.table == table.table.name) {
+                let features = self.as_stored(tx, &table, delivery, added)?;
+                checkouts::join_features(tx, self.issued.id, &features)?;
+            }
+        }
+        if self.issued.has_locks() && !self.issued.lock(tx)? {
+            self.issued.close(tx, "released")?;
         }
         Ok(())
     }
@@ -86,6 +120,7 @@ impl ReturnedCheckout {
         &self,
         tx: &mut Tx<'_>,
         table: &ManagedTable,
+        delivery: i64,
         added: &[AddedFeature],
     ) -> Result<Vec<CheckoutFeature>> {
         let by_id: HashMap<&str, &AddedFeature> = added
@@ -103,12 +138,37 @@ impl ReturnedCheckout {
                     source: self.source.as_str().into(),
                     source_id,
                     handle: added.handle.clone(),
-                    writable: true,
-                    added: true,
-                    deleted: false,
+                    added_by: Some(delivery),
+                    place_hash: Some(added.hashes.place),
+                    content_hash: Some(added.hashes.content),
+                    ..CheckoutFeature::default()
                 });
             }
         }
         Ok(features)
     }
+}
+
+/// Brings a check-out in line with an undo of one of its check-ins, for which it was unlocked.
+/// `checkout` is as it was before the undo, and `had_locks` as it was before that check-in.
+pub fn follow_undo(tx: &mut Tx<'_>, checkout: &IssuedCheckout, had_locks: bool) -> Result<()> {
+    if checkout.has_final_checkin(tx)? {
+        if !checkout.is_returned() {
+            checkout.close(tx, "returned")?;
+        }
+        return Ok(());
+    }
+    let is_open = if checkout.is_returned() {
+        checkouts::release_expired(tx)?;
+        had_locks && checkout.reopen(tx)?
+    } else if checkout.has_locks() {
+        true
+    } else {
+        return Ok(());
+    };
+    // Another check-out may have got its name or its features meanwhile.
+    if !is_open || !checkout.lock(tx)? {
+        checkout.close(tx, "released")?;
+    }
+    Ok(())
 }

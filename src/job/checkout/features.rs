@@ -8,9 +8,9 @@ use crate::failure::Result;
 use crate::job::export::{AuxiliaryRecords, Naming, Plan};
 use crate::model::Extent;
 use crate::model::catalogue::checkouts::nothing_selected;
-use crate::store::scan::{Filter, Rows};
-use crate::store::{Tx, checkouts};
-use crate::table::Cell;
+use crate::store::Tx;
+use crate::store::checkouts::{self, SelectedFeatures};
+use crate::store::scan::{Filter, Keys, Rows, Scan};
 
 const METRES_IN_A_DEGREE: f64 = 111_000.0;
 
@@ -22,9 +22,12 @@ pub(super) fn enter(
     plan: &mut Plan,
     margin: f64,
 ) -> Result<Naming> {
-    lock_selected(tx, checkout, plan)?;
-    let area = extent_of_selected(tx, plan)?;
+    let takes_all = plan.takes_all_rows();
+    let area = lock_selected(tx, checkout, plan)?;
     let sources = Naming::sources_of(tx, plan)?;
+    if plan.filter.inside {
+        add_crossing(tx, checkout, plan)?;
+    }
 
     select_surrounding_tables(plan);
     let metre = if plan.system.is_geographic() {
@@ -32,49 +35,58 @@ pub(super) fn enter(
     } else {
         1.0
     };
-    if let Some(area) = area {
-        add_surroundings(tx, checkout, plan, area.grown(margin * metre))?;
+    if !takes_all {
+        if let Some(area) = area {
+            add_surroundings(tx, checkout, plan, area.grown(margin * metre))?;
+        }
+        add_auxiliary(tx, checkout, plan)?;
     }
-    add_auxiliary(tx, checkout, plan)?;
 
     // Grown a little, even a single point has an area to draw.
     let drawn_area = area.map(|area| area.grown(metre));
     checkouts::summarise(tx, checkout, drawn_area, plan.srid)?;
-    let renaming = handles::assign(tx, checkout, plan, &sources)?;
+    let renaming = handles::assign(tx, checkout, plan, &sources, !takes_all)?;
     Ok(Naming { sources, renaming })
 }
 
-fn lock_selected(tx: &mut Tx<'_>, checkout: i32, plan: &Plan) -> Result<()> {
+/// Returns their extent, if they have any geometry.
+fn lock_selected(tx: &mut Tx<'_>, checkout: i32, plan: &Plan) -> Result<Option<Extent>> {
     let mut count = 0;
+    let mut extents = Vec::new();
     for table in plan.selected() {
-        count += checkouts::add_writable(tx, checkout, &plan.scan(table))?;
+        let scan = plan.scan(table);
+        let selected = SelectedFeatures::of(&scan, checkout)?;
+        extents.extend(selected.hold(tx)?);
+        let writable = true;
+        count += selected.add(tx, writable)?;
     }
     if count == 0 {
         return Err(nothing_selected().into());
     }
+    Ok(extents.into_iter().reduce(Extent::union))
+}
+
+fn add_read_only(tx: &mut Tx<'_>, checkout: i32, scan: &Scan<'_>) -> Result<()> {
+    let writable = false;
+    SelectedFeatures::of(scan, checkout)?.add(tx, writable)?;
     Ok(())
 }
 
-fn extent_of_selected(tx: &mut Tx<'_>, plan: &Plan) -> Result<Option<Extent>> {
-    let mut area: Option<Extent> = None;
+/// Adds what crosses the edge of the area, however far that is from the locked features.
+fn add_crossing(tx: &mut Tx<'_>, checkout: i32, plan: &Plan) -> Result<()> {
+    let filter = Filter {
+        inside: false,
+        ..plan.filter.clone()
+    };
     for table in plan.selected() {
-        plan.scan(table).run(tx, Rows::Present, |row, _| {
-            for cell in &row.cells {
-                if let Cell::Geometry(geometry) = cell
-                    && let Some(extent) = Extent::of(geometry.positions())
-                {
-                    area = Some(area.map_or(extent, |area| extent.union(area)));
-                }
-            }
-            Ok(())
-        })?;
+        add_read_only(tx, checkout, &plan.scan_with(table, &filter))?;
     }
-    Ok(area)
+    Ok(())
 }
 
 /// Selects every table whose rows can be in the files, and drops the others from the plan. It must
 /// be managed, be of the files' format, and be in a system that can be reprojected to theirs.
-fn select_surrounding_tables(plan: &mut Plan) {
+pub(super) fn select_surrounding_tables(plan: &mut Plan) {
     let format = plan.format.name;
     let is_local = plan.srid == 0;
     plan.tables.retain(|table| {
@@ -92,10 +104,11 @@ fn add_surroundings(tx: &mut Tx<'_>, checkout: i32, plan: &Plan, area: Extent) -
     let filter = Filter {
         within: Some(as_ewkt(area, plan.srid)),
         source: plan.filter.source.clone(),
+        keys: Keys::Whole,
         ..Filter::default()
     };
     for table in &plan.tables {
-        checkouts::add_read_only(tx, checkout, &plan.scan_with(table, &filter))?;
+        add_read_only(tx, checkout, &plan.scan_with(table, &filter))?;
     }
     Ok(())
 }
@@ -115,11 +128,18 @@ fn as_ewkt(area: Extent, srid: i32) -> String {
 /// The records that the files refer to are read-only too, so that links find them and none returns
 /// as new.
 fn add_auxiliary(tx: &mut Tx<'_>, checkout: i32, plan: &Plan) -> Result<()> {
+    let has_links = plan
+        .tables
+        .iter()
+        .any(|it| !it.exporter.rule().links.is_empty());
+    if !has_links && !plan.format.conventions.auxiliary_records {
+        return Ok(());
+    }
     for writable in [true, false] {
         let records = AuxiliaryRecords::find(tx, plan, Rows::CheckedOut { checkout, writable })?;
         for table in &plan.tables {
             for filter in &records.filters(table) {
-                checkouts::add_read_only(tx, checkout, &plan.scan_with(table, filter))?;
+                add_read_only(tx, checkout, &plan.scan_with(table, filter))?;
             }
         }
     }

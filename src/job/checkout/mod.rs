@@ -2,12 +2,15 @@
 //!
 //! The *writable* file has the selected features, which are locked until it is checked in. The
 //! *read-only* file has their surroundings and what they link to. Both are exports, written in the
-//! transaction that takes the locks, so they show exactly what was locked.
+//! transaction that takes the locks, so they show exactly what was locked. They are stored with
+//! the check-out, since a check-in is the difference between them and what comes back.
 
 mod features;
+mod files;
 mod handles;
 
 pub use crate::store::checkouts::Checkout;
+pub(super) use files::rewrite_files;
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -15,16 +18,15 @@ use std::time::Duration;
 use serde::Serialize;
 
 use super::Progress;
-use super::export::{
-    self, Extract, Naming, OutputPath, Plan, Report, Selection, SnapshotAccess, UnpublishedFile,
-};
+use super::export::{self, OutputPath, Plan, Report, Selection, SnapshotAccess, Written};
 use crate::failure::{Failure, Result};
-use crate::format::{Conversions, Format};
+use crate::format::Format;
 use crate::model::Purpose;
 use crate::store::alterations::Need;
-use crate::store::checkouts::{self, NewCheckout};
-use crate::store::scan::Rows;
+use crate::store::checkouts::{self, IssuedCheckout, NewCheckout};
+use crate::store::scan::{Keys, Rows};
 use crate::store::{Session, Tx, locks};
+use files::CheckoutFiles;
 
 /// An edit that commits after the snapshot spoils it, and the next snapshot has that edit.
 const ATTEMPTS: usize = 3;
@@ -41,6 +43,8 @@ pub struct CheckoutOptions {
     pub selection: Selection,
     /// How far the read-only surroundings reach, in metres.
     pub margin: f64,
+    /// The name of the one drop folder through which it may come back.
+    pub return_to: Option<String>,
 }
 
 #[derive(Debug, Serialize)]
@@ -70,35 +74,73 @@ pub fn checkout(
 
     std::fs::create_dir_all(&options.folder)
         .map_err(|error| Failure::at_path(&options.folder, &error))?;
-    let writable = CheckoutFile::begin(options, format, Purpose::Writable)?;
-    let read_only = CheckoutFile::begin(options, format, Purpose::ReadOnly)?;
+    let writable_path = destination(options, format, Purpose::Writable);
+    let read_only_path = destination(options, format, Purpose::ReadOnly);
+    let (writable_file, read_only_file) = (writable_path.begin()?, read_only_path.begin()?);
 
-    let (writable_report, read_only_report) = with_retries(session, &schema, |session| {
+    let (writable, read_only) = with_retries(session, &schema, |session| {
         session.commit(checkouts::release_expired)?;
         let access = SnapshotAccess::ReadWrite;
         export::in_snapshot(session, &options.selection, format, access, |tx, plan| {
-            locks::limit_waiting(tx)?;
-            let checkout = open(tx, plan, options)?;
-            let naming = features::enter(tx, checkout, plan, options.margin)?;
-            Ok((
-                writable.write(tx, checkout, plan, &naming, progress)?,
-                read_only.write(tx, checkout, plan, &naming, progress)?,
-            ))
+            let paths = (writable_file.path(), read_only_file.path());
+            lock_and_write(tx, plan, options, paths, progress)
         })
     })?;
-    let writable_report = writable_report.of(writable.path());
-    let read_only_report = read_only_report.of(read_only.path());
 
+    let published = read_only
+        .publish(read_only_file, &read_only_path)
+        .and_then(|read_only| Ok((writable.publish(writable_file, &writable_path)?, read_only)));
     // Without its files nobody can return the check-out, so its locks must not stay.
-    if let Err(failure) = read_only.publish().and_then(|()| writable.publish()) {
+    if published.is_err() {
         release(session, name)?;
-        return Err(failure);
     }
+    let (writable, read_only) = published?;
     Ok(CheckedOut {
         checkout: checkouts::named(&mut session.begin()?, name)?,
-        writable: writable_report,
-        read_only: read_only_report,
+        writable,
+        read_only,
     })
+}
+
+fn destination(options: &CheckoutOptions, format: &Format, purpose: Purpose) -> OutputPath {
+    let name = format.file_name(&options.name, purpose);
+    OutputPath {
+        path: options.folder.join(name),
+        overwrite: true,
+    }
+}
+
+/// Enters the check-out with its features, and writes its writable and its read-only file.
+fn lock_and_write(
+    tx: &mut Tx<'_>,
+    plan: &mut Plan,
+    options: &CheckoutOptions,
+    (writable_path, read_only_path): (&Path, &Path),
+    progress: Progress<'_>,
+) -> Result<(Written, Written)> {
+    locks::limit_waiting(tx)?;
+    // A row without a key could be neither locked nor found again.
+    plan.filter.keys = Keys::Whole;
+    let takes_all = plan.takes_all_rows();
+    let issued = open(tx, plan, options)?;
+    let naming = features::enter(tx, issued.id, plan, options.margin)?;
+
+    let [locked, surroundings] = [true, false].map(|writable| Rows::CheckedOut {
+        checkout: issued.id,
+        writable,
+    });
+    let locked = if takes_all { Rows::Present } else { locked };
+    let mut files = CheckoutFiles {
+        checkout: &issued,
+        plan,
+        naming: &naming,
+        progress,
+    };
+    let writable = files.write(tx, Purpose::Writable, locked, writable_path)?;
+    // One report of such rows is enough.
+    files.plan.filter.keys = Keys::Any;
+    let read_only = files.write(tx, Purpose::ReadOnly, surroundings, read_only_path)?;
+    Ok((writable, read_only))
 }
 
 fn check_name(name: &str) -> Result<()> {
@@ -147,7 +189,7 @@ fn with_retries<T>(
 }
 
 /// Enters the check-out, with the conversion table and the system that its file will come back in.
-fn open(tx: &mut Tx<'_>, plan: &Plan, options: &CheckoutOptions) -> Result<i32> {
+fn open(tx: &mut Tx<'_>, plan: &Plan, options: &CheckoutOptions) -> Result<IssuedCheckout> {
     let mut mapping = plan.mapping.clone().unwrap_or_default();
     mapping.file = plan.file.clone();
     mapping.file.srid = Some(plan.srid);
@@ -157,77 +199,26 @@ fn open(tx: &mut Tx<'_>, plan: &Plan, options: &CheckoutOptions) -> Result<i32> 
         lasts: options.lasts,
         schema: &plan.schema,
         format: &mapping.format,
+        return_to: options.return_to.as_deref(),
     };
     checkouts::open(tx, new, &mapping)
-}
-
-/// One of a check-out's two files, until it is published.
-struct CheckoutFile {
-    purpose: Purpose,
-    destination: OutputPath,
-    file: UnpublishedFile,
-}
-
-impl CheckoutFile {
-    fn begin(options: &CheckoutOptions, format: &Format, purpose: Purpose) -> Result<Self> {
-        let name = format.file_name(&options.name, purpose);
-        let destination = OutputPath {
-            path: options.folder.join(name),
-            overwrite: true,
-        };
-        Ok(Self {
-            purpose,
-            file: destination.begin()?,
-            destination,
-        })
-    }
-
-    fn path(&self) -> &Path {
-        &self.destination.path
-    }
-
-    /// Also notes the texts that the format had to respell, which are no change if they return so.
-    fn write(
-        &self,
-        tx: &mut Tx<'_>,
-        checkout: i32,
-        plan: &Plan,
-        naming: &Naming,
-        progress: Progress<'_>,
-    ) -> Result<Report> {
-        let writable = self.purpose == Purpose::Writable;
-        let extract = Extract {
-            plan,
-            rows: Rows::CheckedOut { checkout, writable },
-            naming,
-            purpose: self.purpose,
-        };
-        let mut conversions = Conversions::remembering_texts();
-        let report = extract.write(tx, self.file.path(), &mut conversions, progress)?;
-        checkouts::note_spellings(tx, checkout, conversions.respelt())?;
-        Ok(report)
-    }
-
-    fn publish(self) -> Result<()> {
-        self.destination.publish(self.file)?;
-        Ok(())
-    }
 }
 
 /// Lifts a check-out's locks. It can still be checked in, and is then merged with what changed
 /// meanwhile.
 pub fn release(session: &mut Session, name: &str) -> Result<()> {
     session.commit(|tx| {
-        let schema = checkouts::named(tx, name)?.schema;
+        let schema = IssuedCheckout::named(tx, name)?.schema;
         locks::write_to_schemas(tx, &[schema])?;
         // A check-in may have ended it while this waited for the lock.
-        let checkout = checkouts::named(tx, name)?;
-        if checkout.state == "returned" {
+        let checkout = IssuedCheckout::named(tx, name)?;
+        if checkout.is_returned() {
             return Err(Failure::Usage(format!(
                 "check-out {name} has been returned already"
             )));
         }
-        checkouts::close(tx, checkout.id, "released")
+        checkout.unlock(tx)?;
+        checkout.close(tx, "released")
     })
 }
 

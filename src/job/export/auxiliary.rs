@@ -132,7 +132,7 @@ impl AuxiliaryRecords {
     }
 }
 
-fn table_of_points<'a>(plan: &'a Plan, class: &str) -> Option<&'a ExportedTable> {
+pub(super) fn table_of_points<'a>(plan: &'a Plan, class: &str) -> Option<&'a ExportedTable> {
     let mut tables = plan.tables.iter();
     tables.find(|table| table.holds_points() && table.exporter.takes(class))
 }

@@ -4,8 +4,7 @@
 //! depends on how a reader of the format will take the file, and that is added here.
 
 use super::Plan;
-use crate::failure::{Failure, Result};
-use crate::format::Identifiers;
+use crate::failure::Result;
 use crate::store::Tx;
 use crate::store::feeds::Window;
 
@@ -20,40 +19,25 @@ pub enum Changes {
     Since(String),
 }
 
-impl Changes {
-    pub(super) fn feed(&self) -> Option<&str> {
-        match self {
-            Self::Feed(name) => Some(name),
-            Self::None | Self::Since(_) => None,
-        }
-    }
+/// The changes after a delivery or a time.
+pub(super) fn since(tx: &mut Tx<'_>, when: &str, plan: &Plan) -> Result<Window> {
+    plan.require_history()?;
+    let mut window = Window::since(tx, when, &plan.selected_relations())?;
+    fit_to_reader(tx, &mut window, plan)?;
+    Ok(window)
+}
 
-    /// The changes to send, unless the present state is wanted.
-    pub(super) fn window(&self, tx: &mut Tx<'_>, plan: &Plan) -> Result<Option<Window>> {
-        let relations = plan.selected_relations();
-        if !matches!(self, Self::None) {
-            plan.require_history()?;
-        }
-        let mut window = match self {
-            Self::None => return Ok(None),
-            Self::Feed(_) if relations.iter().any(|it| it.id.is_none() && !it.is_view()) => {
-                return Err(Failure::Fault(
-                    "a table was created while the export began".to_owned(),
-                ));
-            }
-            Self::Feed(feed) => Window::of_feed(tx, feed)?,
-            Self::Since(when) => Window::since(tx, when, &relations)?,
-        };
-        window.resend_altered(tx, &relations)?;
-        let conventions = &plan.format.conventions;
-        if conventions.deletions && conventions.identifiers == Identifiers::PerClass {
-            identify_by_class(&mut window, plan);
-        }
-        if conventions.auxiliary_records {
-            resend_rows_at_moved_points(tx, &mut window, plan)?;
-        }
-        Ok(Some(window))
+/// Adds what the history does not show as a change, but a reader must be sent.
+pub(super) fn fit_to_reader(tx: &mut Tx<'_>, window: &mut Window, plan: &Plan) -> Result<()> {
+    window.resend_altered(tx, &plan.selected_relations())?;
+    let conventions = &plan.format.conventions;
+    if conventions.class_identifies() {
+        identify_by_class(window, plan);
     }
+    if conventions.auxiliary_records {
+        resend_rows_at_moved_points(tx, window, plan)?;
+    }
+    Ok(())
 }
 
 /// The reader knows a feature by its class and identifier, so one with a new class is another.

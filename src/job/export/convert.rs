@@ -4,12 +4,17 @@
 //! identifier, the rounding after a reprojection, and counting for the report. This runs for every
 //! row.
 
+use std::path::Path;
+
+use super::auxiliary::table_of_points;
+use super::deletions::{DeletionList, ListedDeletion};
 use super::{ExportedTable, Naming, Plan, Renaming, Report};
+use crate::failure::Result;
 use crate::format::Conversions;
 use crate::mapping::Placement;
-use crate::model::{Attribute, Change, Feature, Position, Purpose};
+use crate::model::{Attribute, Change, Feature, KeyPart, Position, Purpose, Text};
 use crate::store::scan::Losses;
-use crate::table::Row;
+use crate::table::{Row, generated_id};
 
 pub(super) struct RowConverter<'a> {
     plan: &'a Plan,
@@ -19,10 +24,12 @@ pub(super) struct RowConverter<'a> {
     /// Those made here. The writer counts its own.
     pub conversions: Conversions,
     pub report: Report,
+    pub deletions: DeletionList,
 }
 
 impl<'a> RowConverter<'a> {
-    pub fn new(plan: &'a Plan, naming: &'a Naming, purpose: Purpose) -> Self {
+    /// For the file that is written at `path`.
+    pub fn new(plan: &'a Plan, naming: &'a Naming, purpose: Purpose, path: &Path) -> Self {
         Self {
             plan,
             naming,
@@ -30,6 +37,7 @@ impl<'a> RowConverter<'a> {
             placement: Placement::of(&plan.file),
             conversions: Conversions::default(),
             report: Report::empty(plan),
+            deletions: DeletionList::beside(path),
         }
     }
 
@@ -39,19 +47,27 @@ impl<'a> RowConverter<'a> {
         table: &ExportedTable,
         mut row: Row,
         losses: Losses,
-    ) -> Option<Feature> {
+    ) -> Result<Option<Feature>> {
         if !self.belongs_to(table, &row) {
-            return None;
+            return Ok(None);
         }
         let change = row.change;
-        self.naming.apply(table, &mut row);
+        let source = row.source.clone().unwrap_or_default();
+        let own_id = table.exporter.layout().identity_of(&row);
+        let identifier = self.naming.apply(table, &mut row);
         let carried_key = self.carried_key(table, &row);
         let mut feature = table.exporter.feature(row, &mut self.conversions);
         feature.attributes.extend(carried_key);
+        if let Some(identifier) = &identifier {
+            self.rename(&mut feature, table, &own_id, identifier);
+        }
+        if !self.naming.renames_nothing() {
+            self.rename_points(&mut feature, &source);
+        }
         if table.srid.is_some_and(|srid| srid != self.plan.srid) {
             round_coordinates(&mut feature, self.plan.system.precision());
         }
-        self.count_conversions(&feature, losses);
+        self.count_losses(&feature, losses);
         if let Some(placement) = self.placement {
             placement.write(&mut feature);
         }
@@ -59,11 +75,17 @@ impl<'a> RowConverter<'a> {
             feature.change = Change::Replace;
             if change == Change::Delete {
                 self.note_unwritten_deletion(&feature);
-                return None;
+                self.deletions.add(&ListedDeletion {
+                    table: table.exporter.table_name(),
+                    source: &source,
+                    source_id: &own_id,
+                    identifier: identifier.as_deref(),
+                })?;
+                return Ok(None);
             }
         }
         self.report.count(table.present_name(), change);
-        Some(feature)
+        Ok(Some(feature))
     }
 
     /// Of several rules for a table that no constants tell apart, a row belongs to the first that
@@ -93,11 +115,40 @@ impl<'a> RowConverter<'a> {
         Some(Attribute::new(name, row.id.clone()))
     }
 
-    fn count_conversions(&mut self, feature: &Feature, losses: Losses) {
-        if matches!(self.naming.renaming, Renaming::Prefixed { .. }) {
-            let rule = "Identifiers that features shared got a number before them.";
-            self.conversions.count("renumbered", rule, feature);
+    /// Completes a feature that goes out under another identifier than its `own`.
+    fn rename(&mut self, feature: &mut Feature, table: &ExportedTable, own: &str, new: &Text) {
+        // A check-out's handles are no conversion, since they never reach another database.
+        if self.purpose != Purpose::Exchange {
+            return;
         }
+        let rule = "Identifiers that could not tell their features apart got a number.";
+        self.conversions.count("renumbered", rule, feature);
+        if !matches!(self.naming.renaming, Renaming::Listed(_)) {
+            return;
+        }
+        if table.exporter.key_is_identifier() {
+            feature.key = [KeyPart::unnamed(new.clone())].into();
+        }
+        let own = generated_id::sent_key(own);
+        if let Some(name) = self.plan.format.conventions.replaced_key
+            && !own.is_empty()
+        {
+            feature.attributes.push(Attribute::new(name, own));
+        }
+    }
+
+    /// Renames the points that the feature's vertices stand on.
+    fn rename_points(&self, feature: &mut Feature, source: &str) {
+        for point in feature.shapes.iter_mut().flat_map(|it| &mut it.point_refs) {
+            if let Some(table) = table_of_points(self.plan, &point.class)
+                && let Some(id) = self.naming.identifier(table.name(), source, &point.id)
+            {
+                point.id = id;
+            }
+        }
+    }
+
+    fn count_losses(&mut self, feature: &Feature, losses: Losses) {
         if losses.arcs {
             let rule = "An arc is none in degrees, so it became straight segments.";
             self.conversions.count("arc-reprojected", rule, feature);

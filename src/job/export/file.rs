@@ -40,6 +40,17 @@ impl OutputPath {
             .map_err(|error| Failure::at_path(self.folder(), &error))
     }
 
+    /// The same, with the name that a file would get now.
+    pub(super) fn with_free_name(&self) -> Self {
+        let mut free = self.clone();
+        let mut number = 1;
+        while !self.overwrite && free.path.symlink_metadata().is_ok() {
+            number += 1;
+            free.path = self.numbered(number);
+        }
+        free
+    }
+
     /// Returns the name that the file got.
     pub fn publish(&self, file: UnpublishedFile) -> Result<PathBuf> {
         File::open(file.path())?.sync_all()?;

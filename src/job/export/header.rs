@@ -1,7 +1,8 @@
 //! What an export says about itself.
 //!
 //! A header has fields that no table holds, such as a map sheet's name. They come from the latest
-//! file of the same format and source. The system and the classes are the export's own.
+//! file of the same format and source, or from a feed's first file. The system and the classes are
+//! the export's own.
 
 use super::{Filter, Plan};
 use crate::failure::Result;
@@ -10,6 +11,16 @@ use crate::store::{Tx, deliveries};
 
 /// `sources` are those of the rows.
 pub(super) fn header(tx: &mut Tx<'_>, plan: &Plan, sources: &[Text]) -> Result<Header> {
+    let mut header = match &plan.header {
+        Some(agreed) => agreed.clone(),
+        None => latest_header(tx, plan, sources)?,
+    };
+    header.crs = plan.system.crs.clone();
+    header.classes = classes(tx, plan)?;
+    Ok(header)
+}
+
+fn latest_header(tx: &mut Tx<'_>, plan: &Plan, sources: &[Text]) -> Result<Header> {
     let source = single_source(sources);
     let mut header = deliveries::latest_header(tx, &plan.home, plan.format.name, source)?;
     // A header that names one of several sources would claim the others' features for it.
@@ -20,8 +31,6 @@ pub(super) fn header(tx: &mut Tx<'_>, plan: &Plan, sources: &[Text]) -> Result<H
     if header.native.is_empty() {
         header.source = source.map(str::to_owned);
     }
-    header.crs = plan.system.crs.clone();
-    header.classes = classes(tx, plan)?;
     Ok(header)
 }
 

@@ -1,19 +1,21 @@
 //! Writing tables to a file, from one snapshot.
 //!
-//! [`write_and_publish`] has the steps in order:
+//! [`export`] has the steps in order:
 //!
 //! 1. A [`Plan`] settles which tables are read, by which rules, and in which system.
 //! 2. For a differential export, a window says which changes the reader lacks.
 //! 3. A [`Naming`] sees to it that no two features go out under one identifier.
 //! 4. An [`Extract`] streams the rows through the conversion table to the format's writer.
-//! 5. The file, written under a hidden name, gets its own, and a feed advances.
+//! 5. The file, written under a hidden name, gets its own.
 //!
-//! A check-out is another caller of steps 1, 4 and 5.
+//! A [`feed`] and a check-out take the same steps, and store what they settle.
 
 mod auxiliary;
 mod changes;
 mod convert;
+mod deletions;
 mod extract;
+pub mod feed;
 mod file;
 mod header;
 mod naming;
@@ -28,7 +30,8 @@ mod table;
 pub use crate::store::scan::Filter;
 pub(super) use auxiliary::AuxiliaryRecords;
 pub use changes::Changes;
-pub(super) use extract::Extract;
+pub use deletions::remove_deletions;
+pub(super) use extract::{Extract, LostRows, Written};
 pub use file::OutputPath;
 pub(super) use file::UnpublishedFile;
 pub(super) use naming::{Naming, Renaming, shared_by_sources};
@@ -40,17 +43,18 @@ pub(super) use table::ExportedTable;
 
 use super::Progress;
 use crate::failure::Result;
-use crate::format::{Conversions, Format};
-use crate::model::Purpose;
-use crate::store::feeds::{self, FeedPosition};
+use crate::format::Format;
+use crate::store::feeds::Window;
 use crate::store::scan::Rows;
-use crate::store::{Session, Tx, locks};
+use crate::store::{Session, Tx, alterations};
 
 #[derive(Debug, Clone)]
 pub struct ExportOptions {
     pub format: &'static Format,
     pub selection: Selection,
     pub changes: Changes,
+    /// For a feed: the number of the file that the reader has, if that may not be the latest.
+    pub after: Option<i64>,
     /// Refuse if anything would have to be converted.
     pub strict: bool,
 }
@@ -58,90 +62,79 @@ pub struct ExportOptions {
 impl ExportOptions {
     /// Whether it writes to the database, and so cannot run on a standby.
     pub fn needs_primary(&self) -> bool {
-        self.changes.feed().is_some()
+        matches!(self.changes, Changes::Feed(_))
     }
 }
 
-/// Writes one file. The exports of one feed take turns.
+/// Writes one file.
 pub fn export(
     session: &mut Session,
     options: &ExportOptions,
     destination: &OutputPath,
     progress: Progress<'_>,
 ) -> Result<Report> {
-    match options.changes.feed() {
-        Some(feed) => session.holding(&locks::feed_lock(feed), |session| {
-            write_and_publish(session, options, destination, progress)
-        }),
-        None => write_and_publish(session, options, destination, progress),
+    if let Changes::Feed(name) = &options.changes {
+        return feed::export(session, name, options, destination, progress);
     }
-}
-
-fn write_and_publish(
-    session: &mut Session,
-    options: &ExportOptions,
-    destination: &OutputPath,
-    progress: Progress<'_>,
-) -> Result<Report> {
-    let ExportOptions {
-        format,
-        selection,
-        changes,
-        strict,
-    } = options;
     let file = destination.begin()?;
-    if let Some(feed) = changes.feed() {
-        session.commit(|tx| register_feed(tx, feed, options))?;
-    }
-
-    let mut feed_position = None;
-    let access = SnapshotAccess::ReadOnly;
-    let report = in_snapshot(session, selection, format, access, |tx, plan| {
-        let window = changes.window(tx, plan)?;
-        let rows = if let Some(window) = &window {
-            plan.write_generated_ids();
-            Rows::Changed(window)
-        } else {
-            plan.require_known_source(tx)?;
-            Rows::Present
-        };
-        let naming = Naming::for_export(tx, plan, rows)?;
+    let (selection, access) = (&options.selection, SnapshotAccess::ReadOnly);
+    let written = in_snapshot(session, selection, options.format, access, |tx, plan| {
+        let (window, naming) = prepare(tx, plan, &options.changes)?;
         let extract = Extract {
             plan,
-            rows,
+            rows: window.as_ref().map_or(Rows::Present, Rows::Changed),
+            lost: &LostRows::default(),
             naming: &naming,
-            purpose: Purpose::Exchange,
+            mark: None,
         };
-        let mut report = extract.write(tx, file.path(), &mut Conversions::default(), progress)?;
+        let mut written = extract.write(tx, file.path(), progress)?;
         if let Some(window) = &window {
-            report.dropped_tables = window.tables_gone(&plan.table_ids());
-            report.resent_tables.clone_from(&window.resent_tables);
+            written.report.dropped_tables = window.tables_gone(&plan.table_ids());
         }
-        if *strict {
-            report.require_faithful()?;
-        }
-        if changes.feed().is_some() {
-            feed_position = Some(FeedPosition::now(tx, plan.table_ids())?);
-        }
-        Ok(report)
+        Ok(written)
     })?;
-
-    // A feed advances only once its file is in place. A crash between the two leaves it in doubt.
-    if let Some(feed) = changes.feed() {
-        session.commit(|tx| feeds::put_in_doubt(tx, feed))?;
+    if options.strict {
+        written.report.require_faithful()?;
     }
-    let path = destination.publish(file)?;
-    if let (Some(feed), Some(position)) = (changes.feed(), &feed_position) {
-        session.commit(|tx| feeds::advance(tx, feed, position))?;
-    }
-    Ok(report.of(&path))
+    written.publish(file, destination)
 }
 
-/// Starts the history of the feed's tables, and enters the feed if it is new.
-fn register_feed(tx: &mut Tx<'_>, feed: &str, options: &ExportOptions) -> Result<()> {
-    let plan = Plan::after_following(tx, &options.selection, Some(options.format))?;
-    plan.require_history()?;
-    plan.start_history(tx)?;
-    let subject = options.selection.as_flags(options.format, &plan.schema);
-    feeds::register(tx, feed, &subject)
+/// Settles which changes an export without a feed holds, if any, and under which identifiers.
+fn prepare(
+    tx: &mut Tx<'_>,
+    plan: &mut Plan,
+    changes: &Changes,
+) -> Result<(Option<Window>, Naming)> {
+    let Changes::Since(when) = changes else {
+        plan.require_known_source(tx)?;
+        return Ok((None, Naming::for_export(tx, plan, Rows::Present)?));
+    };
+    plan.prepare_for_changes();
+    let window = changes::since(tx, when, plan)?;
+    let naming = Naming::for_export(tx, plan, Rows::Changed(&window))?;
+    Ok((Some(window), naming))
+}
+
+/// Fails as the export would before it reads a row. It writes no file, and changes nothing.
+pub fn rehearse(session: &mut Session, options: &ExportOptions) -> Result<()> {
+    let mut never_committed = session.begin()?;
+    if let Changes::Feed(name) = &options.changes {
+        return feed::rehearse(&mut never_committed, name, options);
+    }
+    let mut plan = Plan::new(
+        &mut never_committed,
+        &options.selection,
+        Some(options.format),
+    )?;
+    prepare(&mut never_committed, &mut plan, &options.changes)?;
+    Ok(())
+}
+
+/// The schema of the export, if that has no table yet.
+pub fn empty_schema(session: &mut Session, options: &ExportOptions) -> Result<Option<String>> {
+    let selection = &options.selection;
+    let schema = selection.schema_for(Some(options.format))?;
+    let views = selection.named_tables();
+    let relations = alterations::read_schema(&mut session.begin()?, &schema, &views)?;
+    Ok(relations.is_empty().then_some(schema))
 }

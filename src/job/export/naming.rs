@@ -32,11 +32,17 @@ pub enum Renaming {
     Prefixed {
         tables: Vec<Text>,
     },
-    /// A check-out's handles, by table, source and `source_id`.
-    Handles(HashMap<(Text, Text, Text), Text>),
+    /// The identifiers that a feed or a check-out has stored, by table, source and `source_id`. A
+    /// feature with key columns is listed under an empty source and its key.
+    Listed(HashMap<(Text, Text, Text), Text>),
 }
 
 impl Naming {
+    pub(super) fn as_stored(sources: Vec<Text>) -> Self {
+        let renaming = Renaming::AsStored;
+        Self { sources, renaming }
+    }
+
     pub fn sources_of(tx: &mut Tx<'_>, plan: &Plan) -> Result<Vec<Text>> {
         let mut sources = BTreeSet::new();
         for table in plan.selected() {
@@ -51,26 +57,53 @@ impl Naming {
         Ok(Self { sources, renaming })
     }
 
-    /// Renames the row, and the targets of its links.
-    pub(super) fn apply(&self, table: &ExportedTable, row: &mut Row) {
-        match &self.renaming {
-            Renaming::AsStored => {}
-            Renaming::Prefixed { tables } => {
-                let source = row.source.clone().unwrap_or_default();
-                let place = self.sources.binary_search(&source);
-                let earlier_scopes = place.unwrap_or(self.sources.len()) * tables.len().max(1);
-                table.exporter.rename(row, |table, id| {
-                    prefixed(earlier_scopes + table_number(tables, table) + 1, id)
-                });
-            }
-            Renaming::Handles(handles) => {
-                let source = row.source.clone().unwrap_or_default();
-                table.exporter.rename(row, |table, id| {
-                    let feature = (table.into(), source.clone(), id.into());
-                    handles.get(&feature).cloned()
-                });
-            }
+    /// Renames the row, and the targets of its links. Returns the row's new identifier, if any.
+    pub(super) fn apply(&self, table: &ExportedTable, row: &mut Row) -> Option<Text> {
+        if self.renames_nothing() {
+            return None;
         }
+        let source = row.source.clone().unwrap_or_default();
+        let own = match self.renaming {
+            Renaming::Listed(_) if table.exporter.is_keyed() => {
+                self.identifier(table.name(), "", &table.exporter.layout().identity_of(row))
+            }
+            Renaming::Prefixed { .. } if table.exporter.key_is_identifier() => None,
+            _ => self.identifier(table.name(), &source, &row.id),
+        };
+        if let Some(own) = &own {
+            row.id.clone_from(own);
+        }
+        let exporter = &table.exporter;
+        exporter.rename_targets(row, |table, id| self.identifier(table, &source, id));
+        own
+    }
+
+    pub(super) fn renames_nothing(&self) -> bool {
+        match &self.renaming {
+            Renaming::AsStored => true,
+            Renaming::Prefixed { .. } => false,
+            Renaming::Listed(identifiers) => identifiers.is_empty(),
+        }
+    }
+
+    /// The identifier under which a feature goes out, unless that is its own.
+    pub(super) fn identifier(&self, table: &str, source: &str, id: &str) -> Option<Text> {
+        match &self.renaming {
+            Renaming::AsStored => None,
+            Renaming::Prefixed { tables } => {
+                let place = self.sources.binary_search_by(|it| it.as_str().cmp(source));
+                let earlier_scopes = place.unwrap_or(self.sources.len()) * tables.len().max(1);
+                prefixed(earlier_scopes + Self::table_number(tables, table) + 1, id)
+            }
+            Renaming::Listed(identifiers) => [source, ""]
+                .into_iter()
+                .find_map(|source| identifiers.get(&(table.into(), source.into(), id.into())))
+                .cloned(),
+        }
+    }
+
+    pub(super) fn table_number(tables: &[Text], table: &str) -> usize {
+        tables.iter().position(|name| name == table).unwrap_or(0)
     }
 }
 
@@ -80,10 +113,6 @@ fn prefixed(scope: usize, id: &str) -> Option<Text> {
         return None;
     }
     Some(format_compact!("{scope}-{id}"))
-}
-
-fn table_number(tables: &[Text], table: &str) -> usize {
-    tables.iter().position(|name| name == table).unwrap_or(0)
 }
 
 fn choose_renaming(
@@ -117,7 +146,7 @@ fn choose_renaming(
     let scans = unkeyed.iter().map(|table| IdentifiedRows {
         scan: plan.scan(table),
         namespace: namespace(table, target.identifiers),
-        table_number: table_number(&tables, table.name()),
+        table_number: Naming::table_number(&tables, table.name()),
     });
     let Some(shared) = scan::shared_identifier(tx, &scans.collect::<Vec<_>>())? else {
         return Ok(Renaming::AsStored);

@@ -5,16 +5,17 @@
 
 use std::collections::BTreeSet;
 
+use super::feed::FeedTerms;
 use super::{ExportedTable, Selection, rules, system, table};
 use crate::failure::{Failure, Result};
-use crate::format::Format;
+use crate::format::{Format, Substitutes};
 use crate::job::{check_settings, format_named};
 use crate::mapping::spec::FileRules;
 use crate::mapping::{Mapping, stored_with_known_names};
-use crate::model::Problems;
+use crate::model::{Header, Problems};
 use crate::store::alterations::{self, Need};
 use crate::store::relation::{self, Relation};
-use crate::store::scan::{Filter, Scan};
+use crate::store::scan::{Filter, Keys, Scan};
 use crate::store::systems::System;
 use crate::store::{Tx, locks, mappings, tables};
 use crate::table::Table;
@@ -30,6 +31,10 @@ pub struct Plan {
     /// In the order of the file. Those that are not selected are here too.
     pub tables: Vec<ExportedTable>,
     pub filter: Filter,
+    /// The tables that a feed of the whole schema does not have, by their present names.
+    pub(super) left_out: Vec<String>,
+    /// The conversion table that the user gave, with the known names.
+    pub(super) given: Option<Mapping>,
     /// The conversion table of the format itself, if there is one.
     pub mapping: Option<Mapping>,
     /// What the file does not say about itself.
@@ -37,6 +42,10 @@ pub struct Plan {
     /// The system of the file.
     pub srid: i32,
     pub system: System,
+    /// The header that earlier files had, if this one must repeat it.
+    pub(super) header: Option<Header>,
+    /// What earlier files wrote in place of names, which this one must repeat.
+    pub substitutes: Substitutes,
 }
 
 impl Plan {
@@ -61,8 +70,9 @@ impl Plan {
         };
         let format = format.for_export()?;
 
-        let mappings = rules::mappings_for(selection, stored, existing, format)?;
-        let mut tables = table::bind_rules(tx, &mappings, &relations, selection, format)?;
+        let mappings = rules::mappings_for(selection, stored.clone(), existing, format)?;
+        let mut tables =
+            table::bind_rules(tx, &mappings, &relations, (selection, &stored), format)?;
         let choices = table_choices(selection, &relations, &tables);
         require_known_tables(selection, &schema, &choices)?;
         let selected: Vec<&Relation> = table::selected(&tables)
@@ -87,7 +97,18 @@ impl Plan {
         }
 
         table::put_in_file_order(&mut tables, format);
+        let left_out = relations
+            .iter()
+            .filter(|it| selection.leaves_out(it, &stored));
+        let terms = selection.terms.as_deref();
         Ok(Self {
+            left_out: left_out.map(|it| it.table.present_name().into()).collect(),
+            given: selection.mapping.clone(),
+            header: terms.and_then(FeedTerms::header),
+            substitutes: terms
+                .map(FeedTerms::substitutes)
+                .cloned()
+                .unwrap_or_default(),
             schema,
             home,
             format,
@@ -102,6 +123,16 @@ impl Plan {
 
     pub fn selected(&self) -> impl Iterator<Item = &ExportedTable> {
         table::selected(&self.tables)
+    }
+
+    /// Whether no row of any table is left out, but for those of other sources.
+    pub fn takes_all_rows(&self) -> bool {
+        self.filter.is_everything() && self.tables.iter().all(|table| table.selected)
+    }
+
+    /// The tables, each as its rules.
+    pub(super) fn rules_by_table(&self) -> impl Iterator<Item = &[ExportedTable]> {
+        self.tables.chunk_by(|one, next| one.name() == next.name())
     }
 
     pub fn selected_relations(&self) -> Vec<&Relation> {
@@ -131,9 +162,10 @@ impl Plan {
         }
     }
 
-    /// Has a feature that came without a key go out under its generated identifier, so that later
-    /// changes can name it.
-    pub(super) fn write_generated_ids(&mut self) {
+    /// Later changes must be able to name each feature. So one that came without a key goes out
+    /// under its generated identifier, and a row with nothing in a key column stays behind.
+    pub(super) fn prepare_for_changes(&mut self) {
+        self.filter.keys = Keys::Whole;
         for table in &mut self.tables {
             table.exporter.writes_generated_ids = true;
         }
@@ -177,18 +209,29 @@ impl Plan {
     }
 
     /// Starts to record the changes of selected tables that no file was ever applied to. Only a
-    /// later plan knows their numbers.
+    /// later plan knows their numbers. Also has the names of their columns last through renames,
+    /// since a partner is about to rely on them.
     pub fn start_history(&self, tx: &mut Tx<'_>) -> Result<()> {
-        let mut unmanaged: Vec<&ExportedTable> = self.selected().collect();
-        unmanaged.retain(|table| table.relation.id.is_none() && !table.relation.is_view());
-        if unmanaged.is_empty() {
+        let mut due: Vec<&ExportedTable> = self.selected().collect();
+        due.retain(|table| {
+            let relation = &table.relation;
+            !relation.is_view()
+                && (relation.id.is_none()
+                    || tables::has_new_names(relation, table.exporter.layout()))
+        });
+        if due.is_empty() {
             return Ok(());
         }
         locks::write_to_schemas(tx, std::slice::from_ref(&self.schema))?;
         // Another job may have done it while this one waited for the lock.
-        for mut relation in alterations::read_schema(tx, &self.schema, &[])? {
-            if let Some(table) = unmanaged.iter().find(|it| it.name() == relation.table.name) {
-                tables::manage(tx, &mut relation, table.exporter.layout(), None)?;
+        for relation in &mut alterations::read_schema(tx, &self.schema, &[])? {
+            let name = relation.table.name.clone();
+            for table in due.iter().filter(|table| table.name() == name) {
+                let layout = table.exporter.layout();
+                tables::manage(tx, relation, layout, None)?;
+                if tables::has_new_names(relation, layout) {
+                    tables::remember_names(tx, relation, layout, &mut Problems::default())?;
+                }
             }
         }
         Ok(())
@@ -211,7 +254,7 @@ fn format_of_mapping(mapping: Option<&Mapping>, schema: &str) -> Result<&'static
     }
 }
 
-/// The conversion table's rules for the file, under those of the flags.
+/// The conversion table's rules for the file, under those of the flags, unless a feed has its own.
 fn file_rules(mapping: Option<&Mapping>, selection: &Selection) -> FileRules {
     let of_mapping = mapping.map(|mapping| mapping.file.clone());
     let given = FileRules {
@@ -219,7 +262,11 @@ fn file_rules(mapping: Option<&Mapping>, selection: &Selection) -> FileRules {
         settings: selection.settings.clone(),
         ..FileRules::default()
     };
-    of_mapping.unwrap_or_default().under(&given)
+    let todays = of_mapping.unwrap_or_default().under(&given);
+    match &selection.terms {
+        Some(terms) => terms.file_rules(todays),
+        None => todays,
+    }
 }
 
 /// What `--table` may name: the tables of a given conversion table, or else all of the schema.

@@ -23,6 +23,9 @@ pub struct Report {
     pub format: &'static str,
     pub schema: String,
     pub srid: i32,
+    /// The file's number in its feed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sequence: Option<i64>,
     /// The selected features in the file. Of a differential export, the next three counts too.
     pub features: u64,
     pub inserted: u64,
@@ -34,11 +37,23 @@ pub struct Report {
     /// The first of the deletions that the format cannot express. `conversions` counts them all.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub unwritten_deletions: Vec<String>,
+    /// The file that lists them all.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub deletions_file: Option<String>,
     /// Tables that a feed has sent and that no longer exist.
     pub dropped_tables: usize,
     /// Tables that a differential export has whole, since their changes are not all on record.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub resent_tables: Vec<String>,
+    /// Nothing tells which features the reader has of those, so it may have deleted ones.
+    #[serde(skip)]
+    pub misses_deletions: bool,
+    /// Columns that a feed has sent and that no longer exist.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub dropped_columns: Vec<String>,
+    /// Tables of the schema that are not in the feed.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub left_out_tables: Vec<String>,
 }
 
 impl Report {
@@ -123,16 +138,43 @@ impl Report {
                 Inert(feature)
             ));
         }
+        if let Some(file) = &self.deletions_file {
+            lines.push(format!("  all deletions are listed in {}", Inert(file)));
+        }
+        let of_tables = self.table_warnings().into_iter();
+        lines.extend(of_tables.map(|warning| format!("warning: {warning}")));
+        lines
+    }
+
+    /// What a differential export does not say of whole tables and columns.
+    pub fn table_warnings(&self) -> Vec<String> {
+        let mut lines = Vec::new();
         if self.dropped_tables > 0 {
             lines.push(format!(
-                "warning: the feed's reader still has {} that no longer exist here",
+                "the feed's reader still has {} that no longer exist here",
                 plural(self.dropped_tables as u64, "table")
             ));
         }
+        for column in &self.dropped_columns {
+            lines.push(format!(
+                "the feed's reader still has column {}, which no longer exists here",
+                Inert(column)
+            ));
+        }
+        for table in &self.left_out_tables {
+            lines.push(format!(
+                "table {} is not in the feed; `geobridge feeds --add` would add it",
+                Inert(table)
+            ));
+        }
+        let consequence = if self.misses_deletions {
+            "; the reader keeps any feature that was deleted without a record"
+        } else {
+            ""
+        };
         for table in &self.resent_tables {
             lines.push(format!(
-                "warning: {} went out whole, since not all its changes are on record; the reader \
-                 keeps any feature that was deleted without a record",
+                "{} went out whole, since not all its changes are on record{consequence}",
                 Inert(table)
             ));
         }
@@ -159,6 +201,9 @@ impl Display for Report {
             if count > 0 {
                 write!(out, ", {count} {what}")?;
             }
+        }
+        if let Some(sequence) = self.sequence {
+            write!(out, " (file {sequence} of its feed)")?;
         }
         Ok(())
     }

@@ -23,8 +23,14 @@ pub(super) fn mappings_for(
     stored.sort_by_key(|mapping| mapping.format != format.name);
     let mut chosen = match &selection.mapping {
         Some(given) => vec![with_what_imports_added(given.clone(), &stored)],
-        None => stored,
+        None => stored.into_iter().map(sending_all).collect(),
     };
+    if let Some(terms) = &selection.terms {
+        terms.impose(&mut chosen, &tables);
+        if let Some(given) = &selection.mapping {
+            terms.require_obeyed(given, &chosen, &tables)?;
+        }
+    }
     for mapping in &mut chosen {
         if format.conventions.has_own_tables() {
             one_rule_per_table(mapping);
@@ -37,6 +43,17 @@ pub(super) fn mappings_for(
         chosen.extend(for_other_tables(&chosen, tables, format));
     }
     Ok(chosen)
+}
+
+/// That the last sender's attributes were skipped is no reason to hold back those of others.
+fn sending_all(mut stored: Mapping) -> Mapping {
+    let usual = stored.unmapped.attributes;
+    for rule in &mut stored.tables {
+        if !rule.unmapped.unwrap_or(usual).is_stored() {
+            rule.unmapped = Some(Unmapped::Keep);
+        }
+    }
+    stored
 }
 
 /// Those of the conversion tables that are of this format, as one.
@@ -113,15 +130,26 @@ fn take_geometries(rule: &mut TableRule, grown: &TableRule) {
     }
 }
 
-/// A format with tables of its own gets each table once, with all its columns.
+/// A format with tables of its own gets each table once. That has all its columns, unless the
+/// conversion table holds back what it does not name.
 fn one_rule_per_table(mapping: &mut Mapping) {
+    let usual = mapping.unmapped.attributes;
     let mut rules: Vec<TableRule> = Vec::new();
     for mut rule in std::mem::take(&mut mapping.tables) {
         if let Some(first) = rules.iter_mut().find(|first| first.table == rule.table) {
             // Without its constants, the first rule takes the rows of the others too.
             first.set.clear();
+            if !first.sends_unmapped() {
+                first.inherit_columns(&rule);
+                take_geometries(first, &rule);
+            }
         } else {
-            rule.unmapped = Some(Unmapped::Add);
+            let policy = rule.unmapped.unwrap_or(usual);
+            rule.unmapped = Some(if policy.is_stored() {
+                Unmapped::Add
+            } else {
+                policy
+            });
             rules.push(rule);
         }
     }

@@ -4,11 +4,16 @@
 //! said which tables and conversion tables there are.
 
 use super::Filter;
+use super::feed::FeedTerms;
 use crate::failure::{Failure, Result};
 use crate::format::{Format, Settings};
 use crate::mapping::{self, Mapping};
 use crate::model::{Extent, number};
+use crate::store::Relation;
 use crate::table::Table;
+
+/// QGIS saves projects and styles in these. A project may hold passwords.
+const TABLES_OF_QGIS: [&str; 2] = ["qgis_projects", "layer_styles"];
 
 /// What to export, or to check out.
 #[derive(Debug, Clone, Default)]
@@ -21,11 +26,13 @@ pub struct Selection {
     /// The system to write in.
     pub srid: Option<i32>,
     pub settings: Settings,
+    /// Those of the feed that it is for. They come before the schema's own rules.
+    pub terms: Option<Box<FeedTerms>>,
 }
 
 impl Selection {
     /// The schema that was given, or else the one that an import would fill by default.
-    pub(super) fn schema_for(&self, format: Option<&Format>) -> Result<String> {
+    pub fn schema_for(&self, format: Option<&Format>) -> Result<String> {
         if let Some(schema) = &self.schema {
             return Ok(schema.clone());
         }
@@ -40,11 +47,12 @@ impl Selection {
         }
     }
 
-    /// What `--table` and the conversion table name. Only so is a view exported.
+    /// What `--table`, the conversion table and the feed name. Only so is a view exported.
     pub(super) fn named_tables(&self) -> Vec<&str> {
         let rules = self.mapping.iter().flat_map(|mapping| &mapping.tables);
         let names = self.tables.iter().chain(rules.map(|rule| &rule.table));
-        names.map(String::as_str).collect()
+        let of_feed = self.terms.iter().flat_map(|terms| terms.table_names());
+        names.chain(of_feed).map(String::as_str).collect()
     }
 
     /// The same, with tables and columns under the names that geobridge knows. `stored` are the
@@ -61,20 +69,42 @@ impl Selection {
         known
     }
 
-    /// Whether `--table` lets this one through.
-    pub(super) fn takes_table(&self, table: &str) -> bool {
-        self.tables.is_empty() || self.tables.iter().any(|name| name == table)
+    /// Whether it asks for a whole schema, and names no table.
+    fn is_by_schema(&self) -> bool {
+        self.mapping.is_none() && self.tables.is_empty()
     }
 
-    /// Whether the table is asked for: by its name, by the conversion table, or since all are.
-    pub(super) fn asks_for(&self, table: &str) -> bool {
-        match &self.mapping {
-            None => self.takes_table(table),
-            Some(mapping) => {
-                self.tables.iter().any(|name| name == table)
-                    || mapping.tables.iter().any(|rule| rule.table == table)
-            }
+    fn is_in_feed(&self, table: &str) -> bool {
+        self.terms.as_ref().is_some_and(|it| it.has_table(table))
+    }
+
+    /// Whether the table goes out, if it has a rule. `stored` are the schema's conversion tables.
+    pub(super) fn takes_table(&self, relation: &Relation, stored: &[Mapping]) -> bool {
+        let name = &relation.table.name;
+        if self.is_by_schema() {
+            return !is_of_qgis(relation) && !self.leaves_out(relation, stored);
         }
+        self.tables.is_empty() || self.tables.contains(name) || self.is_in_feed(name)
+    }
+
+    /// Whether the table would go out, if this were not for a feed that began without it.
+    pub(super) fn leaves_out(&self, relation: &Relation, stored: &[Mapping]) -> bool {
+        let is_unknown = self
+            .terms
+            .as_ref()
+            .is_some_and(|it| !it.admits(relation, stored));
+        self.is_by_schema() && is_unknown && !is_of_qgis(relation)
+    }
+
+    /// Whether a table that is not managed may be asked for: by its name, by the conversion table,
+    /// or since all are. A feed's tables are all managed.
+    pub(super) fn asks_for(&self, relation: &Relation) -> bool {
+        if self.is_by_schema() {
+            return self.terms.is_none() && !is_of_qgis(relation);
+        }
+        let names = self.named_tables();
+        let table = &relation.table;
+        names.contains(&table.name.as_str()) || names.contains(&table.present_name())
     }
 
     /// What a feed must go on exporting. Feeds store this text, so it must stay as it is.
@@ -102,6 +132,10 @@ impl Selection {
         }
         flags.join(" ")
     }
+}
+
+fn is_of_qgis(relation: &Relation) -> bool {
+    TABLES_OF_QGIS.contains(&relation.table.present_name()) && !relation.table.owned
 }
 
 /// Reads `W,S,E,N`.

@@ -53,7 +53,7 @@ pub fn in_snapshot<T>(
 fn may_be_read<'a>(relations: &'a [Relation], selection: &Selection) -> Vec<&'a Relation> {
     relations
         .iter()
-        .filter(|relation| relation.id.is_some() || selection.asks_for(&relation.table.name))
+        .filter(|relation| relation.id.is_some() || selection.asks_for(relation))
         .collect()
 }
 

@@ -57,12 +57,12 @@ impl ExportedTable {
 }
 
 /// Binds the rules of the conversion tables to the tables that exist. The first conversion table to
-/// name a table exports it.
+/// name a table exports it. `stored` are the schema's own.
 pub(super) fn bind_rules(
     tx: &mut Tx<'_>,
     mappings: &[Mapping],
     relations: &[Relation],
-    selection: &Selection,
+    (selection, stored): (&Selection, &[Mapping]),
     format: &'static Format,
 ) -> Result<Vec<ExportedTable>> {
     let mut tables: Vec<ExportedTable> = Vec::new();
@@ -74,7 +74,7 @@ pub(super) fn bind_rules(
                 continue;
             };
             let is_taken = tables.iter().any(|table| table.name() == rule.table);
-            let selected = selection.takes_table(&rule.table);
+            let selected = selection.takes_table(relation, stored);
             // Only a managed table can have records that a link leads to.
             let is_needed = selected || relation.id.is_some();
             if is_taken || !is_needed {
@@ -86,7 +86,11 @@ pub(super) fn bind_rules(
                 }
                 continue;
             }
-            let exporter = Exporter::new(mapping, index, &relation.table, (origin, format))?;
+            let table = match &selection.terms {
+                Some(terms) => &terms.as_first_sent(&relation.table),
+                None => &relation.table,
+            };
+            let exporter = Exporter::new(mapping, index, table, (origin, format))?;
             of_mapping.push(ExportedTable {
                 srid: probe::table_srid(tx, relation, exporter.layout())?,
                 relation: relation.clone(),

@@ -1,6 +1,6 @@
 //! The delivery log, what a delivery changed, and the upkeep of the history.
 //!
-//! These are the jobs behind `log`, `show`, `undo`, `prune` and `feeds`. The log is never pruned,
+//! These are the jobs behind `log`, `show`, `undo` and `prune`. The log is never pruned,
 //! but the history is, so `show` and `undo` first make sure that it reaches back far enough.
 
 mod undo;
@@ -15,7 +15,7 @@ use crate::failure::Result;
 use crate::model::catalogue::history::history_pruned;
 use crate::store::deliveries::{self, Entry};
 use crate::store::history::{self, TableChanges};
-use crate::store::{Session, Tx, feeds};
+use crate::store::{Session, Tx};
 
 /// An entry of the log with its receipt.
 #[derive(Debug, Serialize)]
@@ -76,13 +76,4 @@ pub fn prune(session: &mut Session, before: &str) -> Result<(u64, u64)> {
         let before = history::parse_time(tx, before)?;
         history::prune(tx, &before)
     })
-}
-
-pub fn feeds(session: &mut Session) -> Result<Vec<feeds::Feed>> {
-    feeds::list(&mut session.begin()?)
-}
-
-/// Forgets a feed, so that its next export is a whole one and it no longer holds back pruning.
-pub fn drop_feed(session: &mut Session, name: &str) -> Result<()> {
-    session.commit(|tx| feeds::drop(tx, name))
 }

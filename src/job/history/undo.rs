@@ -4,15 +4,19 @@
 //! transaction. The history records that like any other change, so an undo can be undone in turn.
 //! A later change to one of the features would be lost, and so refuses the undo. So does a row
 //! that a foreign key would delete along with one of them.
+//!
+//! A check-in is undone past its own check-out's locks, and that check-out is then as before it.
 
 use super::require_history;
 use crate::failure::Result;
 use crate::job::check::as_problems;
+use crate::job::checkin;
 use crate::job::receipt::{Receipt, Status};
 use crate::model::catalogue::history::{
     changed_nothing, changed_since, undo_cascades, undone_already,
 };
 use crate::model::{Problem, Problems};
+use crate::store::checkouts::IssuedCheckout;
 use crate::store::deliveries::{self, Arrival, Entry};
 use crate::store::history::{self, BlockingFeatures, Reversal, TableChanges};
 use crate::store::{Session, Tx, alterations, locks, relation};
@@ -35,7 +39,11 @@ fn revert(
     receipt: &mut Receipt,
 ) -> Result<()> {
     let mut tx = session.begin()?;
-    let schemas = history::schemas_of(&mut tx, delivery)?;
+    let mut schemas = history::schemas_of(&mut tx, delivery)?;
+    let checkin = IssuedCheckout::behind(&mut tx, delivery)?;
+    schemas.extend(checkin.map(|(checkout, _)| checkout.schema));
+    schemas.sort();
+    schemas.dedup();
     locks::write_to_schemas(&mut tx, &schemas)?;
     let entry = deliveries::get(&mut tx, delivery)?;
     let original = Receipt::from_json(entry.receipt.clone());
@@ -43,6 +51,12 @@ fn revert(
     require_history(&mut tx, delivery)?;
     receipt.schema = original.schema;
     receipt.source = original.source;
+
+    // A check-out may have ended while this waited for its schema.
+    let checkin = IssuedCheckout::behind(&mut tx, delivery)?;
+    if let Some((checkout, _)) = &checkin {
+        checkout.unlock(&mut tx)?;
+    }
 
     let mut warnings = Problems::default();
     let mut relations = Vec::new();
@@ -74,6 +88,9 @@ fn revert(
     receipt.conclude(Status::Applied, &warnings);
     receipt.delivery = Some(undo);
     deliveries::mark_undone(&mut tx, &entry, undo)?;
+    if let Some((checkout, had_locks)) = &checkin {
+        checkin::follow_undo(&mut tx, checkout, *had_locks)?;
+    }
     deliveries::finish(&mut tx, undo, &receipt.to_json(), None)?;
     Ok(tx.commit()?)
 }

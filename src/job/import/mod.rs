@@ -5,6 +5,7 @@
 //! tables reads top to bottom in [`ordinary`].
 
 mod duplicates;
+mod feed_order;
 mod official_identifiers;
 mod options;
 mod ordinary;

@@ -7,7 +7,7 @@ use std::ops::ControlFlow;
 
 use super::official_identifiers::OfficialIdentifiers;
 use super::sync::SyncScopes;
-use super::{Mode, duplicates, source};
+use super::{Mode, duplicates, feed_order, source};
 use crate::failure::Result;
 use crate::format::Identifiers;
 use crate::format::intake::{Member, Package};
@@ -149,7 +149,7 @@ fn import_file(
     problems: &mut Problems,
 ) -> Result<ControlFlow<()>> {
     let options = delivery.options;
-    let (stored_mapping, file, target) = open_file(tx, delivery, member, receipt, problems)?;
+    let (stored_mapping, file, mut target) = open_file(tx, delivery, member, receipt, problems)?;
 
     // Has it been applied before?
     if place.is_first {
@@ -161,6 +161,16 @@ fn import_file(
         if receipt.duplicate_of.is_some() {
             return Ok(ControlFlow::Break(()));
         }
+    }
+
+    // Is it the next of its feed?
+    let mut latest_of_feed = None;
+    if let Some(mark) = member.feed_mark()
+        && !place.follows_error
+        && feed_order::check(tx, mark, &target, options.force, problems)?
+    {
+        target.guards.is_latest = true;
+        latest_of_feed = Some(mark);
     }
 
     // The first pass finds all that is wrong with the file itself.
@@ -193,6 +203,9 @@ fn import_file(
     let mapping = file.loaded.importer.mapping();
     totals.scopes.cover(&file.target, mapping);
     stored_mapping.update(tx, mapping)?;
+    if let Some(mark) = latest_of_feed {
+        feed_order::note(tx, mark, &file.target)?;
+    }
     Ok(ControlFlow::Continue(()))
 }
 
@@ -246,12 +259,13 @@ fn stage_route(
     let syncs = writer.delivery.options.mode == Mode::Sync;
     let table_is_new = !writer.has_table(route);
     let tally = writer.loaded.tally(route);
-    let table = writer.prepare_table(tx, route)?;
+    let layout = writer.layout(route);
+    let table = writer.prepare_table(tx, layout)?;
     let stage_tables = stages.tables_for(&table, route, tally.rows);
     if syncs && let StageTables::OfEarlierStage(earlier) = &stage_tables {
         apply::note_seen(tx, earlier)?;
     }
-    let stage = writer.create_stage(tx, route, table, stage_tables)?;
+    let stage = writer.create_stage(tx, (route, layout), table, stage_tables)?;
     let stored = if table_is_new {
         StoredFingerprints::default()
     } else {

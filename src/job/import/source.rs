@@ -2,8 +2,8 @@
 //!
 //! Two senders may both have a feature 17, so an identifier counts only with its source. That is
 //! the one which was given, else the one which the file states, else `default`. Where identifiers
-//! hold only within a file, no default is safe, and the file gets a source generated from its
-//! content.
+//! hold only within a file, no default is safe. The file then gets the name of its feed, or else a
+//! source generated from its content.
 
 use std::path::Path;
 
@@ -40,6 +40,9 @@ pub(super) fn of_file(
     }
     if file.member.format.conventions.identifiers == Identifiers::PerClass {
         return Ok("default".to_owned());
+    }
+    if let Some(feed) = file.member.feed_mark() {
+        return Ok(feed.name.clone());
     }
     let source = generate(tx, delivery, file.member, schema, receipt)?;
     problems.push(keys::source_generated(&source));

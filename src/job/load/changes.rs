@@ -44,6 +44,8 @@ pub struct ResolvedKey {
     pub is_reassigned: bool,
     /// The feature came with an earlier file, though this one inserts it again.
     pub was_sent_before: bool,
+    /// Its place among the features of a check-out, unless it is new.
+    pub checked_out: Option<usize>,
 }
 
 /// What is known of a file's keys from outside it.
@@ -191,6 +193,7 @@ impl<'a> NetChanges<'a> {
         };
         row.source = Some(key.source.clone());
         row.id.clone_from(&key.source_id);
+        row.checked_out = key.checked_out;
         if key.was_sent_before && row.change == Change::Insert {
             row.change = Change::Replace;
         }

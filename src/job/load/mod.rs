@@ -11,12 +11,15 @@ mod dangling;
 mod fold;
 mod keys;
 mod options;
+mod sieve;
 mod spool;
 mod survey;
 
 pub use changes::{NetChanges, ResolvedKey, ResolvedKeys, RowAddress};
+pub use content_hash::{content_hash, place_hash};
 pub use dangling::Dangling;
 pub use options::{OpenFile, ReadingOptions};
+pub use sieve::ProblemSieve;
 pub use survey::FileCrs;
 
 use foldhash::HashMap;
@@ -29,7 +32,6 @@ use crate::format::{Format, Identifiers};
 use crate::mapping::Importer;
 use crate::model::{Change, Feature, Problems};
 use crate::table::{Row, Table, generated_id};
-use content_hash::content_hash;
 use keys::FileKeys;
 use spool::RowSpool;
 use survey::Survey;
@@ -67,6 +69,7 @@ impl RouteTally {
 pub struct Loaded {
     pub importer: Importer,
     pub format: &'static Format,
+    pub sieve: Option<ProblemSieve>,
     /// By route.
     tallies: Vec<RouteTally>,
     spool: RowSpool,
@@ -92,6 +95,7 @@ impl Loaded {
                 file.limits,
             ),
             format,
+            sieve: file.sieve.clone(),
             tallies: Vec::new(),
             spool: RowSpool::default(),
             keys: FileKeys::default(),
@@ -116,9 +120,8 @@ impl Loaded {
                 progress("reading", member.input.position(), member.input.size());
             }
             count += 1;
-            let mut next = file.reader.next(problems).transpose();
-            if let Some(Ok(feature)) = &mut next {
-                (file.adjust)(feature, &member.format.conventions);
+            let next = file.reader.next(problems).transpose();
+            if let Some(Ok(feature)) = &next {
                 inspect(feature);
             }
             next
@@ -150,9 +153,23 @@ impl Loaded {
     }
 
     fn add(&mut self, mut feature: Feature) -> Result<()> {
-        self.survey
-            .look_at(&mut feature, &self.format.conventions, &mut self.problems);
-        let Some((route, row)) = self.importer.row(feature, &mut self.problems)? else {
+        let mut unsifted = Problems::default();
+        let problems = match self.sieve {
+            Some(_) => &mut unsifted,
+            None => &mut self.problems,
+        };
+        let mut misfit = self
+            .survey
+            .look_at(&mut feature, &self.format.conventions, problems);
+        let mapped = self.importer.row(feature, problems);
+        if let Some(sieve) = &mut self.sieve {
+            misfit.take_if(|problem| !sieve.lets_through(problem));
+            for problem in unsifted.listed().iter().filter(|it| sieve.lets_through(it)) {
+                self.problems.push(problem.clone());
+            }
+        }
+        self.survey.note_misfit(misfit);
+        let Some((route, row)) = mapped? else {
             return Ok(());
         };
         if self.tallies.len() <= route {

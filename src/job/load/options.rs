@@ -5,16 +5,17 @@
 
 use std::fs::File;
 
+use super::ProblemSieve;
 use crate::failure::{Failure, Result};
 use crate::format::intake::{self, Choice, Member, Package};
-use crate::format::{Conventions, Format, Limits, ReadOptions, Reader};
+use crate::format::{Format, Limits, ReadOptions, Reader};
 use crate::job::receipt::Receipt;
 use crate::job::text::hex;
 use crate::job::{check_settings, format_named};
 use crate::mapping::Mapping;
 use crate::mapping::spec::FileRules;
+use crate::model::Problems;
 use crate::model::catalogue::keys;
-use crate::model::{Feature, Problems};
 
 #[derive(Debug, Clone, Default)]
 pub struct ReadingOptions {
@@ -33,8 +34,8 @@ pub struct OpenFile<'a> {
     /// What the flags and the conversion table together say of its coordinates and settings.
     pub rules: FileRules,
     pub limits: Limits,
-    /// Changes each feature before it is mapped.
-    pub adjust: fn(&mut Feature, &Conventions),
+    /// Decides which problems of its features are reported, if not all are.
+    pub sieve: Option<ProblemSieve>,
 }
 
 impl ReadingOptions {
@@ -108,7 +109,7 @@ impl ReadingOptions {
             mapping,
             rules,
             limits: self.limits,
-            adjust: |_, _| (),
+            sieve: None,
         })
     }
 }

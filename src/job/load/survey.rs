@@ -82,19 +82,20 @@ impl Survey {
         }
     }
 
-    /// Also brings the coordinates to the system's own unit and axes.
+    /// Also brings the coordinates to the system's own unit and axes. Returns the problem of a
+    /// feature that lies outside the system's area.
     pub fn look_at(
         &mut self,
         feature: &mut Feature,
         conventions: &Conventions,
         problems: &mut Problems,
-    ) {
+    ) -> Option<Problem> {
         self.count(feature, conventions);
         if let Some(placement) = self.placement {
             placement.read(feature);
         }
         if feature.change == Change::Delete {
-            return;
+            return None;
         }
         let mut misfit = None;
         for shape in &feature.shapes {
@@ -117,12 +118,17 @@ impl Survey {
                 problems.push(about(feature, problem));
             }
         }
-        match (misfit, self.crs.srid()) {
-            (Some(Fit::Slip(slip)), Some(srid)) => {
-                self.outside_area.push(about(feature, slip.problem(srid)));
-            }
-            (Some(_), Some(srid)) => self.outside_area.push(about(feature, area::outside(srid))),
-            _ => {}
+        let problem = match misfit? {
+            Fit::Slip(slip) => slip.problem(self.crs.srid()?),
+            _ => area::outside(self.crs.srid()?),
+        };
+        Some(about(feature, problem))
+    }
+
+    /// Holds such a problem back until the end of the file.
+    pub fn note_misfit(&mut self, misfit: Option<Problem>) {
+        if let Some(problem) = misfit {
+            self.outside_area.push(problem);
         }
     }
 

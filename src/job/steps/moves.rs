@@ -15,9 +15,7 @@ use crate::model::follow::{self, Move};
 use crate::model::{Change, Problems};
 use crate::store::Relation;
 use crate::store::alterations::Need;
-use crate::store::apply::{
-    self, MovedPoint, Op, RowOrigin, Stage, StageOutcome, StageTables, Unchanged,
-};
+use crate::store::apply::{self, MovedPoint, Op, RowOrigin, Stage, StageOutcome, StageTables};
 use crate::store::scan::{Filter, Rows, Scan};
 use crate::store::{Tx, tables};
 use crate::table::{Cell, Layout, Row};
@@ -69,7 +67,8 @@ pub(super) fn follow_points(
                 let problem = keys::moved_point_changes_forbidden_table(name);
                 return Err(updates[0].locate(problem).into());
             }
-            let stage = stage_updates(tx, stage, &updates, problems)?;
+            let updates = updates.iter().map(|row| (Op::Update, row));
+            let stage = apply::fill_with(tx, stage, updates, problems)?;
             let outcome = apply_stage(tx, &stage, true)?;
             receipt.counts.moved += outcome.updated;
             receipt.count_in_table(relation.schema(), name, [0, outcome.updated, 0]);
@@ -84,22 +83,6 @@ pub(super) fn follow_points(
         }
         moved = moved_next;
     }
-}
-
-fn stage_updates(
-    tx: &mut Tx<'_>,
-    stage: Stage,
-    updates: &[Row],
-    problems: &mut Problems,
-) -> Result<Stage> {
-    apply::fill(tx, stage, Unchanged::Stage, |sink| {
-        for row in updates {
-            if let Some(problem) = sink(Op::Update, row)? {
-                problems.push(problem);
-            }
-        }
-        Ok(())
-    })
 }
 
 /// The points that moved in one round.

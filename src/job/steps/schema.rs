@@ -145,17 +145,6 @@ impl StoredMapping {
         self.store(tx, &self.extended_by(used))
     }
 
-    /// Like [`Self::update`], but leaves the stored `file` rules, such as the system, as they are.
-    pub fn update_tables(&self, tx: &mut Tx<'_>, used: &Mapping) -> Result<()> {
-        let mut mapping = self.extended_by(used);
-        mapping.file = self
-            .stored
-            .as_ref()
-            .map(|stored| stored.file.clone())
-            .unwrap_or_default();
-        self.store(tx, &mapping)
-    }
-
     fn extended_by(&self, used: &Mapping) -> Mapping {
         let mut mapping = used.clone();
         if let Some(stored) = &self.stored {

@@ -4,6 +4,7 @@
 //! changes, so that it always has the tables as this transaction sees them.
 
 use crate::failure::Result;
+use crate::format::Format;
 use crate::job::load::Loaded;
 use crate::model::Problems;
 use crate::model::catalogue::geometry;
@@ -66,20 +67,19 @@ impl TargetSchema {
         Ok(inserted)
     }
 
-    /// A route's table, created or widened as need be, with its history running.
+    /// A layout's table, created or widened as need be, with its history running.
     pub fn prepare(
         &mut self,
         tx: &mut Tx<'_>,
-        loaded: &Loaded,
-        route: usize,
+        format: &Format,
+        layout: &Layout,
         problems: &mut Problems,
     ) -> Result<ManagedTable> {
-        let layout = loaded.importer.layout(route);
         let Some(existing) = self.relation(&layout.table) else {
             let relation = tables::create(tx, &self.schema, layout, self.srid)?;
             return self.complete(tx, relation, layout);
         };
-        let spelling = &loaded.format.conventions.spelling;
+        let spelling = &format.conventions.spelling;
         tables::hold(tx, existing)?;
         let relation = tables::fit(tx, existing, layout, self.srid, spelling)?;
         self.manage(tx, relation, layout, None, problems)
@@ -171,7 +171,8 @@ impl TargetSchema {
             if self.relation(&table).is_none()
                 && let Some(route) = loaded.importer.route_to(&table)?
             {
-                self.prepare(tx, loaded, route, &mut Problems::default())?;
+                let layout = loaded.importer.layout(route);
+                self.prepare(tx, loaded.format, layout, &mut Problems::default())?;
             }
         }
         tables::create_mapping_views(tx, &self.schema, &loaded.importer.mapping().views)

@@ -10,7 +10,9 @@ use crate::job::load::{Dangling, Loaded, NetChanges};
 use crate::job::receipt::Receipt;
 use crate::model::catalogue::keys;
 use crate::model::{Change, Problems};
-use crate::store::apply::{self, Deletes, MovedPoint, Stage, StageOutcome, StageTables, Unchanged};
+use crate::store::apply::{
+    self, Deletes, MovedPoint, Op, RowSink, Stage, StageOutcome, StageTables, Unchanged,
+};
 use crate::store::{ManagedTable, Tx, relation, tables};
 use crate::table::{Layout, Row};
 
@@ -94,6 +96,11 @@ impl<'a> TableWriter<'a> {
         self.target.relation(&self.layout(route).table).is_some()
     }
 
+    /// The route's table, if it exists and its changes are recorded.
+    pub fn managed_table(&self, route: usize) -> Option<ManagedTable> {
+        ManagedTable::of(self.target.relation(&self.layout(route).table)?)
+    }
+
     /// Whether the route has more than records that are only there to be referred to.
     fn has_changes(&self, route: usize) -> bool {
         let tally = self.loaded.tally(route);
@@ -165,19 +172,20 @@ impl<'a> TableWriter<'a> {
         Ok(())
     }
 
-    /// Creates or widens the route's table.
-    pub fn prepare_table(&mut self, tx: &mut Tx<'_>, route: usize) -> Result<ManagedTable> {
-        self.target.prepare(tx, self.loaded, route, self.problems)
+    /// Creates or widens the table, so that it has the layout's columns.
+    pub fn prepare_table(&mut self, tx: &mut Tx<'_>, layout: &Layout) -> Result<ManagedTable> {
+        self.target
+            .prepare(tx, self.loaded.format, layout, self.problems)
     }
 
     pub fn create_stage(
         &mut self,
         tx: &mut Tx<'_>,
-        route: usize,
+        (route, layout): (usize, &Layout),
         table: ManagedTable,
         tables: StageTables,
     ) -> Result<Stage> {
-        let stage = Stage::create(tx, table, self.layout(route), self.target.origin(), tables)?;
+        let stage = Stage::create(tx, table, layout, self.target.origin(), tables)?;
         self.target
             .report_reprojection(self.loaded, route, self.problems);
         Ok(stage)
@@ -202,6 +210,30 @@ impl<'a> TableWriter<'a> {
             )
         })?;
         self.receipt.counts.unchanged += stage.contents.records;
+        Ok(stage)
+    }
+
+    /// Gives the route's rows to `sink`, for a caller that stages only some of them.
+    pub fn each_change(&mut self, route: usize, sink: &mut RowSink<'_>) -> Result<()> {
+        let counts = &mut self.receipt.counts;
+        self.changes.emit(route, false, counts, self.problems, sink)
+    }
+
+    /// Counts the rows that such a caller leaves out.
+    pub fn count_unchanged(&mut self, rows: u64) {
+        self.receipt.counts.unchanged += rows;
+    }
+
+    /// Copies these rows into the stage.
+    pub fn fill_stage_with(
+        &mut self,
+        tx: &mut Tx<'_>,
+        stage: Stage,
+        rows: &[(Op, Row)],
+    ) -> Result<Stage> {
+        let rows = rows.iter().map(|(op, row)| (*op, row));
+        let stage = apply::fill_with(tx, stage, rows, self.problems)?;
+        self.count_unchanged(stage.contents.records);
         Ok(stage)
     }
 

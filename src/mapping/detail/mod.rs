@@ -26,11 +26,10 @@ use serde_json::value::RawValue;
 use crate::model::{Geometry, Kind, PointRef, Text};
 use crate::table::{Cell, Layout, Row};
 
-pub use crate::table::slots::{KEYS, RECORD};
+pub use crate::table::slots::{FEATURE, KEYS, RECORD};
 pub use native::{NativeByFormat, NativeFilter};
 pub use shape::ShapeSlot;
 
-pub const FEATURE: &str = "$";
 pub const ATTRIBUTE: char = '@';
 pub const LINK: char = '&';
 pub const SHAPE: char = '#';
@@ -75,6 +74,30 @@ impl<'a> Detail<'a> {
 
     pub fn get<T: DeserializeOwned>(&self, slot: &str) -> Option<T> {
         serde_json::from_str(self.0.get(slot)?.get()).ok()
+    }
+
+    /// A slot's JSON, unless it is absent or null.
+    pub fn json(&self, slot: &str) -> Option<&str> {
+        Some(self.0.get(slot)?.get()).filter(|json| *json != "null")
+    }
+
+    /// Whether a slot has one of the names that no column can have given it.
+    pub fn is_of_no_column(slot: &str) -> bool {
+        slot == FEATURE || slot.starts_with([ATTRIBUTE, LINK, SHAPE])
+    }
+
+    /// The detail of an update that gives these slots what this one has, and empties the others of
+    /// them.
+    pub fn of_update(&self, slots: &[&str]) -> Option<String> {
+        let mut update = Self::default();
+        for slot in slots {
+            let empty = Self::is_of_no_column(slot).then_some(RawValue::NULL);
+            let content = self.0.get(*slot).copied().or(empty);
+            update
+                .0
+                .extend(content.map(|content| (Text::new(slot), content)));
+        }
+        update.to_json()
     }
 
     /// The slots that start with this mark, by the rest of their name.
@@ -150,4 +173,21 @@ pub fn stored_geometry(row: &mut Row, layout: &Layout, column: usize) -> Geometr
     let slot: ShapeSlot = detail.get(&layout.columns[column].name).unwrap_or_default();
     slot.remove_filler_heights(&mut geometry);
     geometry
+}
+
+/// Gives a row another geometry, and notes in its slot which vertices have no height.
+pub fn replace_geometry(row: &mut Row, layout: &Layout, column: usize, geometry: Geometry) {
+    let name = &layout.columns[column].name;
+    let mut detail = Detail::parse(row.detail.as_deref());
+    let mut slot: ShapeSlot = detail.get(name).unwrap_or_default();
+    slot.note_heights(&geometry);
+    let mut writer = DetailWriter::default();
+    if !slot.is_empty() {
+        writer.put(name, &slot);
+    }
+    let new_slot = writer.finish();
+    detail.retain(|slot| slot != name);
+    detail.overlay(Detail::parse(new_slot.as_deref()));
+    row.detail = detail.to_json();
+    *row.cell_mut(column) = Cell::Geometry(geometry);
 }

@@ -55,6 +55,10 @@ impl ShapeSlot {
         }
     }
 
+    pub(super) fn note_heights(&mut self, geometry: &Geometry) {
+        self.no_height = vertices_without_height(geometry);
+    }
+
     pub fn is_empty(&self) -> bool {
         *self == Self::default()
     }

@@ -3,9 +3,9 @@
 //! Those go out under their present names. People also drop columns, which then leave their rule.
 
 use crate::format::Conventions;
-use crate::mapping::Mapping;
 use crate::mapping::route::CODE_COLUMN;
 use crate::mapping::spec::{self, Codes, ColumnRule, GeometryRule, Short, TableRule, Unmapped};
+use crate::mapping::{Mapping, names};
 use crate::table::{Column, Table};
 
 /// Makes the mapping describe the schema as it is now. Rules for missing tables stay, since links
@@ -57,8 +57,9 @@ fn follow_columns(
     table: &Table,
     conventions: &Conventions,
 ) {
+    // In a user's own table, a missing column is a mistake in the rule.
     if table.owned {
-        drop_missing_columns(rule, table);
+        rule.drop_columns_missing_in(table);
     }
     if policy == Unmapped::Add || rule.geometry.is_empty() {
         add_geometry_columns(rule, table);
@@ -75,22 +76,6 @@ fn unnamed_columns<'a>(rule: &TableRule, table: &'a Table) -> Vec<&'a Column> {
     columns
         .filter(|column| !named.contains(&column.name))
         .collect()
-}
-
-/// A column of a rule is created by the first file that has the rule's table, and people may drop
-/// it.
-fn drop_missing_columns(rule: &mut TableRule, table: &Table) {
-    rule.columns.retain(|name, _| has_column(table, name));
-    rule.links.retain(|name, link| {
-        has_column(table, name) && has_column(table, &link.type_column_of(name))
-    });
-    rule.geometry.retain(|name, _| has_column(table, name));
-    for geometry in rule.geometry.values_mut() {
-        geometry
-            .orientation
-            .take_if(|name| !has_column(table, name));
-        geometry.label.take_if(|name| !has_column(table, name));
-    }
 }
 
 fn add_geometry_columns(rule: &mut TableRule, table: &Table) {
@@ -111,7 +96,7 @@ fn add_geometry_columns(rule: &mut TableRule, table: &Table) {
 fn orientation_column(rule: &TableRule, table: &Table, geometry: &str) -> Option<String> {
     [format!("{geometry}_orientation"), "orientation".to_owned()]
         .into_iter()
-        .find(|name| has_column(table, name) && !rule.names_column(name))
+        .find(|name| table.has_column(name) && !rule.names_column(name))
 }
 
 fn add_value_columns(rule: &mut TableRule, table: &Table, conventions: &Conventions) {
@@ -120,15 +105,24 @@ fn add_value_columns(rule: &mut TableRule, table: &Table, conventions: &Conventi
         if column.holds.is_geometry() || is_code_column {
             continue;
         }
-        let present = column.present_name();
-        let from = present
-            .strip_prefix(conventions.column_prefix)
-            .unwrap_or(present);
+        let mut from = name_in_file(column, table, conventions);
+        // A column that has been renamed may still go out under this name.
+        while rule.names_in_file().contains(&from) {
+            from.push('_');
+        }
         rule.columns
-            .insert(column.name.clone(), Short(ColumnRule::named(from)));
+            .insert(column.name.clone(), Short(ColumnRule::named(&from)));
     }
 }
 
-fn has_column(table: &Table, name: &str) -> bool {
-    table.column(name).is_some()
+/// A column that a check-in added has its attribute's name as its comment, and no rule.
+fn name_in_file(column: &Column, table: &Table, conventions: &Conventions) -> String {
+    let prefix = conventions.column_prefix;
+    if let Some(comment) = column.comment.as_ref().filter(|_| table.owned)
+        && names::plain(&format!("{prefix}{comment}")) == column.name
+    {
+        return spec::escaped(comment).into_owned();
+    }
+    let present = column.present_name();
+    present.strip_prefix(prefix).unwrap_or(present).to_owned()
 }

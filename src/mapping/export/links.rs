@@ -8,7 +8,7 @@ use foldhash::HashMap;
 use super::IdSpelling;
 use crate::mapping::Mapping;
 use crate::mapping::detail::{self, Detail};
-use crate::mapping::route::Route;
+use crate::mapping::route::{LinkRoute, Route};
 use crate::model::{Link, Target, Text};
 use crate::table::Row;
 
@@ -32,16 +32,23 @@ pub fn in_columns<'a>(
     row: &'a Row,
 ) -> impl Iterator<Item = LinkInColumns<'a>> {
     route.links.iter().flat_map(move |link| {
-        let usual_table = usual_tables.get(route.column_name(link.column));
-        let stored_tables = link
-            .type_column
-            .into_iter()
-            .flat_map(|column| row.cell(column).values());
-        let tables = stored_tables.chain(std::iter::repeat(usual_table));
-        let ids = row.cell(link.column).values();
-        ids.zip(tables)
-            .filter_map(move |(id, table)| Some((&link.from, table, id?)))
+        targets(route, link, usual_tables, row)
+            .filter_map(move |(table, id)| Some((&link.from, table, id?)))
     })
+}
+
+/// The table and the `source_id` at each place of a link's columns.
+fn targets<'a>(
+    route: &'a Route,
+    link: &'a LinkRoute,
+    usual_tables: &'a HashMap<String, Text>,
+    row: &'a Row,
+) -> impl Iterator<Item = (Option<&'a Text>, Option<&'a Text>)> {
+    let usual_table = usual_tables.get(route.column_name(link.column));
+    let type_columns = link.type_column.into_iter();
+    let stored_tables = type_columns.flat_map(|column| row.cell(column).values());
+    let tables = stored_tables.chain(std::iter::repeat(usual_table));
+    tables.zip(row.cell(link.column).values())
 }
 
 /// A feature's links: those in its columns, and those that had no column when they were imported.
@@ -72,16 +79,15 @@ pub fn restore<'a>(
     links
 }
 
-/// Replaces the identifiers of the targets whose table the row tells.
-pub fn rename_targets(route: &Route, row: &mut Row, rename: impl Fn(&str, &str) -> Option<Text>) {
+/// Replaces the identifiers of the targets whose table is known.
+pub fn rename_targets(
+    route: &Route,
+    usual_tables: &HashMap<String, Text>,
+    row: &mut Row,
+    rename: impl Fn(&str, &str) -> Option<Text>,
+) {
     for link in &route.links {
-        let Some(type_column) = link.type_column else {
-            continue;
-        };
-        let tables = row.cell(type_column).values();
-        let ids = row.cell(link.column).values();
-        let new_ids: Vec<Option<Text>> = tables
-            .zip(ids)
+        let new_ids: Vec<Option<Text>> = targets(route, link, usual_tables, row)
             .map(|(table, id)| rename(table?, id?))
             .collect();
         for (place, new_id) in new_ids.into_iter().enumerate() {

@@ -74,7 +74,11 @@ impl Exporter {
     pub fn feature(&self, mut row: Row, conversions: &mut Conversions) -> Feature {
         let rule = &self.rule;
         let json = row.detail.take();
-        let detail = Detail::parse(json.as_deref());
+        let mut detail = Detail::parse(json.as_deref());
+        if !rule.spec.sends_unmapped() {
+            detail
+                .retain(|slot| !slot.starts_with([detail::ATTRIBUTE, detail::LINK, detail::SHAPE]));
+        }
         if rule.target_is_tabular() {
             return tabular::feature(rule, row, &detail, conversions);
         }
@@ -123,6 +127,15 @@ impl Exporter {
         &self.rule.route.layout
     }
 
+    pub fn rule(&self) -> &spec::TableRule {
+        &self.rule.spec
+    }
+
+    /// What a format with tables of its own calls the table.
+    pub fn table_name(&self) -> &str {
+        self.rule.route.present_table_name()
+    }
+
     pub fn has_constants_of(&self, other: &Self) -> bool {
         self.rule.spec.set == other.rule.spec.set
     }
@@ -130,6 +143,20 @@ impl Exporter {
     /// Whether columns of the rule, and not `source_id`, identify a row.
     pub fn is_keyed(&self) -> bool {
         !self.layout().identity.is_source_id()
+    }
+
+    /// Whether its key columns go out as the feature's key, and not as attributes.
+    pub fn key_is_identifier(&self) -> bool {
+        let mut values = self.rule.route.values.iter();
+        values
+            .any(|value| value.is_key && !self.rule.is_attribute(value) && value.from != spec::CODE)
+    }
+
+    /// The columns that hold a row's code.
+    pub fn code_columns(&self) -> impl Iterator<Item = &str> {
+        let route = &self.rule.route;
+        let columns = route.columns_from(spec::CODE).chain(route.code_column);
+        columns.map(|column| route.column_name(column))
     }
 
     /// Whether rows of this rule can be of the class.
@@ -190,12 +217,9 @@ impl Exporter {
             .collect()
     }
 
-    /// Replaces the identifiers of the row and of its links' targets. `rename` gets a table and an
+    /// Replaces the identifiers of the targets of the row's links. `rename` gets a table and an
     /// identifier.
-    pub fn rename(&self, row: &mut Row, rename: impl Fn(&str, &str) -> Option<Text>) {
-        if let Some(id) = rename(&self.layout().table, &row.id) {
-            row.id = id;
-        }
-        links::rename_targets(&self.rule.route, row, rename);
+    pub fn rename_targets(&self, row: &mut Row, rename: impl Fn(&str, &str) -> Option<Text>) {
+        links::rename_targets(&self.rule.route, &self.link_tables, row, rename);
     }
 }

@@ -12,7 +12,7 @@ use crate::model::{Family, GeometryType, ShapeField, Text};
 use crate::table::{Holds, Row, Table};
 
 pub struct ExportRule {
-    /// The rule as the conversion table has it.
+    /// The rule as the conversion table has it, with its own word on what it does not name.
     pub spec: TableRule,
     pub route: Route,
     /// The class of a row that tells none.
@@ -30,7 +30,8 @@ impl ExportRule {
         origin: &'static Format,
         target: &'static Format,
     ) -> Result<Self> {
-        let spec = mapping.tables[index].clone();
+        let mut spec = mapping.tables[index].clone();
+        spec.unmapped = Some(mapping.unmapped_attributes(&spec));
         let mut route = Route::new(index, &spec, Some(table), &origin.conventions, |_| None)?;
         // A route leaves a geometry's type to the file, but here it is the table's.
         for column in &mut route.layout.columns {

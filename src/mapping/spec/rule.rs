@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Codes, Short, Unmapped, is_default};
 use crate::model::{Kind, ValueType};
+use crate::table::Table;
 
 /// Which features go to one table, and how.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -104,6 +105,26 @@ impl TableRule {
         self.table == other.table && self.codes == other.codes && self.kind == other.kind
     }
 
+    /// Whether an export has what the rule does not name, once the rule has its own `unmapped`.
+    pub fn sends_unmapped(&self) -> bool {
+        self.unmapped.is_none_or(Unmapped::is_stored)
+    }
+
+    /// Forgets the columns that people have dropped. Those of the key and the constants stay, since
+    /// the rule means nothing without them.
+    pub fn drop_columns_missing_in(&mut self, table: &Table) {
+        self.columns.retain(|name, _| table.has_column(name));
+        self.geometry.retain(|name, _| table.has_column(name));
+        // A user's own table may do without the column for the target's table.
+        self.links.retain(|name, link| {
+            table.has_column(name) && (!table.owned || table.has_column(&link.type_column_of(name)))
+        });
+        for geometry in self.geometry.values_mut() {
+            geometry.orientation.take_if(|name| !table.has_column(name));
+            geometry.label.take_if(|name| !table.has_column(name));
+        }
+    }
+
     /// A lone geometry column that gives no name has the one that it took before.
     pub(super) fn inherit_geometry_name(&mut self, earlier: &Self) {
         if self.geometry.len() == 1
@@ -126,7 +147,7 @@ impl TableRule {
 
     /// Takes the columns and links of which this rule names neither the column nor what the file
     /// calls it.
-    pub(super) fn inherit_columns(&mut self, earlier: &Self) {
+    pub fn inherit_columns(&mut self, earlier: &Self) {
         let own_columns: Vec<String> = self.column_names().collect();
         let own_names = self.names_in_file();
         for (column, rule) in &earlier.columns {
@@ -146,7 +167,7 @@ impl TableRule {
     }
 
     /// What the file calls the rule's keys, attributes and links.
-    fn names_in_file(&self) -> Vec<String> {
+    pub fn names_in_file(&self) -> Vec<String> {
         let mut names = Vec::new();
         for (column, rule) in self.key.iter().chain(&self.columns) {
             names.push(rule.name_in_file(column).to_owned());

@@ -20,10 +20,88 @@ section! {
         }
     }
 
+    CHECKOUT_MISMATCH = Error(
+        "checkout-mismatch",
+        "The file states a check-out, and is not delivered as the return of that one.",
+    ) {
+        fn of_another_checkout(stated: &str, named: &str) {
+            message: "the file belongs to check-out {stated}, not to {named}",
+            remedy: "Leave out --checkout, or take the right file.",
+        }
+        fn of_several_checkouts(one: &str, other: &str) {
+            message: "the archive has files of two check-outs, {one} and {other}",
+            remedy: "Send those of each check-out on their own.",
+        }
+        fn issued_elsewhere(stated: &str) {
+            message: "the file belongs to a check-out {stated} of another database",
+            remedy: "Check it in there. To take it for one here, give --checkout and --force.",
+        }
+        fn imported_by_issuer(checkout: &str) {
+            message: "the file belongs to check-out {checkout}, so it is no ordinary delivery",
+            remedy: "Apply it with `geobridge checkin`.",
+        }
+    }
+
+    CHECKOUT_READ_ONLY = Error(
+        "checkout-read-only",
+        "The file holds the surroundings of a check-out, which are never applied.",
+    ) {
+        fn read_only_file(checkout: &str) {
+            message: "this is the read-only file of check-out {checkout}",
+            remedy: "Return the other file, which has .ecw in its name.",
+        }
+    }
+
+    SURROUNDINGS_SKIPPED = Warning(
+        "surroundings-skipped",
+        "An archive has a check-out's read-only file beside the writable one.",
+    ) {
+        fn read_only_member_skipped() {
+            message: "this is the read-only file of the check-out, so it was left out",
+            remedy: "Nothing, unless you have made changes in it; those are not applied.",
+        }
+    }
+
+    CHECKOUT_WRONG_FOLDER = Error(
+        "checkout-wrong-folder",
+        "The check-out must return through another drop folder.",
+    ) {
+        fn wrong_folder(checkout: &str) {
+            message: "check-out {checkout} cannot come back through this folder",
+            remedy: "Put the file into the folder that you were given for it.",
+        }
+    }
+
+    CHECKIN_KEY_REUSED = Warning(
+        "checkin-key-reused",
+        "Two parts of a check-in give one key to new features in different places.",
+    ) {
+        fn key_of_earlier_part() {
+            message: "an earlier part added a feature with this key in another place, so this one \
+                is added beside it",
+            remedy: "Nothing, unless it is the same one moved; then have the earlier one deleted.",
+        }
+    }
+
+    CHECKIN_PIECES_DIFFER = Error(
+        "checkin-pieces-differ",
+        "A feature went out as several objects, and they come back with different edits.",
+    ) {
+        fn pieces_disagree() {
+            message: "the objects with this key are one feature, and their attributes have been \
+                changed in different ways",
+            remedy: "Give them all the same code and attributes.",
+        }
+    }
+
     CHECKIN_PARTIAL = Warning(
         "checkin-partial",
-        "An SWDE file lacks most of the check-out, and counts as changes only.",
+        "The file lacks features of the check-out, and they are not deleted for that.",
     ) {
+        fn lacks_earlier_parts(lacking: usize) {
+            message: "the file lacks {lacking:feature/features} that earlier parts added",
+            remedy: "Nothing, unless those were to be deleted; they are as they were.",
+        }
         fn counts_as_changes(lacking: usize, all: usize) {
             message: "the file lacks {lacking} of the {all} checked-out features, so it counts \
                 as changes only",
@@ -64,6 +142,11 @@ section! {
         fn holder_deletes_changed_feature(field: &str) {
             message: "{field} has changed since the check-out, and the file deletes the feature",
             remedy: AGREE,
+        }
+        fn field_may_have_changed(field: &str) {
+            message: "{field} is not as it was sent, the table's history has a gap, and the file \
+                changes it",
+            remedy: "Compare the two values. If the file's is to stand, check in with --force.",
         }
         fn both_changed_field(field: &str) {
             message: "{field} has changed since the check-out, and the file changes it too",

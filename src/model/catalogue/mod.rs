@@ -14,6 +14,7 @@ pub mod checkouts;
 pub mod coordinates;
 pub mod database;
 pub mod exports;
+pub mod feeds;
 pub mod files;
 pub mod folders;
 pub mod geometry;
@@ -38,6 +39,7 @@ pub static SECTIONS: &[&Section] = &[
     &database::SECTION,
     &exports::SECTION,
     &history::SECTION,
+    &feeds::SECTION,
     &checkouts::SECTION,
     &checkins::SECTION,
     &folders::SECTION,

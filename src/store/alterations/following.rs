@@ -8,7 +8,7 @@ use crate::failure::{Failure, Result};
 use crate::store::{ManagedTable, Relation, Tx, tables};
 
 /// Whether the table has alterations that can and must be written down.
-pub(in crate::store) fn is_due(relation: &Relation) -> bool {
+pub(super) fn is_due(relation: &Relation) -> bool {
     let findings = &relation.findings;
     // That one is written down by the first file to fill the new column, which is warned of it.
     let mut alterations = findings.alterations.iter();

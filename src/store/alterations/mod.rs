@@ -25,7 +25,6 @@ mod names;
 pub(super) mod repairs;
 
 pub use findings::{Alteration, Findings, Need, Obstacle};
-pub(super) use following::is_due;
 
 use super::catalog::{self, CatalogTable};
 use super::{ManagedTable, Relation, Tx, locks};

@@ -8,7 +8,7 @@ use super::fingerprints::StoredFingerprints;
 use super::report::value_does_not_fit;
 use super::{Op, RowSink, Stage, drawn};
 use crate::failure::Result;
-use crate::model::{Change, Problem};
+use crate::model::{Change, Problem, Problems};
 use crate::store::Tx;
 use crate::store::copy::CopyIn;
 use crate::store::sql::sql;
@@ -33,6 +33,7 @@ pub struct StageContents {
     pub identified: u64,
     pub has_deletes: bool,
     pub(super) has_archive: bool,
+    pub(super) has_rows_as_sent: bool,
     pub(super) has_shared_keys: bool,
     pub(super) may_have_drawn: bool,
     /// Whether stored objects of the source share a key, if their fingerprints have shown that.
@@ -49,6 +50,7 @@ impl StageContents {
         self.identified += u64::from(op == Op::Put && identifier.is_some_and(|it| !it.is_empty()));
         self.has_deletes |= deletes;
         self.has_archive |= op == Op::Archive;
+        self.has_rows_as_sent |= op == Op::AsSent;
         self.may_have_drawn |= drawn::may_be_drawn(&row.id);
         self.has_shared_keys |= generated_id::is_shared(&row.id);
     }
@@ -56,8 +58,6 @@ impl StageContents {
 
 /// What becomes of a row that is stored exactly as it was sent.
 pub enum Unchanged {
-    /// It is staged as any other.
-    Stage,
     /// It is left out, if it is among these.
     Skip(StoredFingerprints),
     /// Only its key is staged, if it is among these. A sync needs that.
@@ -72,7 +72,6 @@ pub fn fill(
     produce: impl FnOnce(&mut RowSink<'_>) -> Result<()>,
 ) -> Result<Stage> {
     let (mut stored, mentions_all) = match unchanged {
-        Unchanged::Stage => (StoredFingerprints::default(), false),
         Unchanged::Skip(stored) => (stored, false),
         Unchanged::Mention(stored) => (stored, true),
     };
@@ -102,6 +101,24 @@ pub fn fill(
     })?;
     copy.finish()?;
     Ok(stage)
+}
+
+/// Stages rows that are at hand, and reports those that do not fit.
+pub fn fill_with<'a>(
+    tx: &mut Tx<'_>,
+    stage: Stage,
+    rows: impl Iterator<Item = (Op, &'a Row)>,
+    problems: &mut Problems,
+) -> Result<Stage> {
+    let none_stored = Unchanged::Skip(StoredFingerprints::default());
+    fill(tx, stage, none_stored, |sink| {
+        for (op, row) in rows {
+            if let Some(problem) = sink(op, row)?.filter(|_| op != Op::AsSent) {
+                problems.push(problem);
+            }
+        }
+        Ok(())
+    })
 }
 
 /// Which columns the row sets, and last whether it replaces the rest of the detail. A whole record

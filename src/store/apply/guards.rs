@@ -16,6 +16,8 @@ pub struct Guards {
     pub forbidden: Forbidden,
     /// In a user's keyed table, a feature can be changed only by the source that sent it.
     pub keeps_sources_apart: bool,
+    /// The file is known to be its sender's latest word, whatever dates its records have.
+    pub is_latest: bool,
     pub edits: EditGuard,
     /// The receipt goes to somebody who may not know what is stored.
     pub hides_stored_values: bool,

@@ -1,9 +1,12 @@
-//! Reduces staged rows to what a check-out's holder changed, and finds what they may not change.
+//! Merges what a check-out's holder changed with what the office has, and finds the conflicts.
 //!
-//! It is a three-way merge, field by field. The *base* is a feature as it was checked out, the
-//! holder's version is the staged row, and the office's is the stored one. A field that the holder
-//! left as in the base is taken out of the row's mask, so the office's value stands. One that both
-//! have changed, to different values, is a conflict.
+//! It is a three-way merge, field by field. The *base* is a feature as it was checked out, with
+//! what earlier parts have delivered. The holder's version is the staged row, and the office's is
+//! the stored one. A field that both have changed, to different values, is a conflict.
+//!
+//! A staged row mentions only the fields that differ from the sent file. One of those may still
+//! have the base's value in the column's type, as `1.50` has `1.5`. It is then taken out of the
+//! row's mask, so that the office's value stands.
 
 use super::column::StagedColumn;
 use super::report::about_row;
@@ -12,12 +15,12 @@ use super::{Op, SENT, STORED, Stage};
 use crate::failure::Result;
 use crate::model::catalogue::checkins;
 use crate::model::{Problem, Problems};
+use crate::store::checkins::bases;
+use crate::store::identity::IdentitySql;
 use crate::store::sql::{self, Alias, Literal, Sql, sql, statement};
-use crate::store::{Tx, feature_rows};
-use crate::table::Holds;
+use crate::store::{Tx, feature_rows, history};
 
-/// As `checkin/compare.sql` calls the base, and the row of `geobridge.checkout_feature` that has
-/// it.
+/// As `checkin/compare.sql` calls the base, and the row of `geobridge.checkout_feature`.
 const BASE: Alias = Alias("base");
 const FEATURE: Alias = Alias("feature");
 
@@ -31,6 +34,9 @@ pub fn merge_with_checkout(tx: &mut Tx<'_>, stage: &Stage, checkout: i32) -> Res
             problems.push(about_row(problem, &row));
         }
     }
+    if stage.contents.has_rows_as_sent && !problems.has_errors() {
+        report_unrecorded_edits(tx, stage, &mut problems)?;
+    }
     tx.batch_execute(&statement!(
         "checkin/merge",
         stage = stage.name(),
@@ -41,21 +47,46 @@ pub fn merge_with_checkout(tx: &mut Tx<'_>, stage: &Stage, checkout: i32) -> Res
     Ok(problems)
 }
 
+/// Where the history has a gap, any value that is not as it was sent may be the office's.
+fn report_unrecorded_edits(tx: &mut Tx<'_>, stage: &Stage, problems: &mut Problems) -> Result<()> {
+    let changed = stage.columns.iter().map(|column| {
+        let (changes, name) = (column.changes_visibly(STORED), Literal(column.name()));
+        sql!("case when {changes} then {name} end", changes, name)
+    });
+    let query = statement!(
+        "checkin/unrecorded_edits",
+        changed = sql::list(changed),
+        sent = stage.sent_rows(&sql!("op = {as_sent}", as_sent = Op::AsSent)),
+        stored = stage.stored_rows(),
+    );
+    for row in tx.query(&query, &[])? {
+        for field in row.get::<_, Vec<&str>>("fields") {
+            problems.push(about_row(checkins::field_may_have_changed(field), &row));
+        }
+    }
+    Ok(())
+}
+
 /// Compares the three versions of each row into a temporary table, and returns its name.
 fn compare(tx: &mut Tx<'_>, stage: &Stage, checkout: i32) -> Result<Sql> {
-    let mut fields: Vec<FieldComparison> = stage
+    let mut fields: Vec<_> = stage
         .columns
         .iter()
-        .map(|column| FieldComparison::of_column(column, checkout))
+        .map(FieldComparison::of_column)
         .collect();
     fields.push(FieldComparison::of_detail(stage));
     let compared = temporary_name("compared");
-    tx.batch_execute(&statement!(
+    let identity = IdentitySql::of_table(&stage.table);
+    let create = statement!(
         "checkin/compare",
         compared,
+        bases = bases(tx, checkout, &stage.table)?,
+        state = history::state_sql(tx, stage.table.id())?,
+        table = stage.table.name(),
+        has_feature_key = identity.has_history_key(history::STATE_ROW, &FEATURE.column("key")),
         sent = stage.all_sent_rows(),
         stored = stage.stored_rows(),
-        base = feature_rows::of_state(&stage.table, &FEATURE.column("base"), None),
+        base = feature_rows::of_state(&stage.table, &sql!("known.state"), None),
         checkout,
         table_id = stage.table.id(),
         is_feature = stage
@@ -71,7 +102,8 @@ fn compare(tx: &mut Tx<'_>, stage: &Stage, checkout: i32) -> Result<Sql> {
         update = Op::Update,
         delete = Op::Delete,
         discard = Op::Discard,
-    ))?;
+    );
+    tx.batch_execute(&create)?;
     Ok(compared)
 }
 
@@ -87,7 +119,7 @@ struct FieldComparison {
 }
 
 impl FieldComparison {
-    fn of_column(column: &StagedColumn, checkout: i32) -> Self {
+    fn of_column(column: &StagedColumn) -> Self {
         let (base, office) = (column.of(BASE), column.of(STORED));
         let show = if column.target.holds.is_geometry() {
             show_geometry
@@ -98,7 +130,7 @@ impl FieldComparison {
             holder_changed: sql!(
                 "{is_mentioned} and {differs}",
                 is_mentioned = column.is_mentioned(),
-                differs = differs_from_base(column, checkout),
+                differs = differs_from_base(column),
             ),
             office_changed: column.distinct(&office, &base),
             disagree: column.differs_from(STORED),
@@ -108,16 +140,24 @@ impl FieldComparison {
         }
     }
 
-    /// All that belongs to no column counts as one field.
+    /// The slots that belong to no column are shown as one field, and conflict one by one.
     fn of_detail(stage: &Stage) -> Self {
         let base_detail = BASE.column(feature_rows::DETAIL);
         let base = without_columns(stage, &base_detail);
         let office = without_columns(stage, &STORED.column(feature_rows::DETAIL));
         let holder = without_columns(stage, &stage.merged_detail(&base_detail));
+        let has_conflict = statement!(
+            "checkin/slots_differ",
+            base,
+            office,
+            holder,
+            delete = Op::Delete,
+            discard = Op::Discard,
+        );
         Self {
             holder_changed: sql!("{holder} is distinct from {base}", holder, base),
-            office_changed: sql!("{office} is distinct from {base}", office, base),
-            disagree: sql!("{holder} is distinct from {office}", holder, office),
+            office_changed: has_conflict,
+            disagree: sql!("true"),
             base_value: show_value(&base),
             office_value: show_value(&office),
             holder_value: show_value(&holder),
@@ -125,38 +165,21 @@ impl FieldComparison {
     }
 }
 
-/// Whether the holder changed a column, as opposed to the way through the file.
-fn differs_from_base(column: &StagedColumn, checkout: i32) -> Sql {
+fn differs_from_base(column: &StagedColumn) -> Sql {
     let differs = column.differs_from(BASE);
-    if column.target.holds.is_geometry() {
-        // A label that moved is a change, though the geometry is not.
-        let labels_differ = sql!(
-            "{SENT}.detail->{slot} is distinct from {base_detail}->{slot}",
-            SENT,
-            slot = Literal(column.slot()),
-            base_detail = BASE.column(feature_rows::DETAIL),
-        );
-        sql!(
-            "({differs} or {FEATURE}.writable and {labels_differ})",
-            differs,
-            FEATURE,
-            labels_differ
-        )
-    } else if column.target.holds == Holds::TEXT {
-        let is_as_written = statement!(
-            "checkin/is_as_written",
-            base = column.of(BASE),
-            sent = column.sent(),
-            checkout,
-        );
-        sql!(
-            "({differs} and ({is_as_written}) is not true)",
-            differs,
-            is_as_written
-        )
-    } else {
-        differs
+    if !column.target.holds.is_geometry() {
+        return differs;
     }
+    // A label that moved is a change, though the geometry is not.
+    sql!(
+        "({differs} or {FEATURE}.writable
+            and {SENT}.detail->{slot} is distinct from {base_detail}->{slot})",
+        differs,
+        FEATURE,
+        SENT,
+        slot = Literal(column.slot()),
+        base_detail = BASE.column(feature_rows::DETAIL),
+    )
 }
 
 fn without_columns(stage: &Stage, detail: &Sql) -> Sql {

@@ -10,7 +10,7 @@
 //! | [`fill()`] | copies the rows in |
 //! | [`pair_shared_keys`] | pairs objects that share a key with the stored ones |
 //! | [`recognise_drawn`] | finds the office's own features among the rows |
-//! | [`merge_with_checkout`] | in a check-in, leaves only what the holder changed |
+//! | [`merge_with_checkout`] | in a check-in, finds what the office has changed too |
 //! | [`execute()`] | gives each row a verdict, asks the [`Guards`], and changes the table |
 //! | [`archive`] | stores the earlier versions among the rows |
 //! | [`Leftovers`] | in a sync, deletes what no stage had |
@@ -38,7 +38,7 @@ mod sync;
 pub use drawn::recognise_drawn;
 pub use edits::EditGuard;
 pub use execute::{Deletes, MovedPoint, StageOutcome, archive, execute};
-pub use fill::{Unchanged, fill};
+pub use fill::{Unchanged, fill, fill_with};
 pub use fingerprints::StoredFingerprints;
 pub use first_load::first_load;
 pub use guards::{Forbidden, Guards};
@@ -80,6 +80,8 @@ pub enum Op {
     Mention,
     /// Store it as an earlier version.
     Archive,
+    /// In a check-in, the values that the stored row must still have.
+    AsSent,
 }
 
 /// The number that stands for it in a stage.

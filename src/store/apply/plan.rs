@@ -71,15 +71,19 @@ pub(super) fn make_plan(
 ) -> Result<()> {
     let layout = &stage.layout;
     let class = layout.class.map(|place| &stage.columns[place]);
-    let verified_at = layout.verified_at.map(|place| &stage.columns[place]);
+    let verified_at = layout
+        .verified_at
+        .filter(|_| !stage.guards.is_latest)
+        .map(|place| &stage.columns[place]);
     let identifier = layout
         .official_identifier
         .map(|place| &stage.columns[place]);
     let acting_rows = sql!(
-        "{filter} and op not in ({mention}, {archive})",
+        "{filter} and op not in ({mention}, {archive}, {as_sent})",
         filter,
         mention = Op::Mention,
         archive = Op::Archive,
+        as_sent = Op::AsSent,
     );
     // The update of a table that has its own `detail` column reads that directly.
     let stored_detail = if stage.table.table.owned {

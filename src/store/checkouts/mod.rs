@@ -5,16 +5,19 @@
 //! not expired. The triggers of `sql/migrations` enforce this against every client.
 
 mod features;
+pub mod files;
+mod issued;
 
 pub use features::{
-    CheckoutFeature, add_read_only, add_writable, features, name_features, new_keys,
+    CheckoutFeature, SelectedFeatures, features, join_features, new_keys, rename_features,
+    with_doubtful_handles,
 };
+pub use issued::IssuedCheckout;
 
 use std::time::Duration;
 
 use postgres::types::Type;
 use serde::Serialize;
-use serde::de::DeserializeOwned;
 
 use super::deliveries::timestamp;
 use super::sql::statement;
@@ -26,8 +29,6 @@ use crate::model::catalogue::checkouts::checkout_exists;
 /// A check-out as `geobridge.checkouts` shows it.
 #[derive(Debug, Clone, Serialize)]
 pub struct Checkout {
-    #[serde(skip)]
-    pub id: i32,
     pub name: String,
     pub holder: String,
     pub schema: String,
@@ -40,12 +41,13 @@ pub struct Checkout {
     pub features: i64,
     /// West, south, east and north, in degrees.
     pub bbox: Option<Vec<f64>>,
+    /// The one drop folder through which it may come back.
+    pub return_to: Option<String>,
 }
 
 impl Checkout {
     fn read(row: &postgres::Row) -> Self {
         Self {
-            id: row.get("id"),
             name: row.get("name"),
             holder: row.get("holder"),
             schema: row.get("schema_name"),
@@ -55,6 +57,7 @@ impl Checkout {
             expires_at: row.get::<_, Option<_>>("expires_at").map(timestamp),
             features: row.get("features"),
             bbox: row.get("bbox"),
+            return_to: row.get("return_to"),
         }
     }
 }
@@ -68,6 +71,7 @@ pub struct NewCheckout<'a> {
     pub lasts: Option<Duration>,
     pub schema: &'a str,
     pub format: &'a str,
+    pub return_to: Option<&'a str>,
 }
 
 /// The check-outs, oldest first: all, or those that can still be returned.
@@ -81,19 +85,13 @@ pub fn named(tx: &mut Tx<'_>, name: &str) -> Result<Checkout> {
     let latest = list(tx, true)?
         .into_iter()
         .rfind(|checkout| checkout.name == name);
-    latest.ok_or_else(|| {
-        Failure::Usage(format!(
-            "there is no check-out {name}; `geobridge checkouts` lists them"
-        ))
-    })
+    latest.ok_or_else(|| no_checkout(name))
 }
 
-/// The conversion table that the check-out was written with, and the source of features that it
-/// adds.
-pub fn terms<M: DeserializeOwned>(tx: &mut Tx<'_>, checkout: i32) -> Result<(M, String)> {
-    let query = "select mapping::text, source from geobridge.checkout where id = $1";
-    let row = tx.query_one(query, &[&checkout])?;
-    Ok((mappings::parse(row.get("mapping"))?, row.get("source")))
+fn no_checkout(name: &str) -> Failure {
+    Failure::Usage(format!(
+        "there is no check-out {name}; `geobridge checkouts` lists them"
+    ))
 }
 
 /// Takes the locks of expired check-outs away, so that others can have them.
@@ -103,9 +101,13 @@ pub fn release_expired(tx: &mut Tx<'_>) -> Result<()> {
     Ok(tx.batch_execute(unlock)?)
 }
 
-/// Enters a check-out without features, and returns its number. `mapping` is the conversion table
-/// that will read its file back.
-pub fn open(tx: &mut Tx<'_>, new: NewCheckout<'_>, mapping: &impl Serialize) -> Result<i32> {
+/// Enters a check-out without features, and returns it. `mapping` is the conversion table that
+/// will read its file back.
+pub fn open(
+    tx: &mut Tx<'_>,
+    new: NewCheckout<'_>,
+    mapping: &impl Serialize,
+) -> Result<IssuedCheckout> {
     let free_expired_name = "update geobridge.checkout set state = 'released'
         where name = $1 and state = 'open' and expires_at <= now()";
     tx.execute(free_expired_name, &[&new.name])?;
@@ -120,10 +122,11 @@ pub fn open(tx: &mut Tx<'_>, new: NewCheckout<'_>, mapping: &impl Serialize) -> 
             &new.format,
             &json,
             &seconds,
+            &new.return_to,
         ],
     )?;
     match inserted {
-        Some(row) => Ok(row.get(0)),
+        Some(row) => IssuedCheckout::numbered(tx, row.get(0)),
         None => Err(checkout_exists(new.name).into()),
     }
 }
@@ -137,32 +140,5 @@ pub fn summarise(tx: &mut Tx<'_>, checkout: i32, area: Option<Extent>, srid: i32
     };
     let update = statement!("checkouts/summarise");
     tx.execute(update, &[&checkout, &corners, &srid])?;
-    Ok(())
-}
-
-/// Notes texts as they are stored and as the check-out's files have them.
-pub fn note_spellings(tx: &mut Tx<'_>, checkout: i32, texts: &[(String, String)]) -> Result<()> {
-    let stored: Vec<&String> = texts.iter().map(|(stored, _)| stored).collect();
-    let written: Vec<&String> = texts.iter().map(|(_, written)| written).collect();
-    let insert = "insert into geobridge.checkout_spelling
-        select distinct $1::integer, * from unnest($2::text[], $3::text[])";
-    tx.execute(insert, &[&checkout, &stored, &written])?;
-    Ok(())
-}
-
-/// Lifts the locks for this transaction alone: others see them until it commits.
-pub fn unlock(tx: &mut Tx<'_>, checkout: i32) -> Result<()> {
-    let update = "update geobridge.checkout_feature set locked = false
-        where checkout = $1 and locked";
-    tx.execute(update, &[&checkout])?;
-    Ok(())
-}
-
-/// Ends the locks for good, as `released` or `returned`.
-pub fn close(tx: &mut Tx<'_>, checkout: i32, state: &str) -> Result<()> {
-    unlock(tx, checkout)?;
-    let update = "update geobridge.checkout set state = $2, closed_at = clock_timestamp()
-        where id = $1";
-    tx.execute(update, &[&checkout, &state])?;
     Ok(())
 }

@@ -33,13 +33,16 @@ pub struct Window {
 }
 
 impl Window {
-    /// What a feed has not sent. A snapshot tells by transaction, so one that commits late is not
-    /// missed.
-    pub fn of_feed(tx: &mut Tx<'_>, name: &str) -> Result<Self> {
-        let query = "select snapshot::text, table_ids, in_doubt, advanced_at::text
-            from geobridge.feed where name = $1";
-        let Some(row) = tx.query_opt(query, &[&name])? else {
-            return Err(Failure::Fault(format!("feed {name} has just been dropped")));
+    /// What a feed has not sent up to its file `follows`. A snapshot tells by transaction, so one
+    /// that commits late is not missed.
+    pub fn of_feed(
+        tx: &mut Tx<'_>,
+        feed: i32,
+        follows: i64,
+        relations: &[&Relation],
+    ) -> Result<Self> {
+        let Some(row) = tx.query_opt(statement!("feeds/position"), &[&feed, &follows])? else {
+            return Ok(Self::beyond_history(relations));
         };
         let snapshot = sql!("{text}::pg_snapshot", text = Literal(row.get("snapshot")));
         // The first condition follows from the second, but can use an index.
@@ -49,12 +52,26 @@ impl Window {
             snapshot
         );
         Ok(Self {
-            start: row.get("advanced_at"),
+            start: row.get("start"),
             holds_entry,
             known_tables: row.get("table_ids"),
             in_doubt: row.get("in_doubt"),
             ..Self::default()
         })
+    }
+
+    /// For a reader whose file is older than the history: all is sent again.
+    fn beyond_history(relations: &[&Relation]) -> Self {
+        let mut window = Self {
+            start: "the first file".to_owned(),
+            holds_entry: sql!("true"),
+            in_doubt: true,
+            ..Self::default()
+        };
+        for relation in relations {
+            window.resend_table(relation);
+        }
+        window
     }
 
     /// What changed after a delivery, given by its number, or after a time.
@@ -122,14 +139,28 @@ impl Window {
             // A job that only reads leaves the mark to the next one that writes.
             let awaits_mark = relation.findings.has_gap() || relation.findings.has_retyped_column();
             let is_marked = relation.id.is_some_and(|id| marked.contains(&id));
-            let name = relation.table.present_name().to_owned();
-            if (relation.is_view() || awaits_mark || is_marked)
-                && !self.resent_tables.contains(&name)
-            {
-                self.resent_tables.push(name);
+            if relation.is_view() || awaits_mark || is_marked {
+                self.resend_table(relation);
             }
         }
         Ok(())
+    }
+
+    /// Has all rows of the table sent, for a reader who may have any of them.
+    pub fn resend_table(&mut self, relation: &Relation) {
+        if !self.is_resent(relation) {
+            let name = relation.table.present_name();
+            self.resent_tables.push(name.to_owned());
+        }
+    }
+
+    /// Has the rows sent again that have a value in this column.
+    pub fn resend_rows_with_value(&mut self, relation: &Relation, column: &str) {
+        if let Some(table_id) = relation.id {
+            let condition = sql!("{value} is not null", value = relation.value(ROW, column));
+            let conditions = self.resend_conditions.entry(table_id).or_default();
+            conditions.push(condition);
+        }
     }
 
     /// How many tables the reader has that the export no longer covers.
@@ -203,7 +234,7 @@ impl Window {
     }
 
     /// Whether any row of the table may have changed, with or without an entry.
-    pub(super) fn is_resent(&self, relation: &Relation) -> bool {
+    pub fn is_resent(&self, relation: &Relation) -> bool {
         let mut names = self.resent_tables.iter();
         names.any(|name| name == relation.table.present_name())
     }
@@ -214,7 +245,7 @@ impl Window {
     }
 
     /// Whether this is the reader's first file.
-    pub(super) fn reader_has_nothing(&self) -> bool {
+    pub fn reader_has_nothing(&self) -> bool {
         self.known_tables.is_empty()
     }
 

@@ -20,12 +20,39 @@ pub struct Filter {
     pub bbox: Option<Extent>,
     /// WKT in the table's own system, or EWKT in any.
     pub within: Option<String>,
+    /// The row must lie wholly in the box and the shape, and not only touch them.
+    pub inside: bool,
     /// SQL on the table's columns.
     pub condition: Option<String>,
     /// Rows with one of these `source_id`s.
     pub ids: Option<Vec<Text>>,
     /// Rows whose bounding box is within a distance of one of these positions in the scan's system.
     pub near: Option<(Vec<Position>, f64)>,
+    pub keys: Keys,
+}
+
+/// Which rows are wanted, by whether each of their key columns has a value.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Keys {
+    #[default]
+    Any,
+    Whole,
+    Lacking,
+}
+
+impl Keys {
+    /// For a row with these values in its key columns. No file can hold an empty text as a key.
+    pub(super) fn test(self, values: &[Sql]) -> Option<Sql> {
+        let tests = values
+            .iter()
+            .map(|value| sql!("{value}::text <> ''", value));
+        let is_whole = sql::all(tests);
+        match self {
+            Self::Any => None,
+            Self::Whole => Some(is_whole),
+            Self::Lacking => Some(sql!("({is_whole}) is not true", is_whole)),
+        }
+    }
 }
 
 impl Filter {
@@ -51,7 +78,6 @@ impl Filter {
     }
 
     /// All but the user's condition, for a row with these geometries in a scan in this system.
-    /// One geometry in the right place is enough.
     pub(super) fn tests(&self, geometries: &[GeometrySql], srid: i32) -> Vec<Sql> {
         let mut tests = Vec::new();
         if let Some(source) = &self.source {
@@ -62,14 +88,10 @@ impl Filter {
             tests.push(sql!("{id} = any ({ids})", id, ids = sql::text_array(ids)));
         }
         if let Some(bbox) = self.bbox {
-            let touches = geometries.iter().map(|geometry| geometry.touches_box(bbox));
-            tests.push(sql::any(touches));
+            tests.push(self.is_in_area(geometries, |it| it.area_of_box(bbox)));
         }
         if let Some(wkt) = &self.within {
-            let touches = geometries
-                .iter()
-                .map(|geometry| geometry.touches_shape(wkt));
-            tests.push(sql::any(touches));
+            tests.push(self.is_in_area(geometries, |it| it.area_of_shape(wkt)));
         }
         if let Some((positions, distance)) = &self.near {
             let is_near = geometries
@@ -78,6 +100,20 @@ impl Filter {
             tests.push(sql::any(is_near));
         }
         tests
+    }
+
+    /// `area_for` gives the area in a geometry's own system.
+    fn is_in_area(
+        &self,
+        geometries: &[GeometrySql],
+        area_for: impl Fn(&GeometrySql) -> Sql,
+    ) -> Sql {
+        let touches = geometries.iter().map(|it| it.touches(&area_for(it)));
+        let mut tests = vec![sql::any(touches)];
+        if self.inside {
+            tests.extend(geometries.iter().map(|it| it.stays_in(&area_for(it))));
+        }
+        sql::all(tests)
     }
 }
 

@@ -29,31 +29,51 @@ impl GeometrySql {
         Self { value, srid }
     }
 
-    /// The box is in the geometry's own system.
-    pub(super) fn touches_box(&self, extent: Extent) -> Sql {
-        let area = sql!(
-            "st_makeenvelope({west}, {south}, {east}, {north})",
+    /// A box in the geometry's own system, as an area.
+    pub(super) fn area_of_box(&self, extent: Extent) -> Sql {
+        sql!(
+            "st_setsrid(st_makeenvelope({west}, {south}, {east}, {north}), {srid})",
             west = extent.west,
             south = extent.south,
             east = extent.east,
             north = extent.north,
-        );
-        sql!(
-            "st_intersects({value}, st_setsrid({area}, {srid}))",
-            value = self.value,
-            area,
             srid = self.srid,
         )
     }
 
-    /// The shape is WKT in the geometry's own system, or EWKT in any.
-    pub(super) fn touches_shape(&self, wkt: &str) -> Sql {
+    /// WKT in the geometry's own system, or EWKT in any, as an area.
+    pub(super) fn area_of_shape(&self, wkt: &str) -> Sql {
         sql!(
-            "st_intersects({value}, case st_srid({area})
-                when 0 then st_setsrid({area}, {srid}) else st_transform({area}, {srid}) end)",
-            value = self.value,
+            "case st_srid({area})
+                when 0 then st_setsrid({area}, {srid}) else st_transform({area}, {srid}) end",
             area = sql!("{wkt}::geometry", wkt = Literal(wkt)),
             srid = self.srid,
+        )
+    }
+
+    pub(super) fn touches(&self, area: &Sql) -> Sql {
+        sql!("st_intersects({value}, {area})", value = self.value, area)
+    }
+
+    /// Whether nothing of it is outside the area. Older versions of GEOS cannot test a collection
+    /// whole.
+    pub(super) fn stays_in(&self, area: &Sql) -> Sql {
+        sql!(
+            "not exists (select from st_dump(st_curvetoline({value})) as piece
+                where not st_covers({area}, piece.geom))",
+            value = self.value,
+            area,
+        )
+    }
+
+    /// Its bounding box in this system, as a geometry.
+    pub fn bounding_box(&self, srid: i32) -> Sql {
+        sql!(
+            "st_envelope(case {own_srid} when {srid} then {value}
+                else st_transform({value}, {srid}) end)",
+            own_srid = self.srid,
+            value = self.value,
+            srid,
         )
     }
 

@@ -13,7 +13,7 @@ pub mod probe;
 
 pub use fields::Losses;
 pub(super) use fields::change_sql;
-pub use filter::Filter;
+pub use filter::{Filter, Keys};
 pub use identifiers::{IdentifiedRows, Namespace, shared_identifier};
 
 use fields::Projection;
@@ -42,6 +42,11 @@ pub enum Rows<'a> {
     Changed(&'a Window),
     /// The writable or the read-only features of a check-out, whatever the filter says.
     CheckedOut {
+        checkout: i32,
+        writable: bool,
+    },
+    /// The same in the states that are stored with the check-out, if it has those.
+    AsCheckedOut {
         checkout: i32,
         writable: bool,
     },
@@ -143,12 +148,13 @@ impl Scan<'_> {
         probe::table_srid(tx, self.relation, self.layout)
     }
 
-    fn queries(&self, tx: &mut Tx<'_>, rows: Rows<'_>) -> Result<Vec<ScanQuery>> {
+    pub(super) fn queries(&self, tx: &mut Tx<'_>, rows: Rows<'_>) -> Result<Vec<ScanQuery>> {
         let query = match rows {
             Rows::Present => Some(self.present_rows(Change::Replace)),
             Rows::Gone(window) => TableDifference { window, scan: self }.gone(),
             Rows::Changed(window) => return TableDifference { window, scan: self }.changed(tx),
             Rows::CheckedOut { checkout, writable } => self.checked_out_rows(checkout, writable),
+            Rows::AsCheckedOut { checkout, writable } => self.first_states(checkout, writable),
         };
         Ok(query.into_iter().collect())
     }
@@ -170,6 +176,19 @@ impl Scan<'_> {
             has_feature_key = identity.has_history_key(ROW, &sql!("feature.key")),
             checkout,
             table_id = table.id(),
+            writable,
+            is_of_rule = self.is_of_rule(),
+        );
+        Some(ScanQuery::new(Change::Replace, from))
+    }
+
+    fn first_states(&self, checkout: i32, writable: bool) -> Option<ScanQuery> {
+        let from = statement!(
+            "scan/first_states",
+            row_of_state = feature_rows::of_state(self.relation, &sql!("feature.base"), None),
+            row = ROW,
+            checkout,
+            table_id = self.relation.id?,
             writable,
             is_of_rule = self.is_of_rule(),
         );
@@ -200,6 +219,7 @@ impl Scan<'_> {
 
     fn selected_among(&self, rows: &Sql) -> Sql {
         let mut conditions = vec![self.is_of_rule()];
+        conditions.extend(self.filter.keys.test(&self.key_values()));
         conditions.extend(self.filter.tests(&self.geometries(), self.srid));
         sql!(
             "(select * from {rows} as {row} where {conditions})",
@@ -224,6 +244,17 @@ impl Scan<'_> {
             conditions.push(sql!("({is_theirs}) is not true", is_theirs));
         }
         sql::all(conditions)
+    }
+
+    /// The row's values in the key columns of the layout, and in those of the history.
+    fn key_values(&self) -> Vec<Sql> {
+        let places = self.layout.identity.key().iter();
+        let names = places.map(|place| &self.layout.columns[*place].name);
+        let mut values: Vec<Sql> = names.map(|name| self.relation.value(ROW, name)).collect();
+        if !self.relation.table.owned {
+            values.extend(IdentitySql::of_table(self.relation).values(ROW));
+        }
+        values
     }
 
     fn has_value(&self, column: &str, value: &str) -> Sql {

@@ -89,6 +89,15 @@ fn identity_under(relation: &Relation, layout: &Layout) -> Option<Identity<Strin
     has_free_source_columns.then_some(Identity::SourceId)
 }
 
+/// Whether the layout has columns whose names do not last yet. While a column's name is passing to
+/// another, the answer is no: that is left to the next file, whose sender must hear of it.
+pub fn has_new_names(relation: &Relation, layout: &Layout) -> bool {
+    let mut alterations = relation.findings.alterations.iter();
+    let mut columns = layout.columns.iter();
+    !alterations.any(|it| matches!(it, Alteration::NameLeftToNewColumn { .. }))
+        && columns.any(|column| !relation.lasting_names.contains(&column.name))
+}
+
 /// Makes the names of the layout's columns last through renames, since a file is about to fill
 /// them. Warns of a column that gets the values which another has had so far.
 pub fn remember_names(

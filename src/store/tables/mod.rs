@@ -12,7 +12,7 @@ mod widen;
 
 pub use drawings::create_views;
 pub(super) use drawings::outdate_views;
-pub use managing::{hold, manage, remember_names};
+pub use managing::{has_new_names, hold, manage, remember_names};
 pub use views::create_mapping_views;
 pub(super) use views::mapping_view_query;
 

@@ -47,8 +47,8 @@ pub(super) fn create(
     output
         .text
         .extend([XML_DECLARATION, "<", root.name(), ">\r\n"]);
-    if let Some(remark) = &options.remark {
-        output.text.extend(["<!-- ", remark, " -->\r\n"]);
+    for comment in &options.comments() {
+        output.text.extend(["<!-- ", comment, " -->\r\n"]);
     }
     Ok(Box::new(GasWriter {
         output,

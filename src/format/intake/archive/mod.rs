@@ -175,6 +175,7 @@ impl Unpacker<'_> {
             name: name.map(str::to_owned),
             format,
             input,
+            mark: None,
         });
         Ok(())
     }

@@ -83,6 +83,10 @@ impl Reading for BinaryMap {
         }))
     }
 
+    fn mark(&self, _: &Input) -> io::Result<Option<crate::format::Mark>> {
+        Ok(None)
+    }
+
     fn encoding_name(&self, input: &Input) -> String {
         input.encoding().name().to_lowercase()
     }
@@ -162,6 +166,10 @@ impl Reading for SurveyDatabase {
             _copy: copy,
             row: 0,
         }))
+    }
+
+    fn mark(&self, _: &Input) -> io::Result<Option<crate::format::Mark>> {
+        Ok(None)
     }
 
     fn encoding_name(&self, _: &Input) -> String {

@@ -21,6 +21,7 @@ pub(super) fn write(
     out: &mut SwdeOutput,
     mut declarations: Declarations,
     crs: &Crs,
+    comments: &[String],
     conversions: &mut Conversions,
 ) {
     // Conversions are counted by feature, so the header stands in as one.
@@ -37,6 +38,9 @@ pub(super) fn write(
     out.push(SIGNATURE).end_line();
 
     open_section(out, SwdeSection::Context);
+    for comment in comments {
+        out.push("C;").push(comment).end_line();
+    }
     for line in &declarations.context {
         if fits_field(&line.name) {
             let tag = if line.user { "NU," } else { "NS," };

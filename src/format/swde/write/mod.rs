@@ -15,6 +15,8 @@ mod points;
 mod schema;
 mod shape;
 
+pub(super) use names::fits_field;
+
 use std::borrow::Cow;
 use std::fs::File;
 use std::io;
@@ -33,7 +35,7 @@ use super::arc;
 use super::declarations::Declarations;
 use super::native::{self, RecordNative};
 use super::syntax::{self, AUXILIARY, BaseType, CURRENT, ChecksumScope, EARLIER};
-use crate::format::{Conversions, WriteOptions, Writer};
+use crate::format::{Conversions, Substitutes, WriteOptions, Writer};
 use crate::model::{Change, Crs, Feature, Header, Part, Position, Shape, Text};
 
 pub(super) fn create(
@@ -44,9 +46,9 @@ pub(super) fn create(
     let mut declarations: Declarations = native::load(&header.native);
     Ok(Box::new(SwdeWriter {
         out: SwdeOutput::new(File::create(path)?),
-        schema: SwdeSchema::new(&header.classes, &mut declarations),
+        schema: SwdeSchema::new(&header.classes, &mut declarations, &options.substitutes),
         unwritten_header: Some((declarations, header.crs.clone())),
-        remark: options.remark.clone(),
+        comments: options.comments(),
         clockwise_sign: arc::clockwise_sign(&options.settings),
         points: WrittenPoints::default(),
         records: RecordNames::default(),
@@ -59,7 +61,7 @@ struct SwdeWriter {
     schema: SwdeSchema,
     /// Waits for the first call that can count its conversions.
     unwritten_header: Option<(Declarations, Crs)>,
-    remark: Option<String>,
+    comments: Vec<String>,
     clockwise_sign: f64,
     points: WrittenPoints,
     records: RecordNames,
@@ -93,6 +95,10 @@ impl Writer for SwdeWriter {
         self.write_header(conversions);
         self.write_waiting_points(conversions)?;
         self.records.check_links()?;
+        conversions.substitutes = Substitutes {
+            classes: self.schema.types.substitutes(),
+            fields: self.schema.fields.substitutes(),
+        };
         self.out.close(ChecksumScope::Section);
         self.out.close(ChecksumScope::File);
         self.out.flush()
@@ -158,10 +164,13 @@ type SurplusElement<'a> = (&'a AnnotatedShape<'a>, ShapeElement<'a>);
 impl SwdeWriter {
     fn write_header(&mut self, conversions: &mut Conversions) {
         if let Some((declarations, crs)) = self.unwritten_header.take() {
-            header::write(&mut self.out, declarations, &crs, conversions);
-            if let Some(remark) = &self.remark {
-                self.out.push("C;").push(remark).end_line();
-            }
+            header::write(
+                &mut self.out,
+                declarations,
+                &crs,
+                &self.comments,
+                conversions,
+            );
         }
     }
 

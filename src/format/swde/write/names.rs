@@ -11,15 +11,15 @@ use encoding_rs::ISO_8859_2;
 use foldhash::{HashMap, HashSet};
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::format::Conversions;
 use crate::format::output::fits;
 use crate::format::swde::cadastre::canonical_name;
 use crate::format::swde::name_hash::{NameHash, NameHashSet};
+use crate::format::{Conversions, WrittenAs};
 use crate::model::{Feature, Text};
 
 /// Whether a reader gets this text back from a field.
 #[inline]
-pub(super) fn fits_field(text: &str) -> bool {
+pub(in crate::format::swde) fn fits_field(text: &str) -> bool {
     let is_plain = text
         .bytes()
         .all(|byte| byte.is_ascii_graphic() && byte != b',' && byte != b';');
@@ -122,13 +122,22 @@ pub(super) struct WrittenNames {
 }
 
 impl WrittenNames {
-    /// The `expected` names that need no change are never displaced by a changed one.
-    pub fn new<'a>(rule: NameRule, expected: impl Iterator<Item = &'a str>) -> Self {
+    /// The `expected` names that need no change are displaced by no changed one, unless an
+    /// `earlier` file had that.
+    pub fn new<'a>(
+        rule: NameRule,
+        earlier: &WrittenAs,
+        expected: impl Iterator<Item = &'a str>,
+    ) -> Self {
+        let canonical = earlier
+            .values()
+            .map(|name| canonical_name(name).into_owned());
+        let changed: HashSet<String> = canonical.collect();
         let mut names = Self {
             rule,
-            written: HashMap::default(),
-            taken: HashSet::default(),
-            changed: HashSet::default(),
+            written: earlier.clone().into_iter().collect(),
+            taken: changed.clone(),
+            changed,
             last_suffix: 1,
         };
         for name in expected {
@@ -137,6 +146,14 @@ impl WrittenNames {
             }
         }
         names
+    }
+
+    /// Those of the names that came from outside the writer. A database cannot store the others.
+    pub fn substitutes(&self) -> WrittenAs {
+        let names = self.written.clone().into_iter();
+        names
+            .filter(|(name, written)| name != written && !name.contains('\0'))
+            .collect()
     }
 
     fn allows(&self, name: &str) -> bool {

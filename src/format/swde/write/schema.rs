@@ -9,6 +9,7 @@ use indexmap::IndexMap;
 
 use super::dictionary::AttributeDictionary;
 use super::names::{NameRule, WrittenNames, fits_field, generated_name};
+use crate::format::Substitutes;
 use crate::format::swde::cadastre::canonical_name;
 use crate::format::swde::declarations::{Declarations, MemberRole, RecordType, TypeMember};
 use crate::format::swde::syntax::BaseType;
@@ -54,7 +55,7 @@ pub(super) struct SwdeSchema {
 
 impl SwdeSchema {
     /// Also replaces the sender's attributes, relations and types by those to be written.
-    pub fn new(classes: &[Class], declarations: &mut Declarations) -> Self {
+    pub fn new(classes: &[Class], declarations: &mut Declarations, earlier: &Substitutes) -> Self {
         let classes = all_classes(classes, declarations);
         let rule = if declarations.signature.is_empty() {
             NameRule::Specified
@@ -63,8 +64,16 @@ impl SwdeSchema {
         };
         let fields = classes.iter().flat_map(|class| &class.fields);
         let mut schema = Self {
-            types: WrittenNames::new(rule, classes.iter().map(|class| class.name.as_str())),
-            fields: WrittenNames::new(rule, fields.map(|field| field.name.as_str())),
+            types: WrittenNames::new(
+                rule,
+                &earlier.classes,
+                classes.iter().map(|class| class.name.as_str()),
+            ),
+            fields: WrittenNames::new(
+                rule,
+                &earlier.fields,
+                fields.map(|field| field.name.as_str()),
+            ),
             non_text_fields: HashMap::default(),
         };
 

@@ -49,10 +49,14 @@ pub fn subject() -> Feature {
 pub fn write(
     out: &mut String,
     passport: &Passport,
+    comments: &[String],
     legends: [&Numbering; 2],
     conversions: &mut Conversions,
 ) {
     out.extend([&encodable_line(&passport.title, conversions), LINE_END]);
+    for comment in comments {
+        out.extend(["// ", comment, LINE_END]);
+    }
     for numbering in legends {
         let subject = numbering.subject;
         for (number, name) in numbering.legend() {

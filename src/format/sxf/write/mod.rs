@@ -23,9 +23,10 @@ use serde_json::Value;
 
 use super::crs::{CoordinateUnit, ExportSystem};
 use super::passport::Passport;
+use super::stand_ins::KEY;
 use super::{native, syntax};
 use crate::format::output::TextOutput;
-use crate::format::{Conversions, WriteOptions, Writer};
+use crate::format::{Conversions, Substitutes, WriteOptions, Writer};
 use crate::model::{Feature, Header, Label, Position, Text, number};
 use numbering::{KeyNumbers, Numbering};
 use objects::{FeatureObjects, OutputMetric, OutputObject};
@@ -38,22 +39,20 @@ const GENERATED_CLASSES: RangeInclusive<u32> = 990_000_001..=999_999_999;
 pub fn create(path: &Path, header: &Header, options: &WriteOptions) -> io::Result<Box<dyn Writer>> {
     let folder = std::path::absolute(path)?.with_file_name("");
     let passport = head::passport(header);
-    let mut body = TextOutput::new(tempfile::tempfile_in(folder)?, WINDOWS_1251);
-    if let Some(remark) = &options.remark {
-        body.text.extend(["// ", remark, LINE_END]);
-    }
     Ok(Box::new(SxfWriter {
         file: File::create(path)?,
-        body,
+        body: TextOutput::new(tempfile::tempfile_in(folder)?, WINDOWS_1251),
+        comments: options.comments(),
         system: ExportSystem::new(&header.crs, options, &passport),
         passport,
         classes: Numbering::new(
             "class",
             GENERATED_CLASSES,
+            &options.substitutes.classes,
             header.classes.iter().map(|class| &class.name),
         ),
         keys: KeyNumbers::default(),
-        semantics: SemanticLines::new(header),
+        semantics: SemanticLines::new(header, &options.substitutes.fields),
         object_count: 0,
         first_point: None,
     }))
@@ -63,6 +62,7 @@ struct SxfWriter {
     file: File,
     /// The objects, in their temporary file.
     body: TextOutput<File>,
+    comments: Vec<String>,
     system: ExportSystem,
     passport: Passport,
     classes: Numbering,
@@ -109,7 +109,7 @@ impl SxfWriter {
         if stays {
             return Ok(Some(key));
         }
-        self.semantics.push("$id", &key)?;
+        self.semantics.push(KEY, &key)?;
         let rule = "A key became a number; the original is the semantic $id.";
         conversions.count("key-numbered", rule, feature);
         Ok(Some(number_text(self.keys.generate()?)))
@@ -249,7 +249,17 @@ impl Writer for SxfWriter {
         }
         let mut start = TextOutput::new(self.file, WINDOWS_1251);
         let legends = [&self.classes, &self.semantics.numbering];
-        head::write(&mut start.text, &self.passport, legends, conversions);
+        head::write(
+            &mut start.text,
+            &self.passport,
+            &self.comments,
+            legends,
+            conversions,
+        );
+        conversions.substitutes = Substitutes {
+            classes: self.classes.substitutes(),
+            fields: self.semantics.numbering.substitutes(),
+        };
         start.text.push_str(".DAT ");
         push_number(&mut start.text, self.object_count);
         start.text.push_str(LINE_END);

@@ -9,6 +9,8 @@ use std::ops::RangeInclusive;
 
 use foldhash::HashMap;
 
+use super::number_text;
+use crate::format::WrittenAs;
 use crate::format::sxf::syntax::{self, LARGEST_KEY};
 use crate::model::Text;
 
@@ -23,6 +25,9 @@ fn exhausted(subject: &str) -> io::Error {
 pub struct Numbering {
     /// `class` or `semantic`, as the file's legend says.
     pub subject: &'static str,
+    /// The numbers that may be given.
+    range: RangeInclusive<u32>,
+    /// Those of them that have not been passed yet.
     free: RangeInclusive<u32>,
     /// The numbers that names have by themselves.
     own: BTreeSet<u32>,
@@ -32,22 +37,45 @@ pub struct Numbering {
 }
 
 impl Numbering {
-    /// The `declared` names that are numbers are never displaced.
+    /// The `declared` names that are numbers are displaced only by what an `earlier` file gave.
     pub fn new<'a>(
         subject: &'static str,
         free: RangeInclusive<u32>,
+        earlier: &WrittenAs,
         declared: impl Iterator<Item = &'a Text>,
     ) -> Self {
-        let own = declared
-            .filter_map(|name| syntax::plain_number(name))
-            .collect();
-        Self {
+        let mut numbering = Self {
             subject,
+            range: free.clone(),
             free,
-            own,
+            own: declared
+                .filter_map(|name| syntax::plain_number(name))
+                .collect(),
             given: BTreeSet::new(),
             names: HashMap::default(),
+        };
+        for (name, written) in earlier {
+            let Some(number) = syntax::plain_number(written) else {
+                continue;
+            };
+            if name == written {
+                numbering.own.insert(number);
+            } else {
+                numbering.given.insert(number);
+                numbering.names.insert(name.clone(), number);
+            }
         }
+        numbering
+    }
+
+    /// A name that is a number of the range stands for itself, so that no later file gives it away.
+    pub fn substitutes(&self) -> WrittenAs {
+        let own = self.own.range(self.range.clone()).copied().map(number_text);
+        let mut substitutes: WrittenAs = own.map(|name| (name.clone(), name)).collect();
+        for (name, number) in &self.names {
+            substitutes.insert(name.clone(), number_text(*number));
+        }
+        substitutes
     }
 
     /// The number to write in place of the name, if it needs one. `own` is the number that it
@@ -56,7 +84,7 @@ impl Numbering {
         if let Some(own) = own
             && !self.given.contains(&own)
         {
-            if self.free.contains(&own) {
+            if self.range.contains(&own) {
                 self.own.insert(own);
             }
             return Ok(None);
@@ -66,7 +94,7 @@ impl Numbering {
         }
         let number = self
             .free
-            .find(|number| !self.own.contains(number))
+            .find(|number| !self.own.contains(number) && !self.given.contains(number))
             .ok_or_else(|| exhausted(self.subject))?;
         self.given.insert(number);
         self.names.insert(name.into(), number);

@@ -11,9 +11,10 @@ use encoding_rs::WINDOWS_1251;
 
 use super::numbering::Numbering;
 use super::{LINE_END, push_number};
-use crate::format::Conversions;
 use crate::format::output::fits;
+use crate::format::sxf::stand_ins::{ANGLE, CODE, LABEL};
 use crate::format::sxf::syntax;
+use crate::format::{Conversions, WrittenAs};
 use crate::model::{Feature, Header, Label, Target, number};
 
 /// The numbers that are given to names.
@@ -34,14 +35,14 @@ pub fn is_plain(text: &str) -> bool {
 }
 
 impl SemanticLines {
-    pub fn new(header: &Header) -> Self {
+    pub fn new(header: &Header, earlier: &WrittenAs) -> Self {
         let declared = header
             .classes
             .iter()
             .flat_map(|class| &class.fields)
             .map(|field| &field.name);
         Self {
-            numbering: Numbering::new("semantic", GENERATED_SEMANTICS, declared),
+            numbering: Numbering::new("semantic", GENERATED_SEMANTICS, earlier, declared),
             lines: String::new(),
             count: 0,
         }
@@ -77,7 +78,7 @@ impl SemanticLines {
             && !code.is_empty()
             && *code != feature.class
         {
-            self.push("$code", code)?;
+            self.push(CODE, code)?;
             let rule = "A code beside the class became the semantic $code.";
             conversions.count("code-as-semantic", rule, feature);
         }
@@ -85,13 +86,13 @@ impl SemanticLines {
             if let Some(angle) = shape.orientation
                 && angle != 0.0
             {
-                self.push("$angle", &number::to_text(angle))?;
+                self.push(ANGLE, &number::to_text(angle))?;
                 let rule = "A symbol's rotation became the semantic $angle.";
                 conversions.count("orientation-as-semantic", rule, feature);
             }
         }
         for label in loose_labels {
-            self.push("$label", &label.text)?;
+            self.push(LABEL, &label.text)?;
             let rule = "A label of a feature that is no text became the semantic $label, without \
                 its position.";
             conversions.count("label-as-semantic", rule, feature);

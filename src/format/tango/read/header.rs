@@ -4,6 +4,7 @@
 //! dialect adds, become its native data. Sections may come in any order, so such lines can follow
 //! the objects too.
 
+use crate::format::Mark;
 use crate::format::tango::section::{TangoSection, is_comment};
 use crate::format::tango::{native, options, problems};
 use crate::format::{Limits, ReadError};
@@ -50,7 +51,8 @@ impl TangoHeaderReader {
                     problems.push(problems::section_unknown().with_value(line).at(number));
                 }
             }
-            TangoSection::Start if is_comment(line) => {
+            // An export repeats these comments, and is no file of the same feed or check-out.
+            TangoSection::Start if is_comment(line) && Mark::parse(&line[1..]).is_none() => {
                 self.store(native::COMMENTS, line, number)?;
             }
             _ if opened.is_some() || is_comment(line) => {}

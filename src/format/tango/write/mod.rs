@@ -34,13 +34,13 @@ pub(super) fn create(
     options: &WriteOptions,
 ) -> io::Result<Box<dyn Writer>> {
     let mut output = TextOutput::new(File::create(path)?, encoding_rs::WINDOWS_1250);
-    if let Some(remark) = &options.remark {
-        output.text.extend([";", remark, "\r\n"]);
+    for comment in &options.comments() {
+        output.text.extend([";", comment, "\r\n"]);
     }
     Ok(Box::new(TangoWriter {
         output,
         unwritten_header: Some(header.clone()),
-        objects: TangoObjectWriter::new(header),
+        objects: TangoObjectWriter::new(header, &options.substitutes),
     }))
 }
 
@@ -81,6 +81,7 @@ impl<W: Write> Writer for TangoWriter<W> {
 
     fn finish(mut self: Box<Self>, conversions: &mut Conversions) -> io::Result<()> {
         self.write_header(conversions);
+        conversions.substitutes = self.objects.substitutes();
         self.output.finish()?;
         Ok(())
     }

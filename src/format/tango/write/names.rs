@@ -12,7 +12,7 @@ use foldhash::{HashMap, HashSet};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::emitter::RecordEmitter;
-use crate::format::output;
+use crate::format::{WrittenAs, output};
 use crate::model::Text;
 
 /// Stands in for an empty name.
@@ -28,14 +28,17 @@ pub(super) struct NameSpellings {
 
 impl NameSpellings {
     /// Those of the `expected` names that need no change keep their spelling, even if a changed
-    /// name comes first and would be spelt the same.
-    pub fn new<'a>(separators: &'static [char], expected: impl Iterator<Item = &'a Text>) -> Self {
-        let mut by_original = HashMap::default();
-        let mut taken = HashSet::default();
+    /// name comes first and would be spelt the same. Only an `earlier` file's goes before them.
+    pub fn new<'a>(
+        separators: &'static [char],
+        earlier: &WrittenAs,
+        expected: impl Iterator<Item = &'a Text>,
+    ) -> Self {
+        let mut by_original: HashMap<Text, Text> = earlier.clone().into_iter().collect();
+        let mut taken: HashSet<Text> = earlier.values().cloned().collect();
         for name in expected {
-            if needs_no_change(name, separators) {
+            if needs_no_change(name, separators) && taken.insert(name.clone()) {
                 by_original.insert(name.clone(), name.clone());
-                taken.insert(name.clone());
             }
         }
         Self {
@@ -43,6 +46,13 @@ impl NameSpellings {
             by_original,
             taken,
         }
+    }
+
+    pub fn substitutes(&self) -> WrittenAs {
+        let spellings = self.by_original.clone().into_iter();
+        spellings
+            .filter(|(name, written)| name != written)
+            .collect()
     }
 
     #[inline]

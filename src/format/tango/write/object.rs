@@ -9,6 +9,7 @@ use super::emitter::RecordEmitter;
 use super::label;
 use super::names::{self, NameSpellings};
 use super::plan::PlannedObject;
+use crate::format::Substitutes;
 use crate::format::tango::vertex::TangoVertex;
 use crate::format::tango::{TYPES, angle, native, point_list};
 use crate::model::{Feature, Header, Kind, Label, Native, Target, Text, number};
@@ -22,14 +23,25 @@ pub(super) struct TangoObjectWriter {
 }
 
 impl TangoObjectWriter {
-    pub fn new(header: &Header) -> Self {
+    pub fn new(header: &Header, earlier: &Substitutes) -> Self {
         let codes = header.classes.iter().map(|class| &class.name);
         let fields = header.classes.iter().flat_map(|class| &class.fields);
         let attribute_names = fields.map(|field| &field.name);
         Self {
-            codes: NameSpellings::new(&[','], codes),
-            attribute_names: NameSpellings::new(&[' ', '\t', '='], attribute_names),
+            codes: NameSpellings::new(&[','], &earlier.classes, codes),
+            attribute_names: NameSpellings::new(
+                &[' ', '\t', '='],
+                &earlier.fields,
+                attribute_names,
+            ),
             vertices: Vec::new(),
+        }
+    }
+
+    pub fn substitutes(&self) -> Substitutes {
+        Substitutes {
+            classes: self.codes.substitutes(),
+            fields: self.attribute_names.substitutes(),
         }
     }
 

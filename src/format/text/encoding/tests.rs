@@ -13,6 +13,7 @@ const fn reading(language: Language, encodings: &'static [&'static Encoding]) ->
     TextReading {
         recognises: |_| true,
         is_complete: |_| true,
+        comment_in: |_| None,
         language,
         encodings,
         declared_encoding: |head| encoding_by_name(head.strip_prefix("in ")?.lines().next()?),
