@@ -88,8 +88,10 @@ def rows(files: int) -> Iterator[Row]:
             yield Ratio(f"Export, {name}", (kind, "export"), ("floor", "export"), 3)
     for kind, name in FORMATS.items():
         trial = f"half {kind}"
-        yield Ratio(f"Check-out, {name}", (trial, "check-out"), (trial, "export"), 3)
-        yield Ratio(f"Check-in, {name}", (trial, "check-in"), (trial, "import"), 3)
+        for job, alone in ("check-out", "export"), ("check-in", "import"):
+            title = f"{job.capitalize()}, {name}"
+            yield Ratio(title, (trial, job), (trial, "export and import"), 3)
+            yield Ratio(f"{title}, against the {alone} alone", (trial, job), (trial, alone))
     yield Rate(f"{files:,} small files waiting", ("daemon", "apply"), files, 50)
     step = ("tenfold gasxml", "change")
     yield Ratio("Tenfold table, the same gas XML change", step, ("gasxml", "change"), 1)

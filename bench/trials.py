@@ -160,9 +160,12 @@ def check_out(kind: str, size: int, revalued: int) -> Steps:
     """The whole county goes out, and comes back with `revalued` parcels changed."""
     county = County(size)
     empty_database()
-    yield "import", import_file(files.generated(kind, county), features_in(kind, county), 0)
+    imported = import_file(files.generated(kind, county), features_in(kind, county), 0)
     options = ["--schema", "bench", "--format", kind]
-    yield "export", run(binary(), "export", *options, "--output", "exported")
+    exported = run(binary(), "export", *options, "--output", "exported")
+    yield "import", imported
+    yield "export", exported
+    yield "export and import", exported.then(imported)
     yield "check-out", run(binary(), "checkout", "bench", *options, "--output", "out")
 
     returned = files.generated(kind, County(size, revalued))

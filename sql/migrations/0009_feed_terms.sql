@@ -40,9 +40,10 @@ create table geobridge.feed_feature (
     stub jsonb not null,
     -- the number of the file that deleted it
     deleted_in bigint,
-    primary key (feed, source_id, table_name, source)
+    -- With `feed` in front, the planner could take either index for the other's lookups.
+    primary key (source_id, table_name, source, feed)
 );
-create index on geobridge.feed_feature (feed, identifier);
+create index on geobridge.feed_feature (identifier, feed);
 create index on geobridge.feed_feature (feed) where identifier <> source_id;
 
 -- The files of other databases' feeds that have been applied here, in order.

@@ -54,8 +54,11 @@ where state = 'returned'
     and exists (select from geobridge.checkout_feature where checkout = checkout.id);
 
 alter table geobridge.checkout_feature
-    -- It was checked for each row, and took a third of the time of a check-out.
+    -- A foreign key, and a second index on the key, take most of the time of a large check-out.
     drop constraint checkout_feature_checkout_fkey,
+    drop constraint checkout_feature_pkey,
+    add number bigint generated always as identity,
+    add primary key (checkout, number),
     -- the part that added it, and hashes of where it was and of all that it had in that file
     add added_by bigint,
     add place_hash bigint,
@@ -65,3 +68,12 @@ alter table geobridge.checkout_feature
 update geobridge.checkout_feature set deleted = true where base is null;
 
 drop table geobridge.checkout_spelling;
+
+-- The rules for the tables and columns that check-ins have made. Exports need them, and the
+-- schema's own conversion table is for imports alone to change.
+create table geobridge.checkin_mapping (
+    schema_name text not null,
+    format text not null,
+    body json not null,
+    primary key (schema_name, format)
+);

@@ -14,11 +14,13 @@
 //! | `check` | its mistakes, and the warnings about it |
 //! | `propose` | making one for a person from sample rows |
 //! | `renames` | carrying one across the renames of its tables and columns |
+//! | `growth`, `additions` | what a feed's rules may gain, and what check-ins have inferred |
 //! | `route` | binding a rule to its table |
 //! | `import`, `export` | the two ways along a route |
 //! | `value`, `instant`, `narrowing`, `coordinates`, `detail` | conversions that both ways share |
 //! | `names` | the names of inferred tables and columns |
 
+pub mod additions;
 pub mod check;
 mod coordinates;
 mod detail;

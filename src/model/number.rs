@@ -116,6 +116,11 @@ pub fn normal_angle(degrees: f64) -> f64 {
     }
 }
 
+/// Whether a text starts as `007` does, and so is a code more than a number.
+pub(crate) fn has_leading_zero(text: &str) -> bool {
+    matches!(text.trim_ascii_start().as_bytes(), [b'0', b'0'..=b'9', ..])
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

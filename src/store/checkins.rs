@@ -9,6 +9,7 @@ use serde_json::{Map, Value as Json};
 
 use super::Relation;
 use super::identity::IdentitySql;
+use super::planner::by_hashing;
 use super::sql::{Alias, Sql, sql, statement};
 use super::{ManagedTable, Tx, feature_rows, history};
 use crate::failure::Result;
@@ -50,7 +51,7 @@ pub fn delivered(
         where base is distinct from first",
         bases = bases(tx, checkout, table)?
     );
-    let rows = tx.query(&query, &[])?;
+    let rows = by_hashing(tx, |tx| tx.query(&query, &[]))?;
     let features = rows.iter().map(|row| {
         let base: Option<Json> = row.get(2);
         DeliveredFeature {

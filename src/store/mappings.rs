@@ -62,6 +62,26 @@ pub fn store(
     Ok(())
 }
 
+/// The rules that check-ins have inferred in the schema, as a conversion table for each format.
+pub fn of_checkins<M: DeserializeOwned>(tx: &mut Tx<'_>, schema: &str) -> Result<Vec<M>> {
+    let query = "select body::text from geobridge.checkin_mapping
+        where schema_name = $1 order by format";
+    let rows = tx.query_typed(query, &[text(&schema)])?;
+    rows.iter().map(|row| parse(row.get(0))).collect()
+}
+
+pub fn store_for_checkins(
+    tx: &mut Tx<'_>,
+    schema: &str,
+    format: &str,
+    mapping: &impl Serialize,
+) -> Result<()> {
+    let upsert = "insert into geobridge.checkin_mapping values ($1, $2, $3::text::json)
+        on conflict (schema_name, format) do update set body = excluded.body";
+    tx.execute(upsert, &[&schema, &format, &to_json(mapping)?])?;
+    Ok(())
+}
+
 pub(super) fn parse<M: DeserializeOwned>(json: &str) -> Result<M> {
     serde_json::from_str(json).map_err(|error| {
         Failure::Usage(format!("a stored conversion table cannot be read: {error}"))

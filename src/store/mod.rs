@@ -24,6 +24,7 @@ mod managed;
 pub mod mappings;
 mod migrate;
 pub mod overview;
+mod planner;
 pub mod relation;
 pub mod scan;
 mod server;

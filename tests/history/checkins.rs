@@ -439,3 +439,27 @@ fn a_part_that_an_swde_record_could_not_hold_outlives_an_edit_of_the_rest() {
     let query = "select st_x((st_dump(geom)).geom) from swde.tree";
     assert_eq!(bridge.sql(query), ["6450001", "6450005"]);
 }
+
+#[test]
+fn a_class_that_the_holder_added_goes_out_as_it_came() {
+    let bridge = cadastre();
+    let rules = bridge.run("mapping show swde");
+    check_out(&bridge, "--schema swde");
+    let unit = record("RD", "G5JDR", 1, 11, "D,G5IJR,D,new\n");
+    let linked = parcel(1, 11, files::LEFT, "WG,OWN,G5JDR,1;\n");
+    check_in(&bridge, 0, &swde(&[unit, linked]), "--checkout job");
+    assert_eq!(bridge.run("mapping show swde"), rules);
+
+    let text = check_out(&bridge, "--schema swde");
+    assert!(text.contains("WG,OWN,G5JDR,1;"), "{text}");
+    let receipt = check_in(&bridge, 0, &edited(&text, "D,new", "D,newer"), "");
+    assert_eq!(counts(&receipt), [0, 1, 0]);
+}
+
+#[test]
+fn a_value_that_nobody_edited_widens_no_column() {
+    let (bridge, text) = west_checked_out();
+    bridge.sql("alter table gasxml.ventil alter stav type bigint using 1");
+    check_in(&bridge, 0, &edited(&text, r#"v="80""#, r#"v="1""#), "");
+    assert_eq!(bridge.sql("select sum(stav) from gasxml.ventil"), ["6"]);
+}

@@ -238,3 +238,21 @@ fn keyed_tables_with_equal_keys_stay_apart_in_sxf() {
     let places = "select st_y(geom) + 1050000 from sxf.points order by 1";
     assert_eq!(reader.sql(places), ["0", "0", "9", "9"]);
 }
+
+#[test]
+fn a_deleted_features_identifier_is_free_until_another_takes_it() {
+    let (bridge, reader) = (network(), Bridge::new());
+    let send = |edit: &str| {
+        bridge.sql(edit);
+        bridge.run(FEED);
+        reader.load(std::fs::read(bridge.path("out")).unwrap(), "");
+    };
+    send("select");
+    send("update gasxml.ventil set source = 'town'");
+    assert_eq!(reader.contents("gasxml"), bridge.contents("gasxml"));
+
+    bridge.fix_new_keys();
+    send("insert into gasxml.ventil (source, source_id, dn) values ('default', '1', 'back')");
+    let ends = "select source_id, dn from gasxml.ventil where source_id = '1' or dn = 'back'";
+    assert_eq!(reader.sql(ends), ["1|80", "2000000001|back"]);
+}

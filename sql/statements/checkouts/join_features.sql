@@ -1,10 +1,13 @@
--- Has the holder's new features $2 join check-out $1. A part that was undone may have had the same.
+-- Has the holder's new features $2 join check-out $1. Each takes the place of any that had its key,
+-- such as one of a part that was undone.
+with joining as (
+    select * from json_populate_recordset(null::geobridge.checkout_feature, $2)
+), replaced as (
+    delete from geobridge.checkout_feature as earlier using joining
+    where earlier.checkout = $1 and (earlier.table_id, earlier.key) = (joining.table_id, joining.key)
+)
 insert into geobridge.checkout_feature (checkout, table_id, key, source, source_id, handle,
     writable, locked, added, added_by, place_hash, content_hash)
 select $1, table_id, key, source, source_id, handle,
     true, false, true, added_by, place_hash, content_hash
-from json_populate_recordset(null::geobridge.checkout_feature, $2)
-on conflict (checkout, table_id, key) do update
-set handle = excluded.handle, writable = true, added = true, added_by = excluded.added_by,
-    place_hash = excluded.place_hash, content_hash = excluded.content_hash,
-    base = null, deleted = false
+from joining

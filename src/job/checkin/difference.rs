@@ -11,9 +11,10 @@ use super::sent::SentFiles;
 use crate::failure::Result;
 use crate::mapping::Detail;
 use crate::model::catalogue::checkins::outside_checkout;
+use crate::model::number::has_leading_zero;
 use crate::model::{Change, Geometry, Problem, Text};
 use crate::store::apply::Op;
-use crate::table::{Cell, Layout, Row, Table, slots};
+use crate::table::{Cell, Holds, Layout, Row, Table, slots};
 
 /// Gathers the holder's changes to the rows of one route.
 pub(super) struct Difference<'a> {
@@ -118,6 +119,7 @@ impl<'a> Difference<'a> {
 
     /// The table, if it exists, gains only the columns that the holder has filled. Others are in
     /// the layout because the office has dropped them, or the writer made up an attribute.
+    /// Likewise, a column widens only for the holder's own values.
     pub fn finish(mut self, table: Option<&Table>) -> HoldersChanges {
         let mut kept = Vec::new();
         for (place, column) in self.layout.columns.iter().enumerate() {
@@ -127,6 +129,17 @@ impl<'a> Difference<'a> {
                     || self.rows.iter().any(|(_, row)| !is_empty(row.cell(place))),
             );
         }
+        let mut layout = self.layout.clone();
+        for (place, column) in layout.columns.iter_mut().enumerate() {
+            if let Some(existing) = table.and_then(|table| table.column(&column.name))
+                && self
+                    .rows
+                    .iter()
+                    .all(|(_, row)| fits(row.cell(place), existing.holds))
+            {
+                column.holds = existing.holds;
+            }
+        }
         for (_, row) in &mut self.rows {
             let mut is_kept = kept.iter();
             row.cells.retain(|_| is_kept.next() == Some(&true));
@@ -135,7 +148,7 @@ impl<'a> Difference<'a> {
             shape.column = kept[..shape.column].iter().filter(|it| **it).count();
         }
         HoldersChanges {
-            layout: self.layout.with_columns(&kept),
+            layout: layout.with_columns(&kept),
             rows: self.rows,
             shapes: self.shapes,
         }
@@ -249,6 +262,18 @@ fn have_same_values(one: &Cell, other: &Cell) -> bool {
 
 fn is_empty(cell: &Cell) -> bool {
     !matches!(cell, Cell::Geometry(_)) && cell.values().flatten().all(Text::is_empty)
+}
+
+/// Whether a column of this type holds the cell's values just as they are spelt.
+fn fits(cell: &Cell, holds: Holds) -> bool {
+    match holds {
+        Holds::Geometry { .. } => is_empty(cell),
+        Holds::Value { of, array } => {
+            let mut texts = cell.values().flatten();
+            (array || !matches!(cell, Cell::Many(_)))
+                && texts.all(|text| of.parse(text).is_some() && !has_leading_zero(text))
+        }
+    }
 }
 
 /// The cell of a whole record, as that of an update.

@@ -154,7 +154,8 @@ fn check_file_in(
         &|tx, stage, watch_points| merge_stage(tx, stage, checkout.issued.id, watch_points),
         receipt,
         problems,
-    )
+    )?;
+    checkout.store_inferred(tx, &file)
 }
 
 /// Reads a returned file. Few have features of the surroundings, so the read-only file is read only

@@ -11,13 +11,13 @@ use super::keys::AddedFeature;
 use crate::failure::Result;
 use crate::format::Substitutes;
 use crate::job::checkout::rewrite_files;
-use crate::job::steps::Delivery;
-use crate::mapping::Mapping;
+use crate::job::steps::{Delivery, MappedFile};
+use crate::mapping::{Mapping, additions};
 use crate::model::Problems;
 use crate::model::catalogue::checkins::already_returned;
 use crate::store::alterations::{self, Need};
 use crate::store::checkouts::{self, CheckoutFeature, IssuedCheckout};
-use crate::store::{ManagedTable, Relation, Tx, checkins};
+use crate::store::{ManagedTable, Relation, Tx, checkins, mappings, relation};
 
 pub(super) struct ReturnedCheckout {
     /// As it was when the file came.
@@ -98,6 +98,26 @@ impl ReturnedCheckout {
     pub fn table_of(&self, feature: &CheckoutFeature) -> Option<&Relation> {
         let mut relations = self.relations.iter();
         relations.find(|relation| relation.id == Some(feature.table_id))
+    }
+
+    /// Stores the rules for the tables and columns that a file has brought, for later exports.
+    pub fn store_inferred(&self, tx: &mut Tx<'_>, file: &MappedFile) -> Result<()> {
+        let tables = relation::tables(&file.target.relations);
+        let added = additions::since(&self.mapping, file.loaded.importer.mapping(), &tables);
+        if added.is_empty() {
+            return Ok(());
+        }
+        let IssuedCheckout { schema, format, .. } = &self.issued;
+        let mut stored = mappings::of_checkins::<Mapping>(tx, schema)?;
+        stored.retain(|mapping| mapping.format == *format);
+        let mut mapping = stored.pop().unwrap_or_else(|| Mapping::empty(format));
+        for rule in added {
+            match mapping.tables.iter_mut().find(|old| old.routes_like(&rule)) {
+                Some(old) => old.inherit_columns(&rule),
+                None => mapping.tables.push(rule),
+            }
+        }
+        mappings::store_for_checkins(tx, schema, format, &mapping)
     }
 
     /// Lets the check-out go on after a part has been delivered, with the new features in it.

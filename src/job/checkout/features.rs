@@ -44,7 +44,7 @@ pub(super) fn enter(
 
     // Grown a little, even a single point has an area to draw.
     let drawn_area = area.map(|area| area.grown(metre));
-    checkouts::summarise(tx, checkout, drawn_area, plan.srid)?;
+    checkouts::summarise(tx, checkout, (drawn_area, plan.srid), &sources)?;
     let renaming = handles::assign(tx, checkout, plan, &sources, !takes_all)?;
     Ok(Naming { sources, renaming })
 }

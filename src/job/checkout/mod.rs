@@ -129,6 +129,7 @@ fn lock_and_write(
         checkout: issued.id,
         writable,
     });
+    // A plain scan is faster than one that looks each feature up.
     let locked = if takes_all { Rows::Present } else { locked };
     let mut files = CheckoutFiles {
         checkout: &issued,

@@ -11,7 +11,7 @@ use crate::failure::{Failure, Result};
 use crate::format::{Format, Substitutes};
 use crate::job::{check_settings, format_named};
 use crate::mapping::spec::FileRules;
-use crate::mapping::{Mapping, stored_with_known_names};
+use crate::mapping::{Mapping, additions, stored_with_known_names};
 use crate::model::{Header, Problems};
 use crate::store::alterations::{self, Need};
 use crate::store::relation::{self, Relation};
@@ -58,11 +58,7 @@ impl Plan {
         let schema = selection.schema_for(format)?;
         let relations = alterations::read_schema(tx, &schema, &selection.named_tables())?;
         let existing = relation::tables(&relations);
-        let (home, stored) = mappings::of_tables::<Mapping>(tx, &schema, &relations)?;
-        let stored: Vec<Mapping> = stored
-            .iter()
-            .map(|body| stored_with_known_names(&body.mapping, &existing))
-            .collect();
+        let (home, stored) = stored_mappings(tx, &schema, &relations)?;
         let selection = &selection.with_known_names(&existing, &stored);
         let format = match format {
             Some(format) => format,
@@ -243,6 +239,26 @@ impl Plan {
         let mut tables = self.selected().filter(|table| !table.relation.is_view());
         tables.try_for_each(|table| table.relation.require(Need::History))
     }
+}
+
+/// The schema's conversion tables under the known names, with what check-ins have added. They may
+/// be those of another schema, which is returned with them.
+fn stored_mappings(
+    tx: &mut Tx<'_>,
+    schema: &str,
+    relations: &[Relation],
+) -> Result<(String, Vec<Mapping>)> {
+    let tables = relation::tables(relations);
+    let (home, bodies) = mappings::of_tables::<Mapping>(tx, schema, relations)?;
+    let known = bodies
+        .iter()
+        .map(|it| stored_with_known_names(&it.mapping, &tables));
+    let mut stored: Vec<Mapping> = known.collect();
+    for added in mappings::of_checkins::<Mapping>(tx, &home)? {
+        let added = stored_with_known_names(&added, &tables);
+        additions::add_to(&mut stored, &added.format, &added.tables);
+    }
+    Ok((home, stored))
 }
 
 fn format_of_mapping(mapping: Option<&Mapping>, schema: &str) -> Result<&'static Format> {

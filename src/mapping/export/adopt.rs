@@ -3,9 +3,9 @@
 //! Those go out under their present names. People also drop columns, which then leave their rule.
 
 use crate::format::Conventions;
+use crate::mapping::Mapping;
 use crate::mapping::route::CODE_COLUMN;
 use crate::mapping::spec::{self, Codes, ColumnRule, GeometryRule, Short, TableRule, Unmapped};
-use crate::mapping::{Mapping, names};
 use crate::table::{Column, Table};
 
 /// Makes the mapping describe the schema as it is now. Rules for missing tables stay, since links
@@ -105,7 +105,9 @@ fn add_value_columns(rule: &mut TableRule, table: &Table, conventions: &Conventi
         if column.holds.is_geometry() || is_code_column {
             continue;
         }
-        let mut from = name_in_file(column, table, conventions);
+        let present = column.present_name();
+        let unprefixed = present.strip_prefix(conventions.column_prefix);
+        let mut from = unprefixed.unwrap_or(present).to_owned();
         // A column that has been renamed may still go out under this name.
         while rule.names_in_file().contains(&from) {
             from.push('_');
@@ -113,16 +115,4 @@ fn add_value_columns(rule: &mut TableRule, table: &Table, conventions: &Conventi
         rule.columns
             .insert(column.name.clone(), Short(ColumnRule::named(&from)));
     }
-}
-
-/// A column that a check-in added has its attribute's name as its comment, and no rule.
-fn name_in_file(column: &Column, table: &Table, conventions: &Conventions) -> String {
-    let prefix = conventions.column_prefix;
-    if let Some(comment) = column.comment.as_ref().filter(|_| table.owned)
-        && names::plain(&format!("{prefix}{comment}")) == column.name
-    {
-        return spec::escaped(comment).into_owned();
-    }
-    let present = column.present_name();
-    present.strip_prefix(prefix).unwrap_or(present).to_owned()
 }

@@ -14,7 +14,7 @@ use crate::mapping::spec::{self, Unmapped};
 use crate::mapping::value::{BadValue, Converter};
 use crate::model::catalogue::values as catalogue;
 use crate::model::wording::{Argument, comma};
-use crate::model::{Attribute, Change, Feature, Problem, Spelling, Text, Value, ValueType};
+use crate::model::{Attribute, Change, Feature, Problem, Spelling, Text, Value, ValueType, number};
 use crate::table::{Cell, Column, Holds, Row};
 
 /// Fills all the value columns.
@@ -247,7 +247,7 @@ fn widen(text: &str, route: &mut ValueRoute, column: &mut Column) -> Problem {
 
 fn would_lose_leading_zero(converter: &Converter, text: &str) -> bool {
     matches!(converter.holds, ValueType::Integer | ValueType::Numeric)
-        && matches!(text.trim_ascii_start().as_bytes(), [b'0', b'0'..=b'9', ..])
+        && number::has_leading_zero(text)
 }
 
 fn first_listed_values(converter: &Converter) -> Argument {

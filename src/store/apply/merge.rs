@@ -17,6 +17,7 @@ use crate::model::catalogue::checkins;
 use crate::model::{Problem, Problems};
 use crate::store::checkins::bases;
 use crate::store::identity::IdentitySql;
+use crate::store::planner::run_by_hashing;
 use crate::store::sql::{self, Alias, Literal, Sql, sql, statement};
 use crate::store::{Tx, feature_rows, history};
 
@@ -37,13 +38,16 @@ pub fn merge_with_checkout(tx: &mut Tx<'_>, stage: &Stage, checkout: i32) -> Res
     if stage.contents.has_rows_as_sent && !problems.has_errors() {
         report_unrecorded_edits(tx, stage, &mut problems)?;
     }
-    tx.batch_execute(&statement!(
-        "checkin/merge",
-        stage = stage.name(),
-        compared,
-        slots = stage.slots(),
-        mention = Op::Mention,
-    ))?;
+    run_by_hashing(
+        tx,
+        &statement!(
+            "checkin/merge",
+            stage = stage.name(),
+            compared,
+            slots = stage.slots(),
+            mention = Op::Mention,
+        ),
+    )?;
     Ok(problems)
 }
 
@@ -103,7 +107,7 @@ fn compare(tx: &mut Tx<'_>, stage: &Stage, checkout: i32) -> Result<Sql> {
         delete = Op::Delete,
         discard = Op::Discard,
     );
-    tx.batch_execute(&create)?;
+    run_by_hashing(tx, &create)?;
     Ok(compared)
 }
 

@@ -6,13 +6,13 @@
 //! that it replaces. Across tables nothing is paired, and the sender gets a warning.
 
 use super::column::StagedColumn;
-use super::stage::run_by_hashing;
 use super::{STORED, Stage, report};
 use crate::failure::Result;
 use crate::model::Problems;
 use crate::model::catalogue::keys;
 use crate::store::Relation;
 use crate::store::identity::{self, IdentitySql};
+use crate::store::planner::run_by_hashing;
 use crate::store::sql::{self, Literal, Sql, sql, statement};
 use crate::store::{Tx, feature_rows};
 use crate::table::generated_id;

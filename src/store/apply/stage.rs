@@ -14,6 +14,7 @@ use crate::failure::Result;
 use crate::model::catalogue::geometry;
 use crate::store::catalog::SqlColumn;
 use crate::store::identity::IdentitySql;
+use crate::store::planner::run_by_hashing;
 use crate::store::sql::{self, Sql, sql, statement};
 use crate::store::{ManagedTable, Tx, feature_rows, systems};
 use crate::table::{Holds, Identity, Layout, SOURCE_AND_ID};
@@ -290,9 +291,4 @@ pub(super) fn temporary_name(purpose: &'static str) -> Sql {
         purpose = Sql::constant(purpose),
         number = NEXT.fetch_add(1, Ordering::Relaxed),
     )
-}
-
-/// Runs a statement whose joins take linear time, whatever the planner believes of their sizes.
-pub(super) fn run_by_hashing(tx: &mut Tx<'_>, statement: &Sql) -> Result<()> {
-    Ok(tx.batch_execute(&statement!("apply/by_hashing", statement))?)
 }

@@ -5,12 +5,12 @@
 //! in a stage is left over.
 
 use super::rejected_rows::{in_savepoint, name_rejected_rows};
-use super::stage::run_by_hashing;
 use super::{STORED, Stage, report};
 use crate::failure::{Failure, Result};
 use crate::model::{Problem, Problems};
 use crate::store::alterations::Need;
 use crate::store::identity::IdentitySql;
+use crate::store::planner::run_by_hashing;
 use crate::store::sql::{self, Literal, Sql, sql, statement};
 use crate::store::{ManagedTable, Tx, feature_rows};
 

@@ -10,6 +10,7 @@ use crate::model::catalogue::checkouts::locked_by_another;
 use crate::model::{Extent, Text};
 use crate::store::alterations::Need;
 use crate::store::identity::IdentitySql;
+use crate::store::planner::by_hashing;
 use crate::store::scan::{ROW, Scan};
 use crate::store::sql::{self, Sql, sql, statement};
 use crate::store::{ManagedTable, Tx};
@@ -90,7 +91,8 @@ impl<'a> SelectedFeatures<'a> {
         let hold = statement!(
             "checkouts/hold_selected",
             rows = self.lockable_rows(),
-            boxes = sql::list(geometries.iter().map(|it| it.bounding_box(self.scan.srid))),
+            row = ROW,
+            extents = sql::list(geometries.iter().map(|it| it.extent(self.scan.srid))),
         );
         let row = tx.query_one(&hold, &[])?;
         let west: Option<f64> = row.get(0);
@@ -125,7 +127,10 @@ impl<'a> SelectedFeatures<'a> {
             row = ROW,
             key = self.key(),
         );
-        let Some(row) = tx.query_opt(&query, &[&self.checkout, &self.table.id()])? else {
+        let locked = by_hashing(tx, |tx| {
+            tx.query_opt(&query, &[&self.checkout, &self.table.id()])
+        })?;
+        let Some(row) = locked else {
             return Ok(());
         };
         let table = self.table.table.present_name();
@@ -135,23 +140,16 @@ impl<'a> SelectedFeatures<'a> {
     /// Adds those that the check-out does not have yet, and counts them. The writable are locked.
     pub fn add(&self, tx: &mut Tx<'_>, writable: bool) -> Result<u64> {
         let table_id = self.table.id();
-        // Looking for each row first would double the time.
-        let has_any = "select exists (
-            select from geobridge.checkout_feature where checkout = $1 and table_id = $2)";
-        let unless_present = if tx.query_one(has_any, &[&self.checkout, &table_id])?.get(0) {
-            sql!("on conflict (checkout, table_id, key) do nothing")
-        } else {
-            Sql::default()
-        };
         let insert = statement!(
             "checkouts/add_features",
             key = self.key(),
             row = ROW,
             selected = self.scan.selected(),
-            unless_present,
         );
         let is_keyed = !self.scan.layout.identity.is_source_id();
-        Ok(tx.execute(&insert, &[&self.checkout, &table_id, &writable, &is_keyed])?)
+        by_hashing(tx, |tx| {
+            tx.execute(&insert, &[&self.checkout, &table_id, &writable, &is_keyed])
+        })
     }
 
     fn key(&self) -> Sql {
@@ -182,7 +180,8 @@ pub fn with_doubtful_handles(
 }
 
 fn features_where(tx: &mut Tx<'_>, checkout: i32, condition: &Sql) -> Result<Vec<CheckoutFeature>> {
-    let rows = tx.query(&statement!("checkouts/features", condition), &[&checkout])?;
+    let query = statement!("checkouts/features", condition);
+    let rows = by_hashing(tx, |tx| tx.query(&query, &[&checkout]))?;
     let mut features: Vec<_> = rows.iter().map(CheckoutFeature::read).collect();
     features.sort_by_key(|feature| (!feature.writable, feature.added_by, feature.table_id));
     Ok(features)
@@ -191,14 +190,18 @@ fn features_where(tx: &mut Tx<'_>, checkout: i32, condition: &Sql) -> Result<Vec
 /// Stores the handles of these features.
 pub fn rename_features(tx: &mut Tx<'_>, checkout: i32, features: &[CheckoutFeature]) -> Result<()> {
     let json = serde_json::json!(features);
-    tx.execute(statement!("checkouts/rename_features"), &[&checkout, &json])?;
+    by_hashing(tx, |tx| {
+        tx.execute(statement!("checkouts/rename_features"), &[&checkout, &json])
+    })?;
     Ok(())
 }
 
 /// Has features that the holder has added join the check-out.
 pub fn join_features(tx: &mut Tx<'_>, checkout: i32, features: &[CheckoutFeature]) -> Result<()> {
     let json = serde_json::json!(features);
-    tx.execute(statement!("checkouts/join_features"), &[&checkout, &json])?;
+    by_hashing(tx, |tx| {
+        tx.execute(statement!("checkouts/join_features"), &[&checkout, &json])
+    })?;
     Ok(())
 }
 

@@ -7,6 +7,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::failure::{Failure, Result};
+use crate::store::planner::by_hashing;
 use crate::store::sql::statement;
 use crate::store::{Tx, mappings};
 
@@ -123,9 +124,8 @@ impl IssuedCheckout {
 
     /// Locks its features again, unless another check-out has one of them. Tells whether it did.
     pub fn lock(&self, tx: &mut Tx<'_>) -> Result<bool> {
-        Ok(tx
-            .query_one(statement!("checkouts/lock"), &[&self.id])?
-            .get(0))
+        let lock = statement!("checkouts/lock");
+        Ok(by_hashing(tx, |tx| tx.query_one(lock, &[&self.id]))?.get(0))
     }
 
     /// Ends it, as `released` or `returned`. Its locks must have been lifted.

@@ -23,8 +23,8 @@ use super::deliveries::timestamp;
 use super::sql::statement;
 use super::{Tx, mappings};
 use crate::failure::{Failure, Result};
-use crate::model::Extent;
 use crate::model::catalogue::checkouts::checkout_exists;
+use crate::model::{Extent, Text};
 
 /// A check-out as `geobridge.checkouts` shows it.
 #[derive(Debug, Clone, Serialize)]
@@ -131,14 +131,23 @@ pub fn open(
     }
 }
 
-/// Notes the area on the map, and the source that most features have.
-pub fn summarise(tx: &mut Tx<'_>, checkout: i32, area: Option<Extent>, srid: i32) -> Result<()> {
+/// Notes the area on the map, and the source that most features have, which is one of `sources`.
+pub fn summarise(
+    tx: &mut Tx<'_>,
+    checkout: i32,
+    (area, srid): (Option<Extent>, i32),
+    sources: &[Text],
+) -> Result<()> {
     // A local system has no place on a map.
     let corners = match area {
         Some(area) if srid != 0 => Some(vec![area.west, area.south, area.east, area.north]),
         _ => None,
     };
     let update = statement!("checkouts/summarise");
-    tx.execute(update, &[&checkout, &corners, &srid])?;
+    let only_source = match sources {
+        [only] => Some(only.as_str()),
+        _ => None,
+    };
+    tx.execute(update, &[&checkout, &corners, &srid, &only_source])?;
     Ok(())
 }

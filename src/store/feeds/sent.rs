@@ -8,6 +8,7 @@ use serde_json::Value as Json;
 
 use crate::failure::Result;
 use crate::model::{Change, Text};
+use crate::store::planner::by_hashing;
 use crate::store::scan::{ROW, Rows, Scan};
 use crate::store::sql::{self, Literal, Sql, sql, statement};
 use crate::store::{Tx, feature_rows};
@@ -33,12 +34,18 @@ pub struct SentRule<'a> {
 }
 
 /// How a rule's features that are new to the feed get their identifiers.
+#[allow(
+    clippy::struct_excessive_bools,
+    reason = "independent facts about the reader"
+)]
 pub struct IdentifierRules<'a> {
     pub wanted: WantedIdentifier<'a>,
     /// No two features with the same namespace may have one identifier. Without one, they may.
     pub namespace: Option<&'a str>,
     /// The reader has these features already, under the identifiers that they want.
     pub are_known: bool,
+    /// The reader hears of deletions, so another feature may then have the identifier.
+    pub deletions_free_identifiers: bool,
     /// The reader cannot tell apart what has no key, or shares one, by a generated identifier.
     pub needs_own_key: bool,
     /// An identifier must be a number of 31 bits.
@@ -89,6 +96,7 @@ impl SentFeatures {
                 rows = query.from,
                 is_fit = identifiers.is_fit(),
                 may_be_shared,
+                deletions_free_identifiers = identifiers.deletions_free_identifiers,
             );
             tx.execute(&insert, &[&self.feed, table, &deleted_in, &namespace])?;
         }
@@ -112,7 +120,7 @@ impl SentFeatures {
             source_id,
             has_noted_class = rule.has_noted_class(),
         );
-        let rows = tx.query(&update, &[])?;
+        let rows = by_hashing(tx, |tx| tx.query(&update, &[]))?;
         Ok(rows.iter().map(|row| rule.deletion(row)).collect())
     }
 

@@ -14,6 +14,7 @@ pub use cascades::cascades;
 pub use changes::{ChangedFeature, TableChanges};
 pub use reversal::{BlockingFeatures, Reversal};
 
+use super::planner::by_hashing;
 use super::sql::{self, Alias, Sql, statement};
 use super::{Relation, Tx, alterations};
 use crate::failure::{Failure, Result};
@@ -88,6 +89,8 @@ pub fn relations_of(tx: &mut Tx<'_>, delivery: i64) -> Result<Vec<Relation>> {
 /// Returns how many entries went, and how many from before that time a feed or check-out still
 /// needs.
 pub fn prune(tx: &mut Tx<'_>, before: &str) -> Result<(u64, u64)> {
-    let row = tx.query_one(statement!("history/prune"), &[&before])?;
+    let row = by_hashing(tx, |tx| {
+        tx.query_one(statement!("history/prune"), &[&before])
+    })?;
     Ok((sql::count(&row, 0)?, sql::count(&row, 1)?))
 }

@@ -66,11 +66,11 @@ impl GeometrySql {
         )
     }
 
-    /// Its bounding box in this system, as a geometry.
-    pub fn bounding_box(&self, srid: i32) -> Sql {
+    /// An aggregate: the box around it in all rows, as a geometry in this system.
+    pub fn extent(&self, srid: i32) -> Sql {
         sql!(
-            "st_envelope(case {own_srid} when {srid} then {value}
-                else st_transform({value}, {srid}) end)",
+            "st_extent(case {own_srid} when {srid} then {value}
+                else st_transform({value}, {srid}) end)::geometry",
             own_srid = self.srid,
             value = self.value,
             srid,

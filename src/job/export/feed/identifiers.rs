@@ -1,8 +1,8 @@
 //! The identifiers under which a feed's features go out.
 //!
 //! The first file names them as a whole export does. After that, each has the identifier that it
-//! was first sent under. A newcomer gets its own, or a new number if the feed has used that, or if
-//! the reader could not find the feature again by it.
+//! was first sent under. A newcomer gets its own, or a new number if the reader has that for
+//! another, or could not find the feature again by it.
 
 use crate::failure::Result;
 use crate::format::Identifiers;
@@ -105,6 +105,7 @@ fn identifier_rules<'a>(
         wanted,
         namespace,
         are_known,
+        deletions_free_identifiers: target.deletions,
         needs_own_key: per_file,
         needs_number: target.replaced_key.is_some(),
     }

@@ -130,11 +130,7 @@ impl FeedTerms {
             .id
             .is_some_and(|id| self.earlier_tables.contains(&id));
         let has_rule = stored.iter().any(|mapping| mapping.has_rule_for(name));
-        // A check-in makes tables without rules. One that has left its name to another is a backup.
-        let mut sent_ids = self.tables.values().flat_map(|table| &table.ids);
-        let is_from_file =
-            relation.created_by.is_some() && !sent_ids.any(|id| Some(*id) == relation.id);
-        is_first_file || was_sent || self.has_table(name) || has_rule || is_from_file
+        is_first_file || was_sent || self.has_table(name) || has_rule
     }
 
     /// Puts the agreed rules in the place of today's, with what those add to them.
