@@ -79,15 +79,22 @@ impl Office {
                 let class = *self.dice.pick(&["100", "300", "400"]);
                 self.import("ours", class, step, &[(&name, &format!("x{name}_{step}"))]);
             }
-            4 => self.sql(&format!("update {table} set {note} = '{tagged}' where {some_row}")),
-            5 => self.sql(&format!("update {table} set {note} = null where {some_row}")),
+            4 => self.sql(&format!(
+                "update {table} set {note} = '{tagged}' where {some_row}"
+            )),
+            5 => self.sql(&format!(
+                "update {table} set {note} = null where {some_row}"
+            )),
             6 => self.sql(&format!("delete from {table} where {some_row}")),
             7 => self.sql(&format!(
                 "insert into {table} (code, {note}, geom)
-                select code, '{tagged}', st_translate(geom, 0, {step}) from {table} where {some_row}"
+                select code, '{tagged}', st_translate(geom, 0, {step})
+                from {table} where {some_row}"
             )),
             8 => {
-                self.sql(&format!("alter table {table} add staff{step} text default 's{step}_'"));
+                self.sql(&format!(
+                    "alter table {table} add staff{step} text default 's{step}_'"
+                ));
                 self.staff_columns.push(format!("staff{step}"));
             }
             9 => self.rename(step),
@@ -225,7 +232,8 @@ fn rows_of(bridge: &Bridge, schema: &str) -> Vec<(String, Value)> {
         "select tablename from pg_tables where schemaname = '{schema}'"
     )) {
         let query = format!(
-            r#"select to_jsonb(t) - 'geom' - 'detail' || jsonb_build_object('at', st_astext(geom, 2))
+            r#"select to_jsonb(t) - 'geom' - 'detail'
+                || jsonb_build_object('at', st_astext(geom, 2))
             from {schema}."{table}" as t"#
         );
         let of_table = bridge.sql(&query).into_iter();

@@ -187,7 +187,10 @@ fn a_deletion_without_a_record_has_its_composite_key() {
 #[test]
 fn a_row_without_a_key_stays_behind_until_it_has_one() {
     let bridge = own_network();
-    bridge.sql("alter table net.valves drop constraint valves_pkey, alter no drop not null, add unique (no)");
+    bridge.sql(
+        "alter table net.valves drop constraint valves_pkey, alter no drop not null,
+        add unique (no)",
+    );
     let feed = "export --format gasxml --mapping own.yaml --feed city --output out";
     bridge.run(feed);
     bridge.sql("insert into net.valves (bore) values (50)");

@@ -27,7 +27,8 @@
         (array_agg(new is null order by id desc) filter (where is_own))[1] as is_deleted
     from steps group by key
 )
-select key, first, case when is_deleted is not true then first || coalesce(fields, '{{}}') end as base
+select key, first,
+    case when is_deleted is not true then first || coalesce(fields, '{{}}') end as base
 from changed
 left join delivered using (key)
 join geobridge.checkout_feature as feature using (key)

@@ -4,7 +4,8 @@ with joining as (
     select * from json_populate_recordset(null::geobridge.checkout_feature, $2)
 ), replaced as (
     delete from geobridge.checkout_feature as earlier using joining
-    where earlier.checkout = $1 and (earlier.table_id, earlier.key) = (joining.table_id, joining.key)
+    where earlier.checkout = $1
+        and (earlier.table_id, earlier.key) = (joining.table_id, joining.key)
 )
 insert into geobridge.checkout_feature (checkout, table_id, key, source, source_id, handle,
     writable, locked, added, added_by, place_hash, content_hash)

@@ -1,5 +1,5 @@
--- Notes rows of table $2 as sent by feed $1, or as deleted in its file $3. A feature that the reader
--- lacks gets the identifier that it had or wants, unless another has that in namespace $4.
+-- Notes rows of table $2 as sent by feed $1, or as deleted in its file $3. A feature that the
+-- reader lacks gets the identifier that it had or wants, unless another has that in namespace $4.
 with sent as (
     select distinct on (1, 2) {source_id} collate "C" as source_id, {source} collate "C" as source,
         {wanted} collate "C" as own, {stub} as stub

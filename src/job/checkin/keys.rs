@@ -5,21 +5,21 @@
 //! unless an earlier part has added it. The holder cannot know which keys the office has used
 //! since, so a new feature whose key is taken gets another, and the receipt says which.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 
+use super::candidates::{TableFeatures, handle_in};
+use super::new_features::{AddedFeature, NewRow, mark_taken_keys};
 use super::returned::ReturnedCheckout;
 use super::sent::SentFiles;
 use crate::failure::Result;
-use crate::format::{Conventions, Identifiers};
-use crate::job::load::{ResolvedKey, ResolvedKeys, RowAddress, content_hash, place_hash};
+use crate::format::Identifiers;
+use crate::job::load::{ResolvedKey, ResolvedKeys, RowAddress};
 use crate::job::receipt::{NewKey, Receipt};
 use crate::job::steps::MappedFile;
 use crate::model::catalogue::checkins::{key_of_earlier_part, outside_checkout};
 use crate::model::{Change, Problems, Target, Text};
-use crate::store::alterations::Need;
-use crate::store::checkouts::{self, CheckoutFeature};
-use crate::store::{Tx, checkins};
-use crate::table::{Identity, Layout, Row, generated_id};
+use crate::store::{Tx, checkouts};
+use crate::table::{Layout, Row, generated_id};
 
 /// Resolves the keys of a check-in's files, and remembers which features they had.
 pub(super) struct KeyResolver<'a> {
@@ -28,135 +28,6 @@ pub(super) struct KeyResolver<'a> {
     returned: HashSet<usize>,
     flags_changes: bool,
     added: Vec<AddedFeature>,
-}
-
-/// A feature that the holder has added, under the identifier that it gets.
-pub(super) struct AddedFeature {
-    pub table: Text,
-    pub handle: Text,
-    pub source_id: Text,
-    pub hashes: RowHashes,
-}
-
-/// By these a row is known again where its key cannot tell.
-#[derive(Clone, Copy)]
-pub(super) struct RowHashes {
-    pub place: i64,
-    pub content: i64,
-}
-
-impl RowHashes {
-    pub fn of(row: &Row, layout: &Layout) -> Self {
-        let content = content_hash(row, layout);
-        Self {
-            place: place_hash(row).unwrap_or(content).cast_signed(),
-            content: content.cast_signed(),
-        }
-    }
-}
-
-/// A row that is none of the check-out's features.
-struct NewRow {
-    identity: Text,
-    handle: Text,
-    source_id: Text,
-    /// As [`checkins::are_taken`] wants it.
-    key: Vec<String>,
-    needs_other_key: bool,
-    hashes: RowHashes,
-}
-
-/// The check-out's features in one table, and what a file's keys mean there.
-struct TableFeatures<'a> {
-    layout: &'a Layout,
-    conventions: &'a Conventions,
-    all: &'a [CheckoutFeature],
-    /// Places by handle.
-    checked_out: HashMap<&'a str, usize>,
-    /// The places of those that parts have added, by handle, the latest last.
-    added: HashMap<&'a str, Vec<usize>>,
-    added_by_id: HashMap<&'a str, usize>,
-    added_by_content: HashMap<i64, usize>,
-}
-
-impl<'a> TableFeatures<'a> {
-    fn new(checkout: &'a ReturnedCheckout, file: &'a MappedFile, route: usize) -> Self {
-        let layout = file.loaded.importer.layout(route);
-        let table_id = file.target.relation(&layout.table).and_then(|it| it.id);
-        let mut features = Self {
-            layout,
-            conventions: &file.loaded.format.conventions,
-            all: &checkout.features,
-            checked_out: HashMap::default(),
-            added: HashMap::default(),
-            added_by_id: HashMap::default(),
-            added_by_content: HashMap::default(),
-        };
-        let all = checkout.features.iter().enumerate();
-        for (place, feature) in all.filter(|(_, it)| Some(it.table_id) == table_id) {
-            if feature.added {
-                features
-                    .added
-                    .entry(&feature.handle)
-                    .or_default()
-                    .push(place);
-                features.added_by_id.insert(&feature.source_id, place);
-                features
-                    .added_by_content
-                    .extend(feature.content_hash.zip(Some(place)));
-            } else {
-                features.checked_out.insert(&feature.handle, place);
-            }
-        }
-        features
-    }
-
-    /// Whether the holder's software numbers the objects of each file anew.
-    fn keys_hold_in_one_file(&self) -> bool {
-        self.conventions.identifiers == Identifiers::PerFile && self.layout.identity.is_source_id()
-    }
-
-    /// Whether the row says that it is new: by a flag, or by lacking a carried key.
-    fn inserts(&self, row: &Row) -> bool {
-        row.change == Change::Insert && (self.conventions.deletions || self.keys_hold_in_one_file())
-    }
-
-    /// The places of the features that a row may stand for, the likeliest first.
-    fn candidates(&self, row: &Row, handle: &str) -> [Option<usize>; 2] {
-        let checked_out = self.checked_out.get(handle).copied();
-        let carries_keys = self.conventions.carried_key.is_some();
-        match (self.keys_hold_in_one_file(), self.inserts(row)) {
-            // The holder may have copied an assigned key from a receipt.
-            (true, false) if carries_keys => [checked_out, self.added_by_id.get(handle).copied()],
-            (true, false) => [self.added_in_same_place(row, handle), checked_out],
-            (true, true) => [self.added_in_same_place(row, handle), None],
-            // The holder may give a new feature the key of one that was only there to be seen.
-            (false, true) => {
-                let writable = checked_out.filter(|place| self.all[*place].writable);
-                [self.added_in_same_place(row, handle), writable]
-            }
-            (false, false) => {
-                let latest_added = self.added.get(handle).and_then(|places| places.last());
-                [latest_added.copied(), checked_out]
-            }
-        }
-    }
-
-    /// The feature that an earlier part added, if the row is that one again. Its key alone does not
-    /// tell: another part may have given the same to another feature.
-    fn added_in_same_place(&self, row: &Row, handle: &str) -> Option<usize> {
-        if self.added.is_empty() {
-            return None;
-        }
-        let hashes = RowHashes::of(row, self.layout);
-        let mut with_handle = self.added.get(handle).into_iter().flatten().copied();
-        let in_same_place = with_handle.rfind(|place| {
-            let feature = &self.all[*place];
-            feature.place_hash.is_none_or(|hash| hash == hashes.place)
-        });
-        let renumbered = self.added_by_content.get(&hashes.content).copied();
-        in_same_place.or(renumbered.filter(|_| self.keys_hold_in_one_file()))
-    }
 }
 
 impl<'a> KeyResolver<'a> {
@@ -237,7 +108,7 @@ impl<'a> KeyResolver<'a> {
             {
                 return Ok(());
             }
-            if is_likely_copy(&row, &features, sent)? {
+            if features.is_likely_copy(&row, sent)? {
                 copies.push(row);
             } else {
                 new_rows.extend(self.match_row(row, &features, resolved, problems));
@@ -277,7 +148,7 @@ impl<'a> KeyResolver<'a> {
             problems.push(row.locate(outside_checkout()));
             return None;
         }
-        if features.added.contains_key(handle) {
+        if features.was_added(handle) {
             problems.push(row.locate(key_of_earlier_part()));
         }
         Some(NewRow::of(row, identity, layout))
@@ -327,62 +198,11 @@ impl<'a> KeyResolver<'a> {
     }
 }
 
-impl NewRow {
-    fn of(row: Row, identity: Text, layout: &Layout) -> Self {
-        let key = match &layout.identity {
-            Identity::SourceId => vec![row.id.to_string()],
-            Identity::Key(columns) => columns
-                .iter()
-                .map(|column| {
-                    row.cell(*column)
-                        .first()
-                        .map(Text::to_string)
-                        .unwrap_or_default()
-                })
-                .collect(),
-        };
-        let handle = Text::new(handle_in(&identity));
-        Self {
-            hashes: RowHashes::of(&row, layout),
-            // An object that shared its key in the file gets a plain one, so that it can be checked
-            // out again.
-            needs_other_key: handle != identity,
-            identity,
-            handle,
-            source_id: row.id,
-            key,
-        }
-    }
-}
-
-/// The key that a row was sent with or, if it had none, the identifier that was generated for it.
-fn handle_in(identity: &str) -> &str {
-    match generated_id::sent_key(identity) {
-        "" => identity,
-        key => key,
-    }
-}
-
 fn needs_feature(row: &Row) -> bool {
     matches!(
         row.change,
         Change::Update | Change::Delete | Change::Earlier
     )
-}
-
-/// Whether a row shares its key with another, and is not where that feature was. The one that is
-/// there should have it.
-fn is_likely_copy(row: &Row, features: &TableFeatures<'_>, sent: &SentFiles<'_>) -> Result<bool> {
-    if !features.keys_hold_in_one_file() || !generated_id::is_shared(&row.id) {
-        return Ok(false);
-    }
-    let Some(place) = features.checked_out.get(handle_in(&row.id)) else {
-        return Ok(false);
-    };
-    let own = RowHashes::of(row, features.layout);
-    Ok(sent
-        .hashes(*place)?
-        .is_some_and(|sent| sent.place != own.place))
 }
 
 fn key_of(checkout: &ReturnedCheckout, place: usize) -> ResolvedKey {
@@ -436,29 +256,4 @@ pub(super) fn has_read_only(checkout: &ReturnedCheckout, file: &MappedFile) -> R
         })?;
     }
     Ok(is_found)
-}
-
-/// Marks the new rows whose key a stored feature has.
-fn mark_taken_keys(
-    tx: &mut Tx<'_>,
-    file: &MappedFile,
-    layout: &Layout,
-    new_rows: &mut [NewRow],
-) -> Result<()> {
-    if new_rows.is_empty() {
-        return Ok(());
-    }
-    let holds_across_tables = file.loaded.format.conventions.identifiers == Identifiers::PerFile
-        && layout.identity.is_source_id();
-    let keys: Vec<Vec<String>> = new_rows.iter().map(|row| row.key.clone()).collect();
-    for relation in &file.target.relations {
-        if relation.table.name == layout.table || holds_across_tables && relation.table.owned {
-            relation.require(Need::Rows)?;
-            let taken = checkins::are_taken(tx, relation, layout, &keys)?;
-            for (row, is_taken) in new_rows.iter_mut().zip(taken) {
-                row.needs_other_key |= is_taken;
-            }
-        }
-    }
-    Ok(())
 }

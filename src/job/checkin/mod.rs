@@ -9,18 +9,21 @@
 //! | [`returned`] | lifts its locks, and ends it or lets it go on |
 //! | [`reading`], [`pieces`] | read a file, with all put back that its format wrote otherwise |
 //! | [`sent`] | reads the stored files in the same way |
-//! | [`keys`] | finds the feature that each key stands for |
+//! | [`keys`], [`candidates`] | find the feature that each key stands for |
+//! | [`new_features`] | checks that the keys of new features are free |
 //! | [`left_out`] | finds what the holder deletes by leaving it out |
 //! | [`difference`], [`geometry`] | reduce each row to the fields that the holder changed |
 //!
 //! The store then merges those fields with what the office has changed meanwhile.
 
+mod candidates;
 mod difference;
 mod evidence;
 mod find;
 mod geometry;
 mod keys;
 mod left_out;
+mod new_features;
 mod pieces;
 mod reading;
 mod returned;

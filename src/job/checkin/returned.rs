@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 
 use foldhash::HashMap;
 
-use super::keys::AddedFeature;
+use super::new_features::AddedFeature;
 use crate::failure::Result;
 use crate::format::Substitutes;
 use crate::job::checkout::rewrite_files;

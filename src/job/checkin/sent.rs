@@ -7,7 +7,8 @@ use std::io;
 
 use foldhash::{HashMap, HashSet};
 
-use super::keys::{self, RowHashes};
+use super::candidates::RowHashes;
+use super::keys;
 use super::pieces::Irregular;
 use super::reading::restoring;
 use super::returned::ReturnedCheckout;

@@ -58,8 +58,9 @@ pub fn rewrite_files(
     mapping: &Mapping,
     (features, relations): (&[CheckoutFeature], &[Relation]),
 ) -> Result<Substitutes> {
-    let has_features = |table: &&Relation| features.iter().any(|it| Some(it.table_id) == table.id);
-    let tables = relations.iter().filter(has_features);
+    let tables = relations
+        .iter()
+        .filter(|table| features.iter().any(|it| Some(it.table_id) == table.id));
     let selection = Selection {
         schema: Some(checkout.schema.clone()),
         mapping: Some(mapping.clone()),
