@@ -13,6 +13,9 @@ const DIGITS: usize = 16;
 /// The suffix as a pattern for SQL.
 pub const SUFFIX_PATTERN: &str = "~[0-9a-f]{16}$";
 
+/// [`is_shared`] as a pattern for SQL.
+pub const SHARED_PATTERN: &str = ".~[0-9a-f]{16}$";
+
 /// How a source that was generated for a file ends, as a pattern for SQL.
 pub const SOURCE_PATTERN: &str = "#[0-9a-f]{12}$";
 

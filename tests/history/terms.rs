@@ -223,6 +223,28 @@ fn objects_without_a_key_of_their_own_get_one_that_lasts() {
 }
 
 #[test]
+fn a_feed_without_terms_goes_on_naming_an_object_without_a_key_as_an_export_does() {
+    let (bridge, reader) = (Bridge::new(), Bridge::new());
+    let object = tango_point("DLI", "", 0, "C,NOTE=a\n");
+    bridge.load(tango(&[object]), "--source survey");
+    bridge.run("export --format tango --output out");
+    reader.load(std::fs::read(bridge.path("out")).unwrap(), "--source city");
+
+    let feed = "export --format tango --feed city --output out";
+    bridge.run(feed);
+    bridge.sql(
+        "update geobridge.feed set terms = null, sequence = 0, sent = 0;
+        truncate geobridge.feed_file, geobridge.feed_feature",
+    );
+    for note in ["b", "c"] {
+        bridge.sql(&format!("update tango.points set note = '{note}'"));
+        bridge.run(feed);
+        reader.load(std::fs::read(bridge.path("out")).unwrap(), "--source city");
+        assert_eq!(reader.sql("select note from tango.points"), [note]);
+    }
+}
+
+#[test]
 fn keyed_tables_with_equal_keys_stay_apart_in_sxf() {
     let (bridge, reader) = (own_network(), Bridge::new());
     bridge.sql(

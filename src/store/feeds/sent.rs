@@ -267,7 +267,12 @@ impl IdentifierRules<'_> {
     fn is_fit(&self) -> Sql {
         let mut tests = Vec::new();
         if self.needs_own_key {
-            let generated = Literal(generated_id::SUFFIX_PATTERN);
+            // The reader has a feature without a key under its generated identifier.
+            let generated = Literal(if self.are_known {
+                generated_id::SHARED_PATTERN
+            } else {
+                generated_id::SUFFIX_PATTERN
+            });
             tests.push(sql!("wanted !~ {generated}", generated));
         }
         if self.needs_number {
