@@ -62,11 +62,8 @@ impl Mark {
             "feed" => Some(Self::Feed(FeedMark {
                 name,
                 token,
-                sequence: word_after("file", &mut words)?.parse::<u32>().ok()?.into(),
-                follows: word_after("follows", &mut words)?
-                    .parse::<u32>()
-                    .ok()?
-                    .into(),
+                sequence: number_after("file", &mut words)?,
+                follows: number_after("follows", &mut words)?,
                 written_at: word_after("written", &mut words)?.parse().ok()?,
             })),
             "check-out" => Some(Self::Checkout(CheckoutMark {
@@ -86,6 +83,11 @@ fn is_token(word: &str) -> bool {
 fn word_after<'a>(label: &str, words: &mut impl Iterator<Item = &'a str>) -> Option<&'a str> {
     words.next().filter(|word| *word == label)?;
     words.next()
+}
+
+fn number_after<'a>(label: &str, words: &mut impl Iterator<Item = &'a str>) -> Option<i64> {
+    let number: u32 = word_after(label, words)?.parse().ok()?;
+    Some(number.into())
 }
 
 fn purpose_named(word: &str) -> Option<Purpose> {

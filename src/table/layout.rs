@@ -63,6 +63,12 @@ impl Layout {
         }
     }
 
+    /// The names of its key columns, if it has any.
+    pub fn key_names(&self) -> impl Iterator<Item = &str> {
+        let places = self.identity.key().iter();
+        places.map(|place| self.columns[*place].name.as_str())
+    }
+
     /// The same with only the columns that are `kept`, which must include those of the key.
     pub fn with_columns(&self, kept: &[bool]) -> Self {
         let mut columns = Vec::new();

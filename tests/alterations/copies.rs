@@ -56,7 +56,7 @@ fn a_copied_parcel_is_exported_as_a_record_of_its_own() {
     bridge.sql("set application_name = 'QGIS'; insert into swde.g5dze select * from swde.g5dze");
     bridge.run("export --format swde --schema swde --output out");
     let copy = Bridge::new();
-    copy.load(std::fs::read(bridge.path("out")).unwrap(), "");
+    copy.load(bridge.bytes("out"), "");
     let areas = "select st_area(geom) from swde.g5dze";
     assert_eq!(rows(&copy, areas), "400 400");
 }
@@ -121,7 +121,7 @@ fn two_offices_keep_their_drawn_features_apart() {
     for flags in [OWN, "--schema gasxml"] {
         for (from, to) in [(east, west), (west, east)] {
             from.run(&format!("export --format gasxml --output out {flags}"));
-            to.load(std::fs::read(from.path("out")).unwrap(), flags);
+            to.load(from.bytes("out"), flags);
         }
     }
     for office in &offices {

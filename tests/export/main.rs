@@ -33,7 +33,7 @@ fn exported(bridge: &Bridge, flags: &str) -> String {
 #[track_caller]
 fn exported_bytes(bridge: &Bridge, flags: &str) -> Vec<u8> {
     export(bridge, flags);
-    std::fs::read(bridge.path("out")).unwrap()
+    bridge.bytes("out")
 }
 
 /// What an export that ends with this status says on standard error.

@@ -12,7 +12,7 @@ fn next_file(bridge: &Bridge, edit: &str, flags: &str) -> Vec<u8> {
     bridge.run(&format!(
         "export --format gasxml --feed city --output out {flags}"
     ));
-    std::fs::read(bridge.path("out")).unwrap()
+    bridge.bytes("out")
 }
 
 fn set_bore(key: i32, bore: i32) -> String {
@@ -105,7 +105,7 @@ fn only_a_feed_gets_an_older_swde_record_through() {
     let dated = |date| parcel(1, 11, files::LEFT, &format!("D,G5DTW,D,{date}\n"));
     let send = |flags: &str| -> Value {
         bridge.run(&format!("export --format swde --output out {flags}"));
-        reader.load(std::fs::read(bridge.path("out")).unwrap(), "--force")
+        reader.load(bridge.bytes("out"), "--force")
     };
     bridge.load(swde(&[corners(), dated("2020.01.01")]), "");
     bridge.load(swde(&[dated("2021.01.01")]), "");
@@ -122,7 +122,7 @@ fn a_reader_takes_a_tango_feed_for_one_source_and_does_not_pass_its_mark_on() {
         let point = tango_point("DLI", 1, 0, &format!("C,NOTE={note}\n"));
         bridge.load(tango(&[point]), "--source survey");
         bridge.run("export --format tango --feed 'město -- 1' --output out");
-        reader.load(std::fs::read(bridge.path("out")).unwrap(), "");
+        reader.load(bridge.bytes("out"), "");
     }
     assert_eq!(
         reader.sql("select source, note from tango.points"),

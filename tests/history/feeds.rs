@@ -130,10 +130,7 @@ fn a_change_that_recurs_is_no_duplicate() {
             bridge.run(&format!(
                 "export --format {format} --schema gasxml --feed city --output out"
             ));
-            let receipt = copy.load(
-                std::fs::read(bridge.path("out")).unwrap(),
-                "--source city --srid 5514",
-            );
+            let receipt = copy.load(bridge.bytes("out"), "--source city --srid 5514");
             assert!(counts(&receipt) != [0, 0, 0], "{format}: {receipt}");
         }
     }
@@ -182,7 +179,7 @@ fn a_point_that_moved_in_sql_leaves_the_readers_parcels_in_place() {
     ] {
         bridge.sql(edit);
         bridge.run("export --format swde --feed county --output out");
-        copy.load(std::fs::read(bridge.path("out")).unwrap(), "");
+        copy.load(bridge.bytes("out"), "");
     }
     assert_eq!(copy.contents("swde"), bridge.contents("swde"));
 }

@@ -19,9 +19,8 @@ fn only_the_holders_database_imports_a_check_outs_files() {
             0,
             &format!("checkout job --schema {format} --where fid=1 -o ."),
         );
-        let [writable, read_only] = ["writable", "read_only"].map(|role| {
-            std::fs::read(bridge.path(report[role]["file"].as_str().unwrap())).unwrap()
-        });
+        let [writable, read_only] = ["writable", "read_only"]
+            .map(|role| bridge.bytes(report[role]["file"].as_str().unwrap()));
 
         assert_eq!(
             bridge.refused(&read_only, "--force"),

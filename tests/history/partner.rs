@@ -171,7 +171,7 @@ impl Office {
 
     /// Imports the office's file `out` into another database.
     fn deliver(&self, to: &Bridge, status: i32, source: &str) -> Value {
-        to.file("sent", std::fs::read(self.bridge.path("out")).unwrap());
+        to.file("sent", self.bridge.bytes("out"));
         let srid = match self.origin {
             "gasxml" => 5514,
             "sxf" => 28408,

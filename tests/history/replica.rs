@@ -70,7 +70,7 @@ fn feed(bridge: &Bridge, copy: &Bridge, format: &str) {
     bridge.run(&format!(
         "export --format {format} --feed copy --output out"
     ));
-    copy.load(std::fs::read(bridge.path("out")).unwrap(), "");
+    copy.load(bridge.bytes("out"), "");
 }
 
 /// Imports a file that the edits so far may have made wrong, so a refusal is as good as success.

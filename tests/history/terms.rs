@@ -155,7 +155,7 @@ fn a_table_that_is_dropped_and_filled_again_replaces_the_readers() {
     let send = || {
         let report = bridge.json(0, FEED);
         assert_eq!(report["dropped_tables"], 0);
-        reader.load(std::fs::read(bridge.path("out")).unwrap(), "")
+        reader.load(bridge.bytes("out"), "")
     };
     send();
     bridge.sql("drop table gasxml.ventil");
@@ -178,7 +178,7 @@ fn a_deletion_without_a_record_has_its_composite_key() {
             alter table gasxml.ventil enable trigger user"
         ));
         bridge.run(FEED);
-        reader.load(std::fs::read(bridge.path("out")).unwrap(), "");
+        reader.load(bridge.bytes("out"), "");
     }
     assert_eq!(reader.contents("gasxml"), bridge.contents("gasxml"));
     assert_eq!(bridge.json(0, FEED)["features"], 0);
@@ -214,7 +214,7 @@ fn objects_without_a_key_of_their_own_get_one_that_lasts() {
     ] {
         bridge.sql(edit);
         bridge.run("export --format tango --feed city --output out");
-        reader.load(std::fs::read(bridge.path("out")).unwrap(), "");
+        reader.load(bridge.bytes("out"), "");
     }
     assert_eq!(
         reader.sql("select note from tango.points order by st_x(geom)"),
@@ -228,7 +228,7 @@ fn a_feed_without_terms_goes_on_naming_an_object_without_a_key_as_an_export_does
     let object = tango_point("DLI", "", 0, "C,NOTE=a\n");
     bridge.load(tango(&[object]), "--source survey");
     bridge.run("export --format tango --output out");
-    reader.load(std::fs::read(bridge.path("out")).unwrap(), "--source city");
+    reader.load(bridge.bytes("out"), "--source city");
 
     let feed = "export --format tango --feed city --output out";
     bridge.run(feed);
@@ -239,7 +239,7 @@ fn a_feed_without_terms_goes_on_naming_an_object_without_a_key_as_an_export_does
     for note in ["b", "c"] {
         bridge.sql(&format!("update tango.points set note = '{note}'"));
         bridge.run(feed);
-        reader.load(std::fs::read(bridge.path("out")).unwrap(), "--source city");
+        reader.load(bridge.bytes("out"), "--source city");
         assert_eq!(reader.sql("select note from tango.points"), [note]);
     }
 }
@@ -258,7 +258,7 @@ fn keyed_tables_with_equal_keys_stay_apart_in_sxf() {
     for edit in ["select", "update net.taps set bore = 2 where no = 2"] {
         bridge.sql(edit);
         bridge.run("export --format sxf --schema net --feed city --output out");
-        reader.load(std::fs::read(bridge.path("out")).unwrap(), "");
+        reader.load(bridge.bytes("out"), "");
     }
     let places = "select st_y(geom) + 1050000 from sxf.points order by 1";
     assert_eq!(reader.sql(places), ["0", "0", "9", "9"]);
@@ -270,7 +270,7 @@ fn a_deleted_features_identifier_is_free_until_another_takes_it() {
     let send = |edit: &str| {
         bridge.sql(edit);
         bridge.run(FEED);
-        reader.load(std::fs::read(bridge.path("out")).unwrap(), "");
+        reader.load(bridge.bytes("out"), "");
     };
     send("select");
     send("update gasxml.ventil set source = 'town'");

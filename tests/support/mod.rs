@@ -126,9 +126,13 @@ impl Bridge {
         name
     }
 
+    pub fn bytes(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.path(name)).unwrap()
+    }
+
     /// A file's text, decoded from the named encoding.
     pub fn read(&self, name: &str, encoding: &str) -> String {
-        let bytes = std::fs::read(self.path(name)).unwrap();
+        let bytes = self.bytes(name);
         let encoding = encoding_rs::Encoding::for_label(encoding.as_bytes()).unwrap();
         let (text, ..) = encoding.decode(&bytes);
         text.into_owned()

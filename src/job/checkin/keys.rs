@@ -241,13 +241,11 @@ pub(super) fn by_handles(checkout: &ReturnedCheckout) -> ResolvedKeys {
 pub(super) fn has_read_only(checkout: &ReturnedCheckout, file: &MappedFile) -> Result<bool> {
     let read_only = checkout.features.iter().filter(|feature| !feature.writable);
     let handles: HashSet<&str> = read_only.map(|feature| feature.handle.as_str()).collect();
+    if handles.is_empty() {
+        return Ok(false);
+    }
     let mut is_found = false;
-    for route in file
-        .loaded
-        .routes()
-        .into_iter()
-        .filter(|_| !handles.is_empty())
-    {
+    for route in file.loaded.routes() {
         let layout = file.loaded.importer.layout(route);
         file.loaded.each_row(route, |row| {
             let identity = layout.identity_of(&row);

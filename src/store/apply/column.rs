@@ -7,7 +7,7 @@
 use super::SENT;
 use crate::model::Family;
 use crate::store::catalog::{SqlColumn, type_sql};
-use crate::store::sql::{Alias, Sql, sql};
+use crate::store::sql::{Alias, Literal, Sql, sql};
 use crate::table::Holds;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -204,6 +204,15 @@ impl StagedColumn {
             "({is_mentioned} and {differs})",
             is_mentioned = self.is_mentioned(),
             differs = self.differs_from(row),
+        )
+    }
+
+    /// The column's name if it [changes visibly](Self::changes_visibly), and otherwise null.
+    pub fn name_if_changed(&self, row: Alias) -> Sql {
+        sql!(
+            "case when {changes} then {name} end",
+            changes = self.changes_visibly(row),
+            name = Literal(self.name())
         )
     }
 

@@ -75,13 +75,9 @@ fn has_been_edited(tx: &mut Tx<'_>, stage: &Stage) -> Result<bool> {
 }
 
 fn report_overwritten_edits(tx: &mut Tx<'_>, stage: &Stage, problems: &mut Problems) -> Result<()> {
-    let changed_columns = stage.writable_columns().map(|column| {
-        sql!(
-            "case when {changes} then {name} end",
-            changes = column.changes_visibly(STATE_ROW),
-            name = Literal(column.name())
-        )
-    });
+    let changed_columns = stage
+        .writable_columns()
+        .map(|column| column.name_if_changed(STATE_ROW));
     let query = statement!(
         "apply/overwritten_edits",
         plan = stage.plan(),

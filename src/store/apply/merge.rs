@@ -53,10 +53,10 @@ pub fn merge_with_checkout(tx: &mut Tx<'_>, stage: &Stage, checkout: i32) -> Res
 
 /// Where the history has a gap, any value that is not as it was sent may be the office's.
 fn report_unrecorded_edits(tx: &mut Tx<'_>, stage: &Stage, problems: &mut Problems) -> Result<()> {
-    let changed = stage.columns.iter().map(|column| {
-        let (changes, name) = (column.changes_visibly(STORED), Literal(column.name()));
-        sql!("case when {changes} then {name} end", changes, name)
-    });
+    let changed = stage
+        .columns
+        .iter()
+        .map(|column| column.name_if_changed(STORED));
     let query = statement!(
         "checkin/unrecorded_edits",
         changed = sql::list(changed),

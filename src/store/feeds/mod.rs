@@ -76,12 +76,9 @@ pub fn list(tx: &mut Tx<'_>) -> Result<Vec<Feed>> {
     Ok(feeds.collect())
 }
 
-pub fn find(tx: &mut Tx<'_>, name: &str) -> Result<Option<Feed>> {
-    Ok(list(tx)?.into_iter().find(|feed| feed.name == name))
-}
-
 pub fn named(tx: &mut Tx<'_>, name: &str) -> Result<Feed> {
-    find(tx, name)?.ok_or_else(|| Failure::Usage(format!("there is no feed {name}")))
+    let found = list(tx)?.into_iter().find(|feed| feed.name == name);
+    found.ok_or_else(|| Failure::Usage(format!("there is no feed {name}")))
 }
 
 /// The feed's terms, once a file has fixed them.

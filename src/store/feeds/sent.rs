@@ -151,12 +151,6 @@ impl SentRule<'_> {
         constants.join(",")
     }
 
-    fn key_columns(&self) -> impl Iterator<Item = &str> {
-        let layout = self.scan.layout;
-        let places = layout.identity.key().iter();
-        places.map(|place| layout.columns[*place].name.as_str())
-    }
-
     fn text_of(&self, column: &str) -> Sql {
         let value = self.scan.relation.value(ROW, column);
         sql!(r#"({value}::text collate "C")"#, value)
@@ -164,7 +158,8 @@ impl SentRule<'_> {
 
     /// What a row is noted under. Key columns are joined as [`crate::table::join_key`] does it.
     fn source_and_id(&self) -> (Sql, Sql) {
-        let parts: Vec<Sql> = self.key_columns().map(|it| self.text_of(it)).collect();
+        let key = self.scan.layout.key_names();
+        let parts: Vec<Sql> = key.map(|it| self.text_of(it)).collect();
         match parts.as_slice() {
             [] => (
                 ROW.column(feature_rows::SOURCE),
@@ -185,7 +180,8 @@ impl SentRule<'_> {
     }
 
     fn stub(&self) -> Sql {
-        let columns = self.key_columns().chain(self.class_columns.iter().copied());
+        let layout = self.scan.layout;
+        let columns = layout.key_names().chain(self.class_columns.iter().copied());
         let cells = columns.map(|column| {
             sql!(
                 "{name}, {text}",
@@ -193,7 +189,7 @@ impl SentRule<'_> {
                 text = self.text_of(column)
             )
         });
-        let is_keyed = self.key_columns().next().is_some();
+        let is_keyed = layout.key_names().next().is_some();
         statement!(
             "feeds/stub",
             rule = Literal(&self.name()),

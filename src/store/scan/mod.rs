@@ -248,8 +248,7 @@ impl Scan<'_> {
 
     /// The row's values in the key columns of the layout, and in those of the history.
     fn key_values(&self) -> Vec<Sql> {
-        let places = self.layout.identity.key().iter();
-        let names = places.map(|place| &self.layout.columns[*place].name);
+        let names = self.layout.key_names();
         let mut values: Vec<Sql> = names.map(|name| self.relation.value(ROW, name)).collect();
         if !self.relation.table.owned {
             values.extend(IdentitySql::of_table(self.relation).values(ROW));
